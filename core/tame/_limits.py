@@ -1,4 +1,15 @@
 """The largest inputs that are accepted. Each is well above real use."""
 
-MAX_NODES = 5_000_000
+MAX_NODES = 2_000_000
 MAX_TRIANGLES = 50_000_000
+MAX_ROWS = 50_000_000  # rows, matrix cells or true pairs held from one file
+
+MAX_UPLOAD_BYTES = 500_000_000  # also bounds whatever must be held whole: a pipe, a workbook, a GML file
+MAX_UNPACKED_BYTES = 4_000_000_000
+# Real tables shrink 5 to 50 times. A file built to fill memory shrinks about 1,000 times.
+MAX_PACKING_RATIO = 200
+PACKING_RATIO_FROM = 50_000_000  # bytes; anything smaller may be packed as tightly as it likes
+
+MAX_LINE = 4_000_000  # characters
+MAX_NESTING = 100  # brackets in GML, elements in GraphML
+MAX_ARCHIVE_NESTING = 3

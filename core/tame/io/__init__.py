@@ -1,0 +1,13 @@
+"""Read networks, priors, truths, annotations and expression from the files that people have.
+
+Bytes become text in ``_document``, text becomes rows in ``_table``, ``_detect`` names the format,
+one short reader a format takes it from there, and ``_join`` ties ids to nodes.
+"""
+
+from tame.io._document import Upload
+from tame.io._networks import read_network
+from tame.io._pairs import read_pairs
+from tame.io._report import Report
+from tame.io._similarity import read_similarity
+
+__all__ = ["Report", "Upload", "read_network", "read_pairs", "read_similarity"]

@@ -1,0 +1,197 @@
+"""The line-based graph formats: edge lists, SIF, Pajek and LEDA."""
+
+import re
+from array import array
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from tame import _limits
+from tame.io import _layout
+from tame.io._columns import Codebook, Column, is_number
+from tame.io._document import Document
+from tame.io._edges import Edges, edges_from_columns, unique_names
+from tame.io._report import examples, shorten
+from tame.io._table import Table
+
+
+def read_edge_list(table: Table) -> Edges:
+    document, sample = table.document, table.sample
+    if table.width < 2 and sample:
+        raise document.error(
+            f"an edge needs two names on a row, but the rows have one ({examples(row[0] for row in sample)}). "
+            "If the columns are separated in another way, set the delimiter option."
+        )
+    columns = table.choose_columns(table.name_columns())
+    guessed = "columns" not in document.options
+    if guessed and not table.header:
+        _refuse_other_layouts(table)
+    numeric = [
+        i for i in range(min(table.width, 50)) if i > max(columns[:2]) and _layout.is_numeric(sample, i)
+    ]
+    weights = [
+        *columns[2:],
+        *(i for i in [table.find(".*(weight|score|confidence)")] if i is not None),
+        *numeric,
+    ]
+    threshold = (
+        document.choose("threshold", None, lambda t: "none" if t is None else f"{t:g}") if weights else None
+    )
+    (first, second), values, lines = table.read(columns[:2], None if threshold is None else weights[0])
+    if (
+        guessed
+        and table.delimiter == " "
+        and table.uneven
+        and table.width == 2
+        and not is_number(table.uneven[1][2])
+    ):
+        raise document.error(
+            f"this row has more than two names ({examples(table.uneven[1], 5)}). If names contain spaces, "
+            "separate the columns with tabs. To use the first two of each row, set the columns option to 1,2.",
+            table.uneven[0],
+        )
+    table.warn_if_uneven()
+    if weights:
+        document.report.notes.append(f"Weights (column {weights[0] + 1}) play no part in the alignment.")
+    filters = {} if threshold is None else {f"weight below {threshold:g}": ~(values >= threshold)}
+    return edges_from_columns(document, first, second, lines, filters)
+
+
+def _refuse_other_layouts(table: Table) -> None:
+    """Tables whose first two columns would make a graph, but the wrong one."""
+    rows, way_out = table.sample, "If it is an edge list, set the columns option."
+    names = set(_layout.cells_of(rows, 0) + _layout.cells_of(rows, 1))
+    if (
+        table.width > 2
+        and len(rows) >= min(table.width, 100)
+        and all(re.fullmatch(r"[01]([.,]0*(e.00)?)?", n) for n in names)
+    ):
+        raise table.document.error(
+            f"this looks like a matrix without names. Name its rows and columns. {way_out}"
+        )
+    if len({len(row) for row in rows}) > 2 and len(names.intersection(_layout.cells_of(rows, 3))) > 1:
+        raise table.document.error(f"this looks like an adjacency list. Write one edge a row. {way_out}")
+    fractions = [
+        all(re.fullmatch(r"-?\d*[.,]\d+(e.\d+)?", c) for c in _layout.cells_of(rows, i)) for i in (0, 1)
+    ]
+    if fractions == [False, True] and _layout.cells_of(rows, 1) and not _layout.is_numeric(rows, 0):
+        raise table.document.error(
+            f"column 2 holds numbers ({examples(_layout.cells_of(rows, 1))}), not names. {way_out}"
+        )
+
+
+def read_sif(document: Document) -> Edges:
+    tabs = any("\t" in text for text in document.chunks())
+    document.report.notes.clear()  # made while the file was taken for a table
+    for option in ("skip", "header"):
+        document.report.guesses.pop(option, None)
+    table = Table(document, "\t" if tabs else None, plain=True)
+    nodes, kinds = Codebook(), Codebook()
+    ends, types, alone = array("i"), array("i"), []
+    for line, row in table.rows():
+        source, *rest = [cell for cell in row if cell]
+        if len(rest) == 1:
+            raise document.error("a SIF row is a node alone, or a node, a type and its partners.", line)
+        if not types and _layout.names_columns([source, *rest[1:2]], table.sample[1:]):
+            continue
+        if not rest:
+            alone.append(source)
+        for target in rest[1:]:
+            ends.extend((nodes[source], nodes[target]))
+            types.append(kinds[rest[0]])
+        document.limit(len(nodes) + len(alone), _limits.MAX_NODES, "nodes")
+        document.limit(len(types), _limits.MAX_ROWS, "rows")
+    kind = Column(list(kinds), np.array(types, np.int32))
+    document.report.found["types"] = kind.tally()
+    wanted = document.choose("types", ["all"], ", ".join)
+    filters = {"another type": kind.where(lambda name: wanted != ["all"] and name not in wanted)}
+    first, second = (Column(list(nodes), np.array(ends[side::2], np.int32)) for side in (0, 1))
+    edges = edges_from_columns(document, first, second, filters=filters)
+    return Edges(list(dict.fromkeys([*edges.labels, *alone])), edges.ends)
+
+
+def read_pajek(document: Document) -> Edges:
+    names: list[str] = []
+    section, ends, matrix_row = "", array("i"), 0
+    for line, text in document.lines("%#"):
+        cells = text.split()
+        if text[0] == "*":
+            section, matrix_row = cells[0][1:].lower(), 0
+            if section == "vertices" and not names:
+                names, two_mode = [""] * _node_count(document, "".join(cells[1:2]), line), len(cells) > 2
+            elif section not in ("network", "edges", "arcs", "edgeslist", "arcslist", "matrix"):
+                raise document.error(
+                    f"the section {shorten(cells[0])} cannot be read. Save one network alone.", line
+                )
+        elif section == "vertices":
+            label = re.match(r'\S+\s*(?:"([^"]*)"|(\S*))', text)
+            names[_position(document, cells[0], len(names), line)] = (
+                label[label.lastindex or 0].strip() if label else ""
+            )
+        elif section == "matrix":
+            if (
+                len(cells) != len(names)
+                or matrix_row >= len(names)
+                or two_mode
+                or not all(map(is_number, cells))
+            ):
+                raise document.error(
+                    "this *Matrix is not a square block of numbers. Save it as *Edges.", line
+                )
+            for column, cell in enumerate(cells):
+                ends.extend((matrix_row, column) if cell.strip("0.,") else ())
+            matrix_row += 1
+        else:
+            cells = cells if section.endswith("list") else [*cells, ""][:2]
+            source, *targets = (_position(document, cell.lstrip("-"), len(names), line) for cell in cells)
+            for target in targets:
+                ends.extend((source, target))
+        document.limit(len(ends) // 2, _limits.MAX_ROWS, "rows")
+    return Edges(unique_names(document, [str(i + 1) for i in range(len(names))], names), ends)
+
+
+def read_leda(document: Document) -> Edges:
+    lines = document.lines("#")
+
+    def take(count: int, what: str) -> Iterator[tuple[int, str]]:
+        found = 0
+        for found, row in enumerate(islice(lines, count), 1):  # noqa: B007
+            yield row
+        if found < count:
+            raise document.error(f"the file ends after {found:,} of its {count:,} {what}. It may be cut off.")
+
+    *_, (line, text) = take(4, "opening lines")
+    if text in ("-1", "-2"):  # old files do not say whether they are directed
+        ((line, text),) = take(1, "counts")
+    names = []
+    for line, text in take(_node_count(document, text, line), "nodes"):  # noqa: B020
+        if not (text.startswith("|{") and text.endswith("}|")):
+            raise document.error(f"expected a node such as |{{name}}|, but found {shorten(text)!r}.", line)
+        names.append(text[2:-2].strip())
+    ((line, text),) = take(1, "counts")
+    ends = array("i")
+    for line, text in take(_count(document, text, line, _limits.MAX_ROWS, "edges"), "edges"):  # noqa: B020
+        ends.extend(_position(document, cell, len(names), line) for cell in [*text.split(), ""][:2])
+    for line, _ in lines:
+        raise document.error(f"there are more edges than the {len(ends) // 2:,} declared.", line)
+    return Edges(unique_names(document, [str(i + 1) for i in range(len(names))], names), ends)
+
+
+def _count(document: Document, text: str, line: int, limit: int, what: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,30}", text):
+        raise document.error(f"expected the number of {what}, but found {shorten(text)!r}.", line)
+    document.limit(int(text), limit, what)
+    return int(text)
+
+
+def _node_count(document: Document, text: str, line: int) -> int:
+    return _count(document, text, line, _limits.MAX_NODES, "nodes")
+
+
+def _position(document: Document, text: str, count: int, line: int) -> int:
+    if not (text.isdecimal() and len(text) < 12 and 1 <= int(text) <= count):
+        raise document.error(
+            f"expected a node's number, from 1 to {count:,}, but found {shorten(text)!r}.", line
+        )
+    return int(text) - 1

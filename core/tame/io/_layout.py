@@ -1,0 +1,133 @@
+"""Guesses about a table, made from its first rows: the delimiter, the header, what the columns hold."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from tame.io._columns import MISSING, is_number
+
+Rows = Sequence[list[str]]
+
+_SIDES = [
+    ("source", "target"),
+    ("from", "to"),
+    ("bait", "prey"),
+    ("query", "subject"),
+    ("query", "target"),
+    ("query", "hit"),
+    ("qseq", "sseq"),
+    ("qacc", "sacc"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("source", "destination"),
+    ("start", "end"),
+    ("head", "tail"),
+    ("left", "right"),
+    ("first", "second"),
+    ("regulator", "target"),
+    ("tf", "target"),
+]
+_NOUNS = "gene|protein|prot|interactor|node|vertex|symbol|name|uniprot|entrez|ensembl|accession|orf|locus"
+_WORDS = "|".join([_NOUNS, "u?id|alt|acc|ver|label|item|partner|group|term|go|family|cluster|network|column"])
+_HEADING = re.compile(rf"(?:{_WORDS}|{'|'.join(word for pair in _SIDES for word in pair)})+s?[ab12gh]?")
+_PHRASE = re.compile(rf"[a-z ]*\b(?:{_NOUNS}|id)s?\b[a-z ]*[12]?")
+
+
+def key(heading: str) -> str:
+    """A heading without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", heading[:80].lower())
+
+
+def guess_delimiter(lines: Sequence[str]) -> str:
+    """The mark that most lines hold. A space stands for any run of blanks."""
+    lines = [re.sub(r'"[^"]*"', "q", line[:2000].strip()) for line in lines]
+    # Neither NetworkX's trailing {attributes} nor a decimal comma after a space makes a file CSV.
+    lines = [re.sub(r"^([^,;{]+\s)(\{.*\}|\d+,\d+(e.\d+)?)$", r"\g<1>0", line, flags=re.I) for line in lines]
+    lines = lines[min(len(lines) // 3, 10) :]  # past any title
+    holding = {mark: sum(mark in line for line in lines) for mark in ("\t", ";", ",", " | ", " ", "|")}
+    punctuation = max(";,", key=lambda mark: (holding[mark], -lines[-1].find(mark)))
+    for mark in ("\t", punctuation, " | ", " ", "|"):
+        if holding[mark] > len(lines) / 2 or (mark == "\t" and holding[mark] == len(lines) / 2):
+            return "|" if mark == " | " else mark
+    return max(("\t", punctuation, " "), key=holding.__getitem__)
+
+
+def usual_width(rows: Rows) -> int:
+    widths = Counter(len(row) for row in reversed(rows) if len(row) > 1)
+    return widths.most_common(1)[0][0] if widths else 1
+
+
+def cells_of(rows: Rows, column: int) -> list[str]:
+    return [row[column] for row in rows if len(row) > column and row[column]]
+
+
+def is_numeric(rows: Rows, column: int) -> bool:
+    """Whether a column holds numbers, allowing for a few bad cells that the reader will then name."""
+    cells = [cell for cell in cells_of(rows, column) if cell.lower().strip("+-") not in {*MISSING, "inf"}]
+    return sum(map(is_number, cells)) > 0.6 * len(cells)
+
+
+def is_row_number(rows: Rows, column: int) -> bool:
+    cells = cells_of(rows, column)
+    return any(cells == [str(first + i) for i in range(len(rows))] for first in (0, 1))
+
+
+def paired_headings(header: Sequence[str]) -> tuple[int, int] | None:
+    """The first two headings that belong together, such as source and target, or Gene A and Gene B."""
+    keys = [key(heading) for heading in header[:100]]
+    for i, heading in enumerate(keys):
+        if not _is_heading(header[i]):
+            continue
+        partners = [heading.replace(one, other, 1) for one, other in _SIDES if one in heading]
+        for one, other in ("ab", "12"):
+            partners += [heading[:at] + other + heading[at + 1 :] for at, c in enumerate(heading) if c == one]
+        for partner in partners:
+            if partner in keys:
+                return i, keys.index(partner)
+    return None
+
+
+def names_columns(row: list[str], below: Rows) -> bool:
+    """Whether `row` is a header by its words."""
+    below = [other for other in below if other != row]
+    pair = paired_headings(row) or (0, 1)
+    cells = [row[i] for i in pair if i < len(row)]
+    if len(cells) < 2 or not all(map(_is_heading, cells)):
+        return False
+    # node1 and node2 are names, not headings, if they come again or if node3 follows.
+    names = {cell for i in pair for cell in cells_of(below, i)}
+    numbered = all(cell[-1] in "12" for cell in cells) and len(row) == 2
+    alike = numbered and any(re.sub(r"\d+$", "", name) == re.sub(r"\d+$", "", cells[0]) for name in names)
+    return not alike and names.isdisjoint(cells)
+
+
+def differs_from_data(row: list[str], below: Rows) -> bool:
+    """Whether `row` is a header by its looks: words above numbers, or above ids that all have digits."""
+    below = [other for other in below if other != row]
+    if not below:
+        return False
+    words = [i for i, cell in enumerate(row[:100]) if cell.lower() not in {*MISSING, "inf", "-inf"}]
+    words = [i for i in words if not is_number(row[i])]
+    if not row[0] and len(row) > 2 and all(row[1:]) and len(cells_of(below, 0)) == len(below):
+        return True  # the corner above row names
+    if not is_foreign(row, below):
+        return False
+    if any(i > 1 and is_numeric(below, i) for i in words):
+        return True
+    names = cells_of(below, 0) + cells_of(below, 1)
+    if words[:2] != [0, 1]:
+        return False
+    if len(below) > 2 and all(map(is_number, names)):
+        return True
+    plain = not re.search(r"\d", row[0] + row[1])
+    return plain and len(below) >= 10 and all(re.search(r"\d", name) for name in names)
+
+
+def is_foreign(row: list[str], below: Rows) -> bool:
+    """Whether neither of the row's first two cells comes again as a name."""
+    return not any(cell in other[:2] for other in below for cell in row[:2] if cell)
+
+
+def _is_heading(cell: str) -> bool:
+    words = re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", cell)).lower().strip()
+    return len(cell) < 60 and bool(_HEADING.fullmatch(key(cell)) or _PHRASE.fullmatch(words))

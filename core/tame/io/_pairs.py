@@ -1,0 +1,164 @@
+"""Read a truth or an alignment: a list of pairs, or tables that put nodes into groups."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from tame import _limits
+from tame._network import Network
+from tame._work import Progress
+from tame.io import _objects
+from tame.io._columns import MISSING, Codebook, Column, distinct
+from tame.io._detect import open_as
+from tame.io._document import Document, Reading, is_file
+from tame.io._edges import complete_rows
+from tame.io._join import Nodes, join_pairs, no_join, strictest
+from tame.io._report import PREVIEW_ROWS, Report, leave_out, set_preview
+from tame.io._table import Table
+from tame.kernels.jit import Array
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """`pairs` holds sorted, distinct rows of a position in G and a position in H."""
+
+    pairs: Array
+    report: Report
+
+
+@dataclass(frozen=True)
+class _Rows:
+    reading: Reading
+    first: Column
+    second: Column
+    complete: Array
+
+
+def read_pairs(
+    source: Any,
+    g: Network,
+    h: Network,
+    *,
+    progress: Progress | None = None,
+    cancel: threading.Event | None = None,
+    **overrides: Any,
+) -> Pairs:
+    """Read pairs of a node of `g` and a node of `h`. A node may be in several.
+
+    `source` is a pair list (a path, an `Upload`, a DataFrame, a dict or a list of pairs), or two tables of
+    ``node, group`` rows, one for each network: nodes that share a group are a pair.
+    The other arguments are those of `read_network`.
+    """
+    if isinstance(source, Pairs):
+        return source
+    several = isinstance(source, tuple | list) and 0 < len(source) <= 2
+    several = several and all(is_file(s) or _objects.is_frame(s) or isinstance(s, Mapping) for s in source)
+    tables = [_read_rows(one, overrides, progress, cancel) for one in (source if several else [source])]
+    rows = tables[0]
+    if len(tables) == 2 or _groups_both_networks(rows, g, h):
+        reading, pairs = _pairs_in_groups([rows, tables[-1]], g, h)
+    else:
+        reading = rows.reading
+        _, pairs = join_pairs(reading, rows.first, rows.second, rows.complete, g, h)
+    report = reading.finish()
+    set_preview(report, ["g", "h"], ((g.labels[i], h.labels[j]) for i, j in pairs[:PREVIEW_ROWS]))
+    keys = distinct(pairs[:, 0].astype(np.int64) * h.n_nodes + pairs[:, 1])
+    report.counts |= {"repeats": len(pairs) - len(keys), "pairs": len(keys)}
+    return Pairs(np.column_stack(np.divmod(keys, h.n_nodes)).astype(np.int32), report)
+
+
+def pairs_in_file(document: Document) -> tuple[list[Column], Array]:
+    table = open_as(document)[1] or Table(document)
+    if table.width < 2 and table.sample:
+        raise document.error(
+            "a pair needs two names on a row, but the rows have one. Check the delimiter option."
+        )
+    columns, _, lines = table.read(table.choose_columns(table.name_columns())[:2])
+    table.warn_if_uneven()
+    return columns, lines
+
+
+def _read_rows(
+    source: Any, overrides: dict[str, Any], progress: Progress | None, cancel: threading.Event | None
+) -> _Rows:
+    reading: Reading
+    if is_file(source):
+        reading = Document(source, "pairs", overrides, progress, cancel)
+        (first, second), lines = pairs_in_file(reading)
+    else:
+        reading = Reading("pairs", "pairs", overrides)
+        reading.report.format = type(source).__name__
+        (first, second), lines = _objects.pair_columns(reading, source), None
+        if not len(first):
+            raise reading.error("there are none.")
+    return _Rows(reading, first, second, complete_rows(reading, first, second, lines))
+
+
+def _groups_both_networks(rows: _Rows, g: Network, h: Network) -> bool:
+    """Whether one table has nodes of both networks on the left, and of neither on the right."""
+    left_g, left_h = (Nodes(network).find(rows.first.values) >= 0 for network in (g, h))
+    if not ((left_g & ~left_h).any() and (left_h & ~left_g).any()):
+        return False
+    return all((Nodes(network).find(rows.second.values) < 0).all() for network in (g, h))
+
+
+def _pairs_in_groups(tables: Sequence[_Rows], g: Network, h: Network) -> tuple[Reading, Array]:
+    one, other = (table.reading for table in tables)
+    reading = Reading(one.name if one is other else f"{one.name} and {other.name}", "pairs", {})
+    report = reading.report
+    report.format, report.guesses = "groups", one.report.guesses
+    for part in dict.fromkeys([one, other]):
+        report.warnings += [f"{part.name}: {warning}" for warning in part.finish().warnings]
+        report.counts["rows"] = report.counts.get("rows", 0) + part.report.counts["rows"]
+    nodes = Nodes(g), Nodes(h)
+
+    def attempt(level: int) -> tuple[int, tuple[bool, list[tuple[Array, Column]]]]:
+        ways = []
+        for swapped in (False, True):
+            sides = [
+                _members(t, n, level) for t, n in zip(tables[:: -1 if swapped else 1], nodes, strict=True)
+            ]
+            counts = [int((found >= 0).sum()) for found, _ in sides]
+            ways.append((sum(counts) * all(counts), (swapped, sides)))
+        return max(ways, key=lambda way: way[0])
+
+    count, (swapped, sides) = strictest(reading, attempt, report.counts["rows"])
+    if not count:
+        raise no_join(reading, [table.first.values for table in tables], [g, h])
+    if swapped:
+        report.warnings.append(
+            f"The tables are swapped: the first names nodes of {h.name}. They were reversed."
+        )
+    leave_out(report, "no group, or an id that is not in its network", max(0, report.counts["rows"] - count))
+    book = Codebook()
+    groups = [book.encode(map(str, column.values))[column.codes][found >= 0] for found, column in sides]
+    sizes = [np.bincount(side, minlength=len(book)) for side in groups]
+    if not (sizes[0] @ sizes[1]):
+        raise reading.error("no group has nodes of both networks. Use the same group names in both tables.")
+    reading.limit(int(sizes[0] @ sizes[1]), _limits.MAX_ROWS, "pairs within groups")
+    in_g, in_h = (
+        sparse.csr_array(
+            (np.ones(len(group), bool), (found[found >= 0], group)), shape=(network.n_nodes, len(book))
+        )
+        for (found, _), group, network in zip(sides, groups, (g, h), strict=True)
+    )
+    report.counts |= {
+        "rows_in_g": len(groups[0]),
+        "rows_in_h": len(groups[1]),
+        "groups": int(np.count_nonzero(sizes[0] + sizes[1])),
+    }
+    return reading, np.column_stack((in_g @ in_h.T).sorted_indices().nonzero())
+
+
+def _members(table: _Rows, nodes: Nodes, level: int) -> tuple[Array, Column]:
+    """Each row's node (or -1) and its group. The nodes are in whichever column joins better."""
+    ways = []
+    for names, groups in [(table.first, table.second), (table.second, table.first)]:
+        found = nodes.find(names.values, level)
+        grouped = table.complete & groups.where(lambda group: str(group).lower() not in MISSING)
+        ways.append((np.count_nonzero(found >= 0), np.where(grouped, found[names.codes], -1), groups))
+    return max(ways, key=lambda way: way[0])[1:]

@@ -1,0 +1,87 @@
+"""One sheet of an .xlsx workbook as tab-separated text, so that every table reader takes workbooks."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from typing import TYPE_CHECKING, Any
+
+from tame import _limits
+from tame._errors import TameError
+from tame.io._report import examples
+
+if TYPE_CHECKING:
+    from tame.io._document import Document
+
+_EXCEL_ROWS = 1 << 20
+
+
+def sheet_as_text(archive: zipfile.ZipFile, document: "Document") -> bytes:
+    import openpyxl
+
+    document.check_unpacked(sum(part.file_size for part in archive.infolist()), _limits.MAX_UPLOAD_BYTES)
+    for part in archive.infolist():
+        with archive.open(part) as stream:
+            # A declaration comes before the first element, which real workbooks open at once.
+            start = stream.read(4096).replace(b"\0", b"")
+        if re.match(rb"[^<]{0,8}(<\?[^>]*>\s*)*+(<!|<\?|$)", start) and b"<" in start:
+            raise document.error("this workbook declares XML entities, which are not accepted.")
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
+            book = openpyxl.load_workbook(archive.fp, read_only=True, data_only=True, keep_links=False)
+            return _write(_choose_sheet(book, document), document)
+    except TameError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its parsers raise
+        raise document.error(f"the workbook is damaged ({error}). Save it again, or as CSV.") from None
+
+
+def _choose_sheet(book: Any, document: "Document") -> Any:
+    sheets = {sheet.title: sheet for sheet in book.worksheets}
+    for sheet in sheets.values():
+        sheet.reset_dimensions()  # some programs write wrong ones
+    tables = [title for title, sheet in sheets.items() if sheet.sheet_state == "visible" and _is_table(sheet)]
+    title = document.choose("sheet", next(iter(tables or sheets)))
+    if title not in sheets:
+        raise document.error(f"there is no sheet {title!r}. The sheets are {examples(sheets, 20)}.")
+    if len(tables) > 1 and "sheet" not in document.options:
+        document.report.warnings.append(
+            f"Of the sheets {examples(tables, 20)}, the first was read. Set the sheet option for another."
+        )
+    return sheets[title]
+
+
+def _is_table(sheet: Any) -> bool:
+    return any(len(row) - row.count(None) > 1 for row in sheet.iter_rows(max_row=50, values_only=True))
+
+
+def _write(sheet: Any, document: "Document") -> bytes:
+    text = io.BytesIO()
+    for number, row in enumerate(sheet.iter_rows()):
+        document.tick()
+        document.limit(number, _EXCEL_ROWS, "rows in a sheet")
+        document.limit(
+            sum(len(c.value) for c in row if isinstance(c.value, str)),
+            _limits.MAX_LINE,
+            "characters in a row",
+        )
+        text.write("\t".join(map(_cell_text, row)).encode(errors="replace") + b"\n")
+        document.check_unpacked(text.tell(), _limits.MAX_UPLOAD_BYTES)
+    return text.getvalue()
+
+
+def _cell_text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime.datetime):
+        return value.date().isoformat()
+    if isinstance(value, int | float) and abs(value) < 1e15 and value == int(value):
+        shape = cell.number_format or ""  # the format 000 shows 7 as 007
+        return str(int(value)).zfill(0 if shape.strip("0") else min(len(shape), 30))
+    text = re.sub(r"[\t\r\n]+", " ", str(value))
+    return '"' + text.replace('"', '""') + '"' if '"' in text else text

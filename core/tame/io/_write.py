@@ -1,0 +1,117 @@
+"""Results as bytes, and bytes to disk."""
+
+import csv
+import io
+import os
+import re
+import secrets
+from collections.abc import Hashable, Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tame._errors import InputError
+
+if TYPE_CHECKING:
+    from tame._alignment import Alignment
+
+
+def pairs_tsv(pairs: Iterable[tuple[Hashable, Hashable]]) -> bytes:
+    """``name in G<TAB>name in H`` rows with no header, as other aligners' tools expect."""
+    return "".join(f"{_tsv_cell(g)}\t{_tsv_cell(h)}\n" for g, h in pairs).encode(errors="backslashreplace")
+
+
+def _tsv_cell(label: Hashable) -> str:
+    """A name as it is, in quotes only if it could not be read back without them."""
+    text = str(label)
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[\t\r\n]|^(["#!%]|//|=")', text) else text
+
+
+def table_csv(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
+    """CSV that is safe to open in a spreadsheet: text that could start a formula gets an apostrophe."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_csv_cell, header))
+    writer.writerows(map(_csv_cell, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig", errors="backslashreplace")  # without the mark, Excel guesses
+
+
+def _csv_cell(value: object) -> object:
+    if value is None or isinstance(value, int | float):
+        return value
+    # A spreadsheet that splits on semicolons or tabs would start a cell after one.
+    return re.sub(r"(^|[;\t\r\n])(?=[ \"]*[=+\-@])|^(?=[\t\r])", lambda match: match[0] + "'", str(value))
+
+
+def pairs_csv(alignment: "Alignment") -> bytes:
+    """The pairs with their scores, safe to open in a spreadsheet."""
+    frame = alignment.to_frame()
+    return table_csv(list(frame.columns), zip(*(frame[name].tolist() for name in frame.columns), strict=True))
+
+
+def triangles_csv(alignment: "Alignment", kind: str = "conserved") -> bytes:
+    """A row for each triangle, with its three names in G and their partners in H."""
+    g, h, partner = alignment.problem.g.labels, alignment.problem.h.labels, alignment.partner.tolist()
+    rows = (
+        [*(g[i] for i in row), *(h[partner[i]] for i in row)] for row in alignment.triangles(kind).tolist()
+    )
+    return table_csv(["g1", "g2", "g3", "h1", "h2", "h3"], rows)
+
+
+def conserved_graphml(alignment: "Alignment") -> bytes:
+    """The conserved network for Cytoscape. Each node is a pair, with its scores as attributes."""
+    import networkx as nx
+
+    source, graph = alignment.to_networkx(), nx.Graph()
+    ids = {node: f"n{i}" for i, node in enumerate(source)}
+    for node, values in source.nodes(data=True):
+        values = {key: value.item() if hasattr(value, "item") else value for key, value in values.items()}
+        names = {"name": node, "g": node, "h": values["h"]}
+        graph.add_node(ids[node], **values | {key: _xml_text(name) for key, name in names.items()})
+    graph.add_edges_from((ids[u], ids[v]) for u, v in source.edges())
+    stream = io.BytesIO()
+    nx.write_graphml_xml(graph, stream, named_key_ids=True)
+    return stream.getvalue()
+
+
+def _xml_text(label: Hashable) -> str:
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", str(label))
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Raise InputError now if `write_atomically` would fail later."""
+    _write(path, None)
+
+
+def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
+    """Leave either the whole new file or the old one, never a part."""
+    _write(path, data)
+
+
+def _write(path: str | os.PathLike[str], data: bytes | None) -> None:
+    try:
+        target = Path(path).expanduser()
+        if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
+            raise IsADirectoryError(0, "it is a folder")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(0, "it is read-only")
+        if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
+            if data is not None:
+                target.write_bytes(data)
+            return
+        target = target.resolve()
+        draft = target.with_name(f".{secrets.token_hex(8)}.part")
+        try:
+            with draft.open("xb") as stream:
+                stream.write(data or b"")
+                stream.flush()
+                os.fsync(stream.fileno())
+            if data is not None:
+                if target.exists():
+                    draft.chmod(target.stat().st_mode)
+                draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except FileNotFoundError:
+        raise InputError(f"Cannot write {path}: its folder does not exist.") from None
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from None
