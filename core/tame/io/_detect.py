@@ -154,10 +154,8 @@ def _is_sif(table: Table) -> bool:
     if table.header and _layout.paired_headings(table.header):
         return False
     rows = [row for row in table.sample if len(row) > 2 and row[2]]
-    if (
-        not rows
-        or (any(len(row) == 2 and row[1] for row in table.sample)
-        and not table.document.has_suffix(".sif"))
+    if not rows or (
+        any(len(row) == 2 and row[1] for row in table.sample) and not table.document.has_suffix(".sif")
     ):
         return False
     sources, types, targets = (set(_layout.cells_of(rows, i)) for i in range(3))

@@ -102,7 +102,7 @@ def strictest(reading: Reading, attempt: Callable[[int], tuple[int, T]], total: 
     return best
 
 
-def no_join(reading: Reading, columns: Sequence[Sequence[Any]], networks: Sequence[Network]) -> InputError:
+def no_join(reading: Reading, columns: Sequence[Iterable[Any]], networks: Sequence[Network]) -> InputError:
     in_file = " and ".join(examples(value for value in ids if value != "") for ids in columns)
     nodes = "; ".join(f"{network.name} has {examples(network.labels)}" for network in networks)
     return reading.error(

@@ -128,6 +128,10 @@ def is_foreign(row: list[str], below: Rows) -> bool:
     return not any(cell in other[:2] for other in below for cell in row[:2] if cell)
 
 
+def is_id_heading(heading: str) -> bool:
+    return re.fullmatch(rf"(?:{_NOUNS}|id|ncbi|hgnc|probe|transcript)+", key(heading)) is not None
+
+
 def _is_heading(cell: str) -> bool:
     words = re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", cell)).lower().strip()
     return len(cell) < 60 and bool(_HEADING.fullmatch(key(cell)) or _PHRASE.fullmatch(words))

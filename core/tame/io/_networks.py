@@ -55,7 +55,8 @@ def read_network(
     progress, cancel
         Called as ``progress(stage, fraction)``; an event that stops the reading.
     **overrides
-        Any of `OVERRIDES`, in place of the reader's own guess.
+        In place of the reader's guesses and filters: format, encoding, sheet, delimiter, skip, header,
+        columns, decimal, threshold, species, physical, types, ids, filters. See docs/formats.md.
 
     Examples
     --------

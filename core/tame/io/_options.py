@@ -67,6 +67,7 @@ OVERRIDES = (
     Override("ids", "text", "What names the nodes: a kind of id, or a node attribute.", _NETWORK),
     Override("filters", "flag", "Whether to apply a database's default filters at all.", _NETWORK),
     Override("evidence", "list", "The evidence codes to keep, or all.", ("annotations",)),
+    Override("network", "choice", "The network that the profiles describe.", ("expression",), ("g", "h")),
 )
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 

@@ -1,0 +1,211 @@
+"""Read the terms that describe each node: GAF, gene2go, or a table of genes and terms."""
+
+import re
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from tame import _limits
+from tame._network import Network
+from tame._work import Progress
+from tame.io import _layout, _objects
+from tame.io._columns import MISSING, Codebook, Column
+from tame.io._detect import open_as
+from tame.io._document import Document, Reading, is_file
+from tame.io._join import BARE, Nodes, no_join, strictest
+from tame.io._report import Report, examples, leave_out, set_preview
+from tame.io._table import Table
+from tame.kernels.jit import Array
+
+EXPERIMENTAL = ("EXP", "IDA", "IPI", "IMP", "IGI", "IEP")
+_CODES = {*EXPERIMENTAL, "IEA", "ISS", "ISO", "IBA", "TAS", "NAS", "ND", "IC", "HDA", "HTP", "RCA"}
+_ROOTS = {"GO:0003674", "GO:0005575", "GO:0008150"}
+_GO = re.compile(r"GO[:_](\d+)", re.I)
+
+
+@dataclass(frozen=True)
+class Annotations:
+    """`terms` has a set for each node. `names` spells out the terms, where the file does."""
+
+    terms: tuple[frozenset[str], ...]
+    names: dict[str, str]
+    report: Report
+
+
+@dataclass(frozen=True)
+class Annotated:
+    """The rows that passed the filters: each column that could name the gene, and each row's terms."""
+
+    genes: dict[str, Column]
+    terms: Column
+    names: dict[str, str]
+
+
+def read_annotations(
+    source: Any,
+    network: Network,
+    *,
+    progress: Progress | None = None,
+    cancel: threading.Event | None = None,
+    **overrides: Any,
+) -> Annotations:
+    """Read the terms of a network's nodes, from a file, a DataFrame, ``(gene, term)`` rows or a dict.
+
+    NOT rows and the three root terms are dropped. Where there are evidence codes, only the six experimental
+    ones are kept, unless ``evidence=`` lists others or is ``"all"``.
+    """
+    if isinstance(source, Annotations):
+        return source
+    reading: Reading
+    if is_file(source):
+        reading = Document(source, "annotations", overrides, progress, cancel)
+        rows = annotations_in_file(reading, network)
+    else:
+        reading = Reading("annotations", "annotations", overrides)
+        reading.report.format = type(source).__name__
+        genes, terms = _objects.pair_columns(reading, source)
+        rows = Annotated({"1": genes}, terms.map(lambda cell: _terms("" if cell is None else str(cell))), {})
+    nodes, report = Nodes(network), reading.report
+
+    def attempt(level: int) -> tuple[int, tuple[str, Array]]:
+        found = {name: _find(nodes, column, level) for name, column in rows.genes.items()}
+        best = max(found, key=lambda name: len(set(found[name].tolist()) - {-1}))
+        positions = found[best][rows.genes[best].codes]
+        return int((positions >= 0).sum()), (best, positions)
+
+    count, (column, positions) = strictest(reading, attempt, len(rows.terms))
+    if not count:
+        raise no_join(reading, [genes.values for genes in rows.genes.values()], [network])
+    if len(rows.genes) > 1:
+        report.notes.append(f"Joined on column {column}, which names the most nodes.")
+    leave_out(report, "an id that is not in the network", len(positions) - count)
+    found: list[set[str]] = [set() for _ in network.labels]
+    for node, code in zip(
+        positions[positions >= 0].tolist(), rows.terms.codes[positions >= 0].tolist(), strict=True
+    ):
+        found[node].update(rows.terms.values[code])
+    covered = sum(map(bool, found))
+    if not covered:
+        raise reading.error(f"no node of {network.name} has a term, other than the three roots.")
+    report.counts |= {
+        "nodes": covered,
+        "terms": len(set().union(*found)),
+        "annotations": sum(map(len, found)),
+    }
+    if covered < network.n_nodes / 10:
+        report.warnings.append(
+            f"Only {covered:,} of the {network.n_nodes:,} nodes of {network.name} have a term."
+        )
+    pairs = (
+        (label, term) for label, terms in zip(network.labels, found, strict=True) for term in sorted(terms)
+    )
+    set_preview(report, ["node", "term"], pairs)
+    return Annotations(tuple(map(frozenset, found)), rows.names, reading.finish())
+
+
+def _find(nodes: Nodes, column: Column, level: int) -> Array:
+    """A cell that lists synonyms stands for the first of them that is a node."""
+    found = nodes.find(column.values, level)
+    for i in np.flatnonzero(found < 0).tolist():
+        if "|" in str(column.values[i]):
+            found[i] = next(
+                (node for node in nodes.find(str(column.values[i]).split("|"), level) if node >= 0), -1
+            )
+    return found
+
+
+def _terms(cell: str) -> tuple[str, ...]:
+    terms = [f"GO:{number}" for number in _GO.findall(cell)] or map(str.strip, re.split("[;|]", cell))
+    return tuple(term for term in terms if term not in _ROOTS and term.lower() not in MISSING)
+
+
+def annotations_in_file(document: Document, network: Network | None = None) -> Annotated:
+    format_, table = open_as(document)
+    table = table or Table(document)
+    genes, term, extras = _find_columns(format_, table)
+    tests: list[tuple[str, int, Callable[[str], object]]] = []  # a reason, a column, and what fails it
+    if "qualifier" in extras:
+        tests.append(
+            ("qualified by NOT", extras["qualifier"], re.compile(r"(^|[|\s,])NOT([|\s,]|$)", re.I).search)
+        )
+    tests.append(("a root term, or no term", term, lambda cell: not _terms(cell)))
+    if "evidence" in extras:
+        codes = {code.upper() for code in document.choose("evidence", EXPERIMENTAL, ", ".join)}
+        if "ALL" not in codes:
+            tests.append(
+                (
+                    "another evidence code",
+                    extras["evidence"],
+                    lambda cell: codes.isdisjoint(re.split(r"\W+", cell.upper())),
+                )
+            )
+    if format_ == "gene2go" and network:  # it holds every species, so other genes are dropped as they pass
+        nodes = Nodes(network)
+        tests.append(
+            ("an id that is not in the network", genes[0], lambda cell: nodes.find([cell], BARE)[0] < 0)
+        )
+
+    wanted = sorted({*genes, term, *extras.values()})
+    books = {i: Codebook() for i in [*genes, term]}
+    parts: dict[int, list[Array]] = {i: [] for i in books}
+    names: dict[str, str] = {}
+    report, total, kept = document.report, 0, 0
+    for lines, columns in table.chunks(wanted):
+        cells, keep = dict(zip(wanted, columns, strict=True)), np.ones(len(lines), bool)
+        for reason, column, fails in tests:
+            failed = keep & Column.of(cells[column]).where(fails)
+            leave_out(report, reason, np.count_nonzero(failed))
+            keep &= ~failed
+        for i, book in books.items():
+            parts[i].append(book.encode(compress(cells[i], keep)))
+            document.limit(len(book), _limits.MAX_NODES, "different names")
+        if "name" in extras:
+            names.update(compress(zip(cells[term], cells[extras["name"]], strict=True), keep))
+        total, kept = total + len(lines), kept + int(keep.sum())
+        document.limit(kept, _limits.MAX_ROWS, "rows")
+    report.counts["rows"] = total
+    if not kept and network:
+        if "an id that is not in the network" in report.filters:
+            raise no_join(document, [dict.fromkeys(_layout.cells_of(table.sample, genes[0]))], [network])
+        why = "; ".join(f"{count:,}: {reason}" for reason, count in report.filters.items())
+        way_out = " To keep more, set the evidence option to all." * (
+            "another evidence code" in report.filters
+        )
+        raise document.error(f"no annotation is left ({why or 'there are no rows'}).{way_out}")
+    read = {
+        i: Column(list(book), np.concatenate([np.empty(0, np.int32), *parts[i]])) for i, book in books.items()
+    }
+    return Annotated({str(i + 1): read[i] for i in genes}, read[term].map(_terms), names)
+
+
+def _find_columns(format_: str, table: Table) -> tuple[list[int], int, dict[str, int]]:
+    """The columns that could name the gene, that of the term, and those of qualifier, evidence and name."""
+    sample, width = table.sample, min(table.width, 50)
+    if format_ == "gaf":
+        genes, term, extras = [1, 2, 10], 4, {"qualifier": 3, "evidence": 6}
+    elif format_ == "gene2go":
+        genes, term, extras = [1], 2, {"evidence": 3, "qualifier": 4, "name": 5}
+    else:
+        if width < 2:
+            raise table.document.error(
+                f"a row needs a gene and a term, but has only {examples(row[0] for row in sample)}."
+            )
+        columns = [_layout.cells_of(sample, i) for i in range(width)]
+        with_go = [sum(bool(_GO.search(cell)) for cell in cells) for cells in columns]
+        term = with_go.index(max(with_go)) if any(with_go) else table.find("(go)?terms?(id)?|pathway") or 1
+        coded = (
+            i for i, cells in enumerate(columns) if i > 1 and sum(c in _CODES for c in cells) > len(cells) / 2
+        )
+        found = {
+            "qualifier": table.find("(go)?qualifiers?"),
+            "evidence": next(coded, table.find("(go)?(term)?evidence(code)?")),
+            "name": table.find("(go)?termname|goname|goterm"),
+        }
+        extras = {name: i for name, i in found.items() if i is not None and i != term}
+        genes = [i for i in range(width) if i != term and i not in extras.values() and not with_go[i]] or [0]
+    *genes, term = table.choose_columns([*genes, term], least=2)
+    return genes, term, extras

@@ -1,0 +1,175 @@
+"""A report on one file alone, with no networks to join it to."""
+
+import os
+import threading
+from typing import Any
+
+import numpy as np
+
+from tame._errors import InputError
+from tame._work import Progress
+from tame.io import _layout
+from tame.io._annotations import annotations_in_file
+from tame.io._columns import distinct
+from tame.io._detect import detect
+from tame.io._document import Document, Upload
+from tame.io._edges import build_network, complete_rows
+from tame.io._expression import ExpressionFile
+from tame.io._matrices import Entries
+from tame.io._networks import edges_in_file, no_edges
+from tame.io._options import FORMATS, KINDS, OVERRIDES
+from tame.io._pairs import pairs_in_file
+from tame.io._report import Report, set_preview
+from tame.io._scores import Scored, as_scores, scores_in_file
+from tame.io._table import Table
+
+
+def describe(
+    source: str | os.PathLike[str] | Upload,
+    kind: str | None = None,
+    *,
+    progress: Progress | None = None,
+    cancel: threading.Event | None = None,
+    **overrides: Any,
+) -> Report:
+    """Read one file and report on it.
+
+    `kind` is network, similarity, pairs, annotations or expression. By default the content decides.
+    """
+    if kind not in (None, *KINDS):
+        raise InputError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}.")
+    kinds = [k for k in KINDS if _takes(k, overrides)] or ["network"]
+
+    def read_as(kind: str) -> Report:
+        document = Document(source, kind, overrides, progress, cancel)
+        _DESCRIBERS[kind](document)
+        return document.report
+
+    if kind:
+        return read_as(kind)
+    kind, format_ = _guess_kind(Document(source, kinds[0], overrides, progress, cancel), kinds)
+    if (kind, format_) != ("similarity", "table") or "network" not in kinds:
+        return read_as(kind)
+    as_network = read_as("network")  # two ids and a number may also be a weighted edge list
+    try:
+        report = read_as("similarity")
+    except InputError as error:
+        as_network.notes.append(f"As a similarity it would be refused. {error}")
+        return as_network
+    report.counts |= {key: as_network.counts[key] for key in ("nodes", "edges", "triangles")}
+    report.notes.append("Nodes, edges and triangles are those of the same file read as an edge list.")
+    return report
+
+
+def _takes(kind: str, overrides: dict[str, Any]) -> bool:
+    known = overrides.get("format") or FORMATS[kind][0]
+    return known in FORMATS[kind] and all(
+        kind in o.kinds for o in OVERRIDES if overrides.get(o.name) is not None
+    )
+
+
+def _guess_kind(document: Document, kinds: list[str]) -> tuple[str, str]:
+    format_, table = detect(document)
+    if (
+        table
+        and sum(any(c.startswith("GO:") for c in row[:5]) for row in table.sample) > len(table.sample) / 2
+    ):
+        guess = "annotations"
+    elif format_ in ("smat", "mtx"):
+        size = next(document.lines("#%"), (0, ""))[1].split()
+        guess = "network" if size[:1] == size[1:2] else "similarity"
+    elif format_ in ("table", "matrix"):
+        guess = _kind_of_table(table or Table(document), format_)
+    else:
+        guess = next(kind for kind in KINDS if format_ in FORMATS[kind])
+    return guess if guess in kinds else kinds[0], format_
+
+
+def _kind_of_table(table: Table, format_: str) -> str:
+    sample = table.sample
+    left, right = (set(_layout.cells_of(sample, i)) for i in table.name_columns())
+    if format_ == "matrix":
+        if left <= set(table.header):
+            return "network"
+        return "expression" if _layout.is_id_heading(table.header[0]) else "similarity"
+    scored = any(_layout.is_numeric(sample, i) for i in range(2, min(table.width, 20)))
+    return "similarity" if scored and _is_two_sided(table) and left != right else "network"
+
+
+def _is_two_sided(table: Table) -> bool:
+    """Whether few names are in both columns. Two species may share some gene symbols."""
+    (first, second), _, _ = table.read(table.name_columns())
+    shared = set(first.values) & set(second.values)
+    return (
+        len(shared) <= len(first.values) / 4
+        and np.mean(first.where(shared.__contains__) & second.where(shared.__contains__)) < 0.05
+    )
+
+
+def _network(document: Document) -> None:
+    network = build_network(document, edges_in_file(document), document.name)
+    if not network.n_edges:
+        if not document.report.counts.get("edges_before_filters"):
+            raise no_edges(document)
+        document.report.warnings.append(
+            "The filters leave no edges. Change them, or turn off the filters option."
+        )
+
+
+def _similarity(document: Document) -> None:
+    content = scores_in_file(document)
+    scores = as_scores(document, content)
+    if isinstance(content, Entries):
+        document.report.notes.append(f"The matrix is {content.shape[0]:,} x {content.shape[1]:,}.")
+        first, second = content.rows + content.base, content.columns + content.base
+        _count_pairs(document, first, second)
+    else:
+        first, second = content.first, content.second
+        _count_named_pairs(document, content)
+    if len(scores):
+        document.report.notes.append(f"Scores run from {scores.min():.6g} to {scores.max():.6g}.")
+    set_preview(
+        document.report,
+        ["g", "h", "score"],
+        ((first[i], second[i], f"{s:.6g}") for i, s in enumerate(scores)),
+    )
+
+
+def _pairs(document: Document) -> None:
+    (first, second), lines = pairs_in_file(document)
+    _count_named_pairs(document, Scored(first, second, np.ones(len(lines)), lines=lines))
+    set_preview(document.report, ["g", "h"], ((first[i], second[i]) for i in range(len(lines))))
+
+
+def _count_named_pairs(document: Document, rows: Scored) -> None:
+    complete = complete_rows(document, rows.first, rows.second, rows.lines)
+    _count_pairs(document, rows.first.codes[complete], rows.second.codes[complete])
+
+
+def _count_pairs(document: Document, first: Any, second: Any) -> None:
+    pairs = len(distinct(first.astype(np.int64) << 32 | second))
+    sides = {"first_ids": len(distinct(first)), "second_ids": len(distinct(second))}
+    document.finish().counts |= {"repeats": len(first) - pairs, "pairs": pairs, **sides}
+
+
+def _annotations(document: Document) -> None:
+    rows = annotations_in_file(document)
+    genes = next(iter(rows.genes.values()))
+    pairs = dict.fromkeys((genes[i], term) for i in range(len(genes)) for term in rows.terms[i])
+    terms = {term for _, term in pairs}
+    document.finish().counts |= {"genes": len(genes.values), "terms": len(terms), "annotations": len(pairs)}
+    set_preview(document.report, ["gene", "term"], pairs)
+
+
+def _expression(document: Document) -> None:
+    file = ExpressionFile(document)
+    genes = file.ids()[0]
+    first = file.values(np.arange(len(genes)) < 8)[:, :3]
+    document.finish().counts["genes"] = len(genes.values)
+    columns = ["gene", *(f"sample {i + 1}" for i in range(first.shape[1]))]
+    set_preview(
+        document.report, columns, ([genes[i], *(f"{v:.4g}" for v in row)] for i, row in enumerate(first))
+    )
+
+
+_DESCRIBERS = dict(zip(KINDS, (_network, _similarity, _pairs, _annotations, _expression), strict=True))

@@ -1,0 +1,176 @@
+"""Read expression profiles: GCT, or a table with a row for each gene and a column for each sample."""
+
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from tame import _limits
+from tame._network import Network
+from tame._work import Progress
+from tame.io import _layout, _objects
+from tame.io._columns import Column
+from tame.io._detect import open_as
+from tame.io._document import Document, Reading, is_file
+from tame.io._join import Nodes, no_join, strictest
+from tame.io._report import Report, leave_out, set_preview
+from tame.io._table import Row, Table
+from tame.kernels.jit import Array
+
+MIN_SAMPLES = 3  # any two samples correlate perfectly
+
+
+@dataclass(frozen=True)
+class Expression:
+    """`profiles` has a row for each node of the network `side` ("g" or "h"), with NaN where unknown."""
+
+    side: str
+    profiles: Array
+    report: Report
+
+
+class ExpressionFile:
+    """Two passes: the ids first, so that only the rows which join need to be held."""
+
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        format_, table = open_as(document)
+        self._declared: int | None = None
+        self._above = 0
+        if format_ == "gct":
+            self.table = Table(document, plain=True)
+            self._ids, self.samples = self._gct_columns()
+        else:
+            self.table = table or Table(document)
+            self._ids, self.samples = self._table_columns()
+
+    def ids(self) -> list[Column]:
+        width = self.samples[-1] + 1 if self.samples else 0
+        names = []
+        for line, cells in self._rows():
+            if len(cells) < width:
+                raise self.document.error(
+                    f"this row has {len(cells):,} cells, but the others have {width:,}.", line
+                )
+            names.append([cells[i] if i < len(cells) else "" for i in self._ids])
+            self.document.limit(len(names), _limits.MAX_NODES, "genes")
+        if self._declared not in (None, len(names)):
+            raise self.document.error(
+                f"it declares {self._declared:,} rows, but has {len(names):,}. It may be cut off."
+            )
+        if not names:
+            raise self.document.error("there are no rows of data.")
+        self.document.report.counts |= {"rows": len(names), "samples": len(self.samples)}
+        return [Column.of(column) for column in zip(*names, strict=True)]
+
+    def values(self, wanted: Array) -> Array:
+        rows = (row for row, keep in zip(self._rows(), wanted, strict=True) if keep)
+        lines = ((line, [cells[i] for i in self.samples]) for line, cells in rows)
+        return np.array([self.table.numbers(cells, [line] * len(cells), np.nan) for line, cells in lines])
+
+    def _rows(self) -> Iterator[Row]:
+        return islice(self.table.rows(), self._above, None)
+
+    def _gct_columns(self) -> tuple[list[int], range]:
+        line, cells = next(self.table.rows())
+        sizes = " ".join(cells).split()
+        if len(sizes) not in (2, 4) or not all(size.isdecimal() and len(size) < 10 for size in sizes):
+            raise self.document.error("expected the numbers of rows and columns.", line)
+        self._declared, samples, row_fields, column_fields = [*map(int, sizes), 1, 0][:4]
+        self._above = 2 + column_fields
+        width = 1 + row_fields + samples
+        line, header = next(islice(self.table.rows(), 1, None), (line, []))
+        if len(header) < width or any(header[width:]):
+            raise self.document.error(
+                f"it declares {samples:,} samples, but the header has {len(header):,} cells.", line
+            )
+        return list(range(min(1 + row_fields, 10))), range(1 + row_fields, width)
+
+    def _table_columns(self) -> tuple[list[int], list[int]]:
+        table = self.table
+        header = table.header if len(table.header) == table.width else []
+        numeric = [i for i in range(1, table.width) if _layout.is_numeric(table.sample[:30], i)]
+        samples = [i for i in numeric if not (i < 5 and header and _layout.is_id_heading(header[i]))]
+        if "columns" in self.document.options:
+            first, *samples = table.choose_columns([], least=2)
+            return [first], sorted(samples)
+        self.document.choose("columns", f"{len(samples):,} with numbers")
+        return [i for i in range(min(table.width, 5)) if i not in samples], samples
+
+
+def read_expression(
+    source: Any,
+    g: Network,
+    h: Network,
+    *,
+    progress: Progress | None = None,
+    cancel: threading.Event | None = None,
+    **overrides: Any,
+) -> Expression:
+    """Read profiles for whichever network the ids join, from a file or a DataFrame with genes as its rows.
+
+    Of several rows for one node, the one with the highest mean is kept.
+    """
+    if isinstance(source, Expression):
+        return source
+    reading: Reading
+    if is_file(source):
+        reading = Document(source, "expression", overrides, progress, cancel)
+        file = ExpressionFile(reading)
+        ids, samples, values_of = file.ids(), len(file.samples), file.values
+    else:
+        reading = Reading("expression", "expression", overrides)
+        if not _objects.is_frame(source):
+            raise reading.error(f"cannot use a {type(source).__name__}. Give a path or a DataFrame.")
+        table = _objects.as_numbers(reading, source.select_dtypes("number"))
+        text = [Column.of(map(str, column)) for _, column in source.select_dtypes(exclude="number").items()]
+        ids, samples, values_of = [*text, Column.of(source.index)], table.shape[1], table.__getitem__
+        reading.report.format, reading.report.counts = "DataFrame", {"rows": len(table), "samples": samples}
+    networks = {"g": g, "h": h}
+    side, positions = _join(reading, ids, networks)
+    if samples < MIN_SAMPLES:
+        raise reading.error(f"a correlation needs at least {MIN_SAMPLES} samples, but there are {samples}.")
+    network, report, joined = networks[side], reading.report, positions >= 0
+    reading.limit(
+        max(network.n_nodes, int(joined.sum())) * samples, _limits.MAX_ROWS, "values for these nodes"
+    )
+    values = values_of(joined)
+    known = np.isfinite(values)
+    means = np.where(known, values, 0).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
+    order = np.argsort(np.where(known.any(axis=1), -means, np.inf), kind="stable")
+    nodes, first = np.unique(positions[joined][order], return_index=True)
+    profiles = np.full((network.n_nodes, samples), np.nan)
+    profiles[nodes] = np.where(known, values, np.nan)[order[first]]
+    leave_out(report, "an id that is not in the network", np.count_nonzero(~joined))
+    leave_out(report, "a second row for one node, with a lower mean", len(values) - len(nodes))
+    report.counts["nodes"] = len(nodes)
+    shown = ([network.labels[i], *(f"{value:.4g}" for value in profiles[i, :3])] for i in nodes)
+    set_preview(report, ["node", "sample 1", "sample 2", "sample 3"], shown)
+    return Expression(side, profiles, reading.finish())
+
+
+def _join(reading: Reading, ids: list[Column], networks: dict[str, Network]) -> tuple[str, Array]:
+    """The network, and each row's node in it, by whichever column of ids names the most nodes."""
+    nodes = {
+        side: Nodes(network)
+        for side, network in networks.items()
+        if reading.options.get("network", side) == side
+    }
+
+    def attempt(level: int) -> tuple[int, tuple[str, Array]]:
+        ways = [
+            (side, among.find(column.values, level), column)
+            for side, among in nodes.items()
+            for column in ids
+        ]
+        side, found, column = max(ways, key=lambda way: np.count_nonzero(way[1] >= 0))
+        return int(np.count_nonzero(found[column.codes] >= 0)), (side, found[column.codes])
+
+    count, (side, positions) = strictest(reading, attempt, len(ids[0]))
+    if not count:
+        raise no_join(reading, [column.values for column in ids], [among.network for among in nodes.values()])
+    reading.choose("network", side, lambda side: f"{side} ({networks[side].name})")
+    return side, positions
