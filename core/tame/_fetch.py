@@ -115,7 +115,7 @@ def _retrieve(file: _File, remaining: list[_File], work: Work) -> None:
         if other is file or not (cache() / other.file).exists()
     )
     raise InputError(
-        f"Cannot get {file.file} from {base} ({cause}). Download these files, and save each as shown:{wanted}\n"
+        f"Cannot get {file.file} from {base} ({cause}). Download these, and save each as shown:{wanted}\n"
         "Or set TAME_DATA_URL to a mirror or a folder that has them."
     )
 

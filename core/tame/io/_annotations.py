@@ -23,6 +23,7 @@ from tame.kernels.jit import Array
 
 EXPERIMENTAL = ("EXP", "IDA", "IPI", "IMP", "IGI", "IEP")
 _CODES = {*EXPERIMENTAL, "IEA", "ISS", "ISO", "IBA", "TAS", "NAS", "ND", "IC", "HDA", "HTP", "RCA"}
+_ASPECTS = {"P", "F", "C", "biological_process", "molecular_function", "cellular_component"}
 _ROOTS = {"GO:0003674", "GO:0005575", "GO:0008150"}
 _GO = re.compile(r"GO[:_](\d+)", re.I)
 
@@ -198,7 +199,9 @@ def _find_columns(format_: str, table: Table) -> tuple[list[int], int, dict[str,
         with_go = [sum(bool(_GO.search(cell)) for cell in cells) for cells in columns]
         term = with_go.index(max(with_go)) if any(with_go) else table.find("(go)?terms?(id)?|pathway") or 1
         coded = (
-            i for i, cells in enumerate(columns) if i > 1 and sum(c in _CODES for c in cells) > len(cells) / 2
+            i
+            for i, cells in enumerate(columns)
+            if width > 2 and sum(c in _CODES for c in cells) > len(cells) / 2
         )
         found = {
             "qualifier": table.find("(go)?qualifiers?"),
@@ -207,5 +210,6 @@ def _find_columns(format_: str, table: Table) -> tuple[list[int], int, dict[str,
         }
         extras = {name: i for name, i in found.items() if i is not None and i != term}
         genes = [i for i in range(width) if i != term and i not in extras.values() and not with_go[i]] or [0]
+        genes = [i for i in genes if not _ASPECTS.issuperset(columns[i])] or genes
     *genes, term = table.choose_columns([*genes, term], least=2)
     return genes, term, extras

@@ -14,7 +14,7 @@ from tame.io._report import shorten
 from tame.kernels.jit import Array
 
 MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
-_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,' \xa0\u202f’]*+([eE][-+]?\d+)?%?")
+_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,' \u202f’]*+([eE][-+]?\d+)?%?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 
@@ -113,7 +113,7 @@ class NumberReader:
     def _read(self, cell: str, line: int, missing: float | None) -> float:
         if missing is not None and cell.lower() in MISSING:
             return missing
-        text = re.sub(r"[' \xa0\u202f’](?=\d{3})", "", cell.replace("−", "-"))
+        text = re.sub(r"[' \u202f’](?=\d{3})", "", cell.replace("−", "-"))
         point, group = ",." if self._mark == "comma" else ".,"
         whole, mark, fraction = text.partition(point)
         if _GROUPED[group].fullmatch(whole):

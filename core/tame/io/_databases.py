@@ -13,12 +13,13 @@ from tame.io._report import examples
 from tame.io._table import Table
 from tame.kernels.jit import Array
 
+# Each pair of columns: its heading, and its places in a file that has lost its header.
 _BIOGRID_IDS = {
-    "entrez": (1, 2),
-    "biogrid": (3, 4),
-    "systematic": (5, 6),
-    "symbol": (7, 8),
-    "uniprot": (23, 26),
+    "entrez": ("entrezgene", 1, 2),
+    "biogrid": ("biogridid", 3, 4),
+    "systematic": ("systematicname", 5, 6),
+    "symbol": ("officialsymbol", 7, 8),
+    "uniprot": ("swissprotaccessions", 23, 26),
 }
 # Genetic interaction and its commoner kinds, then colocalisation and functional association.
 _NOT_PHYSICAL = re.compile(r"genetic|MI:(0208|079[4-9]|080[0-2]|093[0-7]|23[6-9]\d|2402|0403|2286)", re.I)
@@ -28,13 +29,23 @@ _STRING_THRESHOLD = 400  # STRING's own "medium confidence"
 
 def read_biogrid(table: Table) -> Edges:
     document = table.document
-    offered = {name: pair for name, pair in _BIOGRID_IDS.items() if pair[1] < table.width}
+
+    def locate(heading: str, *usual: int) -> list[int]:
+        patterns = [heading] if len(usual) == 1 else [f"{heading}interactor{side}" for side in "ab"]
+        found = [i for i in map(table.find, patterns) if i is not None] if table.header else list(usual)
+        if len(found) < len(usual) or max(found) >= table.width:
+            raise document.error(
+                f"this BioGRID table has no '{heading}' column. Use TAB2 or TAB3 whole, or set the format "
+                "option to table and the columns option to the two interactors."
+            )
+        return found
+
     ids = document.choose("ids", "entrez").lower()
-    if ids not in offered:
-        raise document.error(f"set the ids option to one of {examples(offered, 5)}, or check the format.")
-    shift = table.find("biogridinteractionid") or 0  # a table saved again may have gained row numbers
-    pair = table.choose_columns([i + shift for i in offered[ids]])[:2]
-    (first, second, kind, *taxa), _, lines = table.read([*pair, 12 + shift, 15 + shift, 16 + shift])
+    if ids not in _BIOGRID_IDS:
+        raise document.error(f"set the ids option to one of {', '.join(_BIOGRID_IDS)}.")
+    pair = table.choose_columns(locate(*_BIOGRID_IDS[ids]))[:2]
+    tags = [*locate("experimentalsystemtype", 12), *locate("organism(id)?", 15, 16)]
+    (first, second, kind, *taxa), _, lines = table.read([*pair, *tags])
     first, second = (side.map(lambda cell: cell.partition("|")[0]) for side in (first, second))
     filters = {f"no {ids} id": first.where("-".__eq__) | second.where("-".__eq__)}
     if document.choose("physical", _filtering(document)):
@@ -59,7 +70,7 @@ def read_mitab(table: Table) -> Edges:
         )
     if document.choose("physical", _filtering(document)):
         filters["not physical"] = kind.where(lambda cell: all(map(_NOT_PHYSICAL.search, cell.split("|"))))
-    taxa = [side.map(lambda cell: ["", *re.findall(r"taxid:(-?\d+)", cell)][-1]) for side in taxa]
+    taxa = [side.map(lambda cell: ["", *re.findall(r"taxid:(-?\d+)", cell, re.I)][-1]) for side in taxa]
     filters |= _species_filters(document, taxa)
     for word, effect in [("spoke", "makes no triangles"), ("matrix", "makes cliques")]:
         if count := np.count_nonzero(expansion.where(re.compile(word).search)):
@@ -70,7 +81,7 @@ def read_mitab(table: Table) -> Edges:
 
 
 def _mitab_names(document: Document, ids: Sequence[Column], others: Sequence[Column]) -> list[Column]:
-    """Name each interactor in one namespace, looking at its other ids too. Failing that, keep its first id."""
+    """Name each interactor in one namespace, looking at its other ids too, or else keep its first id."""
     interactors = []
     for main, other in zip(ids, others, strict=True):
         both = Column.of((main.codes.astype(np.int64) * len(other.values) + other.codes).tolist())
@@ -147,10 +158,11 @@ def _species_filters(document: Document, taxa: Sequence[Column]) -> dict[str, Ar
         return {}
     if species not in found:
         raise document.error(
-            f"no row lies within species {species}. Set the species option to one of {examples(['all', *found], 10)}."
+            f"no row lies within species {species}. "
+            f"Set the species option to one of {examples(['all', *found], 10)}."
         )
     if len(found) > 1 and "species" not in document.options and found[species] < 0.9 * sum(found.values()):
         document.report.warnings.append(
-            f"Of {len(found)} species, the commonest ({species}) was kept. Set the species option for another."
+            f"Of {len(found)} species, the commonest ({species}) was kept; see the species option."
         )
     return {"between two species": ~within, f"not species {species}": taxon.where(species.__ne__)}

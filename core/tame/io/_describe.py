@@ -87,23 +87,20 @@ def _guess_kind(document: Document, kinds: list[str]) -> tuple[str, str]:
 
 def _kind_of_table(table: Table, format_: str) -> str:
     sample = table.sample
-    left, right = (set(_layout.cells_of(sample, i)) for i in table.name_columns())
     if format_ == "matrix":
-        if left <= set(table.header):
+        if set(_layout.cells_of(sample, 0)) <= set(table.header):
             return "network"
         return "expression" if _layout.is_id_heading(table.header[0]) else "similarity"
     scored = any(_layout.is_numeric(sample, i) for i in range(2, min(table.width, 20)))
-    return "similarity" if scored and _is_two_sided(table) and left != right else "network"
+    return "similarity" if scored and _is_two_sided(table) else "network"
 
 
 def _is_two_sided(table: Table) -> bool:
     """Whether few names are in both columns. Two species may share some gene symbols."""
     (first, second), _, _ = table.read(table.name_columns())
     shared = set(first.values) & set(second.values)
-    return (
-        len(shared) <= len(first.values) / 4
-        and np.mean(first.where(shared.__contains__) & second.where(shared.__contains__)) < 0.05
-    )
+    within = first.where(shared.__contains__) & second.where(shared.__contains__)
+    return bool(len(shared) <= len(first.values) / 4 and within.mean() < 0.05)
 
 
 def _network(document: Document) -> None:
@@ -119,6 +116,8 @@ def _network(document: Document) -> None:
 def _similarity(document: Document) -> None:
     content = scores_in_file(document)
     scores = as_scores(document, content)
+    first: Any
+    second: Any
     if isinstance(content, Entries):
         document.report.notes.append(f"The matrix is {content.shape[0]:,} x {content.shape[1]:,}.")
         first, second = content.rows + content.base, content.columns + content.base

@@ -3,7 +3,6 @@
 import re
 
 from tame.io import _layout
-from tame.io._columns import is_number
 from tame.io._document import Document
 from tame.io._options import FORMATS
 from tame.io._table import Table
@@ -20,7 +19,8 @@ _SIGNATURES = {
 }
 _EXPORT = "Export the network as GraphML, SIF or an edge list"
 _OTHERS = {
-    r"(?=<)(?s:.*?)(xgmml|<graph\b)(?<!<gexf)": f"XGMML. {_EXPORT}",
+    r"(?=<)(?s:.*?)<gexf": f"GEXF (Gephi). {_EXPORT}",
+    r"(?=<)(?s:.*?)(xgmml|<graph\b)": f"XGMML. {_EXPORT}",
     r"\[\s*\{(?s:.*?)\"(numberVerification|metaData|CXVersion|nodes)\"": f"CX (NDEx, Cytoscape). {_EXPORT}",
     r"\{(?s:.*?)\"elements\"\s*:": f"Cytoscape.js JSON. {_EXPORT}",
     r"\{\s*\"|\[\s*[\[{]": f"JSON. {_EXPORT}",
@@ -29,7 +29,7 @@ _OTHERS = {
     r"(?=<)(?s:.*?)<BlastOutput|T?BLAST[NPX] \d": "a BLAST report. Run BLAST with -outfmt 6",
     r"<(!doctype html|html)": "a web page, as a failed download leaves. Download the raw file",
     r"<\?xml": f"XML of an unknown kind. {_EXPORT}",
-    r"(strict\s+)?(di)?graph\b[^\n{]*\s*\{\s": f"Graphviz DOT. {_EXPORT}",
+    r"(strict\s+)?(di)?graph\b[^\n{]*+\s*\{\s": f"Graphviz DOT. {_EXPORT}",
     r"nodedef>": f"GDF. {_EXPORT}",
     r"dl[\s,]+n\s*=": f"UCINET DL. {_EXPORT}",
     r">.*\n[A-Z*]{20,}\n": "FASTA. Compare the sequences with BLAST (-outfmt 6), and use that table",
@@ -37,6 +37,7 @@ _OTHERS = {
     r"version https://git-lfs": "a Git LFS pointer, not the data. Download the raw file",
     r"\{\\rtf": "rich text (RTF). Save it as plain text",
 }
+_MIX_UPS = {("network", "blast"), ("similarity", "sif")}
 _SIF_TYPES = re.compile(
     r"p[pdrm]|rc|cr|gl|mp|interacts.?with|in-complex-with|controls-.*|binds|activates|inhibits|-+>?", re.I
 )
@@ -49,8 +50,6 @@ def detect(document: Document) -> tuple[str, Table | None]:
     for name, pattern in _SIGNATURES.items():
         if re.match(pattern, document.head, re.I):
             return name, None
-    if re.match(r"(?=<)(?s:.*?)<gexf", document.head):
-        raise document.error(f"this is GEXF (Gephi). {_EXPORT}.")
     for pattern, what in _OTHERS.items():
         if re.match(pattern, document.head, re.I):
             raise document.error(f"this is {what}.")
@@ -65,14 +64,13 @@ def open_as(document: Document) -> tuple[str, Table | None]:
     name, table = detect(document)
     kind = document.report.kind
     if name not in FORMATS[kind]:
-        if table and (
-            kind in ("annotations", "expression") or (kind == "pairs" and name in ("sif", "blast"))
-        ):
+        # These three are told by their looks alone, which another kind of table may share.
+        if table and name in ("sif", "matrix", "blast") and (kind, name) not in _MIX_UPS:
             name = "table"
         else:
             holds = next(other for other, names in FORMATS.items() if name in names)
             raise document.error(
-                f"this file holds {'a ' * (holds == 'network')}{holds} (format {name}), but was given as {kind}. "
+                f"this file is in the {holds} format {name}, but it was given as the {kind}. "
                 "Check the order of the files, or set the format option."
             )
     document.report.format = document.choose("format", name)
@@ -98,11 +96,13 @@ def _is_smat(document: Document) -> bool:
 
 def _table_format(table: Table) -> str:
     sample = table.sample
-    if table.find("biogridinteractionid") is not None:
+    if table.find("biogridinteractionid") is not None or any(
+        row[12:13] in (["physical"], ["genetic"]) and len(row) >= 24 for row in sample
+    ):
         return "biogrid"
     if table.find("combinedscore") is not None and table.find("(protein|node)1") is not None:
         return "string"
-    if any(len(row) >= 15 and "taxid:" in row[9] + row[10] for row in sample):
+    if any(len(row) >= 15 and "taxid:" in (row[9] + row[10]).lower() for row in sample):
         return "mitab"
     if any(len(row) >= 15 and row[4].startswith("GO:") for row in sample):
         return "gaf"
@@ -120,10 +120,12 @@ def _is_blast(table: Table) -> bool:
     rows = [row for row in table.sample if len(row) >= 12]
     if not rows or (_layout.is_numeric(rows, 1) and table.header and table.find("evalue") is None):
         return False
-    standard = all(
-        all(map(str.isdigit, row[3:10])) and all(map(is_number, row[10:12] + row[2:3])) for row in rows[:20]
-    )
-    return standard and any(not row[10].isdigit() or row[10] == "0" for row in rows)
+    places = [cell for row in rows[:20] for cell in row[3:10]]
+    if not all(_layout.is_numeric(rows, i) for i in range(2, 12)) or any(
+        re.search(r"[.,](?!0*$|\d{3}$)", c) for c in places
+    ):
+        return False
+    return any(not row[10].isdigit() or row[10] == "0" for row in rows)
 
 
 def _is_matrix(table: Table) -> bool:
@@ -131,41 +133,35 @@ def _is_matrix(table: Table) -> bool:
     header, sample = table.header, table.sample
     if not header or not sample or table.width < 3 or "columns" in table.document.options:
         return False
-    if not all(
-        _layout.is_numeric(sample, i) or not _layout.cells_of(sample, i)
-        for i in range(1, min(table.width, 20))
-    ):
+    filled = [i for i in range(1, min(table.width, 20)) if _layout.cells_of(sample, i)]
+    if not all(_layout.is_numeric(sample, i) for i in filled):
         return False
     if all(row[0] in header for row in sample):
         return True
-    if _layout.names_columns(header, []) or (
-        table.width <= 4
-        and header[:3] == ["", "0", "1"]
-        and _layout.is_row_number(sample, 0)
-        and len(sample) > 3
-        and all(map(str.isdigit, _layout.cells_of(sample, 1)))
-    ):
+    if not all(is_number(cell) or cell.lower() in MISSING for cell in _layout.cells_of(sample, 1)):
         return False
-    corner = not header[0] or len(header) == table.width - 1
-    return corner or not all(map(str.isdigit, _layout.cells_of(sample, 1)))
+    could_be_ids = not _layout.has_fractions(sample, 1)
+    from_pandas = could_be_ids and header in (["", "0", "1"], ["", "0", "1", "2"])
+    if from_pandas or _layout.names_columns(header, []):
+        return False
+    return not could_be_ids or not header[0] or len(header) == table.width - 1
 
 
 def _is_sif(table: Table) -> bool:
-    if table.header and _layout.paired_headings(table.header):
-        return False
+    """Whether the second column holds types of interaction, and so the partners are in the third."""
     rows = [row for row in table.sample if len(row) > 2 and row[2]]
-    if not rows or (
-        any(len(row) == 2 and row[1] for row in table.sample) and not table.document.has_suffix(".sif")
-    ):
+    if not rows or _layout.is_numeric(rows, 1) or _layout.paired_headings(table.header):
         return False
     sources, types, targets = (set(_layout.cells_of(rows, i)) for i in range(3))
-    if table.document.has_suffix(".sif") and not _layout.is_numeric(rows, 1):
+    if table.document.has_suffix(".sif"):
         return types.isdisjoint(sources) or not _layout.is_numeric(rows, 2)
-    if not types.isdisjoint(sources | targets) or any(map(is_number, types)):
+    two_cells = any(len(row) == 2 and row[1] for row in table.sample)
+    if table.header or two_cells or not types.isdisjoint(sources | targets):
         return False
-    few = len(types) <= max(1, len(rows) // 3)
-    return (
-        all(map(_SIF_TYPES.fullmatch, types))
-        or (few and len(types) < len(targets) and not _layout.is_numeric(rows, 2))
-        or (few and not sources.isdisjoint(targets))
+    if any(map(_SIF_TYPES.fullmatch, types)):
+        return True
+    verbs = all(re.fullmatch(r"[a-z][a-zA-Z _-]+", name) for name in types) and not _layout.is_numeric(
+        rows, 2
     )
+    few = len(types) <= max(1, len(rows) // 3)
+    return few and (not sources.isdisjoint(targets) or (verbs and len(types) < len(targets)))

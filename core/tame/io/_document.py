@@ -7,12 +7,14 @@ import os
 import re
 import struct
 import threading
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +32,21 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Bytes that are not UTF-8 arrive as lone surrogates, and are then read as Windows would.
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+# Byte-order marks also turn up inside files that were joined together.
+_INVISIBLE = {
+    "\ufeff": "",
+    "\u200b": "",
+    "\xa0": " ",
+    "\udca0": " ",
+    "\x85": "\n",
+    "\u2028": "\n",
+    "\u2029": "\n",
+}
+_PLAIN = _WESTERN | {ord(odd): plain for odd, plain in _INVISIBLE.items()}
+_UNTIDY = re.compile(f"[{''.join(map(chr, _PLAIN))}]+")
 _BINARY = {
     b"\xd0\xcf\x11\xe0": "an old Excel or Word file (or one with a password). Save it as .xlsx or CSV",
     b"%PDF-": "a PDF. Copy its table into a spreadsheet, and save that as CSV",
@@ -137,18 +154,15 @@ class Document(Reading):
 
     def chunks(self) -> Iterator[str]:
         """The text in pieces that may end anywhere."""
-        decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(self._encoding)(), translate=True)
-        done = 0
+        decoder = codecs.getincrementaldecoder(self._encoding)("surrogateescape")
+        lines, done = io.IncrementalNewlineDecoder(decoder, translate=True), 0
         for data in self._bytes():
             if done:
                 self.tick(done / self._size)
             done += len(data)
-            text = decoder.decode(data, final=done == self._size)
-            # Byte-order marks also turn up inside files that were joined together.
-            for invisible in "\ufeff\u200b\x1a":
-                text = text.replace(invisible, "")
-            for line_end in "\u2028\u2029\x85":
-                text = text.replace(line_end, "\n")
+            text = lines.decode(data, final=done == self._size).replace("\x1a", "")  # DOS's end mark
+            if not text.isascii():
+                text = unicodedata.normalize("NFC", _UNTIDY.sub(lambda odd: odd[0].translate(_PLAIN), text))
             yield text
 
     def blocks(self) -> Iterator[tuple[int, str]]:
@@ -261,35 +275,32 @@ class Document(Reading):
                 raise self.error(f"this is {what}.")
         if start[257:262] == b"ustar":
             raise self.error("this is a tar archive. Unpack it first.")
-        stated = "utf-8" if self.is_workbook else self.options.get("encoding") or _marked_encoding(start)
-        for encoding in [stated] if stated else ["utf-8", "cp1252", "latin-1"]:
-            if self._decodes(encoding):
-                break
-        else:
-            raise self.error(f"the text is not valid {stated}. Set the encoding option, or save it as UTF-8.")
+        stated = None if self.is_workbook else self.options.get("encoding") or _marked_encoding(start)
+        encoding = stated or "utf-8"
+        decoder = codecs.getincrementaldecoder(encoding)("strict" if stated else "surrogateescape")
+        line, legacy = 1, ""
+        try:
+            for data in chain(self._bytes(), [b""]):
+                self._size += len(data)
+                text = decoder.decode(data, final=not data)
+                if "\0" in text:
+                    raise self._binary()
+                if not legacy and not text.isascii() and (odd := _UNDECODED.search(text)):
+                    line += text.count("\n", 0, odd.start())
+                    legacy = text[max(0, odd.start() - 10) : odd.end() + 10].translate(_WESTERN)
+                line += 0 if legacy else text.count("\n")
+        except UnicodeError:
+            raise self.error(
+                f"the text is not {stated}. Set the encoding option, or save it as UTF-8."
+            ) from None
         if not self.is_workbook:
-            self.choose("encoding", encoding)
-        if not stated and encoding != "utf-8":
-            word = re.search(rb"[!-~]{0,20}[\x80-\xff][!-~\x80-\xff]{0,20}", start)
+            self.choose("encoding", "cp1252" if legacy else encoding)
+        if legacy:
             self.report.warnings.append(
-                f"The text is not UTF-8, so it was read as Western European ({encoding})"
-                + (f", which gives {word[0].decode(encoding)!r}" if word else "")
-                + ". If names look wrong, set the encoding option."
+                f"Line {line:,} is not UTF-8, so such text was read as Western European (cp1252): "
+                f"{legacy!r}. If that is wrong, set the encoding option."
             )
         return encoding
-
-    def _decodes(self, encoding: str) -> bool:
-        decoder = codecs.getincrementaldecoder(encoding)()
-        self._size = 0
-        try:
-            for data in self._bytes():
-                self._size += len(data)
-                if "\0" in decoder.decode(data):
-                    raise self._binary()
-            decoder.decode(b"", final=True)
-        except UnicodeError:
-            return False
-        return True
 
     def _binary(self) -> InputError:
         return self.error("this is a binary file, not text. Export the data as a text table or as .xlsx.")

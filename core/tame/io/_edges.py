@@ -13,14 +13,15 @@ from tame.io._document import Reading
 from tame.io._report import PREVIEW_ROWS, examples, leave_out, set_preview
 from tame.kernels.jit import Array
 
-_DATE = re.compile(
+_REWRITTEN = re.compile(
     r"\d{4}-\d\d-\d\d( 00:00:00)?|\d\d?-(Mar|Sep|Oct|Dec|Feb|Nov|Apr)(-\d+)?|\d\d?/\d\d?/\d{4}"
+    r"|\d[.,]\d+E\+\d+|\d{1,3}(,\d{3})+|#[A-Z/0]+[!?]|#N/A"
 )
 
 
 @dataclass(frozen=True)
 class Edges:
-    """What every network reader returns: names, and pairs of positions in them, loops and repeats included."""
+    """What a network reader returns: names, and pairs of positions in them, with loops and repeats."""
 
     labels: Sequence[Hashable]
     ends: Array | Sequence[int]
@@ -107,8 +108,9 @@ def build_network(reading: Reading, edges: Edges, name: str) -> Network:
         if len(ends) > 20 and not np.isin(ends[:, 0], ends[:, 1]).any():
             warning += " No name is in both columns: this may be a similarity, pair or group table."
         report.warnings.append(warning)
-    if dates := [label for label in labels if isinstance(label, str) and _DATE.fullmatch(label)]:
+    if odd := [label for label in labels if isinstance(label, str) and _REWRITTEN.fullmatch(label)]:
         report.warnings.append(
-            f"Some names look like dates ({examples(dates)}). A spreadsheet may have changed genes such as SEPT2."
+            f"A spreadsheet seems to have turned names into dates or numbers ({examples(odd)}), "
+            "as it does with SEPT2. They were read as they stand."
         )
     return network

@@ -1,7 +1,7 @@
 """Read expression profiles: GCT, or a table with a row for each gene and a column for each sample."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -12,12 +12,13 @@ from tame import _limits
 from tame._network import Network
 from tame._work import Progress
 from tame.io import _layout, _objects
+from tame.io._cells import Row
 from tame.io._columns import Column
 from tame.io._detect import open_as
 from tame.io._document import Document, Reading, is_file
 from tame.io._join import Nodes, no_join, strictest
 from tame.io._report import Report, leave_out, set_preview
-from tame.io._table import Row, Table
+from tame.io._table import Table
 from tame.kernels.jit import Array
 
 MIN_SAMPLES = 3  # any two samples correlate perfectly
@@ -74,7 +75,7 @@ class ExpressionFile:
     def _rows(self) -> Iterator[Row]:
         return islice(self.table.rows(), self._above, None)
 
-    def _gct_columns(self) -> tuple[list[int], range]:
+    def _gct_columns(self) -> tuple[list[int], Sequence[int]]:
         line, cells = next(self.table.rows())
         sizes = " ".join(cells).split()
         if len(sizes) not in (2, 4) or not all(size.isdecimal() and len(size) < 10 for size in sizes):
@@ -92,13 +93,16 @@ class ExpressionFile:
     def _table_columns(self) -> tuple[list[int], list[int]]:
         table = self.table
         header = table.header if len(table.header) == table.width else []
-        numeric = [i for i in range(1, table.width) if _layout.is_numeric(table.sample[:30], i)]
-        samples = [i for i in numeric if not (i < 5 and header and _layout.is_id_heading(header[i]))]
+        numeric = [i for i in range(table.width) if _layout.is_numeric(table.sample[:30], i)]
+        named = {i for i, heading in enumerate(header) if _layout.is_id_heading(heading)}
+        if len(numeric) == table.width or not _layout.has_fractions(table.sample, 0):
+            named.add(0)
+        samples = [i for i in numeric if i not in named]
         if "columns" in self.document.options:
             first, *samples = table.choose_columns([], least=2)
             return [first], sorted(samples)
         self.document.choose("columns", f"{len(samples):,} with numbers")
-        return [i for i in range(min(table.width, 5)) if i not in samples], samples
+        return sorted(set(range(table.width)) - set(samples))[:10], samples
 
 
 def read_expression(

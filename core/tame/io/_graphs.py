@@ -20,15 +20,17 @@ def read_edge_list(table: Table) -> Edges:
     document, sample = table.document, table.sample
     if table.width < 2 and sample:
         raise document.error(
-            f"an edge needs two names on a row, but the rows have one ({examples(row[0] for row in sample)}). "
+            f"an edge needs two names on a row, but these have one ({examples(r[0] for r in sample)}). "
             "If the columns are separated in another way, set the delimiter option."
         )
     columns = table.choose_columns(table.name_columns())
     guessed = "columns" not in document.options
-    if guessed and not table.header:
+    if guessed:
         _refuse_other_layouts(table)
     numeric = [
-        i for i in range(min(table.width, 50)) if i > max(columns[:2]) and _layout.is_numeric(sample, i)
+        i
+        for i in range(min(table.width, 50))
+        if i not in columns[:2] and (i or not table.header) and _layout.is_numeric(sample, i)
     ]
     weights = [
         *columns[2:],
@@ -48,7 +50,7 @@ def read_edge_list(table: Table) -> Edges:
     ):
         raise document.error(
             f"this row has more than two names ({examples(table.uneven[1], 5)}). If names contain spaces, "
-            "separate the columns with tabs. To use the first two of each row, set the columns option to 1,2.",
+            "separate the columns with tabs. To use the first two, set the columns option to 1,2.",
             table.uneven[0],
         )
     table.warn_if_uneven()
@@ -72,18 +74,14 @@ def _refuse_other_layouts(table: Table) -> None:
         )
     if len({len(row) for row in rows}) > 2 and len(names.intersection(_layout.cells_of(rows, 3))) > 1:
         raise table.document.error(f"this looks like an adjacency list. Write one edge a row. {way_out}")
-    fractions = [
-        all(re.fullmatch(r"-?\d*[.,]\d+(e.\d+)?", c) for c in _layout.cells_of(rows, i)) for i in (0, 1)
-    ]
-    if fractions == [False, True] and _layout.cells_of(rows, 1) and not _layout.is_numeric(rows, 0):
-        raise table.document.error(
-            f"column 2 holds numbers ({examples(_layout.cells_of(rows, 1))}), not names. {way_out}"
-        )
+    second = _layout.cells_of(rows, 1)
+    if _layout.has_fractions(rows, 1) and table.name_columns()[1] == 1 and not _layout.is_numeric(rows, 0):
+        raise table.document.error(f"column 2 holds numbers ({examples(second)}), not names. {way_out}")
 
 
 def read_sif(document: Document) -> Edges:
     tabs = any("\t" in text for text in document.chunks())
-    document.report.notes.clear()  # made while the file was taken for a table
+    document.report.filters.clear()  # made while the file was taken for a table
     for option in ("skip", "header"):
         document.report.guesses.pop(option, None)
     table = Table(document, "\t" if tabs else None, plain=True)

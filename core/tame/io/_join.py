@@ -49,7 +49,7 @@ class Nodes:
 
     @cached_property
     def _by_text(self) -> dict[str, int]:
-        return self._index(lambda text: [text])
+        return self._index(lambda text: {text, unicodedata.normalize("NFC", text).replace("\xa0", " ")})
 
     @cached_property
     def _by_case(self) -> dict[str, int]:
@@ -155,6 +155,7 @@ def join_pairs(
         lost = int((rows & ~joined).argmax())
         serious = report.kind == "pairs" or count < total / 2
         (report.warnings if serious else report.notes).append(
-            f"{count:,} of {total:,} rows join both networks. One that does not: {examples([first[lost], second[lost]])}."
+            f"{count:,} of {total:,} rows join both networks. "
+            f"One that does not: {examples([first[lost], second[lost]])}."
         )
     return joined, pairs[joined]

@@ -3,11 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from string import digits
 
 from tame.io._columns import MISSING, is_number
 
 Rows = Sequence[list[str]]
 
+TITLE_ROWS = 12
 _SIDES = [
     ("source", "target"),
     ("from", "to"),
@@ -28,8 +30,11 @@ _SIDES = [
     ("tf", "target"),
 ]
 _NOUNS = "gene|protein|prot|interactor|node|vertex|symbol|name|uniprot|entrez|ensembl|accession|orf|locus"
-_WORDS = "|".join([_NOUNS, "u?id|alt|acc|ver|label|item|partner|group|term|go|family|cluster|network|column"])
+_WORDS = "|".join(
+    [_NOUNS, "u?id|tax|alt|acc|ver|label|item|partner|group|term|go|family|cluster|network|column"]
+)
 _HEADING = re.compile(rf"(?:{_WORDS}|{'|'.join(word for pair in _SIDES for word in pair)})+s?[ab12gh]?")
+_FRACTION = re.compile(r"[.,]0*[1-9]|[eE]-")
 _PHRASE = re.compile(rf"[a-z ]*\b(?:{_NOUNS}|id)s?\b[a-z ]*[12]?")
 
 
@@ -67,6 +72,12 @@ def is_numeric(rows: Rows, column: int) -> bool:
     return sum(map(is_number, cells)) > 0.6 * len(cells)
 
 
+def has_fractions(rows: Rows, column: int) -> bool:
+    """Whether a column holds measurements, which cannot be ids."""
+    cells = cells_of(rows, column)
+    return is_numeric(rows, column) and sum(bool(_FRACTION.search(cell)) for cell in cells) > len(cells) / 4
+
+
 def is_row_number(rows: Rows, column: int) -> bool:
     cells = cells_of(rows, column)
     return any(cells == [str(first + i) for i in range(len(rows))] for first in (0, 1))
@@ -87,6 +98,28 @@ def paired_headings(header: Sequence[str]) -> tuple[int, int] | None:
     return None
 
 
+def count_titles(rows: Rows) -> int:
+    """How many rows stand above the table: those above a clear header, or else those of another shape."""
+    for at, row in enumerate(rows[:TITLE_ROWS]):
+        below = rows[at + 1 :]
+        if names_columns(row, below) and len(row) >= usual_width(rows[at:]) - 1:
+            return at
+        if sum(map(bool, row)) > 1 and not _is_foreign(row, below):
+            break
+    top = range(min(TITLE_ROWS, len(rows) - 1))
+    return next((at for at in top if not _is_title(rows[at], rows[at + 1 :])), len(top))
+
+
+def _is_title(row: list[str], below: Rows) -> bool:
+    filled, width = [cell for cell in row if cell], usual_width(below)
+    if len(filled) == 1:  # unless it is a row typed with spaces, or one with a cell left empty
+        words = filled[0].split()
+        return _is_foreign(words, below) if len(words) == width else len(words) > 1 or len(row) == 1
+    even = len(below) > 2 and all(len(other) == width for other in below[3:] or below)
+    weighted = len(row) == width + 1 and is_number(row[-1])
+    return even and len(row) > width and not weighted and _is_foreign(row, below)
+
+
 def names_columns(row: list[str], below: Rows) -> bool:
     """Whether `row` is a header by its words."""
     below = [other for other in below if other != row]
@@ -97,7 +130,7 @@ def names_columns(row: list[str], below: Rows) -> bool:
     # node1 and node2 are names, not headings, if they come again or if node3 follows.
     names = {cell for i in pair for cell in cells_of(below, i)}
     numbered = all(cell[-1] in "12" for cell in cells) and len(row) == 2
-    alike = numbered and any(re.sub(r"\d+$", "", name) == re.sub(r"\d+$", "", cells[0]) for name in names)
+    alike = numbered and any(name.rstrip(digits) == cells[0].rstrip(digits) for name in names)
     return not alike and names.isdisjoint(cells)
 
 
@@ -110,20 +143,20 @@ def differs_from_data(row: list[str], below: Rows) -> bool:
     words = [i for i in words if not is_number(row[i])]
     if not row[0] and len(row) > 2 and all(row[1:]) and len(cells_of(below, 0)) == len(below):
         return True  # the corner above row names
-    if not is_foreign(row, below):
+    if not _is_foreign(row, below):
         return False
-    if any(i > 1 and is_numeric(below, i) for i in words):
+    if any(is_numeric(below, i) if i > 1 else len(words) > 2 and has_fractions(below, i) for i in words):
         return True
-    names = cells_of(below, 0) + cells_of(below, 1)
     if words[:2] != [0, 1]:
         return False
-    if len(below) > 2 and all(map(is_number, names)):
+    if len(below) > 2 and all(map(is_number, cells_of(below, 0) + cells_of(below, 1))):
         return True
-    plain = not re.search(r"\d", row[0] + row[1])
-    return plain and len(below) >= 10 and all(re.search(r"\d", name) for name in names)
+    columns = [set(cells_of(below, i)) for i in words]
+    with_digits = sum(len(ids) for ids in columns if all(re.search(r"\d", id_) for id_ in ids))
+    return with_digits >= 20 and not re.search(r"\d", "".join(row))
 
 
-def is_foreign(row: list[str], below: Rows) -> bool:
+def _is_foreign(row: list[str], below: Rows) -> bool:
     """Whether neither of the row's first two cells comes again as a name."""
     return not any(cell in other[:2] for other in below for cell in row[:2] if cell)
 

@@ -67,7 +67,8 @@ class _Graph:
 def read_gml(document: Document) -> Edges:
     graph, text = _Graph(document), document.text()
     path: list[str] = []
-    key, fields = "", {}
+    fields: dict[str, str] = {}
+    key = ""
     for count, match in enumerate(_GML_TOKEN.finditer(text)):
         if count % 100_000 == 0:
             document.tick(match.start() / len(text))

@@ -113,7 +113,8 @@ def _read_body(document: Document, after: int, width: int, count: int) -> Array:
             break
     if found != count:
         raise document.error(
-            f"the size line declares {count:,} entries, but {'more' if found > count else f'only {found:,}'} follow. "
+            f"the size line declares {count:,} entries, "
+            f"but {'more' if found > count else f'only {found:,}'} follow. "
             "The file may be damaged. If it is a plain table, set the format option to table.",
             after,
         )

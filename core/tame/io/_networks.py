@@ -1,7 +1,7 @@
 """Read a network from any file or object."""
 
 import threading
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +49,7 @@ def read_network(
     ----------
     source
         A path or an `Upload`; a NetworkX graph; a square SciPy or NumPy matrix; a DataFrame of edges or a
-        labelled square one; a list of pairs; a dict of neighbours; or a `Network`, which is returned as it is.
+        labelled square one; a list of pairs; a dict of neighbours; or a `Network`.
     labels
         Names for the nodes, in order, as a sequence or a file with one a line. For matrices, which have none.
     progress, cancel
@@ -130,7 +130,7 @@ def _edges_in_object(reading: Reading, source: Any) -> Edges:
     edges = edges_from_columns(reading, *_objects.pair_columns(reading, source))
     return (
         Edges(list(dict.fromkeys([*edges.labels, *source])), edges.ends)
-        if isinstance(source, Mapping)
+        if isinstance(source, dict)
         else edges
     )
 

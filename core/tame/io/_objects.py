@@ -1,7 +1,7 @@
 """Python objects as inputs. Their labels stay the user's own objects."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,13 @@ def is_frame(source: object) -> bool:
     return is_instance(source, "pandas", "DataFrame")
 
 
+def is_keyed(source: object) -> bool:
+    """A dict or a Series. NetworkX's edge views are mappings too, but they are sets of pairs first."""
+    return (isinstance(source, Mapping) and not isinstance(source, Set)) or is_instance(
+        source, "pandas", "Series"
+    )
+
+
 def frame_columns(reading: Reading, frame: Any, *more: int) -> list[list[Any]]:
     """A DataFrame's two columns of names, then the columns `more`, with None where a cell is missing."""
     header = [str(heading) for heading in frame.columns]
@@ -38,7 +45,7 @@ def pair_columns(reading: Reading, source: Any) -> tuple[Column, Column]:
     if is_frame(source):
         first, second = frame_columns(reading, source)[:2]
         return name_columns(reading, first, second)
-    if isinstance(source, Mapping) or is_instance(source, "pandas", "Series"):
+    if is_keyed(source):
         several = (list, set, Mapping, np.ndarray)
         source = [(k, one) for k, v in source.items() for one in (v if isinstance(v, several) else [v])]
     rows = as_rows(reading, source, 2)
@@ -57,7 +64,8 @@ def name_columns(reading: Reading, first: Iterable[Any], second: Iterable[Any]) 
 def as_rows(reading: Reading, source: Any, width: int) -> list[Any]:
     if isinstance(source, bytes) or hasattr(source, "read") or not isinstance(source, Iterable):
         raise reading.error(
-            f"cannot use a {type(source).__name__}. Give a path, a tame.io.Upload, a DataFrame or a list of rows."
+            f"cannot use a {type(source).__name__}. "
+            "Give a path, a tame.io.Upload, a DataFrame or a list of rows."
         )
     rows = source.tolist() if isinstance(source, np.ndarray) and source.ndim else list(source)
     for row in rows:

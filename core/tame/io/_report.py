@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from itertools import islice
-from typing import Any
+from typing import Any, SupportsInt
 
 PREVIEW_ROWS = 8
 
@@ -66,7 +66,7 @@ class Report:
         return "\n".join([self.name, *(f"  {heading:<{width}}  {text}" for heading, text in lines)])
 
 
-def leave_out(report: Report, reason: str, count: int) -> None:
+def leave_out(report: Report, reason: str, count: SupportsInt) -> None:
     if count:
         report.filters[reason] = report.filters.get(reason, 0) + int(count)
 

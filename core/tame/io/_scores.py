@@ -111,8 +111,9 @@ def _score_column(reading: Reading, header: list[str], numeric: list[int]) -> li
         return [named]
     if len(numeric) > 1 and "columns" not in reading.options:
         raise reading.error(
-            f"columns {', '.join(str(i + 1) for i in numeric[:12])} all hold numbers, and none is headed as the "
-            f"score. Set the columns option to the two ids and the score, such as 1,2,{numeric[-1] + 1}."
+            f"columns {', '.join(str(i + 1) for i in numeric[:12])} all hold numbers, and none is "
+            f"headed as the score. "
+            f"Set the columns option to both ids and the score, as in 1,2,{numeric[-1] + 1}."
         )
     return numeric[:1]
 
@@ -175,7 +176,7 @@ def scores_in_object(reading: Reading, source: Any, g: Network, h: Network) -> S
         values = rest[0] if rest else [1] * len(first)
         kind = _kind_by_heading(header[value[0]]) if value and "columns" not in reading.options else None
     else:
-        if isinstance(source, Mapping) or _objects.is_instance(source, "pandas", "Series"):
+        if _objects.is_keyed(source):
             source = [row for key, value in source.items() for row in _dict_rows(key, value)]
         rows = _objects.as_rows(reading, source, 3)
         if (

@@ -104,7 +104,7 @@ def _place(reading: Reading, entries: Entries, g: Network, h: Network) -> tuple[
         ]
         raise reading.error(
             f"this matrix is {entries.shape[0]:,} x {entries.shape[1]:,} and has no names. "
-            f"{g.name} has {g.n_nodes:,} nodes ({examples(g.labels)}) and {h.name} has {h.n_nodes:,} ({examples(h.labels)})"
+            + " and ".join(f"{n.name} has {n.n_nodes:,} nodes ({examples(n.labels)})" for n in (g, h))
             + (f", and {unordered[0]} does not number its nodes" if unordered else "")
             + ". Use the networks that it was made for, or a table of two ids and a score."
         )
@@ -119,7 +119,7 @@ def _place(reading: Reading, entries: Entries, g: Network, h: Network) -> tuple[
     rows, columns = (entries.columns, entries.rows) if turned else (entries.rows, entries.columns)
     pairs = np.column_stack([in_g[rows], in_h[columns]])
     known = pairs >= 0
-    joined = known.all(axis=1)
+    joined = known[:, 0] & known[:, 1]
     reading.report.counts |= {
         "rows_in_g": int(known[:, 0].sum()),
         "rows_in_h": int(known[:, 1].sum()),

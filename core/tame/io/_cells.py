@@ -1,0 +1,63 @@
+"""Split lines into trimmed cells.
+
+The csv module will not do: one stray quote makes it swallow the rows that follow, without a word.
+"""
+
+import re
+from collections.abc import Iterator
+
+Row = tuple[int, list[str]]  # a line's number and its cells
+
+_LINES_IN_A_CELL = 50
+
+
+class Splitter:
+    """A space as the delimiter stands for any run of blanks. A quote that does not enclose a cell is text."""
+
+    def __init__(self, delimiter: str, quote: str, comments: str) -> None:
+        self.delimiter, self.quote, self.comments = delimiter, quote, comments
+        mark = r"\s" if delimiter == " " else re.escape(delimiter)
+        end = rf"(?:{mark}{'+' * (delimiter == ' ')}|$)"
+        inside = f"(?:[^{quote}]|{quote}{quote})*+"
+        self._cell = re.compile(rf" *+=?{quote}({inside}){quote} *?{end}|([^{mark}]*){end}")
+        self._opens = re.compile(rf"(?:^|{mark}){quote}{inside}$")
+        self._closes = re.compile(f"{inside}{quote}{end}")
+
+    def cells(self, line: str) -> list[str]:
+        quote = self.quote
+        if quote not in line:
+            return line.split() if self.delimiter == " " else [*map(str.strip, line.split(self.delimiter))]
+        cells = [
+            (bare or inner.replace(2 * quote, quote)).strip() for inner, bare in self._cell.findall(line)
+        ]
+        if self.delimiter == " ":
+            return [cell for cell in cells if cell]
+        return cells if line.endswith(self.delimiter) else cells[:-1]
+
+    def rows(self, lines: list[tuple[int, str]]) -> Iterator[Row]:
+        """Leave out comments and blank rows, and join the lines of a quoted cell."""
+        resume = 0
+        for at, (number, line) in enumerate(lines):
+            if at < resume or line.lstrip()[:1] in self.comments:
+                continue
+            if line.count(self.quote) % 2 and self._opens.search(line):
+                ahead = [text for _, text in lines[at + 1 : at + _LINES_IN_A_CELL]]
+                last = next((i for i, text in enumerate(ahead) if text.count(self.quote) % 2), None)
+                if last is not None and self._closes.match(ahead[last]):
+                    line, resume = " ".join([line, *ahead[: last + 1]]), at + last + 2
+            if any(cells := self.cells(line)):
+                yield number, cells
+
+    def tidy_block(self, text: str, width: int) -> list[str] | None:
+        """All cells of a block in one call, with a line end after each row; None if it needs `rows`.
+
+        Most blocks are tidy, and this is several times quicker.
+        """
+        mark, step, count = self.delimiter, width + 1, text.count("\n")
+        if self.quote in text or (mark == " " and "\t" in text) or width < 2:
+            return None
+        cells = text.replace("\n", f"{mark}\n{mark}").split(mark)
+        if len(cells) != (count + 1) * step - 1 or cells[width::step].count("\n") != count:
+            return None
+        starts = {cell.lstrip()[:1] for cell in set(cells[::step])}
+        return cells if starts.isdisjoint(["", *self.comments]) and (mark != " " or "" not in cells) else None
