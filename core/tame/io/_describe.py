@@ -90,7 +90,7 @@ def _kind_of_table(table: Table, format_: str) -> str:
     if format_ == "matrix":
         if set(_layout.cells_of(sample, 0)) <= set(table.header):
             return "network"
-        return "expression" if _layout.is_id_heading(table.header[0]) else "similarity"
+        return "expression" if _layout.is_id_heading("".join(table.header[:1])) else "similarity"
     scored = any(_layout.is_numeric(sample, i) for i in range(2, min(table.width, 20)))
     return "similarity" if scored and _is_two_sided(table) else "network"
 

@@ -3,6 +3,7 @@
 import re
 
 from tame.io import _layout
+from tame.io._columns import MISSING, is_number
 from tame.io._document import Document
 from tame.io._options import FORMATS
 from tame.io._table import Table
@@ -131,7 +132,7 @@ def _is_blast(table: Table) -> bool:
 def _is_matrix(table: Table) -> bool:
     """Whether this is a block of numbers with names above it and to its left."""
     header, sample = table.header, table.sample
-    if not header or not sample or table.width < 3 or "columns" in table.document.options:
+    if not header or table.width < 3 or "columns" in table.document.options:
         return False
     filled = [i for i in range(1, min(table.width, 20)) if _layout.cells_of(sample, i)]
     if not all(_layout.is_numeric(sample, i) for i in filled):

@@ -18,7 +18,7 @@ from tame.io._table import Table
 
 def read_edge_list(table: Table) -> Edges:
     document, sample = table.document, table.sample
-    if table.width < 2 and sample:
+    if table.width < 2:
         raise document.error(
             f"an edge needs two names on a row, but these have one ({examples(r[0] for r in sample)}). "
             "If the columns are separated in another way, set the delimiter option."

@@ -73,7 +73,7 @@ def read_pairs(
 
 def pairs_in_file(document: Document) -> tuple[list[Column], Array]:
     table = open_as(document)[1] or Table(document)
-    if table.width < 2 and table.sample:
+    if table.width < 2:
         raise document.error(
             "a pair needs two names on a row, but the rows have one. Check the delimiter option."
         )

@@ -55,6 +55,9 @@ class Table:
         rows = list(self._splitter.rows(lines))
         if rows and not plain:
             rows = self._pass_title_and_header(rows, remarks)
+        if not rows:
+            hint = " If the first row is data, set the header option." * bool(self.header)
+            raise document.error(f"there are no rows of data.{hint}")
         self.sample = [cells for _, cells in rows]
         self.width = _layout.usual_width(self.sample)
         self._top_row = list(self.header)
@@ -95,10 +98,6 @@ class Table:
                 if "" in cells[1]:  # such a row is left out, whatever else it holds
                     numbers = [cell if name else "0" for cell, name in zip(numbers, cells[1], strict=True)]
                 values.append(self.numbers(numbers, lines))
-        if not total:
-            raise document.error(
-                "there are no rows of data." + " Check the header option." * bool(self.header)
-            )
         document.report.counts["rows"] = total
         columns = [Column(list(book), np.concatenate(part)) for book, part in zip(books, codes, strict=True)]
         return columns, np.concatenate(values) if values else np.ones(total), np.concatenate(places)
