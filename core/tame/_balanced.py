@@ -1,0 +1,2 @@
+def update(space, step, settings, work):
+    raise NotImplementedError

@@ -1,0 +1,125 @@
+"""One network's motif tensor, indexed in the ways that the kernels read it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from tame.kernels.dense import HALF, LANES, QUAD, TILE, Plan
+from tame.kernels.jit import Array, Lists, Rows
+from tame.kernels.lists import group, independent_set, owners
+
+
+class Hypergraph:
+    """The occurrences of a motif: one row of node positions for each, in `members`.
+
+    A *face* is an occurrence less one node, which *closes* it. A node's *link* is the faces that it
+    closes. A triangle's faces are its edges.
+    """
+
+    def __init__(self, n: int, members: Array) -> None:
+        self.n, self.members, self.order = n, members, members.shape[1]
+        self.degree = np.bincount(members.ravel(), minlength=n)
+        # Only nodes in use are packed for the dense kernels, and the busiest stay together in cache.
+        self.busiest = np.argsort(-self.degree, kind="stable")[: np.count_nonzero(self.degree)]
+        self.rank = np.zeros(n, np.int32)
+        self.rank[self.busiest] = np.arange(len(self.busiest))
+
+    @cached_property
+    def _faces(self) -> tuple[Array, Array, Array]:
+        """The distinct faces, as ranks in falling order; then each (face, closing node) there is."""
+        ranks = np.sort(self.rank[self.members], axis=1)[:, ::-1]
+        faces = np.concatenate([np.delete(ranks, out, axis=1) for out in range(self.order)])
+        ids = faces[:, 0].astype(np.int64)
+        for column in faces.T[1:]:
+            _, ids = np.unique(ids * self.n + column, return_inverse=True)
+        distinct = np.empty((ids.max(initial=-1) + 1, self.order - 1), np.int32)
+        distinct[ids] = faces
+        return distinct, ids.astype(np.int32), self.busiest[ranks.T.ravel()].astype(np.int32)
+
+    @property
+    def faces(self) -> Array:
+        """Sorted, and written in ranks. The face of an edge is one node, and its number is that rank."""
+        return self._faces[0]
+
+    @cached_property
+    def closers(self) -> Lists:
+        """For each face, the nodes that close it."""
+        _, ids, nodes = self._faces
+        return group(ids, nodes, len(self.faces))
+
+    @cached_property
+    def links(self) -> Lists:
+        """For each node, the faces that it closes, ascending."""
+        ptr, nodes = self.closers
+        return group(nodes, owners(ptr), self.n)
+
+    @cached_property
+    def ends(self) -> Array:
+        """The faces, written in node positions."""
+        return self.busiest[self.faces].astype(np.int32)
+
+    @cached_property
+    def neighbours(self) -> Lists:
+        """Of edges: each node's other ends."""
+        return group(self.members, self.members[:, ::-1], self.n)
+
+    @cached_property
+    def pairs(self) -> Lists:
+        """Of triples: the faces, listed under their quieter end."""
+        return group(self.faces[:, 0], self.faces[:, 1], len(self.busiest))
+
+    @cached_property
+    def around(self) -> Rows:
+        """Of triples: for each node, the other end of each face that it is in, ascending, and that face."""
+        here, there = self.ends.ravel(), self.ends[:, ::-1].ravel()
+        _, by_end = group(there, np.arange(len(there)), self.n)
+        ptr, arcs = group(here[by_end], by_end, self.n)
+        return ptr, there[arcs], arcs // 2
+
+    @cached_property
+    def slots(self) -> tuple[Lists, Lists]:
+        """Of triples: each node's link as stars. Gives the centres j of a node, and the tips k of each.
+
+        The kernels pay by the star, so the centres are a small vertex cover of the link: all that
+        a greedy independent set leaves. One graph holds every link; its vertices are the arcs i -> j.
+        """
+        _, ids, _ = self._faces
+        bc, ac, ab = 2 * ids.reshape(3, -1)  # arc 2f runs along face f, and arc 2f + 1 against it
+        u, v = np.concatenate([ab, ab + 1, ac + 1]), np.concatenate([ac, bc, bc + 1])
+        source, target = self.ends.ravel(), self.ends[:, ::-1].ravel()
+        graph = group(np.concatenate([u, v]), np.concatenate([v, u]), len(source))
+        degree = np.diff(graph[0])
+        claim = np.where(independent_set(graph, np.argsort(degree, kind="stable")), 0, degree)
+        centre, tip = np.where(claim[u] >= claim[v], [u, v], [v, u])
+        used = np.flatnonzero(np.bincount(centre, minlength=len(source)))
+        ptr, arcs = group(source[used], used, self.n)
+        slot = np.zeros(len(source), np.int32)
+        slot[arcs] = np.arange(len(arcs))
+        return (ptr, target[arcs]), group(slot[centre], target[tip], len(arcs))
+
+    @cached_property
+    def plan(self) -> Plan:
+        """The dense kernels' work: the nodes in order, each team's chunks, and the rows that chunks sum.
+
+        A team is the nodes that share SIMD lanes. They have like amounts of work, so few lanes idle.
+        """
+        ptr, items = self.slots[0] if self.order == 3 else self.links
+        team, depth = (QUAD, HALF // QUAD) if self.order == 3 else (LANES, 1)
+        count, owner = np.diff(ptr), owners(ptr)
+        nodes = self.busiest[np.argsort(-count[self.busiest], kind="stable")]
+        place = np.zeros(self.n, np.int64)
+        place[nodes] = np.arange(len(nodes))
+        loads = np.pad(count[nodes], (0, -len(nodes) % LANES))
+        chunks = np.concatenate([[0], np.cumsum(-(-loads[::team] // depth))])
+        if self.order == 2:
+            return nodes, chunks, group(place[owner], items, len(loads))
+        which, lane = np.divmod(place[owner], team)
+        turn, level = np.divmod(np.arange(len(owner)) - ptr[owner], depth)
+        chunk = chunks[which] + turn
+        if self.order == 4:
+            at = (3 * chunk[:, None] + np.arange(3)) * LANES + lane[:, None]
+            return nodes, chunks, group(at, self.faces[items], chunks[-1] * 3 * LANES)
+        tip_ptr, tips = self.slots[1]
+        at = chunk * TILE + level * QUAD + lane
+        keys = np.concatenate([at, at[owners(tip_ptr)] + HALF])
+        return nodes, chunks, group(keys, self.rank[np.concatenate([items, tips])], chunks[-1] * TILE)

@@ -1,0 +1,52 @@
+"""Listing the induced copies of a small graph, by backtracking."""
+
+import numpy as np
+
+from tame.kernels.jit import Array, Lists, kernel, lean_kernel
+from tame.kernels.lists import find
+
+
+@lean_kernel
+def _fits(graph: Lists, linked: Array, before: Array, nodes: Array, depth: int) -> bool:
+    v = np.intp(nodes[depth])
+    for p in range(depth):
+        if v == nodes[p] or (before[p, depth] and v < nodes[p]):
+            return False
+    for p in range(depth):  # noqa: SIM110 (Numba has no generator expressions)
+        if (find(graph[0], graph[1], np.intp(nodes[p]), v) >= 0) != linked[p, depth]:
+            return False
+    return True
+
+
+@kernel
+def list_copies(graph: Lists, linked: Array, before: Array, arcs: Array) -> Array:
+    """The copies of a pattern of three or four nodes whose first two nodes are one of `arcs`.
+
+    `linked` is the pattern's adjacency matrix, in which each node touches an earlier one.
+    ``before[p, q]`` demands that node p be numbered below node q, so that a copy is found only once.
+    """
+    ptr, items = graph
+    size = len(linked)
+    nodes, found = np.empty(4, np.int32), []
+    for arc in arcs:
+        nodes[0], nodes[1] = arc[0], arc[1]
+        if not _fits(graph, linked, before, nodes, np.intp(1)):
+            continue
+        parent = nodes[np.argmax(linked[2])]
+        for third in items[ptr[parent] : ptr[parent + 1]]:
+            nodes[2] = third
+            if not _fits(graph, linked, before, nodes, np.intp(2)):
+                continue
+            if size == 3:
+                found.extend([nodes[0], nodes[1], nodes[2]])
+                continue
+            quiet = -1  # of the nodes that the fourth must touch, the one with the fewest neighbours
+            for p in range(3):
+                v = nodes[p]
+                if linked[p, 3] and (quiet < 0 or ptr[v + 1] - ptr[v] < ptr[quiet + 1] - ptr[quiet]):
+                    quiet = v
+            for fourth in items[ptr[quiet] : ptr[quiet + 1]]:
+                nodes[3] = fourth
+                if _fits(graph, linked, before, nodes, np.intp(3)):
+                    found.extend([nodes[0], nodes[1], nodes[2], nodes[3]])
+    return np.array(found, np.int32).reshape(-1, size)
