@@ -1,0 +1,64 @@
+"""From values to colours."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from bokeh.palettes import RdBu11, Viridis256, interp_palette
+
+from tame.kernels.jit import Array
+
+COLOURS = {
+    "log": "Logarithmic",
+    "deep": "Logarithmic, 8 decades",
+    "linear": "Linear",
+    "equal": "Equalised",
+}
+_DECADES = {"log": 4, "deep": 8}
+_DIVERGING = interp_palette(RdBu11, 255)
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """Spaces the colours evenly over `knots`, which rise. A signed scale mirrors them about zero."""
+
+    kind: str
+    signed: bool
+    knots: Array
+
+    @classmethod
+    def fit(cls, kind: str, values: Array, peak: float | None) -> "Scale":
+        """Fit to a picture of X whose largest entry is `peak`; or, without a peak, to one of changes."""
+        sizes = np.abs(values[values != 0]) if kind == "equal" or peak is None else np.zeros(0)
+        top = float(sizes.max(initial=0) if peak is None else peak) or 1.0
+        if kind in _DECADES:
+            knots = top * np.logspace(-_DECADES[kind], 0, 129)
+        elif kind == "equal" and len(sizes):
+            knots = np.unique(np.append(np.quantile(sizes[:: len(sizes) // 50_000 + 1], np.r_[0:1:128j]), 0))
+        else:
+            knots = np.array([0, top])
+        return cls(kind, peak is None, knots)
+
+    @property
+    def palette(self) -> tuple[str, ...]:
+        return _DIVERGING if self.signed else Viridis256
+
+    def ticks(self) -> dict[float, str]:
+        """Labels for a colour bar that runs from 0 to 1."""
+        places = np.linspace(0, 1, 5)
+        levels = 2 * places - 1 if self.signed else places
+        values = np.interp(np.abs(levels), np.linspace(0, 1, len(self.knots)), self.knots)
+        values = values * np.sign(levels) if self.signed else values
+        return {float(place): f"{value:.2g}" for place, value in zip(places, values, strict=True)}
+
+    def shade(self, values: Array) -> Array:
+        """RGBA pixels, packed as uint32."""
+        import xarray
+        from datashader import transfer_functions
+
+        levels = np.interp(np.abs(values), self.knots, np.linspace(0, 1, len(self.knots)))
+        if self.signed:
+            levels = 0.5 + 0.5 * np.sign(values) * levels
+        # Every eighth colour draws the same ramp, and spares Datashader parsing 256 names for each frame.
+        ramp = [self.palette[round(k)] for k in np.linspace(0, len(self.palette) - 1, 33)]
+        grid = xarray.DataArray(levels, dims=("y", "x"))
+        return transfer_functions.shade(grid, cmap=ramp, how="linear", span=(0, 1)).to_numpy()

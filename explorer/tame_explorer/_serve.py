@@ -1,0 +1,64 @@
+"""The server behind ``tame explore``."""
+
+import errno
+import ipaddress
+import socket
+
+import panel as pn
+
+import tame
+from tame_explorer._explorer import Explorer
+
+# How long a page whose connection has dropped may take to come back.
+GRACE_SECONDS = 120
+
+
+def origins(address: str, port: int) -> list[str]:
+    """The hosts whose pages may open a websocket."""
+    try:
+        everywhere = ipaddress.ip_address(address).is_unspecified
+    except ValueError:
+        everywhere = False
+    # A server on every interface is reached under names that it cannot know.
+    return (
+        ["*"]
+        if everywhere
+        else [f"{host}:{port}" for host in dict.fromkeys([address, "localhost", "127.0.0.1"])]
+    )
+
+
+def serve(
+    problem: tame.Problem | None, example: str | None, *, port: int, address: str, browser: bool
+) -> None:
+    """Serve until interrupted. Each visitor gets an explorer of their own."""
+
+    def page() -> pn.viewable.Viewable:
+        return Explorer(problem or example or "classroom").__panel__()
+
+    try:
+        if not port:
+            with socket.create_server((address, 0)) as probe:
+                port = probe.getsockname()[1]
+        server = pn.serve(
+            page,
+            port=port,
+            address=address,
+            websocket_origin=origins(address, port),
+            title="TAME Explorer",
+            show=False,
+            start=False,
+            verbose=False,
+            unused_session_lifetime_milliseconds=1000 * GRACE_SECONDS,
+        )
+    except OSError as error:
+        way_out = (
+            "Choose another with --port."
+            if error.errno == errno.EADDRINUSE
+            else "Check --address and --port."
+        )
+        raise tame.InputError(f"Cannot listen on {address}:{port}: {error.strerror}. {way_out}") from None
+    host = socket.gethostname() if "*" in origins(address, port) else address
+    print(f"TAME Explorer is at http://{host}:{port}/ (Ctrl-C stops it)", flush=True)
+    if browser:
+        server.io_loop.add_callback(server.show, "/")
+    server.run_until_shutdown()

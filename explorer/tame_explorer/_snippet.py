@@ -1,0 +1,49 @@
+"""Python that makes the result in view again."""
+
+from itertools import groupby
+from typing import Any
+
+import tame
+from tame_explorer._records import Data, Refinement, as_dict
+
+_GIVEN = "# `problem` is the tame.Problem that this explorer was given."
+
+
+def _arguments(options: dict[str, Any]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in options.items())
+
+
+def _settings(settings: tame.Settings) -> str:
+    return _arguments(as_dict(settings))
+
+
+def snippet(data: Data, result: Refinement, min_confidence: float = 0) -> str:
+    lines = ["import tame", "", data.code or _GIVEN]
+    if result.path:
+        # Step 0 comes with the first run of steps; there is no such run when it is itself in view.
+        runs = [(settings, len(list(same))) for settings, same in groupby(result.path[1:])]
+        for k, (settings, count) in enumerate(runs or [(result.path[0], 0)]):
+            start = "start=step, " if k else ""
+            lines += [
+                "*_, step = tame.iterate(",
+                f"    problem, {start}iterations={count}, tolerance=0,",
+                f"    {_settings(settings)},",
+                ")",
+            ]
+        if not result.passes:
+            lines.append("alignment = step.alignment")
+    else:
+        lines.append(f"alignment = tame.Alignment.from_pairs(problem, {result.file!r})")
+    for k, options in enumerate(result.passes):
+        options = dict(options)
+        stopped = options.pop("stop_after", None)
+        call = (
+            f"tame.refine(problem, {'alignment' if k or not result.path else 'step'}, {_arguments(options)})"
+        )
+        if stopped:
+            lines[0] = "from itertools import islice\n\nimport tame"
+            call = f"islice({call}, {stopped})  # where it was stopped"
+        lines.append(f"*_, alignment = {call}")
+    if min_confidence and result.alignment.confidence is not None:
+        lines.append(f"alignment = alignment.confident({min_confidence!r})")
+    return "\n".join([*lines, "print(alignment.scores)", ""])

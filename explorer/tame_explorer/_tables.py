@@ -1,0 +1,50 @@
+"""Rows of pairs and triangles, kept as arrays of positions so that 80,000 can be searched at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import tame
+from tame.kernels.jit import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """``g[k]`` holds row k's nodes in G, and ``h[k]`` the nodes of H opposite them."""
+
+    g: Array
+    h: Array
+
+    def __len__(self) -> int:
+        return len(self.g)
+
+    def __getitem__(self, which: Array | slice) -> "Rows":
+        return Rows(self.g[which], self.h[which])
+
+    def without(self, other: "Rows") -> "Rows":
+        def records(rows: Rows) -> Array:
+            flat = np.ascontiguousarray(np.hstack([rows.g, rows.h]), np.int32)
+            return flat.view(f"V{4 * flat.shape[1]}").ravel()
+
+        return self[~np.isin(records(self), records(other))]
+
+    def naming(self, problem: tame.Problem, text: str) -> "Rows":
+        """The rows in which every word of `text` is part of some node's name."""
+        rows = self
+        for word in text.casefold().split()[:6]:
+            in_g, in_h = (
+                np.array([word in str(label).casefold() for label in network.labels])
+                for network in (problem.g, problem.h)
+            )
+            rows = rows[in_g[rows.g].any(axis=1) | in_h[rows.h].any(axis=1)]
+        return rows
+
+
+def triangle_rows(alignment: tame.Alignment, kind: str = "conserved") -> Rows:
+    corners = alignment.triangles(kind)
+    return Rows(corners, alignment.partner[corners])
+
+
+def pair_rows(alignment: tame.Alignment) -> Rows:
+    matched = np.flatnonzero(alignment.partner >= 0)[:, None]
+    return Rows(matched, alignment.partner[matched])

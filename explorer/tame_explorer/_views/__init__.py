@@ -1,0 +1,1 @@
+"""The parts of the page. Each reads the session and calls its methods, and can be shown alone."""

@@ -1,0 +1,82 @@
+"""HTML in which text stays text: whatever is not already `Markup` is escaped."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from markupsafe import Markup, escape
+
+__all__ = ["Markup", "empty", "heading", "hint", "join", "number", "origin", "pager", "table", "tag"]
+
+
+def join(parts: Iterable[Any], separator: str = "") -> Markup:
+    return escape(separator).join(part for part in parts if part is not None)
+
+
+def tag(name: str, /, *children: Any, **attributes: Any) -> Markup:
+    """``tag("p.hint", text, data_key=3)``. An attribute that is None is left out."""
+    name, *classes = name.split(".")
+    attributes["class"] = " ".join(filter(None, classes)) or None
+    pairs = "".join(
+        f' {key.replace("_", "-")}="{escape(value)}"'
+        for key, value in attributes.items()
+        if value is not None
+    )
+    return Markup(f"<{name}{pairs}>{join(children)}</{name}>")
+
+
+def hint(*text: Any) -> Markup:
+    return tag("p.hint", *text)
+
+
+def heading(text: str, *more: Any) -> Markup:
+    return tag("h3", text, *more)
+
+
+def empty(title: str, advice: str) -> Markup:
+    """An empty state: what is missing, and what to do next."""
+    return tag("div.empty", tag("b", title), tag("p", advice))
+
+
+def origin(papers: bool) -> Markup:
+    """The mark that tells the paper's parts from ours."""
+    return tag("span.mark", "in the paper") if papers else tag("span.mark.ours", "not in the paper")
+
+
+def number(value: Any) -> str:
+    if value is None or value != value:
+        return "–"
+    return f"{value:,.0f}" if abs(value) >= 1000 or value == int(value) else f"{value:.4g}"
+
+
+def table(
+    header: Sequence[Any], rows: Iterable[Sequence[Any]], keys: Iterable[str] = (), chosen: str = ""
+) -> Markup:
+    """Numbers go to the right. With `keys`, each row can be clicked."""
+    rows, keys = list(rows), iter(keys)
+    numeric = [any(isinstance(row[c], int | float) for row in rows) for c in range(len(header))]
+
+    def cells(name: str, row: Sequence[Any]) -> Markup:
+        return join(
+            tag(name + ".number" * right, number(cell) if isinstance(cell, int | float | None) else cell)
+            for cell, right in zip(row, numeric, strict=True)
+        )
+
+    def line(row: Sequence[Any], key: str | None) -> Markup:
+        name = "tr.chosen" if key == chosen else "tr"
+        return tag(name, cells("td", row), data_key=key, tabindex=0 if key else None)
+
+    body = join(line(row, next(keys, None)) for row in rows)
+    return tag("table", tag("thead", tag("tr", cells("th", header))), tag("tbody", body))
+
+
+def pager(page: int, size: int, count: int, note: str = "") -> Markup:
+    """Which rows are on show, with buttons whose keys are ``page <number>``."""
+
+    def turn(label: str, to: int) -> Markup:
+        return tag("button", label, data_key=f"page {to}", disabled=None if 0 <= to * size < count else "")
+
+    words = f"Rows {page * size + 1:,} to {min((page + 1) * size, count):,} of {count:,}. {note}"
+    buttons = tag(
+        "span", turn("Previous", page - 1), " ", turn("Next", page + 1), style="white-space: nowrap"
+    )
+    return tag("p.spread", tag("span.hint", words), buttons)

@@ -1,0 +1,207 @@
+"""Post-processing: its options, its rounds, and the pairs that it moved."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import tame
+from tame_explorer._records import Refinement, Selection
+from tame_explorer._session import Session
+from tame_explorer._views import controls
+from tame_explorer._views.base import RESULT, View
+from tame_explorer._views.components import Html
+from tame_explorer._views.curves import sparkline
+from tame_explorer._views.markup import Markup, empty, heading, hint, join, number, origin, pager, table, tag
+from tame_explorer._views.neighbourhood import Neighbourhood
+from tame_explorer._views.style import BLUE
+
+METHODS = {"swap": "Swaps", "anneal": "Anneal"}
+PAGE = 10
+_ABOUT = {
+    "swap": "Algorithm 4: trade partners wherever that conserves more triangles.",
+    "anneal": "Feeds the matching back through the contraction (projected power iteration), then runs "
+    "simulated annealing. It keeps less sequence similarity than swaps do. Stop keeps the best so far.",
+}
+_SCORES = {
+    "triangles": "Triangles",
+    "edges": "Edges",
+    "similarity": "Similarity",
+    "pairs": "Pairs",
+    "correct": "Correct",
+    "f_nc": "F-NC",
+    "ncv_gs3": "NCV-GS3",
+    "ncv_tgs3": "NCV-tGS3",
+}
+
+
+class Refiner(View):
+    """The Refine button, and what it gained."""
+
+    watches = (*RESULT, "activity", "refine_from")
+
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__(session, tab)
+        self._button = controls.button("Refine", session.refine, width=96, align="end", disabled=True)
+        method = controls.bound(controls.select("Refinement", METHODS), session, "refine_method")
+        self._gain = Html(on_key=partial(setattr, session, "tab"))
+        self.layout = controls.column(controls.row(method, self._button), self._gain, gap=4)
+
+    def refresh(self) -> None:
+        session = self.session
+        self._button.disabled = session.activity not in ("", "step")
+        if session.refinements and (last := session.refinements[-1]).rounds:
+            words = f"Triangles: {last.before.scores.triangles:,} → {last.alignment.scores.triangles:,}."
+        else:
+            start = session.refine_start
+            words = "Improves " + ("the last result." if start is None else f"the pairs of step {start}.")
+        self._gain.show(hint(words, tag("button.link", "Details", data_key="refine")))
+
+
+class Options(View):
+    watches = ("frames", "refinements", "refine_method", "activity")
+
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__(session, tab)
+
+        def option(make: Any, name: str, label: str, help: str, **bounds: float) -> Any:
+            return controls.bound(make(label, help, **bounds), session, name)
+
+        whole, decimal = partial(option, controls.integer), partial(option, controls.decimal)
+        self._start = controls.select(
+            "Start from", {"best": ""}, "Refinement works on triangles, whatever the motif."
+        )
+        self._forms = {
+            "swap": controls.column(
+                whole("rounds", "Rounds", "Passes over all pairs.", start=1, end=100),
+                whole("b_topo", "b for topology", "Candidates a node takes from X.", start=0, end=10_000),
+                whole(
+                    "b_seq",
+                    "b for similarity",
+                    "Candidates a node takes from the prior.",
+                    start=0,
+                    end=10_000,
+                ),
+            ),
+            "anneal": controls.column(
+                decimal(
+                    "edge_weight",
+                    "Edge weight",
+                    "A conserved edge, against 1 for a triangle.",
+                    start=0,
+                    step=0.1,
+                ),
+                decimal(
+                    "similarity_weight",
+                    "Similarity weight",
+                    "Raise it to keep more of the prior.",
+                    start=0,
+                    step=0.1,
+                ),
+                decimal("effort", "Effort", "Scales the number of moves.", start=0.01, end=100, step=0.5),
+                whole("seed", "Seed", "The same seed gives the same pairs.", start=0),
+            ),
+        }
+        self._about = Html()
+        self._run = controls.button("Run", session.refine, primary=True)
+        self._undo = controls.button("Undo", session.undo)
+        self.layout = controls.column(
+            self._about,
+            controls.bound(self._start, session, "refine_from"),
+            *self._forms.values(),
+            controls.row(self._run, self._undo),
+        )
+
+    def refresh(self) -> None:
+        session, method = self.session, self.session.refine_method
+        starts: dict[Any, str] = {"best": f"The best step ({session.best})"}
+        starts |= {"last": "The last result"} if session.refinements else {}
+        starts |= {k: f"Step {k}" for k in range(len(session.frames))}
+        chosen = session.refine_from if session.refine_from in starts else "best"
+        controls.put(self._start, options=controls.options(starts), value=chosen)
+        self._about.show(heading(METHODS[method], origin(method == "swap")), hint(_ABOUT[method]))
+        for name, form in self._forms.items():
+            form.visible = name == method
+        self._run.disabled = session.activity not in ("", "step")
+        self._undo.disabled = not session.refinements
+
+
+class RefineTab(View):
+    watches = ("refinements", "selection")
+
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__(session, tab)
+        self._page = 0
+        self._rounds, self._moved = Html(), Html(on_key=self._act)
+        self._inspector = controls.column(Neighbourhood(session, tab), visible=False)
+        self.layout = controls.panes(
+            controls.pane(Options(session, tab), width="262px"),
+            controls.pane(self._rounds, self._moved, self._inspector),
+        )
+
+    def refresh(self) -> None:
+        session = self.session
+        result = session.refinements[-1] if session.refinements else None
+        self._inspector.visible = bool(result and session.selection)
+        self.fill(self._rounds, _rounds, result)
+        self.fill(self._moved, _moved, result, self._page, session.selection)
+
+    def _act(self, key: str) -> None:
+        if key.startswith("page "):
+            self._page = int(key[5:])
+            self.redraw()
+        else:
+            self.session.select(key)
+
+
+def _rounds(result: Refinement | None) -> Markup:
+    if not result or not result.rounds:
+        return empty(
+            "Nothing has been refined yet", "Take a few steps, then press Refine. Each round appears here."
+        )
+    before, after = result.before.scores, result.alignment.scores
+    rows = [
+        [
+            name,
+            before[key],
+            after[key],
+            ("+" if after[key] > before[key] else "") + number(after[key] - before[key]),
+        ]
+        for key, name in _SCORES.items()
+        if key in after
+    ]
+    counts = [alignment.scores.triangles for alignment in (result.before, *result.rounds)]
+    last = len(counts) - 1
+    recent = [
+        [k, a.scores.triangles, a.scores.edges, a.scores.similarity] for k, a in enumerate(result.rounds, 1)
+    ]
+    rounds = tag(
+        "div",
+        heading("Triangles, round by round"),
+        sparkline([count - min(counts) for count in counts], BLUE, last, last, None),
+        table(["Round", "Triangles", "Edges", "Similarity"], recent[-5:]),
+    )
+    return tag(
+        "div.columns",
+        tag("div", heading(result.title.capitalize()), table(["", "Before", "After", "Change"], rows)),
+        rounds,
+    )
+
+
+def _moved(result: Refinement | None, page: int, chosen: Selection | None) -> Markup:
+    if not result or not result.rounds:
+        return Markup()
+    problem, old, new = result.before.problem, result.before.partner, result.alignment.partner
+    moved = np.flatnonzero(old != new)
+    if not len(moved):
+        return hint("No pair moved: no move that was tried improved the alignment.")
+    page = min(page, (len(moved) - 1) // PAGE)
+    shown = moved[page * PAGE : (page + 1) * PAGE].tolist()
+
+    def name(network: tame.Network, node: int) -> str:
+        return str(network.labels[node]) if node >= 0 else "(none)"
+
+    rows = [[name(problem.g, i), name(problem.h, old[i]), name(problem.h, new[i])] for i in shown]
+    keys = [f"{i}:{new[i] if new[i] >= 0 else old[i]}" for i in shown]
+    body = table(["In G", "Partner before", "Partner after"], rows, keys, chosen.key if chosen else "")
+    return join([heading("Pairs that moved"), pager(page, PAGE, len(moved), "Click one to draw it."), body])

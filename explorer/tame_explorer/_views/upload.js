@@ -1,0 +1,35 @@
+// Sends files in pieces that fit any websocket's limit. The server asks for each next piece.
+const PIECE = 3 * 2 ** 20;
+
+export function render({ model }) {
+  const root = document.createElement("label");
+  root.className = "upload";
+  const [title, state, help] = ["b", "span", "small"].map((name) => document.createElement(name));
+  const input = Object.assign(document.createElement("input"), { type: "file", multiple: model.multiple });
+  input.setAttribute("aria-label", model.label);
+  title.textContent = model.label;
+  help.textContent = model.help;
+  root.append(title, state, help, input);
+
+  let files = [];
+  const rest = () => (state.textContent = model.caption || "Choose a file, or drop it here");
+
+  function send({ file, offset }) {
+    const reader = new FileReader();
+    state.textContent = `Sending ${files[file].name}: ${Math.floor((100 * offset) / (files[file].size || 1))}%`;
+    reader.onload = () => model.send_msg({ file, offset, base64: reader.result.split(",")[1] ?? "" });
+    reader.onerror = () => (state.textContent = `The browser could not read ${files[file].name}`);
+    reader.readAsDataURL(files[file].slice(offset, offset + PIECE));
+  }
+
+  // The input covers the whole box, so the browser also hands it whatever is dropped there.
+  input.addEventListener("change", () => {
+    files = [...input.files];
+    input.value = "";
+    if (files.length) model.send_msg({ files: files.map(({ name, size }) => ({ name, size })) });
+  });
+  model.on("msg:custom", (wanted) => (wanted.done ? rest() : send(wanted)));
+  model.on("caption", rest);
+  rest();
+  return root;
+}
