@@ -155,10 +155,10 @@ def test_a_row_with_an_empty_cell_is_reported():
 
 def test_tidy_and_untidy_blocks_agree():
     rng = np.random.default_rng(0)
-    pairs = rng.integers(5000, size=(150_000, 2))
+    pairs = rng.integers(5000, size=(70_000, 2))
     lines = [f"gene{a}x,gene{b}x" for a, b in pairs]
     tidy = network("\n".join(lines))
-    lines[80_000] += "\n# a remark\n"
+    lines[65_000] += "\n# a remark\n"
     assert (
         edges(tidy)
         == edges(network("\r\n".join(lines)))

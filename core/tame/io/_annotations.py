@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from tame import _limits
+from tame._errors import InputError
 from tame._network import Network
 from tame._work import Progress
 from tame.io import _layout, _objects
@@ -60,6 +61,8 @@ def read_annotations(
     ones are kept, unless ``evidence=`` lists others or is ``"all"``.
     """
     if isinstance(source, Annotations):
+        if len(source.terms) != network.n_nodes:
+            raise InputError(f"{source.report.name} was read for another network. Read it again.")
         return source
     reading: Reading
     if is_file(source):

@@ -54,10 +54,23 @@ class Splitter:
         Most blocks are tidy, and this is several times quicker.
         """
         mark, step, count = self.delimiter, width + 1, text.count("\n")
-        if self.quote in text or (mark == " " and "\t" in text) or width < 2:
+        if width < 2 or (mark == " " and "\t" in text):
             return None
-        cells = text.replace("\n", f"{mark}\n{mark}").split(mark)
+        spread = self._unquoted(text.replace("\n", f"{mark}\n{mark}"))
+        cells = spread.split(mark) if spread else []
         if len(cells) != (count + 1) * step - 1 or cells[width::step].count("\n") != count:
             return None
-        starts = {cell.lstrip()[:1] for cell in set(cells[::step])}
-        return cells if starts.isdisjoint(["", *self.comments]) and (mark != " " or "" not in cells) else None
+        blank_or_comment = re.search(rf"\n[^\S\n]*[\n{self.comments}]", "\n".join(["", *cells[::step], ""]))
+        return None if blank_or_comment or (mark == " " and "" in cells) else cells
+
+    def _unquoted(self, text: str) -> str | None:
+        """The text without the quotes around its cells, or None if they protect something."""
+        mark, quote = self.delimiter, self.quote
+        if quote not in text:
+            return text
+        padded = f"{mark}{text}{mark}"
+        if not any(before + quote in padded for before in (mark, " ", "=")):
+            return text  # no cell opens with one, as in PSI-MITAB
+        parts = padded.split(quote)
+        enclosing = padded.count(mark + quote) == padded.count(quote + mark) == (len(parts) - 1) / 2
+        return text.replace(quote, "") if enclosing and mark not in "".join(parts[1::2]) else None

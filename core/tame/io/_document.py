@@ -104,6 +104,9 @@ class Reading:
         if count > limit:
             raise TooLarge(f"{self.name} has more than {limit:,} {what}, which is the limit.")
 
+    def tick(self) -> None:
+        """A chance to be stopped. Only files take long enough to need one."""
+
     def finish(self) -> Report:
         for option in sorted(self.options.keys() - self.report.guesses.keys()):
             self.report.warnings.append(f"Here the {option} option has no effect.")

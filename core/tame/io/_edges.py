@@ -43,11 +43,13 @@ def edges_from_columns(
     for reason, rows in (filters or {}).items():
         leave_out(report, reason, np.count_nonzero(rows & keep))
         keep &= ~rows
+    reading.tick()
     if (keep != complete).any():
         unfiltered = ends[complete]
         low, high = unfiltered.min(axis=1).astype(np.int64), unfiltered.max(axis=1)
         report.counts["nodes_before_filters"] = int(np.count_nonzero(np.bincount(unfiltered.ravel())))
         report.counts["edges_before_filters"] = len(distinct((low * len(labels) + high)[low != high]))
+    reading.tick()
     ends = ends[keep].ravel()
     seen = np.full(len(labels), len(ends))
     np.minimum.at(seen, ends, np.arange(len(ends)))
@@ -89,7 +91,9 @@ def unique_names(reading: Reading, ids: Sequence[str], names: Sequence[str]) -> 
 
 def build_network(reading: Reading, edges: Edges, name: str) -> Network:
     ends = np.asarray(edges.ends, np.int32).reshape(-1, 2)
+    reading.tick()
     network = Network(edges.labels, ends, name)
+    reading.tick()
     report = network.report = reading.finish()
     loops = int(np.count_nonzero(ends[:, 0] == ends[:, 1]))
     report.counts = {"rows": len(ends)} | report.counts

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from tame import _limits
+from tame._errors import InputError
 from tame._network import Network
 from tame._work import Progress
 from tame.io import _layout, _objects
@@ -76,7 +77,7 @@ class ExpressionFile:
         return islice(self.table.rows(), self._above, None)
 
     def _gct_columns(self) -> tuple[list[int], Sequence[int]]:
-        line, cells = next(self.table.rows())
+        line, cells = next(self.table.rows(), (0, []))
         sizes = " ".join(cells).split()
         if len(sizes) not in (2, 4) or not all(size.isdecimal() and len(size) < 10 for size in sizes):
             raise self.document.error("expected the numbers of rows and columns.", line)
@@ -119,6 +120,8 @@ def read_expression(
     Of several rows for one node, the one with the highest mean is kept.
     """
     if isinstance(source, Expression):
+        if len(source.profiles) != (g if source.side == "g" else h).n_nodes:
+            raise InputError(f"{source.report.name} was read for other networks. Read it again.")
         return source
     reading: Reading
     if is_file(source):

@@ -38,8 +38,9 @@ class Nodes:
         return found
 
     def _search(self, text: str, level: int) -> int:
-        # The apostrophe is the one that keeps a name as text in a spreadsheet.
-        found = self._by_text.get(text, self._by_text.get(text.removeprefix("'"), -1))
+        found = self._by_text.get(text, -1)
+        if found < 0 and "'" in text:  # it may be the one that keeps a name as text in a spreadsheet
+            found = self._by_text.get(text.removeprefix("'").replace(";'", ";"), -1)
         if found < 0 and level >= ANY_CASE:
             found = self._by_case.get(_fold(text), -1)
         if found < 0 and level >= BARE:
@@ -88,6 +89,7 @@ def strictest(reading: Reading, attempt: Callable[[int], tuple[int, T]], total: 
     for looser in (ANY_CASE, BARE):
         if best[0] == total or (looser == BARE and best[0] > total / 2):
             break
+        reading.tick()
         other = attempt(looser)
         if other[0] > best[0] and other[0] >= 2 * best[0]:
             level, best = looser, other

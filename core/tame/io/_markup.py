@@ -10,13 +10,16 @@ from collections import defaultdict
 from xml.parsers import expat
 
 from tame import _limits
+from tame._errors import InputError
 from tame.io._columns import Codebook
 from tame.io._document import Document
 from tame.io._edges import Edges, unique_names
 from tame.io._report import examples, shorten
 
 _NAMES = ("name", "shared name", "shared_name", "label")
-_GML_TOKEN = re.compile(r'^[ \t]*#.*|"[^"]*"?|[\[\]]|[^\s\[\]"]+', re.M)
+# A closing bracket, a comment, a key with its value or opening bracket, or else a mistake.
+_GML_ITEM = re.compile(r'\s*+(?:(\])|#.*|([^\s\[\]"]++)\s*+(\[|"[^"]*+"|[^\s\[\]"]++)|(\S+)|\Z)')
+_ENTITY = re.compile(r"&#?\w{1,8};")
 _UNCLOSED = "The file ends before the graph is closed. If it is a download, it may be cut off."
 
 
@@ -68,42 +71,47 @@ def read_gml(document: Document) -> Edges:
     graph, text = _Graph(document), document.text()
     path: list[str] = []
     fields: dict[str, str] = {}
-    key = ""
-    for count, match in enumerate(_GML_TOKEN.finditer(text)):
-        if count % 100_000 == 0:
+
+    def error(cause: str) -> InputError:
+        return document.error(cause, text.count("\n", 0, match.end()) + 1)
+
+    for count, match in enumerate(_GML_ITEM.finditer(text)):
+        if count % 20_000 == 0:
             document.tick(match.start() / len(text))
-        token = match[0]
-        if token == "[":
-            path.append(key)
+        closing, key, value, stray = match.groups()
+        if value == "[":
+            path.append(key.lower())
             document.limit(len(path), _limits.MAX_NESTING, "levels of nesting")
             graph.graphs += path == ["graph"]
-        elif token == "]":
-            try:
-                if path.pop() == "node" and len(path) == 1:
-                    node = graph.add_node(fields["id"] if "id" in fields else fields["label"])
-                    for attribute, value in fields.items():
-                        graph.set(node, attribute, value)
-                elif len(path) == 1 and fields.keys() & {"source", "target"}:
-                    graph.add_edge(fields["source"], fields["target"])
-            except LookupError:
-                line = text.count("\n", 0, match.start()) + 1
-                raise document.error(
-                    "this closes a node with no id, an edge with one end, or nothing.", line
-                ) from None
-            if len(path) < 2:
+        elif value and len(path) == 2:
+            value = value.strip('"')
+            fields[key.lower()] = (
+                _ENTITY.sub(lambda found: html.unescape(found[0]), value) if "&" in value else value
+            )
+        elif closing and path:
+            if len(path) == 2:
+                try:
+                    _add_gml_block(graph, path[1], fields)
+                except KeyError as missing:
+                    raise error(f"the {path[1]} that ends here has no {missing}.") from None
                 fields = {}
-        elif not key:
-            key = "" if token.lstrip().startswith("#") else token.lower()
-            if token[0] == '"':
-                line = text.count("\n", 0, match.start()) + 1
-                raise document.error(f"expected a key, but found {shorten(token)!r}. Check the quotes.", line)
-            continue
-        elif len(path) == 2:
-            fields[key] = re.sub(r"&#?\w{1,8};", lambda entity: html.unescape(entity[0]), token.strip('"'))
-        key = ""
+            path.pop()
+        elif closing or (stray and match.end() < len(text.rstrip())):
+            raise error(f"did not expect {shorten(closing or stray)!r}. Check the quotes and brackets.")
     if path:
         document.report.warnings.append(_UNCLOSED)
     return graph.finish()
+
+
+def _add_gml_block(graph: _Graph, kind: str, fields: dict[str, str]) -> None:
+    if kind == "edge":
+        graph.add_edge(fields["source"], fields["target"])
+    elif kind == "node":
+        node = graph.add_node(
+            fields["label"] if fields.keys() & {"id", "label"} == {"label"} else fields["id"]
+        )
+        for attribute, value in fields.items():
+            graph.set(node, attribute, value)
 
 
 class _GraphML(_Graph):

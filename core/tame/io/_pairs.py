@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from tame import _limits
+from tame._errors import InputError
 from tame._network import Network
 from tame._work import Progress
 from tame.io import _objects
@@ -54,6 +55,8 @@ def read_pairs(
     The other arguments are those of `read_network`.
     """
     if isinstance(source, Pairs):
+        if (source.pairs >= (g.n_nodes, h.n_nodes)).any():
+            raise InputError(f"{source.report.name} was read for other networks. Read it again.")
         return source
     several = isinstance(source, tuple | list) and 0 < len(source) <= 2
     several = several and all(is_file(s) or _objects.is_frame(s) or isinstance(s, Mapping) for s in source)

@@ -57,11 +57,13 @@ def read_similarity(
         reading = Reading("similarity", "similarity", overrides)
         content = scores_in_object(reading, source, g, h)
     scores = as_scores(reading, content)
+    reading.tick()
     if isinstance(content, Entries):
         joined, pairs = _place(reading, content, g, h)
     else:
         rows = complete_rows(reading, content.first, content.second, content.lines)
         joined, pairs = join_pairs(reading, content.first, content.second, rows, g, h)
+    reading.tick()
     scores, report = scores[joined], reading.report
     first_rows = zip(pairs[:PREVIEW_ROWS], scores, strict=False)
     set_preview(

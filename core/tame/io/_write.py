@@ -38,8 +38,9 @@ def table_csv(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
 def _csv_cell(value: object) -> object:
     if value is None or isinstance(value, int | float):
         return value
-    # A spreadsheet that splits on semicolons or tabs would start a cell after one.
-    return re.sub(r"(^|[;\t\r\n])(?=[ \"]*[=+\-@])|^(?=[\t\r])", lambda match: match[0] + "'", str(value))
+    # A spreadsheet that splits on semicolons or tabs would start a cell after one. A # would
+    # make the row a comment when it is read back.
+    return re.sub(r"(^|[;\t\r\n])(?=[ \"]*[=+\-@])|^(?=[\t\r#])", lambda match: match[0] + "'", str(value))
 
 
 def pairs_csv(alignment: "Alignment") -> bytes:

@@ -1,0 +1,34 @@
+"""The ``tame`` command: ``_parser`` says what it takes, ``_commands`` does it, ``_terminal`` shows it."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from tame._cli import _commands
+from tame._cli._parser import build_parser
+from tame._cli._terminal import INTERRUPTED, note
+from tame._errors import Cancelled, TameError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status: 0, 2 for a user's mistake, or 130 after Ctrl-C."""
+    parser = build_parser()
+    args = parser.parse_args(argv)
+    if args.command is None:
+        parser.print_help()
+        return 0
+    try:
+        status: int = getattr(_commands, args.command)(args)
+        sys.stdout.flush()
+        return status
+    except (KeyboardInterrupt, Cancelled):
+        note("Stopped.")
+        return INTERRUPTED
+    except TameError as error:
+        note(f"tame: error: {error}")
+    except MemoryError:
+        note("tame: error: there is not enough memory. With a similarity, try --constraint pairs.")
+    except BrokenPipeError:  # as in `tame ... | head`; Python would complain again while it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return 2
