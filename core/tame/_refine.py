@@ -4,12 +4,9 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-from scipy import sparse
-
 from tame import _checks
 from tame._alignment import Alignment, as_alignment
-from tame._anneal import Weights, anneal
+from tame._anneal import MAX_CELLS, Weights, anneal, as_matrix
 from tame._errors import InputError
 from tame._problem import Problem
 from tame._space import Matrix, space_of
@@ -19,8 +16,8 @@ from tame._work import Progress, Work
 from tame.kernels.jit import Array, rows_of
 
 ROUNDS = {"swap": 3, "anneal": 10}
-EDGE_WEIGHT = 0.5
-SIMILARITY_WEIGHT = 0.5
+EDGE_WEIGHT = 2.0
+SIMILARITY_WEIGHT = 2.0
 
 
 def refine(
@@ -113,9 +110,9 @@ def check_options(
 
 def _stand_in(alignment: Alignment, work: Work) -> Matrix:
     """An X for pairs that come without one: their own contraction, unless that is too large to hold."""
-    problem, rows = alignment.problem, np.flatnonzero(alignment.partner >= 0)
-    pairs = sparse.csr_array((np.ones(len(rows)), (rows, alignment.partner[rows])), shape=problem.shape)
-    if np.prod(problem.shape) > 200_000_000:
+    problem = alignment.problem
+    pairs = as_matrix(alignment.partner, problem.shape)
+    if space_of(problem).size > MAX_CELLS:
         return pairs
     x = space_of(problem).tensor("triangle").contract_rows(rows_of(pairs), work=work)
     return x.reshape(problem.shape)

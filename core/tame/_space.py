@@ -15,7 +15,7 @@ from tame._errors import InputError
 from tame._hypergraph import Hypergraph
 from tame._problem import Problem
 from tame._tensor import EVERY_CELL, Tensor
-from tame._work import QUIET, Work
+from tame._work import QUIET, Work, spans
 from tame.kernels.jit import Array, frozen, lists_of
 from tame.kernels.lists import owners
 
@@ -48,10 +48,11 @@ class Space:
         self.prior = (scaled / np.linalg.norm(scaled)).astype(np.float32)
         if constraint != "none":  # Algorithm 3: only nodes with a partner in the prior take part
             self.allowed = [np.diff(prior.indptr) > 0, np.bincount(prior.indices, minlength=m) > 0]
+        self.prior_cells = owners(prior.indptr).astype(np.int64) * m + prior.indices
         if self.sparse:
             self.cells, self.size, self._pattern = lists_of(prior), prior.nnz, prior
         else:
-            self.prior_at = owners(prior.indptr).astype(np.int64) * m + prior.indices
+            self.prior_at = self.prior_cells
 
     def tensor(self, motif: str, work: Work = QUIET) -> Tensor:
         if motif not in self._tensors:
@@ -107,14 +108,22 @@ class Space:
         x = self.vector(step.x)
         return x * np.float32(1 / (_vectors.norm(x) or 1))
 
-    def scaled(self, x: Array, rows: Array, columns: Array) -> Array:
-        """A new vector, with each row and each column multiplied by its own factor."""
+    def scaled(self, x: Array, rows: Array, columns: Array, out: Array | None = None) -> Array:
+        """Multiply each row and each column by its own factor, into `out` or a new vector."""
         rows, columns = rows.astype(np.float32), columns.astype(np.float32)
         if self.sparse:
-            return x * rows[owners(self.cells[0])] * columns[self.cells[1]]
-        y = x.reshape(self.shape) * columns
-        y *= rows[:, None]
-        return y.ravel()
+            return np.multiply(x * rows[owners(self.cells[0])], columns[self.cells[1]], out=out)
+        out = np.empty_like(x) if out is None else out
+        source, target = x.reshape(self.shape), out.reshape(self.shape)
+
+        def scale(start: int, stop: int) -> None:
+            for at in range(start, stop, 16):  # few enough rows to stay in cache between the two passes
+                part = slice(at, min(at + 16, stop))
+                np.multiply(source[part], columns, out=target[part])
+                target[part] *= rows[part, None]
+
+        QUIET.map("", scale, spans(*self.shape))
+        return out
 
 
 def space_of(problem: Problem, constraint: str = "none") -> Space:

@@ -24,6 +24,7 @@ class Update(NamedTuple):
     eigenvalue: float | None = None
     # The new x is these multiples of the method's own term, the last x and the unit prior.
     weights: tuple[float, float, float] = (0.0, 0.0, 1.0)
+    prices: Array | None = None  # of the columns, from the method `balanced`
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,7 @@ class StepSummary:
     participation: float
     _weights: tuple[float, float, float] = field(repr=False)
     _age: int = field(repr=False)  # how many steps in a row this method has made
+    _prices: Any = field(repr=False)
 
     def summary(self) -> "StepSummary":
         return StepSummary(**self._fields())
@@ -86,9 +88,10 @@ def finish(
         scores=scores,
         settings=settings,
         seconds=time.perf_counter() - began,
-        participation=float(squares**2 / fourths),
+        participation=float(squares**2 / fourths) if fourths else 0.0,
         _weights=update.weights,
         _age=age,
+        _prices=update.prices,
         x=x,
     )
 

@@ -116,53 +116,41 @@ def place_all(g: Half, h: Half, partner: Array, edge_weight: float, start: int, 
 
 
 @lean_kernel
-def _visit(g: Half, h: Half, i: int, edge_weight: float, heat: float, luck: float, kept: Array, odds: Array) -> float:
+def _visit(g: Half, h: Half, i: int, edge_weight: float, heat: float, noise: Array, kept: Array) -> float:
     a = np.intp(g.partner[i])
     places, others = _gains(g, h, i, edge_weight), 0
     if a >= 0:
         others = _gains(h, g, a, edge_weight)
         # What i and j have in common is in the worth of both, and survives their exchange.
         _share(g, h, i, edge_weight, np.intp(2), g.gain, kept)
-    best = 0.0
+    # The largest change plus Gumbel noise is a draw from the Boltzmann distribution, with no exponentials.
+    gain, touched, owner, back, worth, here = h.gain, h.touched, h.partner, g.gain, g.worth, g.worth[i]
+    chosen, chosen_change, best = a, 0.0, heat * noise[places]
     for p in range(places):
-        b = np.uint32(h.touched[p])
-        j = h.partner[b]
-        change = h.gain[b] - g.worth[i]
-        if j >= 0:
-            change += g.gain[np.uint32(j)] - g.worth[np.uint32(j)]
-        odds[p], h.gain[b] = change if j != i else -np.inf, 0
-        best = max(best, odds[p])
+        b = np.uint32(touched[p])
+        j = owner[b]
+        at = np.uint32(max(j, 0))
+        change = gain[b] - here + (j >= 0) * (back[at] - worth[at])
+        gain[b] = 0
+        if change + heat * noise[p] > best and j != i:
+            chosen, chosen_change, best = np.intp(b), change, change + heat * noise[p]
     for p in range(others):
-        g.gain[np.uint32(g.touched[p])] = 0
+        back[np.uint32(g.touched[p])] = 0
     for j in g.neighbours[1][g.neighbours[0][i] : g.neighbours[0][i + 1]]:
-        g.gain[j] = 0
-
-    # Draw in one pass: each place that is not hopeless replaces the choice with its share of the odds.
-    total, chosen, floor = np.exp(-best / heat), -1, best - 10 * heat
-    for p in range(places):
-        if odds[p] > floor:
-            weight = np.exp((odds[p] - best) / heat)
-            total += weight
-            share = weight / total
-            if luck < share:
-                chosen, luck = p, luck / share
-            else:
-                luck = (luck - share) / (1 - share)
-    if chosen < 0:
-        return 0.0
-    b = np.intp(h.touched[chosen])
-    j = np.intp(h.partner[b])
-    _place(g, h, i, np.intp(-1), edge_weight, kept)
-    if j >= 0:
-        _place(g, h, j, a, edge_weight, kept)
-    _place(g, h, i, b, edge_weight, kept)
-    return odds[chosen]
+        back[j] = 0
+    if chosen != a:
+        j = owner[chosen]
+        _place(g, h, i, np.intp(-1), edge_weight, kept)
+        if j >= 0:
+            _place(g, h, np.intp(j), a, edge_weight, kept)
+        _place(g, h, i, chosen, edge_weight, kept)
+    return chosen_change
 
 
 @kernel
-def visit(g: Half, h: Half, nodes: Array, edge_weight: float, heat: Array, luck: Array) -> float:
-    """Let each of `nodes` draw a place, at its own heat and by its own luck. Return the total change."""
-    kept, odds, total = np.zeros(len(g.partner), np.bool_), np.empty(len(h.partner)), 0.0
+def visit(g: Half, h: Half, nodes: Array, edge_weight: float, heat: Array, noise: Array, offsets: Array) -> float:
+    """Let each of `nodes` draw a place, at its own heat and offset into `noise`. Return the total change."""
+    kept, total = np.zeros(len(g.partner), np.bool_), 0.0
     for p in range(len(nodes)):
-        total += _visit(g, h, nodes[p], edge_weight, heat[p], luck[p], kept, odds)
+        total += _visit(g, h, nodes[p], edge_weight, heat[p], noise[offsets[p] :], kept)
     return total

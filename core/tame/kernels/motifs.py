@@ -1,4 +1,4 @@
-"""Listing the induced copies of a small graph, by backtracking."""
+"""Loops over single copies of a motif: listing them, and taking one cell of the contraction apart."""
 
 import numpy as np
 
@@ -50,3 +50,26 @@ def list_copies(graph: Lists, linked: Array, before: Array, arcs: Array) -> Arra
                 if _fits(graph, linked, before, nodes, np.intp(3)):
                     found.extend([nodes[0], nodes[1], nodes[2], nodes[3]])
     return np.array(found, np.int32).reshape(-1, size)
+
+
+@kernel
+def meet(x: Array, of_g: Array, of_h: Array, ways: Array, top: int) -> tuple[int, float, list[tuple[float, int, int]]]:
+    """Meet each face of G with each of H. Give how many meetings are above zero, their sum, and the `top`."""
+    count, total, largest = 0, 0.0, [(0.0, 0, 0)] * (top + 1)
+    for f in range(len(of_g)):
+        for g in range(len(of_h)):
+            value = 0.0
+            for w in range(len(ways)):
+                product = 1.0
+                for p in range(ways.shape[1]):
+                    product *= x[np.uintp(of_g[f, p]), np.uintp(of_h[g, np.uintp(ways[w, p])])]
+                value += product
+            count += value > 0
+            total += value
+            if value > largest[top][0]:
+                at = top
+                while at > 0 and largest[at - 1][0] < value:
+                    largest[at] = largest[at - 1]
+                    at -= 1
+                largest[at] = (value, f, g)
+    return count, total, largest[: min(top, count)]
