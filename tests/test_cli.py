@@ -89,6 +89,13 @@ def test_the_table_shows_denominators_and_coverage(run, truth):
         assert text in out
 
 
+@pytest.mark.parametrize(
+    "words", ["--truth truth.txt g.txt h.txt truth.txt", "g.txt h.txt --truth truth.txt truth.txt"]
+)
+def test_truth_may_stand_before_the_files(run, words):
+    assert run(f"score --json {words}").json["scores"]["f_nc"] == 1
+
+
 def test_overrides_reach_one_input_or_both_networks(run):
     scores = run("score g.txt h.txt truth.txt --g-header --json").json["scores"]
     assert scores["edges"] == 2
@@ -145,7 +152,7 @@ def test_explore_hands_over_to_the_server_on_loopback(run, monkeypatch):
         ("align g.txt empty.txt -o no/such/out.tsv", "Cannot write"),
         ("align g.txt h.txt -o h.txt", "one of the inputs"),
         ("align huge.smat huge.smat", "GB"),
-        ("score g.txt h.txt s.txt", "'a'"),
+        ("score g.txt h.txt s.txt", "s.txt: "),
         ("info empty.txt", "empty"),
         ("explore --port 99999", "--port"),
     ],

@@ -40,6 +40,7 @@ FORMS = {
     "dense": ",w,x,y,z\nc,0,34.5,0,0\na,,,1250.5,\nb,0,0,0,80\n",
     "dense, transposed, no corner": "a b c\nx 0 0 34.5\ny 1250.5 0 0\nz 0 80 0\n",
     "dense with whole numbers first": "gene,w,x,y,z\nc,0,34.5,0,0\na,0,0,1250.5,0\nb,0,0,0,80\n",
+    "dense, with no sign of a header": "a/b w x y z\nc 0 34.5 0 0\na 0 0 1250.5 0\nb 0 0 0 80\n",
     "workbook": workbook(S=[["Yeast", "Human", "Score"], *ROWS]),
     "array": np.array(PRIOR),
     "nested lists": PRIOR,
@@ -115,6 +116,16 @@ def test_files_join_integer_nodes_by_their_text():
     ):
         matrix = prior(text, read_network(g), read_network(h)).matrix
         assert (matrix[0, 3], matrix.nnz) == (5, 1)
+
+
+def test_a_matrix_in_memory_follows_the_order_of_the_labels():
+    assert read_network([(2, 0), (0, 1)]).labels == (0, 1, 2)
+    assert prior(np.array(PRIOR), network("2 0\n0 1\n")).matrix.toarray().tolist() == PRIOR
+
+
+def test_scores_on_a_tiny_scale_stay_scores():
+    text = "".join(f"{u} {v} {k + 1}e-12\n" for k, (u, v) in enumerate((u, v) for u in "abc" for v in "xyzw"))
+    assert prior(text).matrix.data.tolist() == pytest.approx(np.arange(1, 13) * 1e-12, rel=1e-9, abs=0)
 
 
 def test_a_symmetric_matrix_is_mirrored():

@@ -110,7 +110,11 @@ def score(args: Namespace) -> int:
         raise InputError("give two networks and a file of pairs (G H PAIRS), or --example NAME PAIRS.")
     problem = load_problem(args, args.files[:-1])
     pairs = read(args, "pairs", io.read_pairs, args.files[-1], problem.g, problem.h)
-    scores = tame.evaluate(problem, pairs, alpha=args.alpha, **load_biology(args, problem))
+    try:
+        alignment = tame.Alignment.from_pairs(problem, pairs)
+    except InputError as error:
+        raise InputError(f"{printable(pairs.report.name)}: {error}") from None
+    scores = tame.evaluate(problem, alignment, alpha=args.alpha, **load_biology(args, problem))
     if args.json:
         show_json({"scores": dict(scores)})
     else:

@@ -29,12 +29,24 @@ class _Parser(argparse.ArgumentParser):
         """Let flags stand between a command's files, as in ``tame align G --beta 1 H``."""
         if self.get_default("intermixed"):
             self.set_defaults(intermixed=False)
-            return self.parse_known_intermixed_args(args, namespace)
+            namespace, unknown = self.parse_known_intermixed_args(args, namespace)
+            if unknown:
+                self.error(f"unrecognized arguments: {' '.join(unknown)}")
+            _reclaim_files(namespace, args)
+            return namespace, []
         return super().parse_known_args(args, namespace)
 
 
+def _reclaim_files(namespace: argparse.Namespace, words: list[str]) -> None:
+    """--truth takes one file or two, so in ``--truth T G H`` it has also taken the networks."""
+    if truth := getattr(namespace, "truth", None):
+        lacking = namespace.file_count - 2 * bool(namespace.example) - len(namespace.files)
+        if 0 < lacking < len(truth) and (not namespace.files or words[-lacking:] == truth[-lacking:]):
+            namespace.truth, namespace.files = truth[:-lacking], namespace.files + truth[-lacking:]
+
+
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
         print("tame-explorer", import_module("importlib.metadata").version("tame-explorer"))
         parser.exit()
 
@@ -154,6 +166,7 @@ def _fetch(parser: argparse.ArgumentParser) -> None:
 def _inputs(parser: argparse.ArgumentParser, files: str = "G H", about: str = "the two networks") -> None:
     add = parser.add_argument_group("input").add_argument
     add("files", nargs="*", metavar=files, help=about)
+    parser.set_defaults(file_count=len(files.split()))
     add("--similarity", metavar="FILE", help="the prior, such as BLAST's table (default: uniform)")
     truth = "the true pairs, or two tables of node and group, one for each network"
     add("--truth", nargs="+", action="extend", metavar="FILE", help=truth)

@@ -179,5 +179,9 @@ def _join(reading: Reading, ids: list[Column], networks: dict[str, Network]) -> 
     count, (side, positions) = strictest(reading, attempt, len(ids[0]))
     if not count:
         raise no_join(reading, [column.values for column in ids], [among.network for among in nodes.values()])
+    if len(nodes) > 1 and all((among.find(ids[0].values) >= 0).sum() > count / 2 for among in nodes.values()):
+        reading.report.warnings.append(
+            f"The ids join both networks, and {side.upper()} was taken; see the network option."
+        )
     reading.choose("network", side, lambda side: f"{side} ({networks[side].name})")
     return side, positions

@@ -27,51 +27,54 @@ def read_edge_list(table: Table) -> Edges:
     guessed = "columns" not in document.options
     if guessed:
         _refuse_other_layouts(table)
-    numeric = [
-        i
-        for i in range(min(table.width, 50))
-        if i not in columns[:2] and (i or not table.header) and _layout.is_numeric(sample, i)
-    ]
-    weights = [
-        *columns[2:],
-        *(i for i in [table.find(".*(weight|score|confidence)")] if i is not None),
-        *numeric,
-    ]
-    threshold = (
-        document.choose("threshold", None, lambda t: "none" if t is None else f"{t:g}") if weights else None
-    )
-    (first, second), values, lines = table.read(columns[:2], None if threshold is None else weights[0])
-    if (
-        guessed
-        and table.delimiter == " "
-        and table.uneven
-        and table.width == 2
-        and not is_number(table.uneven[1][2])
-    ):
-        raise document.error(
-            f"this row has more than two names ({examples(table.uneven[1], 5)}). If names contain spaces, "
-            "separate the columns with tabs. To use the first two, set the columns option to 1,2.",
-            table.uneven[0],
-        )
+    weight = columns[2] if len(columns) > 2 else _weight_column(table, columns)
+    filtering = weight is not None and "threshold" in document.options
+    (first, second), values, lines = table.read(columns[:2], weight if filtering else None)
+    if guessed and table.delimiter == " " and not table.header:
+        _check_names_have_no_spaces(table, max(columns) + 1)
     table.warn_if_uneven()
-    if weights:
-        document.report.notes.append(f"Weights (column {weights[0] + 1}) play no part in the alignment.")
-    filters = {} if threshold is None else {f"weight below {threshold:g}": ~(values >= threshold)}
+    filters = {}
+    if weight is not None:
+        document.report.notes.append(f"Weights (column {weight + 1}) play no part in the alignment.")
+        threshold = document.choose("threshold", "none")
+        filters = {f"weight below {threshold:g}": ~(values >= threshold)} if filtering else {}
     return edges_from_columns(document, first, second, lines, filters)
+
+
+def _weight_column(table: Table, names: list[int]) -> int | None:
+    others = (i for i in range(1, min(table.width, 50)) if i not in names)
+    numeric = next((i for i in others if _layout.is_numeric(table.sample, i)), None)
+    named = table.find(".*(weight|score|confidence)")
+    return numeric if named is None else named
+
+
+def _check_names_have_no_spaces(table: Table, used: int) -> None:
+    way_out = "If names contain spaces, separate the columns with tabs. Otherwise set the columns option."
+    if table.uneven and table.width == 2 and not is_number(table.uneven[1][2]):
+        line, cells = table.uneven
+        raise table.document.error(
+            f"this row has more than two names ({examples(cells, 5)}). {way_out}", line
+        )
+    words = [cell for cell in _layout.cells_of(table.sample, used) if cell[0] not in "{#"]
+    if words and not _layout.is_numeric(table.sample, used):
+        table.document.report.warnings.append(
+            f"Words after the names were ignored ({examples(words)}). {way_out}"
+        )
 
 
 def _refuse_other_layouts(table: Table) -> None:
     """Tables whose first two columns would make a graph, but the wrong one."""
     rows, way_out = table.sample, "If it is an edge list, set the columns option."
     names = set(_layout.cells_of(rows, 0) + _layout.cells_of(rows, 1))
-    if (
-        table.width > 2
-        and len(rows) >= min(table.width, 100)
-        and all(re.fullmatch(r"[01]([.,]0*(e.00)?)?", n) for n in names)
-    ):
-        raise table.document.error(
-            f"this looks like a matrix without names. Name its rows and columns. {way_out}"
-        )
+    if table.width > 2 and len(rows) >= min(table.width, 100) and all(map(is_number, names)):
+        weights = table.width > 3 and _layout.has_fractions(rows, table.name_columns()[1])
+        if (
+            weights
+            or all(re.fullmatch(r"[01]([.,]0*(e.00)?)?", name) for name in names)
+            or len(rows) == table.width > 5
+        ):
+            cause = f"this looks like a matrix without names. Name its rows and columns. {way_out}"
+            raise table.document.error(cause)
     if len({len(row) for row in rows}) > 2 and len(names.intersection(_layout.cells_of(rows, 3))) > 1:
         raise table.document.error(f"this looks like an adjacency list. Write one edge a row. {way_out}")
     second = _layout.cells_of(rows, 1)

@@ -33,7 +33,7 @@ _NOUNS = "gene|protein|prot|interactor|node|vertex|symbol|name|uniprot|entrez|en
 _WORDS = "|".join(
     [_NOUNS, "u?id|tax|alt|acc|ver|label|item|partner|group|term|go|family|cluster|network|column"]
 )
-_HEADING = re.compile(rf"(?:{_WORDS}|{'|'.join(word for pair in _SIDES for word in pair)})+s?[ab12gh]?")
+_HEADING = re.compile(rf"(?:{_WORDS}|{'|'.join(word for pair in _SIDES for word in pair)})+s?[ab12gh]?|v[12]")
 _FRACTION = re.compile(r"[.,]0*[1-9]|[eE]-")
 _PHRASE = re.compile(rf"[a-z ]*\b(?:{_NOUNS}|id)s?\b[a-z ]*[12]?")
 
@@ -83,6 +83,12 @@ def is_row_number(rows: Rows, column: int) -> bool:
     return any(cells == [str(first + i) for i in range(len(rows))] for first in (0, 1))
 
 
+def starts_with_row_numbers(rows: Rows) -> bool:
+    """Whether rows are numbered, with the names in the next two columns."""
+    numbers, first, second = (set(cells_of(rows, i)) for i in range(3))
+    return is_row_number(rows, 0) and numbers.isdisjoint(first) and not first.isdisjoint(second)
+
+
 def paired_headings(header: Sequence[str]) -> tuple[int, int] | None:
     """The first two headings that belong together, such as source and target, or Gene A and Gene B."""
     keys = [key(heading) for heading in header[:100]]
@@ -102,7 +108,12 @@ def count_titles(rows: Rows) -> int:
     """How many rows stand above the table: those above a clear header, or else those of another shape."""
     for at, row in enumerate(rows[:TITLE_ROWS]):
         below = rows[at + 1 :]
-        if names_columns(row, below) and len(row) >= usual_width(rows[at:]) - 1:
+        wide = len(row) >= usual_width(rows[at:]) - 1
+        if (
+            wide
+            and names_columns(row, below)
+            and (paired_headings(row) or all(len(r) != len(row) or "" in r for r in rows[:at]))
+        ):
             return at
         if sum(map(bool, row)) > 1 and not _is_foreign(row, below):
             break
@@ -125,12 +136,16 @@ def names_columns(row: list[str], below: Rows) -> bool:
     below = [other for other in below if other != row]
     pair = paired_headings(row) or (0, 1)
     cells = [row[i] for i in pair if i < len(row)]
-    if len(cells) < 2 or not all(map(_is_heading, cells)):
+    if len(cells) < 2 or not all(map(_is_heading, cells)) or any(map(is_number, row)):
         return False
-    # node1 and node2 are names, not headings, if they come again or if node3 follows.
+    # Descriptions such as "protein kinase" also have these words, but headings come as a matching pair.
+    plain = any(_HEADING.fullmatch(key(cell)) for cell in cells)
+    if not (plain or paired_headings(row) or key(cells[0])[-2:] == key(cells[1])[-2:]):
+        return False
+    # node1 and geneA are names, not headings, if they come again or if node3 or geneC follows.
     names = {cell for i in pair for cell in cells_of(below, i)}
-    numbered = all(cell[-1] in "12" for cell in cells) and len(row) == 2
-    alike = numbered and any(name.rstrip(digits) == cells[0].rstrip(digits) for name in names)
+    stems = {cell[:-1] for cell in cells if cell[-1] in "12abAB"}
+    alike = any(name.rstrip(digits) in stems or name[:-1] in stems for name in names)
     return not alike and names.isdisjoint(cells)
 
 

@@ -128,11 +128,10 @@ def _edges_in_object(reading: Reading, source: Any) -> Edges:
         return _matrix_edges(reading, entries, range(entries.shape[0]))
     reading.report.format = "table"
     edges = edges_from_columns(reading, *_objects.pair_columns(reading, source))
-    return (
-        Edges(list(dict.fromkeys([*edges.labels, *source])), edges.ends)
-        if isinstance(source, dict)
-        else edges
-    )
+    labels: list[Any] = list(dict.fromkeys([*edges.labels, *(source if isinstance(source, dict) else ())]))
+    if set(labels) == set(range(len(labels))):  # positions, which a similarity matrix will follow
+        return Edges(range(len(labels)), np.array(labels, np.int32)[edges.ends])
+    return Edges(labels, edges.ends)
 
 
 def _is_adjacency(values: Any) -> bool:
@@ -162,7 +161,8 @@ def _matrix_edges(reading: Reading, entries: _matrices.Entries, labels: Sequence
     height, width = entries.shape
     if height != width:
         raise reading.error(
-            f"a network's matrix is square, but this one is {height:,} x {width:,}. Is it the similarity?"
+            f"a network's matrix is square, but this one is {height:,} x {width:,}. "
+            "Check the order of the files, or set the format option."
         )
     if np.isnan(entries.values).any():
         raise reading.error("the matrix holds NaN. Write 0 where there is no edge.")

@@ -42,22 +42,20 @@ def scores_in_file(document: Document, networks: tuple[Network, ...] = ()) -> Sc
     if format_ == "mtx":
         return _mirrored(_matrices.read_mtx(document))
     table = table or Table(document)
-    if (
-        format_ == "table"
-        and not document.options.keys() & {"format", "columns", "header"}
-        and _has_nodes_on_top(table, networks)
-    ):
-        document.options["header"] = True
-        format_, table = "matrix", Table(document)
-        document.report.format = document.choose("format", format_)
+    guessing = format_ == "table" and document.options.keys().isdisjoint({"format", "columns", "header"})
+    if guessing and _has_nodes_on_top(table, networks):
+        format_ = document.report.format = document.choose("format", "matrix")
+        table.header = table.header or table.take_header()
     if format_ == "matrix":
-        return _labelled(
-            document,
-            *_matrices.read_dense(table, missing=np.inf if document.options.get("score") == "evalue" else 0),
-        )
+        return _labelled(document, *_matrices.read_dense(table, missing=_absent(document)))
     if format_ == "blast":
         _name_blast_columns(table)
     return _read_table(table)
+
+
+def _absent(reading: Reading) -> float:
+    """What a dense matrix holds for a pair with no hit."""
+    return np.inf if reading.options.get("score") == "evalue" else 0
 
 
 def _has_nodes_on_top(table: Table, networks: tuple[Network, ...]) -> bool:
@@ -102,7 +100,10 @@ def _read_table(table: Table) -> Scored:
     table.warn_if_uneven()
     if len(columns) == 2:
         document.report.warnings.append("There is no column of scores, so every pair listed scores 1.")
-    return Scored(first, second, values, _kind_by_heading("".join(table.header[columns[-1] :][:1])), lines)
+    heading = table.header[columns[2]] if len(columns) > 2 and columns[2] < len(table.header) else ""
+    if re.search("dist|cost|rank", heading, re.I):
+        document.report.warnings.append(f"Larger values of {examples([heading])} were taken to be better.")
+    return Scored(first, second, values, _kind_by_heading(heading), lines)
 
 
 def _score_column(reading: Reading, header: list[str], numeric: list[int]) -> list[int]:
@@ -111,9 +112,8 @@ def _score_column(reading: Reading, header: list[str], numeric: list[int]) -> li
         return [named]
     if len(numeric) > 1 and "columns" not in reading.options:
         raise reading.error(
-            f"columns {', '.join(str(i + 1) for i in numeric[:12])} all hold numbers, and none is "
-            f"headed as the score. "
-            f"Set the columns option to both ids and the score, as in 1,2,{numeric[-1] + 1}."
+            f"columns {', '.join(str(i + 1) for i in numeric[:12])} all hold numbers, and none is headed as "
+            f"the score. Set the columns option to both ids and the score, as in 1,2,{numeric[-1] + 1}."
         )
     return numeric[:1]
 
@@ -127,23 +127,13 @@ def _kind_by_heading(heading: str) -> str | None:
 def _mirrored(entries: Entries) -> Entries:
     if not entries.symmetric:
         return entries
-    rows, columns, values, off = (
-        entries.rows,
-        entries.columns,
-        entries.values,
-        entries.rows != entries.columns,
-    )
-    return Entries(
-        entries.shape,
-        np.r_[rows, columns[off]],
-        np.r_[columns, rows[off]],
-        np.r_[values, values[off]],
-        entries.base,
-    )
+    off = entries.rows != entries.columns
+    rows, columns = np.r_[entries.rows, entries.columns[off]], np.r_[entries.columns, entries.rows[off]]
+    return Entries(entries.shape, rows, columns, np.r_[entries.values, entries.values[off]], entries.base)
 
 
 def _labelled(reading: Reading, rows: list[Any], columns: list[Any], values: Array) -> Scored:
-    i, j = np.nonzero(values != (np.inf if reading.options.get("score") == "evalue" else 0))
+    i, j = np.nonzero(values != _absent(reading))
     if not len(i):
         i = j = np.zeros(min(values.size, 1), int)  # one zero, to be refused as an empty prior
     first, second = _objects.name_columns(reading, rows, columns)
@@ -158,37 +148,38 @@ def scores_in_object(reading: Reading, source: Any, g: Network, h: Network) -> S
     if sparse.issparse(source) or isinstance(source, np.ndarray):
         return _objects.matrix_entries(reading, source)
     if _objects.is_frame(source):
-        header = [str(heading) for heading in source.columns]
-        numeric = [i for i, dtype in enumerate(source.dtypes) if dtype.kind in "biuf"]
-        on_top = max((Nodes(network).find(source.columns.tolist()) >= 0).sum() for network in (g, h))
-        unnamed_rows = header == ["0", "1", "2"] and {len(source), 3} != {g.n_nodes, h.n_nodes}
-        if (
-            len(numeric) == len(header)
-            and "columns" not in reading.options
-            and ((on_top and not unnamed_rows) or len(header) > 20)
-        ):
-            return _labelled(
-                reading, source.index.tolist(), source.columns.tolist(), _objects.as_numbers(reading, source)
-            )
-        names = _layout.paired_headings(header) or (0, 1)
-        value = _score_column(reading, header, [i for i in numeric if i not in names])
-        first, second, *rest = _objects.frame_columns(reading, source, *value)
-        values = rest[0] if rest else [1] * len(first)
-        kind = _kind_by_heading(header[value[0]]) if value and "columns" not in reading.options else None
-    else:
-        if _objects.is_keyed(source):
-            source = [row for key, value in source.items() for row in _dict_rows(key, value)]
-        rows = _objects.as_rows(reading, source, 3)
-        if (
-            len(rows) == g.n_nodes
-            and all(len(row) == h.n_nodes and isinstance(row, list) for row in rows)
-            and not any(isinstance(row[0], str) for row in rows)
-        ):
-            return _objects.matrix_entries(reading, rows)
-        (first, second, values), kind = ([row[i] for row in rows] for i in range(3)), None
+        return _scores_in_frame(reading, source, g, h)
+    if _objects.is_keyed(source):
+        source = [row for key, value in source.items() for row in _dict_rows(key, value)]
+    rows = _objects.as_rows(reading, source, min(3, h.n_nodes))
+    fits = len(rows) == g.n_nodes and all(isinstance(row, list) and len(row) == h.n_nodes for row in rows)
+    if fits and not any(isinstance(row[0], str) for row in rows):
+        return _objects.matrix_entries(reading, rows)
+    first, second, values = ([row[i] for row in _objects.as_rows(reading, rows, 3)] for i in range(3))
     return Scored(
-        *_objects.name_columns(reading, first, second), _objects.as_numbers(reading, values), kind or "score"
+        *_objects.name_columns(reading, first, second), _objects.as_numbers(reading, values), "score"
     )
+
+
+def _scores_in_frame(reading: Reading, frame: Any, g: Network, h: Network) -> Scored:
+    header, guessing = [str(heading) for heading in frame.columns], "columns" not in reading.options
+    numeric = [i for i, dtype in enumerate(frame.dtypes) if dtype.kind in "biuf"]
+    nodes_on_top = any((Nodes(network).find(frame.columns.tolist()) >= 0).any() for network in (g, h))
+    unnamed_triples = header == ["0", "1", "2"] and {len(frame), 3} != {g.n_nodes, h.n_nodes}
+    if (
+        guessing
+        and len(numeric) == len(header)
+        and (len(header) > 20 or (nodes_on_top and not unnamed_triples))
+    ):
+        return _labelled(
+            reading, frame.index.tolist(), frame.columns.tolist(), _objects.as_numbers(reading, frame)
+        )
+    names = _layout.paired_headings(header) or (0, 1)
+    value = _score_column(reading, header, [i for i in numeric if i not in names])
+    first, second, *rest = _objects.frame_columns(reading, frame, *value)
+    values = _objects.as_numbers(reading, rest[0]) if rest else np.ones(len(first))
+    kind = _kind_by_heading(header[value[0]]) if value and guessing else None
+    return Scored(*_objects.name_columns(reading, first, second), values, kind or "score")
 
 
 def _dict_rows(key: Any, value: Any) -> list[tuple[Any, ...]]:
@@ -200,41 +191,13 @@ def _dict_rows(key: Any, value: Any) -> list[tuple[Any, ...]]:
 def as_scores(reading: Reading, content: Scored | Entries) -> Array:
     """Check the values, and turn e-values into scores."""
     values = content.values
-    if (wrong := ~((values >= 0) & (values < np.inf))).any():
-        at = int(wrong.argmax())
-        if isinstance(content, Entries):
-            pair, line = f"({content.rows[at] + content.base}, {content.columns[at] + content.base})", None
-        else:
-            pair, line = (
-                examples([content.first[at], content.second[at]]),
-                None if content.lines is None else int(content.lines[at]),
-            )
-        way_out = (
-            "Shift the scores, or drop the negative ones." if values[at] < 0 else "Mend or drop such entries."
-        )
-        raise reading.error(
-            f"the score of {pair} is {values[at]:g}, but must be finite and not negative. {way_out}", line
-        )
-    known = content.kind if isinstance(content, Scored) else "score"
+    _require_usable(reading, content)
     positive = values[values > 0]
-    tiny = (
-        len(positive)
-        and positive.max() <= 100
-        and (np.mean(positive < 1e-4) >= 0.2 or positive.min() < 1e-30)
-    )
-    if tiny and isinstance(reading, Document) and "score" not in reading.options and known != "evalue":
-        span = f"values from {positive.min():g} to {positive.max():g}"
-        if known is None and positive.min() > 1e-9:
-            raise reading.error(
-                f"{span} may be e-values or small scores. Set the score option to evalue or score."
-            )
-        known = known or "evalue"
-        taken = "e-values, where smaller" if known == "evalue" else "scores, where larger"
-        reading.report.warnings.append(
-            f"The {span} were taken as {taken} is better. If not, set the score option."
-        )
+    kind = content.kind if isinstance(content, Scored) else "score"
+    if isinstance(reading, Document) and "score" not in reading.options and kind != "evalue":
+        kind = _guess_kind(reading, positive, kind)
     shown = {"score": "score (larger is better)", "evalue": "evalue (used as -log10 E)"}
-    if reading.choose("score", known or "score", shown.__getitem__) == "score":
+    if reading.choose("score", kind or "score", shown.__getitem__) == "score":
         return values
     scores = np.zeros(len(values))
     scores[values > 0] = np.maximum(-np.log10(positive), 0)
@@ -242,3 +205,42 @@ def as_scores(reading: Reading, content: Scored | Entries) -> Array:
         scores[values == 0] = top = max(_ZERO_EVALUE, scores.max() + 1)
         reading.report.notes.append(f"{zeros:,} e-values are 0. They score {top:.4g}, above all others.")
     return scores
+
+
+def _require_usable(reading: Reading, content: Scored | Entries) -> None:
+    wrong = ~((content.values >= 0) & (content.values < np.inf))
+    if not wrong.any():
+        return
+    at, line = int(wrong.argmax()), None
+    if isinstance(content, Entries):
+        pair = f"({content.rows[at] + content.base}, {content.columns[at] + content.base})"
+    else:
+        pair = examples([content.first[at], content.second[at]])
+        line = None if content.lines is None else int(content.lines[at])
+    value = content.values[at]
+    way_out = "Shift the scores, or drop the negative ones." if value < 0 else "Mend or drop such entries."
+    raise reading.error(
+        f"the score of {pair} is {value:g}, but must be finite and not negative. {way_out}", line
+    )
+
+
+def _guess_kind(reading: Reading, positive: Array, stated: str | None) -> str:
+    """E-values are small, reach far below 1e-9, and spread over many powers of ten."""
+    if not len(positive):
+        return "score"
+    low, high = positive.min(), positive.max()
+    if high > 1000 or (np.mean(positive < 1e-4) < 0.2 and low > 1e-30):
+        return "score"
+    span = f"values from {low:g} to {high:g}"
+    kind = stated or (
+        "score" if len(positive) >= 10 and high < 1000 * low else "evalue" if low <= 1e-9 else None
+    )
+    if kind is None:
+        raise reading.error(
+            f"{span} may be e-values or small scores. Set the score option to evalue or score."
+        )
+    taken = "e-values, where smaller" if kind == "evalue" else "scores, where larger"
+    reading.report.warnings.append(
+        f"The {span} were taken as {taken} is better. If not, set the score option."
+    )
+    return kind

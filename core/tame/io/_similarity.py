@@ -138,7 +138,7 @@ def _is_unordered(network: Network) -> bool:
 def _positions(reading: Reading, network: Network, size: int, base: int) -> Array | None:
     """The node for each of a matrix's `size` rows or columns, or None if the network does not fit."""
     in_order = np.arange(size, dtype=np.int32) if size == network.n_nodes else None
-    if not isinstance(reading, Document) and not _is_unordered(network):
+    if not isinstance(reading, Document):
         return in_order
     # Nodes that are named by numbers are found by name. An edge list lacks those that have no edge.
     if size == network.n_nodes or (size > network.n_nodes and _is_unordered(network)):
@@ -146,4 +146,4 @@ def _positions(reading: Reading, network: Network, size: int, base: int) -> Arra
             found = Nodes(network).find([str(i + start) for i in range(size)])
             if np.count_nonzero(found >= 0) == network.n_nodes and network.n_nodes > size / 2:
                 return found
-    return None if isinstance(reading, Document) and _is_unordered(network) else in_order
+    return None if _is_unordered(network) else in_order

@@ -102,6 +102,12 @@ class Table:
         columns = [Column(list(book), np.concatenate(part)) for book, part in zip(books, codes, strict=True)]
         return columns, np.concatenate(values) if values else np.ones(total), np.concatenate(places)
 
+    def take_header(self) -> list[str]:
+        """Make the first row the header after all."""
+        self._start, self._top_row = next(self.rows())[0] + 1, self.sample[0]
+        self.document.choose("header", True)
+        return self._top_row
+
     def find(self, *patterns: str) -> int | None:
         return find_heading(self.header, *patterns)
 
@@ -117,6 +123,8 @@ class Table:
             filled = whole
         if len(filled) > 2 and self.header and not self.header[0]:
             filled = filled[filled[0] == 0 :]
+        elif len(filled) > 2 and not self.header and filled[:3] == [0, 1, 2]:
+            filled = filled[_layout.starts_with_row_numbers(self.sample) :]
         elif len(filled) > 2 and self.find("unnamed0|index|row|no|nr|(edge|row)?id") == 0:
             filled = filled[_layout.is_row_number(self.sample, 0) :]
         if len(filled) > 2:
