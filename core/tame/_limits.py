@@ -11,5 +11,5 @@ MAX_PACKING_RATIO = 200
 PACKING_RATIO_FROM = 50_000_000  # bytes; anything smaller may be packed as tightly as it likes
 
 MAX_LINE = 4_000_000  # characters
-MAX_NESTING = 100  # brackets in GML, elements in GraphML
+MAX_NESTING = 100  # brackets in GML, elements in GraphML and workbooks
 MAX_ARCHIVE_NESTING = 3

@@ -120,6 +120,10 @@ OVERSIZED = {
         lambda: with_part(SEEDS["workbook"], SHEET, lambda xml: xml + b" " * 60_000_000),
         "unpacks to more",
     ),
+    "workbook nesting": (
+        lambda: with_part(SEEDS["workbook"], SHEET, lambda _: b"<a>" * 1_000_000),
+        "nesting",
+    ),
     "layers": (
         lambda: gzip.compress(gzip.compress(gzip.compress(gzip.compress(b"a b")))),
         "packed more than",

@@ -5,7 +5,9 @@ import io
 import re
 import warnings
 import zipfile
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from typing import IO, TYPE_CHECKING, Any
+from xml.parsers import expat
 
 from tame import _limits
 from tame._errors import TameError
@@ -23,10 +25,7 @@ def sheet_as_text(archive: zipfile.ZipFile, document: "Document") -> bytes:
     document.check_unpacked(sum(part.file_size for part in archive.infolist()), _limits.MAX_UPLOAD_BYTES)
     for part in archive.infolist():
         with archive.open(part) as stream:
-            # A declaration comes before the first element, which real workbooks open at once.
-            start = stream.read(4096).replace(b"\0", b"")
-        if re.match(rb"[^<]{0,8}(<\?[^>]*>\s*)*+(<!|<\?|$)", start) and b"<" in start:
-            raise document.error("this workbook declares XML entities, which are not accepted.")
+            _XmlCheck(document).read(stream)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
@@ -36,6 +35,44 @@ def sheet_as_text(archive: zipfile.ZipFile, document: "Document") -> bytes:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
         raise document.error(f"the workbook is damaged ({error}). Save it again, or as CSV.") from None
+
+
+class _XmlCheck:
+    """Bounds what openpyxl will hold: it frees each row and shared string, and keeps all other elements."""
+
+    def __init__(self, document: "Document") -> None:
+        self.document = document
+        self.depth = 0
+        self.held: list[int] = [0]  # elements outside rows, then those inside the open row
+
+    def read(self, stream: IO[bytes]) -> None:
+        parser = expat.ParserCreate()
+        parser.StartElementHandler, parser.EndElementHandler = self.start, self.end
+        parser.StartDoctypeDeclHandler = self.refuse
+        with suppress(expat.ExpatError):  # a picture, or damage that openpyxl will meet and report
+            while data := stream.read(1 << 16):
+                self.document.tick()
+                parser.Parse(data)
+                self.document.limit(
+                    stream.tell() - parser.CurrentByteIndex, _limits.MAX_LINE, "characters in one element"
+                )
+
+    def refuse(self, *_: object) -> None:
+        raise self.document.error("this workbook declares XML entities, which are not accepted.")
+
+    def start(self, tag: str, _: object) -> None:
+        self.depth += 1
+        if tag.rpartition(":")[2] in ("row", "si"):
+            self.held.append(0)
+        self.held[-1] += 1
+        if self.depth > _limits.MAX_NESTING or self.held[-1] > _EXCEL_ROWS:
+            self.document.limit(self.depth, _limits.MAX_NESTING, "levels of nesting")
+            self.document.limit(self.held[-1], _EXCEL_ROWS, "XML elements in one place")
+
+    def end(self, tag: str) -> None:
+        self.depth -= 1
+        if tag.rpartition(":")[2] in ("row", "si"):
+            self.held.pop()
 
 
 def _choose_sheet(book: Any, document: "Document") -> Any:
