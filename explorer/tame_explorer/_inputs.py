@@ -28,6 +28,14 @@ SLOTS = {
 PROBLEM_SLOTS, BIOLOGY_SLOTS = tuple(SLOTS)[:4], tuple(SLOTS)[4:]
 
 
+def _charge(holder: object, share: Pool, size: int, what: str) -> None:
+    if not share.take(size):
+        raise tame.TooLarge(
+            f"The server has no room for {what} ({size_text(size)}). Remove a file, or try again later."
+        )
+    weakref.finalize(holder, share.give, size)
+
+
 class Received:
     """Uploaded files, which count against the visitor's share of memory for as long as they are held."""
 
@@ -40,11 +48,7 @@ class Received:
                 f"{name} has {size / 1e6:,.0f} MB; uploads may have {_limits.MAX_UPLOAD_BYTES / 1e6:,.0f} MB. "
                 "Compress it with gzip, or give its path to `tame explore`."
             )
-        if not share.take(size):
-            raise tame.TooLarge(
-                f"The server has no room for {name} ({size_text(size)}). Remove a file, or try again later."
-            )
-        weakref.finalize(self, share.give, size)
+        _charge(self, share, size, name)
         self.name, self.size = name, size
         self.files: list[io.Upload] = []
 
@@ -176,12 +180,14 @@ def load_files(session: Session) -> None:
         elif not {"g", "h"} <= set(files):
             session.notice = Notice("Choose a file for each of the two networks first.", "warn")
         else:
-            session.load(partial(_from_files, files), partial(setattr, session, "tab", "matrix"))
+            session.load(
+                partial(_from_files, files, session.inputs), partial(setattr, session, "tab", "matrix")
+            )
 
     read_pending(session, load)
 
 
-def _from_files(files: dict[str, Entry], task: Task) -> Data:
+def _from_files(files: dict[str, Entry], share: Pool, task: Task) -> Data:
     slots = [slot for slot in PROBLEM_SLOTS if slot in files]
     lines = [
         f"{slot} = " + files[slot].code(f"read_{SLOTS[slot][1]}", *("" if slot in ("g", "h") else "gh"))
@@ -191,7 +197,15 @@ def _from_files(files: dict[str, Entry], task: Task) -> Data:
         f"problem = tame.Problem({', '.join(['g', 'h', *(f'{slot}={slot}' for slot in slots[2:])])})"
     )
     problem = tame.Problem(**{slot: files[slot].value for slot in slots})
-    return Data(problem, "your files", "\n".join(lines))
+    return Data(charged(problem, share), "your files", "\n".join(lines))
+
+
+def charged(problem: tame.Problem, share: Pool) -> tame.Problem:
+    """Count a visitor's own problem, with the indexes that steps will build, against their share."""
+    size = sum(150 * net.n_nodes + 50 * net.n_edges + 100 * net.n_triangles for net in (problem.g, problem.h))
+    size += 0 if problem.similarity is None else 40 * problem.similarity.nnz
+    _charge(problem, share, size, "these networks")
+    return problem
 
 
 def import_pairs(session: Session, received: Received) -> None:

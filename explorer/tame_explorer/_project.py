@@ -185,7 +185,7 @@ class _Reader:
             raise tame.InputError(
                 f"It is of version {saved['version']!r}, and this explorer reads version {VERSION}."
             )
-        self._problem = self._read_problem(saved)
+        self._problem = _inputs.charged(self._read_problem(saved), share)
         steps, runs, refinements = saved["steps"], saved["runs"], saved["refinements"]
         if (
             not 0 <= saved["index"] < len(steps) <= MAX_STEPS + 1

@@ -327,7 +327,11 @@ class Session(param.Parameterized):
             # Until the last round is in, the record says what Stop would leave: these rounds and no more.
             passes = (*begun.passes[:-1], options | {"stop_after": len(rounds)}) if stopped else begun.passes
             result = replace(begun, rounds=rounds, passes=passes)
-            self.param.update(refinements=(*below, result), refined=True)
+            # The first round also brings the step that it started from into view.
+            moves = index is not None and len(rounds) == 1
+            self.param.update(
+                refinements=(*below, result), refined=True, index=index if moves else self.index
+            )
 
         def job(task: Task) -> tuple[tame.Alignment, ...]:
             rounds: tuple[tame.Alignment, ...] = ()

@@ -3,7 +3,6 @@
 from itertools import groupby
 from typing import Any
 
-import tame
 from tame_explorer._records import Data, Refinement, as_dict
 
 _GIVEN = "# `problem` is the tame.Problem that this explorer was given."
@@ -11,10 +10,6 @@ _GIVEN = "# `problem` is the tame.Problem that this explorer was given."
 
 def _arguments(options: dict[str, Any]) -> str:
     return ", ".join(f"{name}={value!r}" for name, value in options.items())
-
-
-def _settings(settings: tame.Settings) -> str:
-    return _arguments(as_dict(settings))
 
 
 def snippet(data: Data, result: Refinement, min_confidence: float = 0) -> str:
@@ -25,10 +20,9 @@ def snippet(data: Data, result: Refinement, min_confidence: float = 0) -> str:
         for k, (settings, count) in enumerate(runs or [(result.path[0], 0)]):
             start = "start=step, " if k else ""
             lines += [
-                "*_, step = tame.iterate(",
-                f"    problem, {start}iterations={count}, tolerance=0,",
-                f"    {_settings(settings)},",
-                ")",
+                f"settings = {as_dict(settings)!r}",
+                f"for step in tame.iterate(problem, {start}iterations={count}, tolerance=0, **settings):",
+                "    print(step.index, step.scores.triangles)",
             ]
         if not result.passes:
             lines.append("alignment = step.alignment")

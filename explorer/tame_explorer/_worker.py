@@ -125,6 +125,7 @@ class Worker:
         if self._closed:
             return
         self._mail.put(callback)
+        self._notice_loop()
         # Either host may have gone away since the job began.
         with suppress(RuntimeError, AttributeError):
             if self._document:
@@ -135,7 +136,7 @@ class Worker:
     def wait(self, jobs: bool = True) -> None:
         """Block until the looks, and the jobs if asked, have all answered."""
         with self._one_reader:
-            while (self._looks or (jobs and self._task)) and not self._closed:
+            while (self._looks or not self._mail.empty() or (jobs and self._task)) and not self._closed:
                 with suppress(queue.Empty):
                     self._call(self._mail.get(timeout=0.1))
 
@@ -149,10 +150,13 @@ class Worker:
     def _spawn(self, run: Callback) -> None:
         if self._closed:
             return
-        # A notebook may run cells and widget messages on different loops: answer on the one that asked.
+        self._notice_loop()
+        threading.Thread(target=run, name="tame-explorer", daemon=True).start()
+
+    def _notice_loop(self) -> None:
+        """A notebook may run cells and widget messages on different loops: answer on the one that asked."""
         with suppress(RuntimeError):
             self._loop = asyncio.get_running_loop()
-        threading.Thread(target=run, name="tame-explorer", daemon=True).start()
 
     def _deliver(self) -> None:
         if self._mail.empty():

@@ -103,7 +103,7 @@ class Canvas:
     def frame_matrix(self, shape: tuple[int, int], names: tuple[str, str]) -> None:
         self.x.bounds, self.y.bounds = (0, shape[1]), (0, shape[0])
         self.plot.yaxis.axis_label, self.plot.xaxis.axis_label = (
-            models.PlainText(f"Nodes of {side}" + f" ({name})" * (name != side))
+            _plain(f"Nodes of {side}" + f" ({name})" * (name != side))
             for side, name in zip("GH", names, strict=True)
         )
 
@@ -140,15 +140,17 @@ def _name_axis(axis: models.Axis, span: Span, pixels: int, nodes: Array, labels:
     """Tick every cell with its node's name if there is room, and round positions if not."""
     count = span.stop - span.start
     if named := pixels / count >= 11:
-        ticks = {at + 0.5: _short(str(labels[nodes[at]])) for at in range(span.start, span.stop)}
+        ticks = {at + 0.5: _plain(_short(str(labels[nodes[at]]))) for at in range(span.start, span.stop)}
     else:
         gap = min(k * 10**e for e in range(8) for k in (1, 2, 5) if k * 10**e >= count / 6)
         ticks = {at + 0.5: f"{at:,}" for at in range(-(-span.start // gap) * gap, span.stop, gap)}
-    if {at: text.text for at, text in axis.major_label_overrides.items()} != ticks:
-        axis.ticker.ticks = list(ticks)
-        # PlainText, because Bokeh would typeset a name such as $$x$$.
-        axis.major_label_overrides = {at: models.PlainText(text) for at, text in ticks.items()}
+    axis.ticker.ticks, axis.major_label_overrides = list(ticks), ticks
     return named
+
+
+def _plain(text: str) -> str:
+    """Break up TeX's delimiters with zero-width spaces, or Bokeh would typeset a name such as $$x$$."""
+    return text.replace("$", "$\u200b").replace("\\", "\\\u200b")
 
 
 def _short(name: str) -> str:

@@ -25,7 +25,7 @@ def swatch(k: int) -> Markup:
 
 def _dress(plot: Any, element: Any) -> None:
     figure = plot.state
-    figure.outline_line_color = None
+    figure.update(outline_line_color=None, output_backend="canvas")
     figure.ygrid.grid_line_color = LINE
     for axis in figure.axis:
         axis.update(**AXIS, axis_line_color=LINE)

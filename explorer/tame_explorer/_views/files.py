@@ -61,13 +61,16 @@ class Reading(View):
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        self._report = Html(on_key=self._act)
-        self._form = controls.column(
-            style={"display": "grid", "grid-template-columns": "repeat(auto-fill, minmax(200px, 1fr))"},
-            gap=12,
+        self._choices, self._report, self._remove = Html(on_key=self._act), Html(), Html(on_key=self._act)
+        remove = tag("button", "Remove this file", data_key="remove")
+        self._remove.show(
+            tag("div.spread", heading("Change how it is read"), remove), hint("Empty boxes are guessed.")
         )
+        grid = {"display": "grid", "grid-template-columns": "repeat(auto-fill, minmax(150px, 1fr))"}
+        self._form = controls.column(style=grid, gap=8)
+        self._options = controls.column(self._remove, self._form, visible=False)
         self._form_of: Received | None = None
-        self.layout = controls.column(self._report, self._form)
+        self.layout = controls.column(self._choices, controls.row(self._report, self._options, gap=24), gap=0)
 
     def refresh(self) -> None:
         session, slot = self.session, self.session.slot
@@ -77,7 +80,9 @@ class Reading(View):
             tag("button", SLOTS[name][0], data_key=name, aria_current="true" if name == slot else None)
             for name in slots
         )
-        self._report.show(heading("What was read"), tag("div.lessons", *choices), self._describe(slot, entry))
+        self._choices.show(heading("What was read"), tag("div.lessons", *choices))
+        self._report.show(self._describe(slot, entry))
+        self._options.visible = bool(entry)
         if self._form_of is not (entry and entry.received):
             self._form_of = entry and entry.received
             kind = SLOTS[slot][1]
@@ -94,19 +99,10 @@ class Reading(View):
                 "No file here yet", f"Choose a file for “{SLOTS[slot][0]}” to see how it is understood."
             )
         if entry.error:
-            body = tag("p.callout.error", entry.error)
-        elif entry.value is None:
-            body = tag("p.callout", "It has not been read yet. A prior or a truth waits for both networks.")
-        else:
-            body = _report(entry.value.report)
-        remove = tag("button", "Remove this file", data_key="remove")
-        return join(
-            [
-                body,
-                tag("div.spread.gap", heading("Change how it is read"), remove),
-                hint("Empty boxes are guessed."),
-            ]
-        )
+            return tag("p.callout.error", entry.error)
+        if entry.value is None:
+            return tag("p.callout", "It has not been read yet. A prior or a truth waits for both networks.")
+        return _report(entry.value.report)
 
     def _control(self, slot: str, entry: Entry, option: Override) -> Any:
         label, value = option.name.capitalize(), entry.overrides.get(option.name, "")
@@ -131,8 +127,21 @@ class Reading(View):
 
 
 def _report(report: Report) -> Markup:
-    facts = table([report.name, ""], [line for line in report.lines() if line[0] != "warning"])
-    preview = table(report.columns, report.preview) if report.preview else None
-    first_rows = tag("div", preview, hint("The first rows, as they were understood.") if preview else None)
-    warnings = (tag("p.callout.warn", text) for text in report.warnings)
-    return join([*warnings, tag("div.columns", tag("div", facts), first_rows)])
+    totals = [
+        f"{report.counts[key]:,} {key}"
+        for key in ("nodes", "edges", "triangles", "pairs")
+        if key in report.counts
+    ]
+    parts = [tag("p", tag("b", report.name), " ", ", ".join(totals))]
+    parts += [tag("p.callout.warn", text) for text in report.warnings]
+    if report.preview:
+        parts += [
+            hint("The first rows, as they were understood:"),
+            tag("div.scroll", table(report.columns, report.preview)),
+        ]
+    facts = [
+        (tag("span", name, style="white-space: nowrap"), text)
+        for name, text in report.lines()
+        if name != "warning"
+    ]
+    return join([*parts, tag("div.gap", table(["In detail", ""], facts))])

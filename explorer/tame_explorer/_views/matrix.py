@@ -81,6 +81,10 @@ class Matrix(View):
         )
 
     def refresh(self) -> None:
+        # Panel calls a widget's watchers without the document's lock, which Bokeh's own models need.
+        self.session.worker.post(self._update)
+
+    def _update(self) -> None:
         session, problem = self.session, self.session.problem
         if self._data is not session.data:
             self._data, self._window = session.data, None

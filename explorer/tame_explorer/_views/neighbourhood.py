@@ -1,5 +1,6 @@
 """The chosen pair or triangle in both networks, drawn side by side with partners in the same places."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
@@ -58,18 +59,21 @@ def surroundings(alignment: tame.Alignment, selection: Selection) -> tuple[list[
         if j >= 0 and i not in selection.g and j not in selection.h
     }
     owner = {j: i for i, j in partner.items()}
-    ties: dict[Slot, int] = {}
-    for i, j in core:
+    ties: Counter[Slot] = Counter()
+    pull: defaultdict[Slot, complex] = defaultdict(complex)
+    for k, (i, j) in enumerate(core):
         of_g = {(a, partner.get(a, -1)) for a in _neighbours(problem.g, i) - set(selection.g)}
         of_h = {(owner.get(b, -1), b) for b in _neighbours(problem.h, j) - set(selection.h)}
         for slot in of_g | of_h:
-            ties[slot] = ties.get(slot, 0) + (4 if slot in of_g and slot in of_h else 1)
-    ranked = sorted(ties, key=lambda slot: (-ties[slot], min(slot) < 0, slot))
-    return core + ranked[:MOST_NEIGHBOURS], len(ranked)
+            ties[slot] += 4 if slot in of_g and slot in of_h else 1
+            pull[slot] += np.exp(2j * np.pi * k / len(core))
+    ring = sorted(ties, key=lambda slot: (-ties[slot], min(slot) < 0, slot))[:MOST_NEIGHBOURS]
+    # Each goes on the side of the corners that it is tied to, which spares crossings.
+    return core + sorted(ring, key=lambda slot: round(np.angle(pull[slot]), 3) % (2 * np.pi)), len(ties)
 
 
 def _places(n_core: int, n_ring: int) -> Iterator[tuple[float, float, float]]:
-    for count, radius in ((n_core, 30 * (n_core > 1)), (n_ring, 92)):
+    for count, radius in ((n_core, 30 * (n_core > 1)), (n_ring, 84)):
         for k in range(count):
             angle = 2 * np.pi * (k + 0.5 * (radius > 30)) / count - np.pi / 2
             yield round(radius * np.cos(angle), 1), round(radius * np.sin(angle), 1), angle
@@ -94,26 +98,25 @@ def _drawing(problem: tame.Problem, slots: list[Slot], n_core: int, side: int) -
         if slot[side] < 0:
             continue
         name, matched = str(networks[side].labels[slot[side]]), min(slot) >= 0
-        reach = 14 if n_core > 1 or k else -14
         label = tag(
-            "text",
-            name if len(name) <= 10 else "…" + name[-9:],
-            x=round(x + abs(reach) * 1.25 * np.cos(angle), 1),
-            y=round(y + abs(reach) * np.sin(angle) + 3.5, 1),
-            text_anchor="middle",
-            style=f"paint-order: stroke; stroke: white; stroke-width: 3; fill: {INK}; font-weight: {700 if k < n_core else 400}",
+            "text.name",
+            name if len(name) <= 9 else "…" + name[-8:],
+            x=round(x + 8 * np.cos(angle), 1),
+            y=round(y + 12 * np.sin(angle) + 3.5, 1),
+            text_anchor="middle" if abs(np.cos(angle)) < 0.3 else "start" if np.cos(angle) > 0 else "end",
+            font_weight=700 if k < n_core else None,
         )
         fill = INK if k < n_core else MUTED if matched else "white"
         dot = tag("circle", cx=x, cy=y, r=6 if k < n_core else 4.5, fill=fill, stroke=MUTED)
         parts.append(
             tag("g", tag("title", name), dot, label, data_key=f"{slot[0]}:{slot[1]}" if matched else None)
         )
-    title = tag("text", "GH"[side], x=-128, y=-102, style=f"font-size: 15px; font-weight: 700; fill: {MUTED}")
+    title = tag("text", "GH"[side], x=-128, y=-94, style=f"font-size: 15px; font-weight: 700; fill: {MUTED}")
     return tag(
         "svg",
         title,
         *parts,
-        viewBox="-132 -120 264 240",
+        viewBox="-136 -110 272 216",
         style="flex: 1 1 230px; width: 230px; max-width: 400px",
         role="img",
     )
@@ -131,9 +134,9 @@ def _render(alignment: tame.Alignment, selection: Selection | None, biology: dic
         tag("span", tag("svg", tag("line", x2=24, y1=4, y2=4, **stroke)), kind)
         for kind, stroke in _STROKES.items()
     ]
-    notes = "Conserved triangles are filled. A hollow node has no partner."
+    notes = "Conserved triangles at the dark nodes are filled. A hollow node has no partner."
     if n_neighbours > MOST_NEIGHBOURS:
-        notes += f" Trimmed to the {MOST_NEIGHBOURS} closest of {n_neighbours:,} neighbours."
+        notes += f" Trimmed to the {MOST_NEIGHBOURS} best conserved of {n_neighbours:,} neighbours."
     if (alignment.partner[list(selection.g)] != selection.h).any():
         notes += " The alignment in view does not match these nodes; they are drawn as if it did."
     drawings = [_drawing(problem, slots, n_core, side) for side in (0, 1)]

@@ -12,7 +12,7 @@ from tame_explorer._views import controls
 from tame_explorer._views.base import RESULT, View
 from tame_explorer._views.components import Html
 from tame_explorer._views.curves import sparkline
-from tame_explorer._views.markup import Markup, empty, heading, hint, join, number, origin, pager, table, tag
+from tame_explorer._views.markup import Markup, empty, heading, hint, join, origin, pager, table, tag
 from tame_explorer._views.neighbourhood import Neighbourhood
 from tame_explorer._views.style import BLUE
 
@@ -133,10 +133,12 @@ class RefineTab(View):
         super().__init__(session, tab)
         self._page = 0
         self._rounds, self._moved = Html(), Html(on_key=self._act)
-        self._inspector = controls.column(Neighbourhood(session, tab), visible=False)
+        self._inspector = controls.column(
+            Neighbourhood(session, tab), visible=False, style={"flex": "1.5 1 0"}
+        )
         self.layout = controls.panes(
             controls.pane(Options(session, tab), width="262px"),
-            controls.pane(self._rounds, self._moved, self._inspector),
+            controls.pane(self._rounds, controls.row(self._moved, self._inspector, gap=24)),
         )
 
     def refresh(self) -> None:
@@ -161,12 +163,7 @@ def _rounds(result: Refinement | None) -> Markup:
         )
     before, after = result.before.scores, result.alignment.scores
     rows = [
-        [
-            name,
-            before[key],
-            after[key],
-            ("+" if after[key] > before[key] else "") + number(after[key] - before[key]),
-        ]
+        [name, before[key], after[key], after[key] - before[key]]
         for key, name in _SCORES.items()
         if key in after
     ]
@@ -183,7 +180,7 @@ def _rounds(result: Refinement | None) -> Markup:
     )
     return tag(
         "div.columns",
-        tag("div", heading(result.title.capitalize()), table(["", "Before", "After", "Change"], rows)),
+        tag("div", heading(result.title.capitalize()), table(["", "Before", "After", "Gain"], rows)),
         rounds,
     )
 

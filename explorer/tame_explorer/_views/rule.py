@@ -9,7 +9,7 @@ from tame_explorer._views.markup import Markup, hint, tag
 from tame_explorer._views.style import BLUE
 
 # In these, {name} is a live value, ^ and _ raise and lower the next sign, and spaces part the signs.
-_POWER = "x ← unit ( {alpha} unit ( T x^{power} + {beta} x ) + {rest} w )"
+_POWER = "x ← unit ( {alpha} · unit ( T x^{power} + {beta} x ) + {rest} w )"
 _RULES = {
     "tame": (
         _POWER,

@@ -1,5 +1,6 @@
 """What is always in view: the iteration, its scores, what is running, and any message."""
 
+from tame.io._report import shorten
 from tame_explorer._session import Session
 from tame_explorer._views import controls
 from tame_explorer._views.base import RESULT, View
@@ -41,7 +42,7 @@ class Status(View):
         summary, scores = session.frame.summary, session.alignment.scores
         tiles = [(number(summary.eigenvalue), "eigenvalue")]
         if session.refined:
-            tiles = [(session.result.title[-28:], "alignment in view")]
+            tiles.append((shorten(session.result.title, 26), "alignment in view"))
         tiles += [
             (number(scores.triangles), "conserved triangles"),
             (number(scores.edges), "conserved edges"),
