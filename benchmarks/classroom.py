@@ -164,16 +164,18 @@ async def measure(port: int, process: psutil.Process, options: argparse.Namespac
         if visit % 10 == 0:
             await settle()
             print(f"After {visit} visits: server {memory()}, {process.num_threads()} threads")
-    for words, pause in (("a step every 3 s or so", 6), ("all pressing without pause", 0)):
-        print(
-            f"{options.visitors} visitors, {words}: {await lesson(port, options.visitors, options.steps, pause)}; server {memory()}"
-        )
+    rounds = {
+        "a step every 3 s or so": (6, False),
+        "all pressing without pause": (0, False),
+        "a step every 3 s or so, beside one who steps paper-size without pause": (6, True),
+    }
+    for words, (pause, crowded) in rounds.items():
+        large = asyncio.create_task(hog(port)) if crowded else None
+        outcome = await lesson(port, options.visitors, options.steps, pause)
+        print(f"{options.visitors} visitors, {words}: {outcome}; server {memory()}")
+        if large and not large.cancel():
+            large.result()
         await settle()
-    large = asyncio.create_task(hog(port))
-    print(
-        f"The first again, beside a visitor who steps paper-size: {await lesson(port, options.visitors, options.steps, 6)}; server {memory()}"
-    )
-    large.cancel()
 
 
 def main() -> None:

@@ -87,7 +87,7 @@ class Explorer(pn.viewable.Viewer):
         return self._loaded().alignment
 
     def advance(self, steps: int = 1, **settings: Any) -> None:
-        """Press Step `steps` times and wait. `settings` are those of `tame.Settings`, and move the controls."""
+        """Set the controls to `settings`, named as in `tame.Settings`; press Step `steps` times; wait."""
         session = self._loaded()
         kept = {"constraint": session.constraint} if "method" in settings else as_dict(session.settings)
         session.param.update(as_dict(checked_settings(kept | settings)))
@@ -164,7 +164,6 @@ def _warm_up() -> None:
 
     def work() -> None:
         from tame._warmup import warm_up
-
         from tame_explorer import _raster
 
         warm_up()

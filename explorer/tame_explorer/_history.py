@@ -63,7 +63,7 @@ class Frame:
         )
         if disk.used + self.n_bytes > disk.size:
             raise full
-        files = []
+        files: list[IO[bytes]] = []
         for part in _parts(self._x):
             # A file without a name is private, and the system removes it even after a crash.
             files.append(tempfile.TemporaryFile(prefix="tame-"))  # noqa: SIM115

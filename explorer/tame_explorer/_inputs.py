@@ -45,8 +45,9 @@ class Received:
         name, size = " and ".join(name for name, _ in announced), sum(size for _, size in announced)
         if size > _limits.MAX_UPLOAD_BYTES:
             raise tame.TooLarge(
-                f"{name} has {size / 1e6:,.0f} MB; uploads may have {_limits.MAX_UPLOAD_BYTES / 1e6:,.0f} MB. "
-                "Compress it with gzip, or give its path to `tame explore`."
+                f"{name} has {size / 1e6:,.0f} MB; uploads may have "
+                f"{_limits.MAX_UPLOAD_BYTES / 1e6:,.0f} MB. Compress it with gzip, "
+                "or give its path to `tame explore`."
             )
         _charge(self, share, size, name)
         self.name, self.size = name, size
@@ -83,7 +84,8 @@ class Entry:
         """The call that reads it again. `repr` keeps a file's name a string, whatever is in it."""
         names = tuple(file.name for file in self.received.files)
         options = (f"{name}={value!r}" for name, value in self.overrides.items())
-        return f"tame.io.{reader}({', '.join([repr(names[0] if len(names) == 1 else names), *networks, *options])})"
+        source = repr(names[0] if len(names) == 1 else names)
+        return f"tame.io.{reader}({', '.join([source, *networks, *options])})"
 
 
 _fetched: weakref.WeakValueDictionary[str, tame.Problem] = weakref.WeakValueDictionary()

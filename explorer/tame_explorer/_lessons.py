@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from tame._settings import DEFAULTS
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
@@ -77,21 +79,21 @@ LESSONS = (
     Lesson(
         "A cure for the collapse",
         (
-            "The paper leaves the collapse as an open problem. The Balanced method gives every row and column "
-            "a budget of 1, so no block can take it all, and sharpens X a little at each step.",
+            "The paper leaves the collapse as an open problem. The Balanced method gives every row and "
+            "column a budget of 1, so no block can take it all, and sharpens X at each step.",
             "The idea is softassign (Gold and Rangarajan, 1996). A pair's share of its budget also says how "
             "sure the method is. Run both, and compare where they end.",
         ),
-        (Trial("TAME", 15), Trial("Balanced", 15, {"method": "balanced"})),
+        (Trial("TAME", 15), Trial("Balanced", DEFAULTS["balanced"].iterations, {"method": "balanced"})),
         in_paper=False,
     ),
     Lesson(
         "Why swaps help",
         (
-            "Rounding X to a matching adds up single cells, but a triangle needs three pairs to be right at "
-            "once. So the matching leaves triangles that one trade of partners would close.",
-            "Swaps try those trades, and keep each one that helps. The dots are the matching: watch them move "
-            "onto the diagonal.",
+            "Rounding X to a matching adds up single cells, but a triangle needs three pairs to be right "
+            "at once. So the matching leaves triangles that one trade of partners would close.",
+            "Swaps try those trades, and keep each one that helps. The dots are the matching: watch them "
+            "move onto the diagonal.",
         ),
         (Trial("Match step 1", 1, then="match"), Trial("Then swap", 1, then="swap")),
     ),

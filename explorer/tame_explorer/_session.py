@@ -215,7 +215,13 @@ class Session(param.Parameterized):
 
     def choose_method(self, method: str) -> None:
         defaults = checked_settings({"method": method})
-        self.param.update(method=method, beta=defaults.beta, alpha=defaults.alpha, motif=defaults.motif)
+        motif = defaults.motif if method == "isorank" else self.motif
+        self.param.update(method=method, beta=defaults.beta, alpha=defaults.alpha, motif=motif)
+
+    def take_advice(self) -> None:
+        if self.advice:
+            self.choose_method(self.advice.method)
+            self.refine_method = "anneal" if self.advice.refine == "anneal" else "swap"
 
     def step(self) -> None:
         """Take one step from the one in view. Presses that come during a step are queued."""

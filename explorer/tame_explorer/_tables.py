@@ -1,6 +1,7 @@
 """Rows of pairs and triangles, kept as arrays of positions so that 80,000 can be searched at once."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class Rows:
     def __len__(self) -> int:
         return len(self.g)
 
-    def __getitem__(self, which: Array | slice) -> "Rows":
+    def __getitem__(self, which: Any) -> "Rows":
         return Rows(self.g[which], self.h[which])
 
     def without(self, other: "Rows") -> "Rows":

@@ -72,6 +72,7 @@ class Worker:
         self._one_job = threading.Lock()
         self._one_reader = threading.RLock()
         self._closed = False
+        self._notice_loop()
 
     @property
     def served(self) -> bool:
@@ -126,12 +127,9 @@ class Worker:
             return
         self._mail.put(callback)
         self._notice_loop()
-        # Either host may have gone away since the job began.
-        with suppress(RuntimeError, AttributeError):
-            if self._document:
-                self._document.add_next_tick_callback(self._deliver)
-            elif self._loop:
-                self._loop.call_soon_threadsafe(self._deliver)
+        if loop := self._loop:
+            with suppress(RuntimeError):  # the loop has closed since the job began
+                loop.call_soon_threadsafe(self._wake)
 
     def wait(self, jobs: bool = True) -> None:
         """Block until the looks, and the jobs if asked, have all answered."""
@@ -145,7 +143,7 @@ class Worker:
         self.cancel()
         self._looks.clear()
         self._mail = queue.SimpleQueue()
-        self._document = self._loop = None
+        self._loop = None
 
     def _spawn(self, run: Callback) -> None:
         if self._closed:
@@ -157,6 +155,13 @@ class Worker:
         """A notebook may run cells and widget messages on different loops: answer on the one that asked."""
         with suppress(RuntimeError):
             self._loop = asyncio.get_running_loop()
+
+    def _wake(self) -> None:
+        # Asked for from the loop: from another thread, the request can be lost while Panel holds events.
+        if self._document and not self._closed:
+            self._document.add_next_tick_callback(self._deliver)
+        else:
+            self._deliver()
 
     def _deliver(self) -> None:
         if self._mail.empty():

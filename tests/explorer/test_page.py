@@ -11,6 +11,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import tame
+from tame._settings import DEFAULTS
 
 pytestmark = pytest.mark.browser
 
@@ -72,7 +73,7 @@ def test_upload_step_change_settings_refine_and_download(user, classroom, tmp_pa
         user.upload(label, content)
     user.sees("The first rows, as they were understood")
     user.press("Load these files")
-    expect(user.page.get_by_role("combobox", name="Example")).to_have_value(re.compile("^$|own"))
+    expect(user.page.get_by_role("combobox", name="Example")).to_have_value("(your own)")
     step_to(user, 1)
     user.enter("β, the shift", "10")
     user.enter("α, the mix", "0.8")
@@ -80,14 +81,18 @@ def test_upload_step_change_settings_refine_and_download(user, classroom, tmp_pa
     user.rests_at(2)
     user.press("Refine")
     user.sees("→")
-    user.rests_at(2)
 
     problem = tame.Problem(
         *(tame.io.Upload(content["name"], content["buffer"]) for content in files.values())
     )
-    *_, step = tame.iterate(problem, iterations=1)
-    *_, step = tame.iterate(problem, start=step, beta=10, alpha=0.8, iterations=1)
-    *_, expected = tame.refine(problem, step)
+    *_, first = tame.iterate(problem, iterations=1)
+    second = next(tame.iterate(problem, start=first, beta=10, alpha=0.8))
+    best = max(first, second, key=lambda step: step.scores.triangles)
+    user.rests_at(best.index)
+    expect(user.button("Show frame 2")).to_have_attribute(
+        "title", re.compile(f"^{second.scores.triangles:,} ")
+    )
+    *_, expected = tame.refine(problem, best)
     assert (
         dict(line.split("\t") for line in user.download("Download pairs").decode().splitlines())
         == expected.to_dict()
@@ -161,7 +166,7 @@ def test_triangles_are_listed_searched_and_drawn(user, classroom):
     user.choose("List", "Gapped: a triangle only in G")
     user.sees(f"of {len(steps[2].alignment.triangles('only_g')):,}.")
     user.choose("List", "Aligned pairs")
-    user.page.get_by_label("Search").fill(str(problem.g.labels[-1]))
+    user.page.get_by_label("Search").fill(max(problem.g.labels, key=len))
     expect(user.page.locator("tr[data-key]")).to_have_count(1)
     user.page.locator("circle[data-key='0']").click()
     user.sees("Only the chosen module")
@@ -198,7 +203,7 @@ def test_every_lesson_drives_the_controls(user):
         ("What β does", "β = 100", 4, "and β = 100"),
         ("What α does", "α = 0.3", 8, "with α = 0.3"),
         ("The collapse", "Six steps", 6, "correct"),
-        ("A cure for the collapse", "Balanced", 15, "Softassign evens out"),
+        ("A cure for the collapse", "Balanced", DEFAULTS["balanced"].iterations, "Softassign evens out"),
         ("Why swaps help", "Then swap", 1, "step 1 + swap"),
     ]:
         user.press(lesson)
@@ -298,8 +303,8 @@ def test_new_data_during_play_and_visitors_kept_apart(user, visit, address):
     user.choose("Example", "toy")
     user.rests_at(0)
     expect(user.button("Show frame 1")).to_have_count(0)
-    expect(user.page.get_by_role("combobox", name="Method")).to_have_value("tame")
-    expect(other.page.get_by_role("combobox", name="Method")).to_have_value("balanced")
+    expect(user.page.get_by_role("combobox", name="Method")).to_have_value("TAME")
+    expect(other.page.get_by_role("combobox", name="Method")).to_have_value("Balanced")
     other.rests_at(0)
 
 

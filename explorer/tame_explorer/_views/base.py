@@ -53,7 +53,7 @@ class View(pn.viewable.Viewer):
 
     def fill(self, html: Html, render: Callable[..., Any], *args: Any) -> None:
         """Show ``render(*args)``, computed off the page's thread."""
-        self.session.worker.look(html, partial(render, *args), html.show)
+        self.session.worker.look(html, partial(render, *args), html.write)
 
     def _changed(self, *events: Any) -> None:
         self._stale |= any(event.name in self.watches for event in events)

@@ -46,7 +46,7 @@ class Biology(View):
         self.session.worker.look(self, partial(_expression, alignment, expression), self._show)
 
     def _show(self, answer: tuple[Markup, Any]) -> None:
-        self._expression.show(heading("Co-expression of conserved edges"), answer[0])
+        self._expression.write(heading("Co-expression of conserved edges"), answer[0])
         self._chart.param.update(object=answer[1], visible=answer[1] is not None)
 
 
@@ -65,7 +65,7 @@ def _function(alignment: tame.Alignment, in_g: Any, in_h: Any) -> Markup:
     coverage = (
         f"These rest on {scores['annotated_pairs']:,} pairs with both ends annotated, which cover "
         f"{scores['pf_coverage']:.0%} of all nodes. Annotated: {scores['annotated_g']:.0%} of G and "
-        f"{scores['annotated_h']:.0%} of H. Choose a pair on the Triangles tab to see the terms that it shares."
+        f"{scores['annotated_h']:.0%} of H. The Triangles tab shows the terms that a pair shares."
     )
     return join([title, table(["Measure", "", "Value"], rows), hint(coverage)])
 
@@ -86,7 +86,7 @@ def _expression(alignment: tame.Alignment, expression: Any) -> tuple[Markup, Any
         [join([charts.swatch(1), "Conserved edges"]), len(found.conserved), scores["coexpression_conserved"]],
     ]
     test = (
-        f"One-sided rank-sum test that conserved edges are more co-expressed: p = {scores['coexpression_p']:.2g}. "
+        f"One-sided rank-sum test for higher co-expression: p = {scores['coexpression_p']:.2g}. "
         f"The file covers {scores['expression_coverage']:.0%} of the nodes of {found.side.upper()}."
     )
     bins = np.linspace(-1, 1, 31)

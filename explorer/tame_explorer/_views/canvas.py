@@ -5,9 +5,11 @@ redraw would cost the event loop, which a whole class shares, tens of millisecon
 """
 
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 from bokeh import models
+from bokeh.models.annotations.legends import ColorBar
 from bokeh.plotting import figure
 
 from tame.kernels.jit import Array
@@ -31,8 +33,8 @@ _POINTER = "return [cb_obj.x, cb_obj.y]"
 
 class Canvas:
     def __init__(self) -> None:
-        self.x = models.Range1d(0, 1, min_interval=1)
-        self.y = models.Range1d(1, 0, min_interval=1)
+        self.x = models.Range1d(start=0, end=1, min_interval=1)
+        self.y = models.Range1d(start=1, end=0, min_interval=1)
         zoom = models.WheelZoomTool(maintain_focus=False, speed=1 / 300)
         plot = self.plot = figure(
             x_range=self.x,
@@ -73,8 +75,8 @@ class Canvas:
         sheet = plot.quad(left=0, top=0, right="width", bottom="height", source=self.hovered, alpha=0)
         plot.add_tools(models.HoverTool(renderers=[sheet], tooltips=_TOOLTIP, point_policy="follow_mouse"))
 
-        self._bar = models.ColorBar(
-            color_mapper=models.LinearColorMapper(["white"], low=0, high=1),
+        self._bar = ColorBar(
+            color_mapper=models.LinearColorMapper(palette=["white"], low=0, high=1),
             ticker=models.FixedTicker(ticks=np.linspace(0, 1, 5).tolist()),
             width=10,
             padding=6,
@@ -136,7 +138,7 @@ class Canvas:
         self.plot.xaxis.major_label_orientation = 1.0 if named else 0.0
 
 
-def _name_axis(axis: models.Axis, span: Span, pixels: int, nodes: Array, labels: Sequence[Hashable]) -> bool:
+def _name_axis(axis: Any, span: Span, pixels: int, nodes: Array, labels: Sequence[Hashable]) -> bool:
     """Tick every cell with its node's name if there is room, and round positions if not."""
     count = span.stop - span.start
     if named := pixels / count >= 11:

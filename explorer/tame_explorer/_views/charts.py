@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from tame_explorer._views.markup import Markup, tag
 from tame_explorer._views.style import AXIS, BLUE, GREEN, INK, LINE, MUTED, ORANGE, PURPLE, SKY, VERMILION
 
 _COLOURS = (MUTED, BLUE, ORANGE, GREEN, PURPLE, VERMILION, SKY, INK)
-_DASHES = ([6, 4], [], [], [], [], [], [])
+_DASHES: tuple[list[int], ...] = ([6, 4], [], [], [], [], [], [])
 
 
 def _stroke(k: int) -> tuple[str, list[int]]:
@@ -31,9 +33,7 @@ def _dress(plot: Any, element: Any) -> None:
         axis.update(**AXIS, axis_line_color=LINE)
 
 
-def lines(
-    series: Sequence[tuple[Sequence[float], Sequence[float]]], across: str, up: str, height: int = 220
-) -> Any:
+def lines(series: Sequence[tuple[ArrayLike, ArrayLike]], across: str, up: str, height: int = 220) -> Any:
     """One curve for each ``(x, y)``, styled like `swatch`."""
     import holoviews as hv
     import holoviews.plotting.bokeh
@@ -44,7 +44,13 @@ def lines(
         )
         for k, points in enumerate(series)
     ]
-    look = {"responsive": True, "height": height, "toolbar": None, "default_tools": [], "shared_axes": False}
+    look: dict[str, Any] = {
+        "responsive": True,
+        "height": height,
+        "toolbar": None,
+        "default_tools": [],
+        "shared_axes": False,
+    }
     return hv.Overlay(curves).opts(
         **look, show_legend=False, padding=(0, 0.08), hooks=[_dress], backend="bokeh"
     )

@@ -29,7 +29,7 @@ class Html(JSComponent):
         super().__init__(markup=str(join(content)), **params)
         self._on_key = on_key
 
-    def show(self, *content: Any) -> None:
+    def write(self, *content: Any) -> None:
         self.markup = str(join(content))
 
     def download(self, name: str, data: bytes) -> None:

@@ -73,4 +73,4 @@ class Curves(View):
                 parts.append(tag("div.spread", tag("b", title), number(now)))
                 parts.append(sparkline(values, colour, last, here, best))
         axis = tag("div.spread", "step 0", tag("span", "★ the best step"), last, style=f"color: {MUTED}")
-        self._html.show(*parts, tag("div.hint", axis))
+        self._html.write(*parts, tag("div.hint", axis))

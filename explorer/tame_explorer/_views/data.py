@@ -22,7 +22,7 @@ class Picker(View):
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self._menu = controls.select("Example", {name: name for name in _EXAMPLES})
-        controls.on_input(self._menu, lambda name: name and session.load(_inputs.example(name)))
+        controls.on_input(self._menu, lambda name: session.load(_inputs.example(name)) if name else None)
         own = controls.button("Your files…", partial(setattr, session, "tab", "data"), width=96, align="end")
         self._sizes = Html()
         self.layout = controls.column(controls.row(self._menu, own), self._sizes, gap=4)
@@ -40,7 +40,7 @@ class Picker(View):
         lines.append(
             f"{prior}, " + ("no truth" if problem.truth is None else f"{len(problem.truth):,} true pairs")
         )
-        self._sizes.show(
+        self._sizes.write(
             tag("div.hint", *(tag("div", line) for line in lines), title=_EXAMPLES.get(data.example))
         )
 
@@ -77,4 +77,4 @@ class DataTab(View):
 
     def refresh(self) -> None:
         data = self.session.data
-        self._loaded.show(hint("Loaded now: ", tag("b", data.title), ". ", _EXAMPLES.get(data.example)))
+        self._loaded.write(hint("Loaded now: ", tag("b", data.title), ". ", _EXAMPLES.get(data.example)))

@@ -1,8 +1,7 @@
 """Why the chosen cell of X has its value."""
 
-from tame._explain import explain
-
 import tame
+from tame._explain import explain
 from tame_explorer._history import Frame
 from tame_explorer._records import Selection
 from tame_explorer._session import Session
@@ -29,7 +28,7 @@ def _render(previous: Frame | None, frame: Frame, selection: Selection | None) -
     if not selection:
         return empty("No cell is chosen", "Click a cell of the matrix to see why it has its value.")
     problem, i, j = frame.summary.alignment.problem, selection.g[0], selection.h[0]
-    why = explain(previous and previous.step, frame.step, i, j, top=6)
+    why = explain(previous.step if previous else None, frame.step, i, j, top=6)
 
     def names(network: tame.Network, nodes: tuple[int, ...]) -> str:
         return ", ".join(str(network.labels[node]) for node in nodes)

@@ -61,7 +61,7 @@ class PairsButton(View):
         self.layout = controls.column(button, self._html, gap=4)
 
     def refresh(self) -> None:
-        self._html.show(hint(_contents(self.session), tag("button.link", "More", data_key="export")))
+        self._html.write(hint(_contents(self.session), tag("button.link", "More", data_key="export")))
 
 
 class Export(View):
@@ -92,10 +92,10 @@ class Export(View):
             return tag("p.spread", button, tag("span.hint", help, style="flex: 1"))
 
         files = (offer(name, *words) for name, words in _FILES.items())
-        self._files.show(heading("Download"), hint(f"The alignment in view: {_contents(session)}"), *files)
+        self._files.write(heading("Download"), hint(f"The alignment in view: {_contents(session)}"), *files)
         code = self._snippet()
         link = "The page's address holds the example, the settings and the step. Copy it to share this view."
-        self._code.show(
+        self._code.write(
             tag(
                 "p.spread",
                 tag("b", "The same in Python"),

@@ -63,7 +63,7 @@ class Reading(View):
         super().__init__(session, tab)
         self._choices, self._report, self._remove = Html(on_key=self._act), Html(), Html(on_key=self._act)
         remove = tag("button", "Remove this file", data_key="remove")
-        self._remove.show(
+        self._remove.write(
             tag("div.spread", heading("Change how it is read"), remove), hint("Empty boxes are guessed.")
         )
         grid = {"display": "grid", "grid-template-columns": "repeat(auto-fill, minmax(150px, 1fr))"}
@@ -80,11 +80,12 @@ class Reading(View):
             tag("button", SLOTS[name][0], data_key=name, aria_current="true" if name == slot else None)
             for name in slots
         )
-        self._choices.show(heading("What was read"), tag("div.lessons", *choices))
-        self._report.show(self._describe(slot, entry))
+        self._choices.write(heading("What was read"), tag("div.lessons", *choices))
+        self._report.write(self._describe(slot, entry))
         self._options.visible = bool(entry)
-        if self._form_of is not (entry and entry.received):
-            self._form_of = entry and entry.received
+        received = entry.received if entry else None
+        if self._form_of is not received:
+            self._form_of = received
             kind = SLOTS[slot][1]
             self._form.objects = [
                 self._control(slot, entry, o) for o in OVERRIDES if entry and kind in o.kinds

@@ -51,7 +51,7 @@ class Film(View):
             )
             for k, frame in enumerate(session.frames)
         ]
-        self._strip.show(tag("div.film.scroll", *panels, *[tag("i")] * (PLAY_STEPS - last)))
+        self._strip.write(tag("div.film.scroll", *panels, *[tag("i")] * (PLAY_STEPS - last)))
 
     def _add(self, frame: Frame, style: Style, picture: str) -> None:
         self._thumbnails[frame] = style, picture

@@ -1,6 +1,7 @@
 """The guided lesson. Its buttons work the same session as the side bar does."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -45,7 +46,7 @@ class Learn(View):
             for k, trial in enumerate(lesson.trials)
         )
         own_data = session.data.example not in _inputs.EXAMPLES
-        self._html.show(
+        self._html.write(
             tag("div.lessons", *pages),
             tag("h2", lesson.title, None if lesson.in_paper else origin(False)),
             tag("div.prose", *(tag("p", paragraph) for paragraph in lesson.text)),
@@ -121,7 +122,7 @@ def _by_hand(session: Session) -> Markup | None:
         return None
     g, h, x = session.problem.g, session.problem.h, session.previous.x
     i, i2 = session.selection.g[0], session.selection.h[0]
-    rows = [
+    rows: list[list[Any]] = [
         [
             f"{g.labels[j]}, {g.labels[k]} with {h.labels[a]}, {h.labels[b]}",
             f"2 ({x[j, a]:.2f} × {x[k, b]:.2f} + {x[j, b]:.2f} × {x[k, a]:.2f})",

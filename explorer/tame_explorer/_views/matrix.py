@@ -152,7 +152,7 @@ class Matrix(View):
             tag("button.link", "Zoom out", data_key="whole") if session.window else None,
         ]
         step = picture.frame.summary.index
-        self._caption.show(
+        self._caption.write(
             tag(
                 "div.spread.hint",
                 tag("span", _caption(picture, session.change)),
@@ -226,7 +226,8 @@ def _caption(picture: Picture, change: bool) -> str:
     elif picture.down.size * picture.across.size > 1:
         about = f"A pixel is the largest of {picture.down.size} × {picture.across.size} cells."
     elif picture.ordering.paired:
-        about = f"{'True' if picture.ordering.name == 'truth' else 'Matched'} pairs lie on the dotted box's diagonal."
+        which = "True" if picture.ordering.name == "truth" else "Matched"
+        about = f"{which} pairs lie on the dotted box's diagonal."
     else:
         about = ""
     return f"{about} Scroll to zoom, drag to move, click a cell to explain it."

@@ -98,7 +98,7 @@ class Overview(View):
     def _show(self, found: Map | None) -> None:
         self._map = found
         if not found:
-            self._html.show(empty("No edge is conserved yet", "Press Step to grow the conserved network."))
+            self._html.write(empty("No edge is conserved yet", "Press Step to grow the conserved network."))
             return
         discs = [
             tag(
@@ -120,11 +120,9 @@ class Overview(View):
             for k, (nodes, (x, y, radius)) in enumerate(zip(found.members, found.discs, strict=True))
         ]
         picture = tag("image", href=found.picture, width=WIDTH, height=HEIGHT)
-        self._html.show(
+        self._html.write(
             heading("The conserved network"),
-            hint(
-                f"{found.n_edges:,} conserved edges, grouped into modules. Click a module to list only its rows."
-            ),
+            hint(f"{found.n_edges:,} conserved edges, in modules. Click one to list only its rows."),
             tag("svg", picture, *discs, viewBox=f"0 0 {WIDTH} {HEIGHT}"),
         )
 

@@ -137,7 +137,7 @@ class Page(View):
             )
             for name in TABS
         )
-        self._nav.show(tag("nav", *buttons, role="tablist"))
+        self._nav.write(tag("nav", *buttons, role="tablist"))
 
     def _navigate(self, key: str) -> None:
         if key == "farewell":

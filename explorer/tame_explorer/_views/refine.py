@@ -55,7 +55,7 @@ class Refiner(View):
         else:
             start = session.refine_start
             words = "Improves " + ("the last result." if start is None else f"the pairs of step {start}.")
-        self._gain.show(hint(words, tag("button.link", "Details", data_key="refine")))
+        self._gain.write(hint(words, tag("button.link", "Details", data_key="refine")))
 
 
 class Options(View):
@@ -119,7 +119,7 @@ class Options(View):
         starts |= {k: f"Step {k}" for k in range(len(session.frames))}
         chosen = session.refine_from if session.refine_from in starts else "best"
         controls.put(self._start, options=controls.options(starts), value=chosen)
-        self._about.show(heading(METHODS[method], origin(method == "swap")), hint(_ABOUT[method]))
+        self._about.write(heading(METHODS[method], origin(method == "swap")), hint(_ABOUT[method]))
         for name, form in self._forms.items():
             form.visible = name == method
         self._run.disabled = session.activity not in ("", "step")

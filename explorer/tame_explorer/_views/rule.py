@@ -9,14 +9,20 @@ from tame_explorer._views.markup import Markup, hint, tag
 from tame_explorer._views.style import BLUE
 
 # In these, {name} is a live value, ^ and _ raise and lower the next sign, and spaces part the signs.
-_POWER = "x ← unit ( {alpha} · unit ( T x^{power} + {beta} x ) + {rest} w )"
 _RULES = {
     "tame": (
-        _POWER,
+        "x ← unit ( {alpha} · unit ( T x^{power} + {beta} x ) + {rest} w )",
         "x is X as a vector, w the prior, T the tensor of motif pairs. “unit” scales to length 1.",
     ),
-    "isorank": (_POWER, ""),
-    "balanced": (_POWER, ""),
+    "isorank": (
+        "x ← {alpha} · share ( R x + {beta} x ) + {rest} w",
+        "R spreads a score over the neighbours' pairs. “share” scales to a sum of 1, like the prior w.",
+    ),
+    "balanced": (
+        "X ← ( balance ( exp ( s ( {alpha} t + {rest} p ) ) ) + {beta} X ) / {total}",
+        "t is a pair's gain in edges and motifs, p its gain from the prior, and s rises at each step. "
+        "“balance” scales rows and columns to sums of at most 1.",
+    ),
 }
 _POWERS = {"edge": 1, "triangle": 2, "wedge": 2, "square": 3, "clique4": 3}
 
@@ -45,8 +51,8 @@ class Rule(View):
         session = self.session
         formula, legend = _RULES[session.method]
         values = {"alpha": session.alpha, "rest": 1 - session.alpha, "beta": session.beta}
-        rule = typeset(formula, **values, power=_POWERS[session.motif])
+        rule = typeset(formula, **values, total=1 + session.beta, power=_POWERS[session.motif])
         title = tag("b", f"The next step, with α = {session.alpha:g} and β = {session.beta:g}")
-        self._html.show(
+        self._html.write(
             tag("div.callout", title, tag("p.scroll", rule, style="padding: 4px 0; margin: 0"), hint(legend))
         )

@@ -26,16 +26,16 @@ class Status(View):
         bar = tag("progress", value=fraction and round(fraction, 2)) if session.activity else None
         activity = tag("div.activity", stage if session.activity else "Ready", bar, role="status")
         title = tag("h1", "TAME ", tag("span", "Explorer"))
-        self._bar.show(tag("header", title, *(self._tiles() if session.data else ()), activity))
+        self._bar.write(tag("header", title, *(self._tiles() if session.data else ()), activity))
 
         if notice := session.notice:
             buttons = [tag("button", notice.button, data_key="act")] if notice.button else []
             buttons.append(tag("button.link", "Dismiss", data_key="dismiss"))
             name = f"div.callout.notice.spread.{notice.kind}"
             text = tag("span", notice.text, style="flex: 1")
-            self._notice.show(tag(name, text, *buttons, role="alert"))
+            self._notice.write(tag(name, text, *buttons, role="alert"))
         else:
-            self._notice.show()
+            self._notice.write()
 
     def _tiles(self) -> list[Markup]:
         session = self.session

@@ -47,7 +47,7 @@ class Stepper(View):
         constraint = controls.select("Constraint", CONSTRAINTS)
         motifs = {name: name.replace("clique4", "4-clique").capitalize() for name in MOTIFS}
         self._motif = controls.select("Motif", motifs, "The pattern that steps try to conserve.")
-        self._about = Html(on_key=lambda _: session.choose_method(session.advice.method))
+        self._about = Html(on_key=lambda _: session.take_advice())
 
         self.layout = controls.column(
             controls.row(*self._buttons.values(), gap=4),
@@ -79,7 +79,7 @@ class Stepper(View):
             button.disabled = not usable[name]
         controls.put(self._beta, value=int(np.abs(BETAS - session.beta).argmin()))
         controls.put(self._alpha, value=round(100 * session.alpha))
-        self._motif.disabled = session.method != "tame"
+        self._motif.disabled = session.method == "isorank"
 
         about = hint(
             _ABOUT[session.method], _LIMITED.get(session.constraint), origin(session.method != "balanced")
@@ -87,6 +87,6 @@ class Stepper(View):
         advice = session.advice
         if advice and advice.method != session.method:
             take = tag("button.link", f"Use {METHODS[advice.method]}", data_key="advice")
-            self._about.show(about, tag("p.callout.warn.hint", advice.reason, take))
+            self._about.write(about, tag("p.callout.warn.hint", advice.reason, take))
         else:
-            self._about.show(about)
+            self._about.write(about)

@@ -71,7 +71,7 @@ class SweepMap(View):
         session, sweep, key = self.session, self.session.sweep, self._measure.value
         self._run.disabled = session.activity not in ("", "step")
         if not sweep:
-            self._map.show(
+            self._map.write(
                 empty("No sweep yet", "Press “Run the sweep” to try every pair of the values below.")
             )
             return
@@ -82,10 +82,11 @@ class SweepMap(View):
             if (k := found.get((beta, alpha))) is None:
                 return tag("td", tag("i"))
             level = (sweep.rows[k][key] - min(values)) / (max(values) - min(values) or 1)
+            ink = "black" if level > 0.5 else "white"
             button = tag(
                 "button",
                 number(sweep.rows[k][key]),
-                style=f"background: {Viridis256[int(255 * level)]}; color: {'black' if level > 0.5 else 'white'}",
+                style=f"background: {Viridis256[int(255 * level)]}; color: {ink}",
                 title=f"β {beta:g}, α {alpha:g}: step {sweep.rows[k]['best_step']} is best",
                 aria_current="true" if (beta, alpha) == (session.beta, session.alpha) else None,
                 data_key=k,
@@ -100,7 +101,7 @@ class SweepMap(View):
         advice = "Click a cell to adopt its settings and go to its best step."
         if sweep.rows and not found:
             advice = "This problem has no truth. Choose another measure."
-        self._map.show(tag("table.heat", head, *rows), hint(advice))
+        self._map.write(tag("table.heat", head, *rows), hint(advice))
 
     def _adopt(self, key: str) -> None:
         session = self.session

@@ -58,13 +58,10 @@ class Triangles(View):
     def refresh(self) -> None:
         session = self.session
         self._stage.disabled = not session.refinements
+        before = session.previous.summary.alignment if session.previous else None
+        against = f"step {session.index - 1}"
         if session.refined:
             before, against = session.result.before, "the alignment before refinement"
-        else:
-            before, against = (
-                session.previous and session.previous.summary.alignment,
-                f"step {session.index - 1}",
-            )
         kind, text = self._kind.value, self._search.value_input or ""
         query = (session.alignment, before, kind, text, session.module, session.min_confidence)
         if query != self._query:
