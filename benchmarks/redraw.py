@@ -1,4 +1,4 @@
-"""How long the explorer takes to redraw X at the size of yeast against human: ``python benchmarks/redraw.py``.
+"""How long a redraw of X takes at the size of yeast against human: ``python benchmarks/redraw.py``.
 
 A redraw is everything from X to coloured pixels. Beside it stands the plain way, which copies X into its
 order and hands that to Datashader.
@@ -50,7 +50,7 @@ def measure() -> dict[str, float]:
     spilled = History(Budget(memory=0, disk=4 * x.nbytes)).keep(summary.with_x(x))
     wide = (100_000, 100_000)
     pairs = Frame(summary.with_x(sparse.random_array(wide, density=2e-4, format="csr", dtype="f4", rng=rng)))
-    cases = {
+    cases: dict[str, Callable[[], object]] = {
         "the plain way, all of X": partial(plain_way, x, style.ordering),
         "all of X, in a random order": partial(draw, frame, style, PIXELS),
         "zoomed to a quarter of each side": partial(draw, frame, style, PIXELS, (5000, 8700, 2000, 3460)),

@@ -29,7 +29,8 @@ class Scale:
     def fit(cls, kind: str, values: Array, peak: float | None) -> "Scale":
         """Fit to a picture of X whose largest entry is `peak`; or, without a peak, to one of changes."""
         sizes = np.abs(values[values != 0]) if kind == "equal" or peak is None else np.zeros(0)
-        top = float(sizes.max(initial=0) if peak is None else peak) or 1.0
+        top = float(sizes.max(initial=0) if peak is None else peak)
+        top = top if top > 1e-28 else 1.0  # so that eight decades below it still fit in float32
         if kind in _DECADES:
             knots = top * np.logspace(-_DECADES[kind], 0, 129)
         elif kind == "equal" and len(sizes):
@@ -55,7 +56,10 @@ class Scale:
         import xarray
         from datashader import transfer_functions
 
-        levels = np.interp(np.abs(values), self.knots, np.linspace(0, 1, len(self.knots)))
+        if self.kind in _DECADES:  # the same as below, without a search for each pixel
+            levels = np.log10(np.maximum(np.abs(values) / np.float32(self.knots[0]), 1)) / _DECADES[self.kind]
+        else:
+            levels = np.interp(np.abs(values), self.knots, np.linspace(0, 1, len(self.knots)))
         if self.signed:
             levels = 0.5 + 0.5 * np.sign(values) * levels
         # Every eighth colour draws the same ramp, and spares Datashader parsing 256 names for each frame.

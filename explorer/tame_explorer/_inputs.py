@@ -14,7 +14,7 @@ from tame_explorer._records import Data, Notice, Refinement, Run
 from tame_explorer._session import Session
 from tame_explorer._worker import Task
 
-FETCHED = {name: f"{about} {_fetch.credit(name)}" for name, about in _fetch.DATASETS.items()}
+FETCHED = {name: f"{about}. {_fetch.credit(name)}" for name, about in _fetch.DATASETS.items()}
 # Each slot's label, and the kind of input that it is read as.
 SLOTS = {
     "g": ("Network G", "network"),

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 import tame
 from tame.kernels.jit import Array
@@ -54,9 +55,12 @@ def make_ordering(name: str, problem: tame.Problem, frame: Frame) -> Ordering:
         rows, columns = _diagonal(problem, matched, partner[matched])
         paired = len(matched)
     elif name == "truth" and problem.truth is not None:
-        place = np.argsort(_by_community(problem.g)[1])
-        rows, columns = _diagonal(problem, *problem.truth[np.argsort(place[problem.truth[:, 0]])].T)
-        paired = min(len(np.unique(side)) for side in problem.truth.T)
+        # Of a many-to-many truth, as many pairs as can share one diagonal.
+        links = sparse.csr_array((np.ones(len(problem.truth)), problem.truth.T), shape=problem.shape)
+        true, nodes = maximum_bipartite_matching(links, "column"), _by_community(problem.g)[1]
+        nodes = nodes[true[nodes] >= 0]
+        rows, columns = _diagonal(problem, nodes, true[nodes])
+        paired = len(nodes)
     else:
         rows, columns = _blocks(problem, matched, partner[matched])
     return Ordering(name, rows.astype(np.int64), columns.astype(np.int64), paired)

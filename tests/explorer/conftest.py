@@ -107,6 +107,11 @@ def browser():
 class Visitor:
     """A browser tab, which may ask for nothing outside loopback and may raise no script error."""
 
+    CHECKSUM = (
+        "Bokeh.documents.flatMap(d => [...d.all_models]).find(m => m.name === 'X')"
+        ".data_source.data.image[0].reduce((sum, pixel) => (sum * 31 + pixel) % 1000000007, 0)"
+    )
+
     def __init__(self, browser, size):
         self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
         self.context.set_default_timeout(1000 * PATIENCE)
@@ -174,7 +179,7 @@ class Visitor:
         )
 
     def checksum(self):
-        return self.plot("image.image[0].reduce((sum, pixel) => (sum * 31 + pixel) % 1000000007, 0)")
+        return self.page.evaluate(self.CHECKSUM)
 
     def point(self, column, row):
         """Where a place in the matrix is on the screen."""

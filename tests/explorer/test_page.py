@@ -154,6 +154,39 @@ def test_zoom_hover_and_click_agree_and_hold_still(user, classroom):
     )
 
 
+def test_overlays_colours_and_orders_change_the_picture(user, classroom):
+    _, steps = classroom
+    step_to(user, 2)
+    user.drawn(2)
+    user.page.get_by_label("Matching ●").check()
+    user.page.get_by_label("Truth □").check()
+    marks = "Bokeh.documents[0].get_model_by_name('%s').data_source.data"
+    user.page.wait_for_function(f"() => {marks % 'truth'}.x.length == 200")
+    truth, matching = (
+        user.page.evaluate(f"[[...{marks % n}.x], [...{marks % n}.y]]") for n in ("truth", "matching")
+    )
+    assert truth[0] == truth[1]
+    assert sum(x == y < 200 for x, y in zip(*matching, strict=True)) == steps[2].scores.correct
+
+    for act in (
+        lambda: user.choose("Colour", "Equalised"),
+        lambda: user.choose("Order", "As input"),
+        lambda: user.choose("Colour", "Linear"),
+        lambda: user.page.get_by_label("Show change").check(),
+    ):
+        before = user.checksum()
+        act()
+        user.page.wait_for_function(f"() => {user.CHECKSUM} != {before}")
+
+    user.page.get_by_label("Lock colours").check()
+    expect(user.page).to_have_url(re.compile("show=change.*lock"))
+    bar = "[...plot.right[0].major_label_overrides.values()]"
+    locked = user.plot(bar)
+    user.press("Back")
+    user.drawn(1)
+    assert user.plot(bar) == locked
+
+
 def test_triangles_are_listed_searched_and_drawn(user, classroom):
     problem, steps = classroom
     step_to(user, 2)

@@ -23,7 +23,7 @@ class Biology(View):
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self._function, self._expression = Html(), Html()
-        self._chart = pn.pane.HoloViews(sizing_mode="stretch_width", height=240, margin=0, backend="bokeh")
+        self._chart = pn.pane.HoloViews(sizing_mode="stretch_width", height=320, margin=0, backend="bokeh")
         reports = Html(
             hint("Each file is read at once.", tag("button.link", "See what was read", data_key="data")),
             on_key=partial(setattr, session, "tab"),
@@ -36,7 +36,9 @@ class Biology(View):
                 width="300px",
                 gap=8,
             ),
-            controls.pane(self._function, self._expression, self._chart),
+            controls.pane(
+                self._function, self._expression, self._chart, gap=20, style={"max-width": "960px"}
+            ),
         )
 
     def refresh(self) -> None:
@@ -94,5 +96,5 @@ def _expression(alignment: tame.Alignment, expression: Any) -> tuple[Markup, Any
         ((bins[1:] + bins[:-1]) / 2, np.histogram(values, bins, density=True)[0])
         for values in (found.background, found.conserved)
     ]
-    chart = charts.lines(series, "Correlation of an edge's two ends", "Density", 240)
+    chart = charts.lines(series, "Correlation of an edge's two ends", "Density", 320)
     return join([table(["", "Edges with data", "Median correlation"], rows), hint(test)]), chart

@@ -62,15 +62,26 @@ class Canvas:
         self.chosen, self.hovered = source("x", "y"), source("width", "height", "g", "h", "value", "note")
         plot.image_rgba("image", "x", "y", "dw", "dh", source=self.image, name="X")
         self._rings = plot.scatter(
-            source=self.truth, x="x", y="y", marker="square", fill_color=None, line_color="white"
+            source=self.truth,
+            name="truth",
+            x="x",
+            y="y",
+            marker="square",
+            fill_color=None,
+            line_color="white",
         )
-        self._dots = plot.scatter(source=self.matching, x="x", y="y", color=VERMILION, line_color=None)
+        self._dots = plot.scatter(
+            source=self.matching, name="matching", x="x", y="y", color=VERMILION, line_color=None
+        )
         self._cursor = plot.scatter(
             source=self.chosen, x="x", y="y", fill_color=None, line_color="#ff4fd8", line_width=2.5
         )
         self._paired = plot.quad(
             left=0, top=0, right=0, bottom=0, fill_color=None, line_color="#9aa8b6", line_dash="dotted"
         )
+        self._numbers = source("x", "y", "text", "ink")
+        centred = {"text_align": "center", "text_baseline": "middle", "text_font_size": "12px"}
+        plot.text("x", "y", "text", text_color="ink", y_offset=-26, source=self._numbers, **centred)
         # One invisible sheet over the matrix carries the tooltip, whose text the server writes.
         sheet = plot.quad(left=0, top=0, right="width", bottom="height", source=self.hovered, alpha=0)
         plot.add_tools(models.HoverTool(renderers=[sheet], tooltips=_TOOLTIP, point_policy="follow_mouse"))
@@ -128,6 +139,7 @@ class Canvas:
             int(place) if place.is_integer() else place: label
             for place, label in picture.scale.ticks().items()
         }
+        self._write_numbers(picture, size)
         self._paired.glyph.update(right=picture.ordering.paired, bottom=picture.ordering.paired)
         cell = min(size[0] / (across.stop - across.start), size[1] / (down.stop - down.start))
         self._dots.glyph.size = round(min(max(0.45 * cell, 2.5), 16), 1)
@@ -135,7 +147,21 @@ class Canvas:
         self._cursor.glyph.size = round(min(max(1.1 * cell, 13), 44), 1)
         _name_axis(self.plot.yaxis[0], down, size[1], picture.ordering.rows, labels[0])
         named = _name_axis(self.plot.xaxis[0], across, size[0], picture.ordering.columns, labels[1])
-        self.plot.xaxis.major_label_orientation = 1.0 if named else 0.0
+        self.plot.xaxis.major_label_orientation = 1.0 if named and size[0] / across.bins < 90 else 0.0
+
+    def _write_numbers(self, picture: Picture, size: tuple[int, int]) -> None:
+        """Print each value in its cell, above the marks, once the cells are large enough."""
+        values = picture.values
+        roomy = size[0] >= 64 * values.shape[1] and size[1] >= 66 * values.shape[0]
+        if roomy or len(self._numbers.data["x"]):
+            r, c = np.nonzero(values if roomy else np.zeros((0, 0)))
+            green = picture.pixels[r, c] >> 8 & 255
+            self._numbers.data = {
+                "x": picture.across.start + c + 0.5,
+                "y": picture.down.start + r + 0.5,
+                "text": [f"{value:.3g}" for value in values[r, c]],
+                "ink": ["black" if light > 140 else "white" for light in green],
+            }
 
 
 def _name_axis(axis: Any, span: Span, pixels: int, nodes: Array, labels: Sequence[Hashable]) -> bool:

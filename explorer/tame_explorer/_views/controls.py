@@ -34,8 +34,16 @@ def options(choices: dict[Any, str]) -> dict[str, Any]:
     return {words: value for value, words in choices.items()}
 
 
-def checkbox(label: str, help: str = "", **params: Any) -> Any:
-    return _widget(pn.widgets.Checkbox, label, help, **params)
+def switches(session: Session, choices: dict[str, str], help: str, **params: Any) -> Any:
+    """A tick box for each of these Boolean parameters of the session."""
+    widget = _widget(pn.widgets.CheckBoxGroup, "", help, options=options(choices), **params)
+
+    def show(*_: Any) -> None:
+        put(widget, value=[name for name in choices if getattr(session, name)])
+
+    show()
+    session.param.watch(show, list(choices))
+    return on_input(widget, lambda on: session.param.update({name: name in on for name in choices}))
 
 
 def text(label: str, help: str = "", **params: Any) -> Any:

@@ -33,16 +33,20 @@ def _render(previous: Frame | None, frame: Frame, selection: Selection | None) -
     def names(network: tame.Network, nodes: tuple[int, ...]) -> str:
         return ", ".join(str(network.labels[node]) for node in nodes)
 
-    terms = [[name[:1].upper() + name[1:], float(value)] for name, value in why.terms.items()]
+    terms = [
+        [name.capitalize() if name.isascii() else name, float(value)] for name, value in why.terms.items()
+    ]
     parts = [
         tag("div.spread", heading("Why this value?"), tag("button.link", "Close", data_key="close")),
         tag("p", tag("b", names(problem.g, (i,))), " in G with ", tag("b", names(problem.h, (j,))), " in H"),
         table(["Term", "Adds"], [*terms, [tag("b", f"X at step {frame.summary.index}"), float(why.value)]]),
     ]
     if why.contributions:
-        rows = [[names(problem.g, c.g), names(problem.h, c.h), float(c.value)] for c in why.contributions]
+        rows = [
+            [names(problem.g, c.g[1:]), names(problem.h, c.h[1:]), float(c.value)] for c in why.contributions
+        ]
         parts += [
-            hint(f"The {len(rows)} largest of {why.count:,} contributions from the pair's neighbours:"),
+            hint(f"The {len(rows)} largest of {why.count:,} contributions, by their other corners:"),
             table(["In G", "In H", "Adds"], rows),
         ]
     return join([*parts, hint(why.note) if why.note else None])

@@ -67,7 +67,7 @@ class Reading(View):
             tag("div.spread", heading("Change how it is read"), remove), hint("Empty boxes are guessed.")
         )
         grid = {"display": "grid", "grid-template-columns": "repeat(auto-fill, minmax(150px, 1fr))"}
-        self._form = controls.column(style=grid, gap=8)
+        self._form = controls.row(style=grid, gap=8)
         self._options = controls.column(self._remove, self._form, visible=False)
         self._form_of: Received | None = None
         self.layout = controls.column(self._choices, controls.row(self._report, self._options, gap=24), gap=0)

@@ -76,7 +76,11 @@ class Learn(View):
     def _begin(self, trial: Trial) -> None:
         session = self.session
         session.param.update(
-            selection=None, window=None, change=False, show_matching=trial.then in ("match", "swap")
+            selection=None,
+            window=None,
+            change=False,
+            show_truth=False,
+            show_matching=trial.then in ("match", "swap"),
         )
         session.replay([checked_settings(trial.settings)] * trial.steps, partial(self._finish, trial))
 

@@ -50,28 +50,14 @@ class Matrix(View):
         self._order = controls.select("Order", ORDERS, "Holds still between steps.")
         colour = controls.select("Colour", COLOURS, "How values become colours.")
         find = controls.text("Find a node", "Type its name, then Enter.", placeholder="name in G or H")
-        self._truth = controls.checkbox("Truth □", width=84)
-
-        def switches(*boxes: tuple[Any, str]) -> Any:
-            return controls.column(
-                *(controls.bound(box, session, name) for box, name in boxes),
-                gap=4,
-                width=boxes[0][0].width,
-                sizing_mode=None,
-                margin=(17, 0, 0, 0),
-            )
-
+        overlays = {"show_matching": "Matching ●", "show_truth": "Truth □"}
+        across = {"lock": "Lock colours", "change": "Show change"}
         toolbar = controls.row(
             controls.bound(self._order, session, "order", session.reorder),
             controls.bound(colour, session, "colour"),
             controls.on_input(find, self._find),
-            switches(
-                (controls.checkbox("Matching ●", width=92), "show_matching"), (self._truth, "show_truth")
-            ),
-            switches(
-                (controls.checkbox("Lock colours", width=104), "lock"),
-                (controls.checkbox("Show change", width=104), "change"),
-            ),
+            controls.switches(session, overlays, "Marks over X.", width=92),
+            controls.switches(session, across, "Compare steps.", width=104),
             style={"max-width": "980px"},
         )
         self._plot = pn.pane.Bokeh(canvas.plot, sizing_mode="stretch_both", margin=0)
@@ -94,7 +80,6 @@ class Matrix(View):
                 name: words for name, words in ORDERS.items() if name != "truth" or problem.truth is not None
             }
             controls.put(self._order, options=controls.options(orders), value=session.order)
-            self._truth.disabled = problem.truth is None
         if self._window != session.window:
             self._window = session.window
             self._canvas.zoom(session.window or self._whole)
@@ -155,7 +140,7 @@ class Matrix(View):
         self._caption.write(
             tag(
                 "div.spread.hint",
-                tag("span", _caption(picture, session.change)),
+                tag("span", _caption(picture, session)),
                 tag("span", *links, style="white-space: nowrap"),
                 data_drawn=step,
                 style="min-height: 18px",
@@ -218,10 +203,12 @@ class Matrix(View):
         session.param.update(window=window, selection=Selection((i,), (j,)), notice=None)
 
 
-def _caption(picture: Picture, change: bool) -> str:
-    if change and not picture.previous:
+def _caption(picture: Picture, session: Session) -> str:
+    if session.show_truth and session.problem.truth is None:
+        return "This problem has no truth to mark. One can be loaded with your files, on the Data tab."
+    if session.change and not picture.previous:
         return "Step 0 has no change to show. Press Step."
-    if change:
+    if session.change:
         about = "Red rose since the last step; blue fell."
     elif picture.down.size * picture.across.size > 1:
         about = f"A pixel is the largest of {picture.down.size} × {picture.across.size} cells."

@@ -100,7 +100,7 @@ def _drawing(problem: tame.Problem, slots: list[Slot], n_core: int, side: int) -
         name, matched = str(networks[side].labels[slot[side]]), min(slot) >= 0
         label = tag(
             "text.name",
-            name if len(name) <= 9 else "…" + name[-8:],
+            name if len(name) <= 11 else "…" + name[-9:],
             x=round(x + 8 * np.cos(angle), 1),
             y=round(y + 12 * np.sin(angle) + 3.5, 1),
             text_anchor="middle" if abs(np.cos(angle)) < 0.3 else "start" if np.cos(angle) > 0 else "end",
@@ -117,7 +117,7 @@ def _drawing(problem: tame.Problem, slots: list[Slot], n_core: int, side: int) -
         title,
         *parts,
         viewBox="-136 -110 272 216",
-        style="flex: 1 1 230px; width: 230px; max-width: 400px",
+        style="flex: 1 1 190px; width: 190px; max-width: 400px",
         role="img",
     )
 
