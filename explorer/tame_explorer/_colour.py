@@ -1,6 +1,7 @@
 """From values to colours."""
 
 from dataclasses import dataclass
+from math import log
 
 import numpy as np
 from bokeh.palettes import RdBu11, Viridis256, interp_palette
@@ -26,13 +27,15 @@ class Scale:
     knots: Array
 
     @classmethod
-    def fit(cls, kind: str, values: Array, peak: float | None) -> "Scale":
+    def fit(cls, kind: str, values: Array, peak: float | None, pooled: bool = False) -> "Scale":
         """Fit to a picture of X whose largest entry is `peak`; or, without a peak, to one of changes."""
         sizes = np.abs(values[values != 0]) if kind == "equal" or peak is None else np.zeros(0)
         top = float(sizes.max(initial=0) if peak is None else peak)
         top = top if top > 1e-28 else 1.0  # so that eight decades below it still fit in float32
         if kind in _DECADES:
-            knots = top * np.logspace(-_DECADES[kind], 0, 129)
+            # Where every pixel is the largest of many cells, all may be bright. Start from the dimmest.
+            dim = float(np.quantile(values[::5, ::5], 0.02)) if pooled and peak else 0.0
+            knots = np.geomspace(max(top * 10.0 ** -_DECADES[kind], min(dim, top / 3)), top, 129)
         elif kind == "equal" and len(sizes):
             knots = np.unique(np.append(np.quantile(sizes[:: len(sizes) // 50_000 + 1], np.r_[0:1:128j]), 0))
         else:
@@ -57,7 +60,8 @@ class Scale:
         from datashader import transfer_functions
 
         if self.kind in _DECADES:  # the same as below, without a search for each pixel
-            levels = np.log10(np.maximum(np.abs(values) / np.float32(self.knots[0]), 1)) / _DECADES[self.kind]
+            low, high = self.knots[[0, -1]].tolist()
+            levels = np.log(np.maximum(np.abs(values) / low, 1)) / log(high / low)
         else:
             levels = np.interp(np.abs(values), self.knots, np.linspace(0, 1, len(self.knots)))
         if self.signed:

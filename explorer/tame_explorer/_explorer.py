@@ -2,15 +2,13 @@
 
 import os
 import sys
-import threading
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import panel as pn
 
 import tame
-from tame_explorer import _inputs, _link, _project
+from tame_explorer import _inputs, _link, _project, _visit
 from tame_explorer._records import Data, as_dict, checked_settings
 from tame_explorer._session import Session
 from tame_explorer._views.page import VIEWS, Page
@@ -41,7 +39,7 @@ class Explorer(pn.viewable.Viewer):
         super().__init__()
         session = self._session = Session()
         if session.worker.served:
-            self._attend()
+            _visit.attend(session)
         else:
             _prepare_notebook()
         if not isinstance(problem, str):
@@ -137,37 +135,9 @@ class Explorer(pn.viewable.Viewer):
         if session.error:
             raise session.error
 
-    def _attend(self) -> None:
-        """Tie the session to the browser tab that it is served to."""
-        session, location = self._session, pn.state.location
-        _warm_up()
-        pn.config.reconnect = True
-        pn.state.on_session_destroyed(lambda _: session.close())
-
-        def write_address(*_: Any) -> None:
-            if location and session.data and not session.activity:
-                location.search = _link.query(session)
-
-        session.param.watch(write_address, [*_link.WATCHES, "activity"])
-
 
 def _prepare_notebook() -> None:
     """Load Panel's scripts from the package and not from the internet, unless the user has loaded them."""
     shell = sys.modules.get("IPython") and sys.modules["IPython"].get_ipython()
     if getattr(shell, "kernel", None) and not pn.extension._loaded:
         pn.extension(inline=True)
-
-
-@cache
-def _warm_up() -> None:
-    """Compile the kernels and import the slow libraries, once, while the first page shows."""
-
-    def work() -> None:
-        from tame._warmup import warm_up
-        from tame_explorer import _raster
-
-        warm_up()
-        _raster.warm_up()
-        import holoviews.plotting.bokeh  # noqa: F401
-
-    threading.Thread(target=work, name="tame-warm-up", daemon=True).start()

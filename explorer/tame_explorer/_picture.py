@@ -78,7 +78,7 @@ def draw(
     values = pool(frame.x, previous and previous.x, style.ordering, down, across)
     scale = style.locked
     if not scale or (scale.kind, scale.signed) != (style.colour, previous is not None):
-        scale = Scale.fit(style.colour, values, None if previous else frame.peak)
+        scale = Scale.fit(style.colour, values, None if previous else frame.peak, down.size * across.size > 1)
     return Picture(frame, previous, style.ordering, down, across, values, scale, scale.shade(values))
 
 

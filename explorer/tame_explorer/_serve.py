@@ -49,6 +49,7 @@ def serve(
             start=False,
             verbose=False,
             unused_session_lifetime_milliseconds=1000 * GRACE_SECONDS,
+            check_unused_sessions_milliseconds=3000,
         )
     except OSError as error:
         way_out = (

@@ -170,7 +170,7 @@ class Session(param.Parameterized):
                     raise
                 settings = replace(settings, constraint="pairs")
                 frame = self._compute(task, data.problem, None, settings)
-                notice = Notice(f"{refusal} The constraint has been set to “pairs”.", "note")
+                notice = Notice(f"{refusal} It has been chosen for you.", "note")
             order = "blocks" if data.problem.truth is None else "truth"
             return {
                 "data": data,
@@ -447,6 +447,8 @@ class Session(param.Parameterized):
         self.worker.close()
         self._drop_plan()
         self._stepping_from = None
+        if not self.worker.served:
+            self.param.update(activity="", notice=Notice("This explorer has been closed.", "note"))
         self.closed = True
         with param.discard_events(self):
             self.param.update(self._blank("data", "frames", "runs", "ordering", "files", "biology", "notice"))

@@ -73,6 +73,9 @@ class Worker:
         self._one_reader = threading.RLock()
         self._closed = False
         self._notice_loop()
+        self._page_ready = not self._document
+        if self._document:
+            pn.state.onload(self._open_mail)
 
     @property
     def served(self) -> bool:
@@ -163,12 +166,22 @@ class Worker:
         else:
             self._deliver()
 
+    def _open_mail(self) -> None:
+        self._page_ready = True
+        self._wake()
+
     def _deliver(self) -> None:
-        if self._mail.empty():
+        # Panel drops what changes after the browser has fetched the page, and before it has shown it.
+        loading = not self._page_ready and self._connections() > 0
+        if self._mail.empty() or loading:
             return
         with self._one_reader, pn.io.hold(self._document) if self._document else nullcontext():
             while not self._mail.empty():
                 self._call(self._mail.get())
+
+    def _connections(self) -> int:
+        served = getattr(self._document and self._document.session_context, "session", None)
+        return served.connection_count if served else 0
 
     def _call(self, callback: Callback) -> None:
         try:

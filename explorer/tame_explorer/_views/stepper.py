@@ -21,7 +21,7 @@ _ABOUT = {
 }
 _LIMITED = {
     "nodes": " Only nodes that have a prior take part.",
-    "pairs": " X stays on the prior's pairs.",
+    "pairs": " X stays on the prior's pairs, as in the authors' program.",
 }
 
 
@@ -81,9 +81,10 @@ class Stepper(View):
         controls.put(self._alpha, value=round(100 * session.alpha))
         self._motif.disabled = session.method == "isorank"
 
-        about = hint(
-            _ABOUT[session.method], _LIMITED.get(session.constraint), origin(session.method != "balanced")
-        )
+        mixed = session.method == "tame" and session.alpha < 1
+        ours = session.method == "balanced" or session.constraint == "pairs" or mixed
+        mixing = " Mixing by α is ours." if mixed else None
+        about = hint(_ABOUT[session.method], _LIMITED.get(session.constraint), mixing, origin(not ours))
         advice = session.advice
         if advice and advice.method != session.method:
             take = tag("button.link", f"Use {METHODS[advice.method]}", data_key="advice")

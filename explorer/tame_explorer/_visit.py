@@ -1,0 +1,65 @@
+"""Ties a session to the browser tab that it is served to."""
+
+import asyncio
+import threading
+from functools import cache
+from typing import Any
+
+import panel as pn
+from bokeh.document import Document
+from bokeh.models import CustomJS
+from panel.io import document as panel_document
+
+from tame._warmup import warm_up
+from tame_explorer import _link, _raster
+from tame_explorer._session import Session
+
+_CONNECTION = """
+const banner = (window.tameBanner ??= document.body.appendChild(document.createElement("div")));
+banner.textContent = "The connection was lost. Trying again; if this stays, reload the page.";
+banner.style = "position: fixed; inset: 0 0 auto; z-index: 9; padding: 19px; background: #fdf4e0";
+banner.hidden = !lost;
+"""
+
+
+def attend(session: Session) -> None:
+    location, document = pn.state.location, pn.state.curdoc
+    assert document is not None
+    _warm_up_once()
+    pn.config.reconnect = True
+    document.js_on_event("connection_lost", CustomJS(code=_CONNECTION, args={"lost": True}))
+    document.js_on_event("client_reconnected", CustomJS(code=_CONNECTION, args={"lost": False}))
+    pn.state.on_session_destroyed(lambda _: session.close())
+    pn.state.onload(lambda: _send_stranded(session, document))
+
+    def forget_page(_: Any) -> None:
+        # The tab has said farewell, so there is no reconnection to wait for.
+        if served := getattr(document.session_context, "session", None):
+            served.request_expiration()
+
+    def write_address(*_: Any) -> None:
+        if location and session.data and not session.activity:
+            location.search = _link.query(session)
+
+    session.param.watch(forget_page, "closed")
+    session.param.watch(write_address, [*_link.WATCHES, "activity"])
+
+
+def _send_stranded(session: Session, document: Document) -> None:
+    """Panel 1.9 can leave an update in its queue until the next one, if it comes while another is written."""
+    if not session.closed:
+        if getattr(panel_document, "_WRITE_MSGS", {}).get(document):
+            panel_document.schedule_write_events(document, [], [])
+        asyncio.get_running_loop().call_later(0.5, _send_stranded, session, document)
+
+
+@cache
+def _warm_up_once() -> None:
+    """Compile the kernels and import the slow libraries while the first page shows."""
+
+    def work() -> None:
+        warm_up()
+        _raster.warm_up()
+        import holoviews.plotting.bokeh  # noqa: F401
+
+    threading.Thread(target=work, name="tame-warm-up", daemon=True).start()
