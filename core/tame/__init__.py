@@ -20,6 +20,26 @@ from tame._step import Step, StepSummary
 from tame._sweep import sweep
 
 __all__ = [
-    "Alignment", "Cancelled", "InputError", "Network", "NoSignal", "Problem", "Result", "Scores", "Settings", "Step",
-    "StepSummary", "TameError", "TooLarge", "align", "contract", "evaluate", "example", "fetch", "io", "iterate", "refine", "sweep",
+    "Alignment",
+    "Cancelled",
+    "InputError",
+    "Network",
+    "NoSignal",
+    "Problem",
+    "Result",
+    "Scores",
+    "Settings",
+    "Step",
+    "StepSummary",
+    "TameError",
+    "TooLarge",
+    "align",
+    "contract",
+    "evaluate",
+    "example",
+    "fetch",
+    "io",
+    "iterate",
+    "refine",
+    "sweep",
 ]

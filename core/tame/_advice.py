@@ -1,4 +1,4 @@
-"""Say when another method suits a problem better than the paper's."""
+"""Say which method suits a problem, when it is not simply the default."""
 
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from tame._network import Network
 from tame._problem import Problem
 
 FEW = 0.5  # of a network's edges lying in a triangle
+HUB = 1000  # neighbours
 
 
 class Advice(NamedTuple):
@@ -29,6 +30,13 @@ def suggest(problem: Problem) -> Advice | None:
             "balanced",
             "none",
             f"Only {share:.0%} of one network's edges lie in a triangle, and TAME sees no others.",
+        )
+    if (hub := int(max(np.diff(side.adjacency.indptr).max() for side in (problem.g, problem.h)))) >= HUB:
+        return Advice(
+            "tame",
+            "anneal",
+            f"One node has {hub:,} neighbours. With such hubs the balanced method is slow and conserves "
+            "fewer triangles than TAME; annealing conserves the most, at a cost in similarity.",
         )
     return None
 

@@ -23,13 +23,15 @@ from tame._swaps import scaled_prior
 from tame._vectors import combine
 from tame._work import Work, uneven_spans
 from tame.kernels import anneal as kernels
-from tame.kernels.jit import Array, Rows, lists_of, rows_of
+from tame.kernels.jit import Array, lists_of, rows_of
 
 PASSES, MEMORY = 12, 0.6  # of feedback, and how much of the earlier passes each one keeps
 FEEDBACK_SHARE = 0.3  # of the rounds
 MAX_CELLS = 200_000_000  # feedback holds a whole matrix, so larger problems go without
-HOT, COLD = 0.6, 0.07  # a node's heat is this times the square root of its worth, the scale of its noise
-SWEEP_BUDGET, SWEEPS = 1.2e10, (40, 400)  # operations at effort 1, and the range of sweeps that they buy
+# A node's heat is one of these times the square root of its worth, which is the scale of its noise.
+CORE_HEAT, FULL_HEAT = (0.9, 0.25), (0.4, 0.07)
+CORE = 0.96  # the core is the busiest nodes, which hold this share of all corners of triangles
+SWEEP_BUDGET, SWEEPS = 3e9, (35, 200)  # operations at effort 1, and the range of sweeps that they buy
 
 
 class Weights(NamedTuple):
@@ -83,7 +85,10 @@ def as_matrix(partner: Array, shape: tuple[int, int]) -> sparse.csr_array:
 def _feed_back(
     problem: Problem, partner: Array, weights: Weights, passes: int, work: Work
 ) -> Iterator[tuple[float, Candidate]]:
-    """Repeat ``A = MEMORY * A + gradient(M)`` and ``M = match(A)``, while that helps."""
+    """Repeat ``A = MEMORY * A + T M^2`` and ``M = match(A)``, while that helps.
+
+    Edges and the prior wait for the annealing: this early, they lead to a worse placing of the modules.
+    """
     space = space_of(problem)
     if space.size > MAX_CELLS or not passes:
         return
@@ -91,19 +96,15 @@ def _feed_back(
     total, best, idle = np.zeros(space.size, np.float32), 0.0, 0
     for number in range(passes):
         stage = work.within("Feeding the matching back", number / passes)
-        pairs: Rows = rows_of(as_matrix(partner, problem.shape))
-        combine(total, MEMORY, space.tensor("triangle").contract_rows(pairs, work=stage), 0.5)
-        if FEED:
-            combine(total, 1, space.tensor("edge").contract_rows(pairs, work=stage), weights.edges)
-        if problem.similarity is not None:
-            space.add_prior(total, 1, weights.similarity / space.prior.max())
+        pairs = rows_of(as_matrix(partner, problem.shape))
+        combine(total, MEMORY, space.tensor("triangle").contract_rows(pairs, work=stage), 1)
         partner = match(total.reshape(problem.shape), stage)
         value = objective(problem, partner, weights)
         yield FEEDBACK_SHARE * (number + 1) / passes, Candidate(value, partner)
         best, idle = max(best, value), 0 if value > 1.002 * best else idle + 1
         if idle == 2:
             return
-FEED=1
+
 
 class Annealer:
     """A matching, with the running scores that moves are drawn by."""
@@ -114,6 +115,8 @@ class Annealer:
         prior.eliminate_zeros()
         self.work, self.edge_weight = work, weights.edges
         self.value = objective(problem, partner, weights)
+        held = np.cumsum(tensor.g.degree[tensor.g.busiest])
+        self.core = tensor.g.busiest[held <= CORE * tensor.g.members.size]
         self.g, self.h = (
             kernels.Half(
                 partner=np.full(side.n, -1, np.int32),
@@ -127,22 +130,29 @@ class Annealer:
                 gain=np.zeros(side.n),
                 touched=np.zeros(side.n + 1, np.int32),
             )
-            for network, side, w in ((problem.g, tensor.g, prior), (problem.h, tensor.h, sparse.csr_array(prior.T)))
+            for network, side, w in (
+                (problem.g, tensor.g, prior),
+                (problem.h, tensor.h, sparse.csr_array(prior.T)),
+            )
         )
         for start, stop in pairwise(uneven_spans(10 * tensor.g.degree)):
             work.tick("Annealing", 0)
             kernels.place_all(self.g, self.h, partner, weights.edges, start, stop)
 
     def cool(self, effort: float, seed: int) -> Iterator[tuple[float, Candidate]]:
-        """Sweep over the nodes at falling heat, and last with none."""
+        """Sweep over the core while hot, then over all nodes at falling heat, and last with none.
+
+        The core decides which modules meet. The other nodes would only drift while it does.
+        """
         random, n, m = np.random.default_rng(seed), len(self.g.partner), len(self.h.partner)
         sweeps = round(effort * np.clip(SWEEP_BUDGET / self._operations(), *SWEEPS))
-        schedule = [*np.geomspace(HOT, COLD, sweeps), 0.0, 0.0]
-        for number, heat in enumerate(schedule):
-            order, noise = random.permutation(n), random.gumbel(size=4 * m + 1)
-            heats, offsets = heat * np.sqrt(1 + self.g.worth[order]), random.integers(3 * m, size=n)
-            for start in range(0, n, 256):
-                self.work.tick("Annealing", (number + start / n) / len(schedule))
+        schedule = [(self.core, heat) for heat in np.geomspace(*CORE_HEAT, sweeps)]
+        schedule += [(np.arange(n), heat) for heat in [*np.geomspace(*FULL_HEAT, sweeps), 0.0, 0.0]]
+        for number, (nodes, heat) in enumerate(schedule):
+            order, noise = random.permutation(nodes), random.gumbel(size=4 * m + 1)
+            heats, offsets = heat * np.sqrt(1 + self.g.worth[order]), random.integers(3 * m, size=len(order))
+            for start in range(0, len(order), 256):
+                self.work.tick("Annealing", (number + start / len(order)) / len(schedule))
                 part = slice(start, start + 256)
                 self.value += kernels.visit(
                     self.g, self.h, order[part], self.edge_weight, heats[part], noise, offsets[part]
@@ -154,5 +164,5 @@ class Annealer:
         """About what one sweep costs. Counting, not timing, keeps the result the same on any machine."""
         g, h, total = self.g, self.h, 4000.0 * len(self.g.partner)
         for onto, here, there in (g.image, g.closers, h.closers), (g.partner, g.neighbours, h.neighbours):
-            total += 2.0 * np.diff(here[0])[onto >= 0] @ np.diff(there[0])[onto[onto >= 0]]
+            total += 2.0 * int(np.diff(here[0])[onto >= 0] @ np.diff(there[0])[onto[onto >= 0]])
         return total

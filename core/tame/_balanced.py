@@ -24,11 +24,11 @@ MOTIF = 0.1  # a conserved motif, once X is sharp; sooner, dense modules would f
 LISTED, SCORE = 3.0, 0.5  # being in the prior at all, and each e-fold of its score over the median
 SINGLE = 5.2  # having no partner, when there is a prior to say who might have one
 SWEEPS = 10  # of Sinkhorn; the prices carry over between steps, so few are needed
-STEPS=30
+
 
 def update(space: Space, step: Step, settings: Settings, work: Work) -> Update:
     """``x_next = (balance(exp(sharpness * gain)) + beta * x) / (1 + beta)``."""
-    age, length = age_after(step, settings), STEPS
+    age, length = age_after(step, settings), DEFAULTS["balanced"].iterations
     along = min(1, (age - 1) / (length - 1))
     sharpness = SOFT * (SHARP / SOFT) ** along
     topology, trust = 2 * settings.alpha, 2 * (1 - settings.alpha)
@@ -65,9 +65,7 @@ def carried(space: Space, step: Step) -> Array:
     return space.scaled(x, np.ones(n), 1 / np.maximum(space.matrix(x).sum(axis=0), 1))
 
 
-def _balance(
-    space: Space, gain: Array, sharpness: float, single: float, prices: Array, work: Work
-) -> Array:
+def _balance(space: Space, gain: Array, sharpness: float, single: float, prices: Array, work: Work) -> Array:
     """Turn gains into probabilities, in place. Return the columns' new prices, which are never negative."""
     n, m = space.shape
     cells: Lists = space.cells if space.sparse else (np.arange(n + 1) * m, np.empty(0, np.int32))

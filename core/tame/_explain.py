@@ -66,7 +66,7 @@ def explain(previous: Step | None, step: Step, i: int, j: int, top: int = 8) -> 
 def _prior(space: Space, cell: int) -> float:
     if not space.prior.ndim:
         return float(space.prior)
-    at = min(np.searchsorted(space.prior_cells, cell), len(space.prior) - 1)
+    at = min(int(np.searchsorted(space.prior_cells, cell)), len(space.prior) - 1)
     return float(space.prior[at]) if space.prior_cells[at] == cell else 0.0
 
 

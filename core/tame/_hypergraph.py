@@ -99,27 +99,34 @@ class Hypergraph:
 
     @cached_property
     def plan(self) -> Plan:
-        """The dense kernels' work: the nodes in order, each team's chunks, and the rows that chunks sum.
+        """The dense kernels' work: the nodes in order, bounds of chunks, and the rows that chunks sum.
 
-        A team is the nodes that share SIMD lanes. They have like amounts of work, so few lanes idle.
+        Nodes with like amounts of work share a batch, so that few lanes idle.
         """
         ptr, items = self.slots[0] if self.order == 3 else self.links
-        team, depth = (QUAD, HALF // QUAD) if self.order == 3 else (LANES, 1)
         count, owner = np.diff(ptr), owners(ptr)
         nodes = self.busiest[np.argsort(-count[self.busiest], kind="stable")]
         place = np.zeros(self.n, np.int64)
         place[nodes] = np.arange(len(nodes))
         loads = np.pad(count[nodes], (0, -len(nodes) % LANES))
-        chunks = np.concatenate([[0], np.cumsum(-(-loads[::team] // depth))])
+        (batch, lane), nth = np.divmod(place[owner], LANES), np.arange(len(owner)) - ptr[owner]
         if self.order == 2:
-            return nodes, chunks, group(place[owner], items, len(loads))
-        which, lane = np.divmod(place[owner], team)
-        turn, level = np.divmod(np.arange(len(owner)) - ptr[owner], depth)
-        chunk = chunks[which] + turn
+            return nodes, np.arange(len(loads) // LANES + 1), group(place[owner], items, len(loads))
         if self.order == 4:
-            at = (3 * chunk[:, None] + np.arange(3)) * LANES + lane[:, None]
+            chunks = np.concatenate([[0], np.cumsum(loads[::LANES])])
+            at = (3 * (chunks[batch] + nth)[:, None] + np.arange(3)) * LANES + lane[:, None]
             return nodes, chunks, group(at, self.faces[items], chunks[-1] * 3 * LANES)
+
+        # A chunk holds HALF slots, from one quad of nodes: Q then stays in cache, and a busy node's rows
+        # are used again. Quiet nodes would leave it half empty, so their whole batch goes together, and
+        # all its chunks are listed under its last quad.
+        needed, wide = -(-loads[::QUAD] * QUAD // HALF).reshape(-1, 4), -(-loads[::LANES] * LANES // HALF)
+        together = wide < 0.8 * needed.sum(axis=1)
+        needed[together] = np.outer(wide[together], [0, 0, 0, 1])
+        chunks = np.concatenate([[0], np.cumsum(needed)])
+        width = np.where(together[batch], LANES, QUAD)
+        first = chunks[4 * batch + lane // width]
+        at = (first + nth * width // HALF) * TILE + nth * width % HALF + lane % width
         tip_ptr, tips = self.slots[1]
-        at = chunk * TILE + level * QUAD + lane
         keys = np.concatenate([at, at[owners(tip_ptr)] + HALF])
         return nodes, chunks, group(keys, self.rank[np.concatenate([items, tips])], chunks[-1] * TILE)

@@ -16,7 +16,7 @@ from tame._work import Progress, Work
 from tame.kernels.jit import Array, rows_of
 
 ROUNDS = {"swap": 3, "anneal": 10}
-EDGE_WEIGHT = 2.0
+EDGE_WEIGHT = 1.5
 SIMILARITY_WEIGHT = 2.0
 
 

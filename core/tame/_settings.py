@@ -15,7 +15,7 @@ class Defaults(NamedTuple):
 
 DEFAULTS = {
     "tame": Defaults(beta=0.1, alpha=1.0, iterations=3),
-    "balanced": Defaults(beta=1.0, alpha=0.5, iterations=30),
+    "balanced": Defaults(beta=1.0, alpha=0.5, iterations=40),
     "isorank": Defaults(beta=0.0, alpha=0.85, iterations=10),
 }
 METHODS = tuple(DEFAULTS)

@@ -63,7 +63,9 @@ class Tensor:
         """For each row of the result, about how many cells a sparse kernel visits."""
         ptr, columns, _ = x
         g, h = self.g, self.h
-        (g_ptr, centres), h_ptr = (g.neighbours, h.neighbours[0]) if self.order == 2 else (g.slots[0], h.around[0])
+        (g_ptr, centres), h_ptr = (
+            (g.neighbours, h.neighbours[0]) if self.order == 2 else (g.slots[0], h.around[0])
+        )
         reach = np.bincount(owners(ptr), np.diff(h_ptr)[columns], g.n)
         return np.bincount(owners(g_ptr), reach[centres], g.n) + g.degree * (len(columns) / g.n)
 
@@ -94,7 +96,7 @@ class Tensor:
         chunks = g.plan[1]
         if self.order == 2:
             task = partial(dense.contract_edges, tiles, g.plan, h.closers, out)
-            costs = np.diff(chunks) * h.n + h.members.size
+            costs = np.diff(chunks) * dense.LANES * h.n + h.members.size
         elif self.order == 3:
             task = partial(dense.contract_triples, tiles, g.plan, h.pairs, h.closers, out)
             costs = 8 * np.diff(chunks[::4]) * len(h.faces) + h.members.size

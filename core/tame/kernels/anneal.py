@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tame.kernels.jit import Array, Lists, Rows, kernel, lean_kernel
+from tame.kernels.jit import Array, Lists, Rows, index, kernel, lean_kernel, summing_kernel
 from tame.kernels.lists import find
 
 
@@ -28,44 +28,52 @@ class Half(NamedTuple):
 
 
 @lean_kernel
-def _gains(g: Half, h: Half, i: int, edge_weight: float) -> int:
-    """Set ``h.gain[a]`` to what i would be worth at a. List those a in `h.touched`, and count them."""
-    gain, touched, count = h.gain, h.touched, 0
-    ptr, items = h.closers
-    for e in g.links[1][g.links[0][i] : g.links[0][i + 1]]:
-        f = g.image[np.uintp(e)]
-        if f >= 0:
-            for p in range(ptr[f], ptr[f + 1]):
-                a = np.uint32(items[np.uintp(p)])
+def _add(lists: Lists, which: Array, onto: Array, amount: float, h: Half, count: int) -> int:
+    """Add to the gain of each node in the lists ``onto[which]``, and count the nodes touched.
+
+    Listing them as they come triples the cost, so a long walk gives that up and returns -1.
+    """
+    (ptr, items), gain, touched, most = lists, h.gain, h.touched, len(h.gain) // 16
+    for source in which:
+        target = onto[np.uint32(source)]
+        if target < 0:
+            continue
+        start, stop = np.uintp(ptr[target]), np.uintp(ptr[target + 1])
+        if 0 <= count < most:
+            for p in range(start, stop):
+                a = np.uint32(items[p])
                 touched[np.uintp(count)] = a
                 count += gain[a] == 0
-                gain[a] += 1
-    ptr, items = h.neighbours
-    for j in g.neighbours[1][g.neighbours[0][i] : g.neighbours[0][i + 1] if edge_weight else 0]:
-        b = g.partner[j]
-        if b >= 0:
-            for p in range(ptr[b], ptr[b + 1]):
-                a = np.uint32(items[np.uintp(p)])
-                touched[np.uintp(count)] = a
-                count += gain[a] == 0
-                gain[a] += edge_weight
-    for p in range(g.prior[0][i], g.prior[0][i + 1]):
-        a = np.uint32(g.prior[1][p])
-        touched[np.uintp(count)] = a
-        count += gain[a] == 0
-        gain[a] += g.prior[2][p]
+                gain[a] += amount
+        else:
+            count = -1
+            for p in range(start, stop):
+                gain[np.uint32(items[p])] += amount
     return count
+
+
+@lean_kernel
+def _gains(g: Half, h: Half, i: int, edge_weight: float) -> int:
+    """Set ``h.gain[a]`` to what i would be worth at a. Count those a in `h.touched`, or return -1."""
+    count = 0
+    for p in range(g.prior[0][i], g.prior[0][i + 1]):
+        h.touched[count], h.gain[g.prior[1][p]] = g.prior[1][p], g.prior[2][p]
+        count += 1
+    if edge_weight:
+        near = g.neighbours[1][g.neighbours[0][i] : g.neighbours[0][i + 1]]
+        count = _add(h.neighbours, near, g.partner, edge_weight, h, count)
+    return _add(h.closers, g.links[1][g.links[0][i] : g.links[0][i + 1]], g.image, 1.0, h, count)
 
 
 @lean_kernel
 def _share(g: Half, h: Half, i: int, edge_weight: float, factor: int, out: Array, kept: Array) -> float:
     """Add to ``out[j]`` the worth that j has in common with i, times `factor`. Return the worth of i."""
-    a = np.intp(g.partner[i])
+    a = index(g.partner[i])
     at = find(g.prior[0], g.prior[1], i, a)
     total = g.prior[2][at] if at >= 0 else 0.0
     near = g.neighbours[1][g.neighbours[0][i] : g.neighbours[0][i + 1]]
     for j in near:
-        if find(h.neighbours[0], h.neighbours[1], a, np.intp(g.partner[j])) >= 0:
+        if find(h.neighbours[0], h.neighbours[1], a, index(g.partner[j])) >= 0:
             kept[j] = True
             out[j] += factor * edge_weight
             total += edge_weight
@@ -84,7 +92,7 @@ def _share(g: Half, h: Half, i: int, edge_weight: float, factor: int, out: Array
 
 @lean_kernel
 def _face(h: Half, a: int, b: int) -> int:
-    at = find(h.around[0], h.around[1], np.intp(a), np.intp(b))
+    at = find(h.around[0], h.around[1], index(a), index(b))
     return h.around[2][at] if at >= 0 else -1
 
 
@@ -92,7 +100,7 @@ def _face(h: Half, a: int, b: int) -> int:
 def _place(g: Half, h: Half, i: int, a: int, edge_weight: float, kept: Array) -> None:
     """Move i to the free node a, or to -1."""
     if g.partner[i] >= 0:
-        _share(g, h, i, edge_weight, np.intp(-1), g.worth, kept)
+        _share(g, h, i, edge_weight, index(-1), g.worth, kept)
         h.partner[g.partner[i]] = -1
     g.partner[i] = a
     if a >= 0:
@@ -105,50 +113,72 @@ def _place(g: Half, h: Half, i: int, a: int, edge_weight: float, kept: Array) ->
         g.image[e] = _face(h, a, g.partner[ends[p]])
         if g.image[e] >= 0:
             h.image[g.image[e]] = e
-    g.worth[i] = _share(g, h, i, edge_weight, np.intp(1), g.worth, kept) if a >= 0 else 0.0
+    g.worth[i] = _share(g, h, i, edge_weight, index(1), g.worth, kept) if a >= 0 else 0.0
 
 
 @kernel
 def place_all(g: Half, h: Half, partner: Array, edge_weight: float, start: int, stop: int) -> None:
     kept = np.zeros(len(partner), np.bool_)
     for i in range(start, stop):
-        _place(g, h, i, np.intp(partner[i]), edge_weight, kept)
+        _place(g, h, i, index(partner[i]), edge_weight, kept)
+
+
+@summing_kernel
+def _most(gain: Array, worth: Array) -> float:
+    most = 0.0
+    for j in range(len(gain)):
+        most = gain[j] - worth[j] if gain[j] - worth[j] > most else most
+    return most
+
+
+@lean_kernel
+def _draw(g: Half, h: Half, i: int, places: int, heat: float, noise: Array) -> tuple[int, float]:
+    """A place for i, from the Boltzmann distribution, and the change that it brings. Clears `h.gain`.
+
+    The largest change plus Gumbel noise is such a draw, and needs no exponentials.
+    """
+    gain, touched, here = h.gain, h.touched, g.worth[i]
+    chosen, chosen_change, best = index(g.partner[i]), 0.0, heat * noise[len(gain)]
+    # In a scan of all of H, most places fail even if their owner gains all that any node could.
+    allowance = np.inf if places >= 0 else _most(g.gain, g.worth) - here
+    for p in range(places if places >= 0 else len(gain)):
+        b = np.uint32(touched[p] if places >= 0 else p)
+        offer, luck = gain[b], heat * noise[p]
+        gain[b] = 0
+        if offer + luck + allowance > best and offer > 0:
+            j = h.partner[b]
+            change = offer - here + (g.gain[j] - g.worth[j] if j >= 0 else 0.0)
+            if change + luck > best and j != i:
+                chosen, chosen_change, best = index(b), change, change + luck
+    return chosen, chosen_change
 
 
 @lean_kernel
 def _visit(g: Half, h: Half, i: int, edge_weight: float, heat: float, noise: Array, kept: Array) -> float:
-    a = np.intp(g.partner[i])
+    a, back = index(g.partner[i]), g.gain
     places, others = _gains(g, h, i, edge_weight), 0
     if a >= 0:
         others = _gains(h, g, a, edge_weight)
         # What i and j have in common is in the worth of both, and survives their exchange.
-        _share(g, h, i, edge_weight, np.intp(2), g.gain, kept)
-    # The largest change plus Gumbel noise is a draw from the Boltzmann distribution, with no exponentials.
-    gain, touched, owner, back, worth, here = h.gain, h.touched, h.partner, g.gain, g.worth, g.worth[i]
-    chosen, chosen_change, best = a, 0.0, heat * noise[places]
-    for p in range(places):
-        b = np.uint32(touched[p])
-        j = owner[b]
-        at = np.uint32(max(j, 0))
-        change = gain[b] - here + (j >= 0) * (back[at] - worth[at])
-        gain[b] = 0
-        if change + heat * noise[p] > best and j != i:
-            chosen, chosen_change, best = np.intp(b), change, change + heat * noise[p]
-    for p in range(others):
-        back[np.uint32(g.touched[p])] = 0
+        _share(g, h, i, edge_weight, index(2), back, kept)
+    chosen, change = _draw(g, h, i, places, heat, noise)
+    for p in range(others if others >= 0 else len(back)):
+        back[np.uint32(g.touched[p] if others >= 0 else p)] = 0
     for j in g.neighbours[1][g.neighbours[0][i] : g.neighbours[0][i + 1]]:
         back[j] = 0
     if chosen != a:
-        j = owner[chosen]
-        _place(g, h, i, np.intp(-1), edge_weight, kept)
+        j = h.partner[chosen]
+        _place(g, h, i, index(-1), edge_weight, kept)
         if j >= 0:
-            _place(g, h, np.intp(j), a, edge_weight, kept)
+            _place(g, h, index(j), a, edge_weight, kept)
         _place(g, h, i, chosen, edge_weight, kept)
-    return chosen_change
+    return change
 
 
 @kernel
-def visit(g: Half, h: Half, nodes: Array, edge_weight: float, heat: Array, noise: Array, offsets: Array) -> float:
+def visit(
+    g: Half, h: Half, nodes: Array, edge_weight: float, heat: Array, noise: Array, offsets: Array
+) -> float:
     """Let each of `nodes` draw a place, at its own heat and offset into `noise`. Return the total change."""
     kept, total = np.zeros(len(g.partner), np.bool_), 0.0
     for p in range(len(nodes)):

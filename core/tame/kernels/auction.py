@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tame.kernels.jit import Array, Rows, kernel, summing_kernel, lean_kernel
+from tame.kernels.jit import Array, Rows, kernel, lean_kernel, summing_kernel
 from tame.kernels.simd import transpose8
 
 # Each node's partner (or -1) and its share of its pair's weight: a row's profit, a column's price.
@@ -163,7 +163,7 @@ def add_up(x: Array, row_sums: Array, start: int, stop: int) -> Array:
 
 
 @summing_kernel
-def _highest(x: Array, i: int, block: int) -> float:
+def _highest(x: Array, i: int, block: int) -> np.float32:
     best = np.float32(0)
     for c in range(BLOCK):
         value = x[i, np.uintp(block * BLOCK + c)]

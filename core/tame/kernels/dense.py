@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tame.kernels.jit import Array, Lists, kernel
+from tame.kernels.jit import Array, Lists, kernel, lean_kernel
 from tame.kernels.simd import fold, join, load, store, transpose8, zeros
 
 LANES = 16  # one cache line of float32
@@ -31,19 +31,21 @@ def aligned(size: int) -> Array:
 
 
 @kernel
-def pack(x: Array, rows: Array, columns: Array, scale: float, floor: float, tiles: Array, start: int, stop: int) -> None:
-    """Copy the rows and columns in use into ``tiles[block, row, TILE]``, scaled; zero what is below `floor`."""
+def pack(
+    x: Array, rows: Array, columns: Array, scale: float, floor: float, tiles: Array, start: int, stop: int
+) -> None:
+    """Copy the rows and columns in use to ``tiles[block, row, TILE]``, scaled, and zero below `floor`."""
     factor, tiny = np.float32(scale), np.float32(floor)
+    line = np.zeros(len(tiles) * TILE, np.float32)
     for r in range(start, stop):
         row = x[rows[r]]
+        for c in range(len(columns)):
+            line[c] = row[np.uint32(columns[c])]
+        for c in range(len(line)):
+            value = line[c] * factor
+            line[c] = value if abs(value) > tiny else np.float32(0)
         for block in range(len(tiles)):
-            tile, wanted = tiles[block, r], columns[block * TILE : (block + 1) * TILE]
-            for c in range(len(wanted)):
-                tile[c] = row[np.uint32(wanted[c])]
-            tile[len(wanted) :] = 0
-            for c in range(TILE):
-                value = tile[c] * factor
-                tile[c] = value if abs(value) > tiny else np.float32(0)
+            store(tiles, (block * len(rows) + r) * TILE, load(line, block * TILE, TILE))
 
 
 @kernel
@@ -81,15 +83,17 @@ def write_rows(q: Array, step: int, gap: int, closers: Lists, nodes: Array, scal
         for p in range(ptr[f], ptr[f + 1]):
             to = items[np.uintp(p)] * LANES
             store(sums, to, load(sums, to, LANES) + values)
-    factor = np.float32(scale)
+    factors = np.full(TILE, scale, np.float32)
     for start in range(0, n, TILE):
         for a in range(0, TILE, 8):
             for lane in range(0, LANES, 8):
                 transpose8(sums, (start + a) * LANES + lane, LANES, rows, lane * TILE + a, TILE)
         for lane in range(len(nodes)):
-            i = nodes[lane]
-            for a in range(min(TILE, n - start)):
-                y[i, np.uintp(start + a)] = rows[np.uintp(lane * TILE + a)] * factor
+            if start + TILE <= n:
+                store(y, nodes[lane] * n + start, load(rows, lane * TILE, TILE) * load(factors, 0, TILE))
+            else:
+                for a in range(n - start):
+                    y[nodes[lane], start + a] = rows[lane * TILE + a] * factors[0]
 
 
 @kernel
@@ -102,6 +106,21 @@ def contract_edges(tiles: Array, plan: Plan, closers: Lists, out: Output, start:
         write_rows(sums, LANES, QUAD, closers, nodes[batch * LANES : (batch + 1) * LANES], scale, y)
 
 
+@lean_kernel
+def _add_pairs(xz: Array, pairs: Lists, together: bool, q: Array) -> None:
+    ptr, ends = pairs
+    for b in range(len(ptr) - 1):
+        # b stays in registers, and c is the busier end, so its row is likely to be in cache.
+        xb, zb = load(xz, b * TILE, HALF), load(xz, b * TILE + HALF, HALF)
+        for f in range(ptr[b], ptr[b + 1]):
+            c = ends[np.uintp(f)] * TILE
+            both = xb * load(xz, c + HALF, HALF) + zb * load(xz, c, HALF)
+            if together:
+                store(q, f * LANES, load(q, f * LANES, LANES) + fold(both, LANES))
+            else:
+                store(q, f * QUAD, load(q, f * QUAD, QUAD) + fold(both, QUAD))
+
+
 @kernel
 def contract_triples(
     tiles: Array, plan: Plan, pairs: Lists, closers: Lists, out: Output, start: int, stop: int
@@ -112,25 +131,20 @@ def contract_triples(
     X[k]. For a pair (b, c) of H, ``Q[bc]`` is the sum over slots of ``X[j,b] Z[c] + Z[b] X[j,c]``,
     and ``Y[i,a]`` is the sum of Q over the pairs that a closes. No loop runs over two triples.
     """
-    (nodes, chunks, lists), (ptr, ends), (y, scale, halt) = plan, pairs, out
-    gap = len(ends) * QUAD
-    xz, q = aligned(len(tiles) * TILE * TILE), aligned(len(ends) * LANES)
+    (nodes, chunks, lists), (y, scale, halt), count = plan, out, len(pairs[1])
+    xz, q = aligned(len(tiles) * TILE * TILE), aligned(count * LANES)
     for batch in range(start, stop):
+        bounds = chunks[4 * batch : 4 * batch + 5]
+        together = bounds[0] == bounds[1]  # see Hypergraph.plan
+        q[:] = 0
         for quad in range(4):
-            part = q[quad * gap : (quad + 1) * gap]
-            part[:] = 0
-            for chunk in range(chunks[4 * batch + quad], chunks[4 * batch + quad + 1]):
+            for chunk in range(bounds[quad], bounds[quad + 1]):
                 if halt[0]:
                     return
                 sum_rows(tiles, lists, chunk * TILE, TILE, xz)
-                for b in range(len(ptr) - 1):
-                    # b stays in registers, and c is the busier end, so its row is likely to be in cache.
-                    xb, zb = load(xz, b * TILE, HALF), load(xz, b * TILE + HALF, HALF)
-                    for f in range(ptr[b], ptr[b + 1]):
-                        c = ends[np.uintp(f)] * TILE
-                        both = xb * load(xz, c + HALF, HALF) + zb * load(xz, c, HALF)
-                        store(part, f * QUAD, load(part, f * QUAD, QUAD) + fold(both, QUAD))
-        write_rows(q, QUAD, gap, closers, nodes[batch * LANES : (batch + 1) * LANES], scale, y)
+                _add_pairs(xz, pairs, together, q if together else q[quad * count * QUAD :])
+        step, gap = (LANES, QUAD) if together else (QUAD, count * QUAD)
+        write_rows(q, step, gap, closers, nodes[batch * LANES : (batch + 1) * LANES], scale, y)
 
 
 @kernel

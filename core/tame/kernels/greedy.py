@@ -32,7 +32,9 @@ def cells_between(x: Array, rows: Array, columns: Array, low: float, high: float
 
 
 @kernel
-def take_ties(x: Array, rows: Array, columns: Array, value: float, row_room: Array, column_room: Array) -> Array:
+def take_ties(
+    x: Array, rows: Array, columns: Array, value: float, row_room: Array, column_room: Array
+) -> Array:
     """Take the cells that equal `value`. They need no sorting, so a matrix of ties is never listed."""
     found = []
     for i in rows:

@@ -15,6 +15,7 @@ from scipy import sparse
 Array: TypeAlias = NDArray[Any]
 Lists: TypeAlias = tuple[Array, Array]  # int64 bounds and int32 items: list r is items[ptr[r]:ptr[r + 1]]
 Rows: TypeAlias = tuple[Array, Array, Array]  # the same, with a value for each item
+index: Any = np.intp  # casts an argument, so that a helper is not compiled again for each kind of integer
 F = TypeVar("F", bound=Callable[..., Any])
 
 

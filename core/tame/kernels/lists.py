@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tame.kernels.jit import Array, Lists, kernel, lean_kernel
+from tame.kernels.jit import Array, Lists, index, kernel, lean_kernel
 
 
 @kernel
@@ -34,7 +34,7 @@ def find(ptr: Array, items: Array, row: int, item: int) -> int:
     """The position of `item` in a sorted list, or -1. A row of -1 is empty."""
     if row < 0:
         return -1
-    low, high = np.intp(ptr[row]), np.intp(ptr[row + 1])
+    low, high = index(ptr[row]), index(ptr[row + 1])
     while low < high:
         middle = (low + high) >> 1
         if items[middle] < item:
@@ -48,7 +48,7 @@ def find(ptr: Array, items: Array, row: int, item: int) -> int:
 def _find_all(ptr: Array, items: Array, rows: Array, wanted: Array) -> Array:
     found = np.empty(len(rows), np.int64)
     for p in range(len(rows)):
-        found[p] = find(ptr, items, np.intp(rows[p]), np.intp(wanted[p]))
+        found[p] = find(ptr, items, index(rows[p]), index(wanted[p]))
     return found
 
 

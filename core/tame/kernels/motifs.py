@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from tame.kernels.jit import Array, Lists, kernel, lean_kernel
+from tame.kernels.jit import Array, Lists, index, kernel, lean_kernel
 from tame.kernels.lists import find
 
 
 @lean_kernel
 def _fits(graph: Lists, linked: Array, before: Array, nodes: Array, depth: int) -> bool:
-    v = np.intp(nodes[depth])
+    v = index(nodes[depth])
     for p in range(depth):
         if v == nodes[p] or (before[p, depth] and v < nodes[p]):
             return False
-    for p in range(depth):  # noqa: SIM110 (Numba has no generator expressions)
-        if (find(graph[0], graph[1], np.intp(nodes[p]), v) >= 0) != linked[p, depth]:
+    for p in range(depth):
+        if (find(graph[0], graph[1], index(nodes[p]), v) >= 0) != linked[p, depth]:
             return False
     return True
 
@@ -30,12 +30,12 @@ def list_copies(graph: Lists, linked: Array, before: Array, arcs: Array) -> Arra
     nodes, found = np.empty(4, np.int32), []
     for arc in arcs:
         nodes[0], nodes[1] = arc[0], arc[1]
-        if not _fits(graph, linked, before, nodes, np.intp(1)):
+        if not _fits(graph, linked, before, nodes, index(1)):
             continue
         parent = nodes[np.argmax(linked[2])]
         for third in items[ptr[parent] : ptr[parent + 1]]:
             nodes[2] = third
-            if not _fits(graph, linked, before, nodes, np.intp(2)):
+            if not _fits(graph, linked, before, nodes, index(2)):
                 continue
             if size == 3:
                 found.extend([nodes[0], nodes[1], nodes[2]])
@@ -47,13 +47,15 @@ def list_copies(graph: Lists, linked: Array, before: Array, arcs: Array) -> Arra
                     quiet = v
             for fourth in items[ptr[quiet] : ptr[quiet + 1]]:
                 nodes[3] = fourth
-                if _fits(graph, linked, before, nodes, np.intp(3)):
+                if _fits(graph, linked, before, nodes, index(3)):
                     found.extend([nodes[0], nodes[1], nodes[2], nodes[3]])
     return np.array(found, np.int32).reshape(-1, size)
 
 
 @kernel
-def meet(x: Array, of_g: Array, of_h: Array, ways: Array, top: int) -> tuple[int, float, list[tuple[float, int, int]]]:
+def meet(
+    x: Array, of_g: Array, of_h: Array, ways: Array, top: int
+) -> tuple[int, float, list[tuple[float, int, int]]]:
     """Meet each face of G with each of H. Give how many meetings are above zero, their sum, and the `top`."""
     count, total, largest = 0, 0.0, [(0.0, 0, 0)] * (top + 1)
     for f in range(len(of_g)):

@@ -1,4 +1,7 @@
-"""Row-wise passes of the balanced method. X is flat; `cells` gives its rows, with no columns if it is dense."""
+"""Row-wise passes of the balanced method.
+
+X is flat. `cells` gives its rows, and lists no columns if it is dense.
+"""
 
 import numpy as np
 
@@ -8,7 +11,9 @@ DEPTH = 60.0  # a weight is never below exp(-DEPTH) of its row's largest, so non
 
 
 @summing_kernel
-def to_exponents(gain: Array, cells: Lists, sharpness: float, price: Array, peak: Array, start: int, stop: int) -> None:
+def to_exponents(
+    gain: Array, cells: Lists, sharpness: float, price: Array, peak: Array, start: int, stop: int
+) -> None:
     """Replace each gain by ``sharpness * (gain - price)``, less its row's `peak`."""
     ptr, columns = cells
     for i in range(start, stop):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tame.kernels.jit import Array, Lists, Rows, kernel, lean_kernel
+from tame.kernels.jit import Array, Lists, Rows, index, kernel, lean_kernel
 from tame.kernels.lists import find
 
 ONE = 1 << 24
@@ -32,7 +32,7 @@ class Half(NamedTuple):
 
 @lean_kernel
 def _prior(g: Half, i: int, a: int) -> int:
-    at = find(g.prior[0], g.prior[1], np.intp(i), np.intp(a))
+    at = find(g.prior[0], g.prior[1], index(i), index(a))
     return g.prior[2][at] if at >= 0 else 0
 
 
@@ -44,7 +44,7 @@ def _bond(g: Half, i: int, a: int, j: int, b: int) -> int:
 @lean_kernel
 def _face(h: Half, a: int, b: int) -> int:
     """The number of the edge (a, b) among those in a triangle, or -1."""
-    at = find(h.around[0], h.around[1], np.intp(a), np.intp(b))
+    at = find(h.around[0], h.around[1], index(a), index(b))
     return h.around[2][at] if at >= 0 else -1
 
 
@@ -56,30 +56,50 @@ def _scatter(prior: Rows, i: int, row: Array, sign: int) -> None:
 
 @lean_kernel
 def _gains(g: Half, h: Half, i: int, gain: Array, touched: Array, scratch: Array) -> int:
-    """Add to ``gain[a]`` twice the weight of the triangles that i would be in at a. Count those a."""
-    w_i, w_j, face = scratch[0], scratch[1], scratch[2]
-    (ptr, ends, faces), (h_ptr, h_ends, h_faces), count = g.around, h.around, 0
+    """Add to ``gain[a]`` the weight of the triangles that i would be in at a. Count those a.
+
+    Most a have no prior with any corner, so a triangle adds one constant to them all. The few that
+    have one are put right afterwards, for each neighbour j at once.
+    """
+    w_i, w_j, face, closes = scratch[0], scratch[1], scratch[2], scratch[3]
+    (ptr, ends, faces), (h_ptr, h_ends, h_faces), (closer_ptr, closers) = g.around, h.around, h.closers
+    count = 0
     _scatter(g.prior, i, w_i, 1)
     for p in range(ptr[i], ptr[i + 1]):
-        j = np.intp(ends[p])
-        b = np.intp(g.partner[j])
+        j = index(ends[p])
+        b = index(g.partner[j])
         if b < 0:
             continue
         ks = g.closers[1][g.closers[0][faces[p]] : g.closers[0][faces[p] + 1]]
         _scatter(g.prior, j, w_j, 1)
         for r in range(h_ptr[b], h_ptr[b + 1]):
-            face[h_ends[r]] = h_faces[r] + 1
+            face[np.uint32(h_ends[r])] = h_faces[r] + 1
+        plain = max(w_j[b], w_i[b])
         for k in ks:
             c = g.partner[k]
-            if k == i or c < 0 or face[c] == 0:
+            if c < 0 or face[c] == 0:
                 continue
-            base = 3 * ONE + max(w_j[b] + _prior(g, k, c), w_j[c] + _prior(g, k, b))
-            for a in h.closers[1][h.closers[0][face[c] - 1] : h.closers[0][face[c]]]:
-                touched[count] = a
-                count += gain[a] == 0
-                gain[a] += base + 2 * max(w_i[a] + w_j[b], w_i[b] + w_j[a])
+            closes[c] = 1
+            if k > j:
+                own = _prior(g, k, c)
+                weight = 3 * ONE + max(w_j[b] + own, w_j[c] + _prior(g, k, b)) + plain + max(own, w_i[c])
+                for r in range(closer_ptr[face[c] - 1], closer_ptr[face[c]]):
+                    at = np.uint32(closers[np.uintp(r)])
+                    touched[np.uintp(count)] = at
+                    count += gain[at] == 0
+                    gain[at] += weight
+        for node in (i, j):
+            for a in g.prior[1][g.prior[0][node] : g.prior[0][node + 1]]:
+                extra = max(w_i[a] + w_j[b], w_i[b] + w_j[a]) - plain
+                if face[a] and extra and (w_i[a] != 0) == (node == i):
+                    triangles = 0
+                    for r in range(closer_ptr[face[a] - 1], closer_ptr[face[a]]):
+                        triangles += closes[closers[r]]
+                    touched[count] = a
+                    count += gain[a] == 0 and triangles > 0
+                    gain[a] += triangles * extra
         for r in range(h_ptr[b], h_ptr[b + 1]):
-            face[h_ends[r]] = 0
+            face[np.uint32(h_ends[r])] = closes[np.uint32(h_ends[r])] = 0
         _scatter(g.prior, j, w_j, -1)
     _scatter(g.prior, i, w_i, -1)
     return count
@@ -95,7 +115,7 @@ def _conserved(g: Half, h: Half, i: int) -> list[tuple[int, int]]:
             for k in g.closers[1][g.closers[0][faces[p]] : g.closers[0][faces[p] + 1]]:
                 c = g.partner[k]
                 if k > j and _face(h, a, c) >= 0 and _face(h, g.partner[j], c) >= 0:
-                    found.append((np.intp(j), np.intp(k)))
+                    found.append((index(j), index(k)))
     return found
 
 
@@ -125,7 +145,7 @@ def _place(g: Half, h: Half, own: Array, i: int, a: int) -> None:
 @kernel
 def place_all(g: Half, h: Half, own: Array, partner: Array, start: int, stop: int) -> None:
     for i in range(start, stop):
-        _place(g, h, own, i, np.intp(partner[i]))
+        _place(g, h, own, i, index(partner[i]))
 
 
 @kernel
@@ -136,11 +156,11 @@ def improve(g: Half, h: Half, own: Array, order: Array, start: int, stop: int) -
     stands for j's new pair.
     """
     size = max(len(g.partner), len(h.partner))
-    scratch, touched = np.zeros((3, size), np.int64), np.empty((2, size + 1), np.int32)
+    scratch, touched = np.zeros((4, size), np.int64), np.empty((2, size + 1), np.int32)
     row, column, shared = np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)
     swaps = 0
     for i in order[start:stop]:
-        a = np.intp(g.partner[i])
+        a = index(g.partner[i])
         if a < 0:
             continue
         # A triangle with both i and j is in own[i] and in own[j], and survives their exchange.
@@ -161,9 +181,9 @@ def improve(g: Half, h: Half, own: Array, order: Array, start: int, stop: int) -
                 j, b = (h.partner[other], other) if in_h else (other, g.partner[other])
                 if j == i:
                     continue
-                topology = (row[b] // 2 if b >= 0 else 0) - own[i]
+                topology = (row[b] if b >= 0 else 0) - own[i]
                 if j >= 0:
-                    topology += column[j] // 2 - own[j] + shared[j]
+                    topology += column[j] - own[j] + shared[j]
                 if topology >= best[0]:
                     sequence = _prior(g, i, b) + _prior(g, j, a) - _prior(g, j, b) - here
                     if (topology, sequence) > best:
@@ -175,8 +195,8 @@ def improve(g: Half, h: Half, own: Array, order: Array, start: int, stop: int) -
             shared[j] = shared[k] = 0
         if best > (0, 0):
             swaps += 1
-            _place(g, h, own, i, np.intp(-1))
+            _place(g, h, own, i, index(-1))
             if best_j >= 0:
-                _place(g, h, own, np.intp(best_j), a)
-            _place(g, h, own, i, np.intp(best_b))
+                _place(g, h, own, index(best_j), a)
+            _place(g, h, own, i, index(best_b))
     return swaps

@@ -1,0 +1,35 @@
+"""Print the tables of docs/performance.md, docs/results.md and docs/experiments.md."""
+
+import argparse
+import platform
+from pathlib import Path
+
+from benchmarks import paper, quality, redraw, scale, speed
+from benchmarks.data import Data
+from benchmarks.literal import unit_of_time
+from tame._work import THREADS
+
+PARTS = {
+    "speed": speed.run,
+    "scale": scale.run,
+    "redraw": redraw.run,
+    "quality": quality.run,
+    "paper": paper.run,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all but paper")
+    parser.add_argument("--data", type=Path, help="a folder laid out like the cache of tame fetch")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()!r}")
+    data = Data(arguments.data)
+    u = unit_of_time(data.napabench("CG_1"))
+    print(f"{platform.machine()}, {THREADS} threads. u = {u:.2f} s: one pass of Algorithm 1 on CG 1.")
+    for name in arguments.parts or list(PARTS)[:-1]:
+        PARTS[name](data, u)
+
+
+main()

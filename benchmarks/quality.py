@@ -1,0 +1,84 @@
+"""How well each method aligns, with one set of defaults, and how far confidences can be trusted."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import quadratic_assignment
+
+import tame
+from benchmarks.data import Data, shuffled
+from benchmarks.measure import row, table, timed
+
+PRIOR: dict[str, Any] = {"iterations": 0, "refine": "none"}
+BALANCED: dict[str, Any] = {"method": "balanced", "refine": "none"}
+
+
+def run(data: Data, u: float) -> None:
+    columns = "Problem", "Method", "Edges", "Triangles", "Correct", "F-NC", "Similarity kept", "Time in u"
+    table("Alignments", *columns)
+    frames: dict[str, list[pd.DataFrame]] = {}
+    for family in data.families():
+        problem = data.napabench(family, groups=not family.startswith("CG"))
+        report = Report(family.replace("_", " "), problem, u)
+        report.align("TAME, swaps")
+        balanced = report.align("balanced", **BALANCED)
+        if family.startswith("CG"):
+            report.show("balanced, confidence 0.9", balanced.confident(0.9))
+        if family == "CG_1":
+            report.show("balanced, anneal", *report.anneal(balanced))
+        frames.setdefault(family.split("_")[0], []).append(balanced.to_frame())
+    for name, problem in data.noisy_yeast().items():
+        report = Report(name, problem, u)
+        report.align("TAME, swaps")
+        seconds, found = timed(partial(_faq, problem))
+        report.show("SciPy's FAQ", found, seconds)
+        balanced = report.align("balanced", **BALANCED)
+        report.show("balanced, anneal", *report.anneal(balanced))
+        frames.setdefault("Noisy yeast", []).append(balanced.to_frame())
+    report = Report("Yeast-human", shuffled(data.yeast_human()), u)
+    report.align("TAME, swaps", beta=10)
+    report.align("TAME, anneal", beta=10, refine="anneal")
+    report.align("TAME, anneal, similarity weight 50", beta=10, refine="anneal", similarity_weight=50)
+    report.align("balanced", **BALANCED)
+
+    table("Calibration: mean confidence / share correct (pairs)", "Confidence", *frames)
+    together = [pd.concat(parts) for parts in frames.values()]
+    for low, high in (0, 0.1), (0.1, 0.5), (0.5, 0.9), (0.9, 0.99), (0.99, 1):
+        bins = [frame[(frame.confidence > low) & (frame.confidence <= high)] for frame in together]
+        cells = [
+            f"{b.confidence.mean():.2f} / {b.correct.mean():.2f} ({len(b):,})" if len(b) else "" for b in bins
+        ]
+        row(f"{low} to {high}", *cells)
+
+
+class Report:
+    """One problem's rows. Similarity is a share of the most that any matching keeps: the prior's own."""
+
+    def __init__(self, name: str, problem: tame.Problem, u: float) -> None:
+        self.name, self.problem, self.u, self.most, self.seconds = name, problem, u, 0.0, 0.0
+        if problem.similarity is not None:
+            self.most = tame.align(problem, **PRIOR).scores.similarity
+            self.align("the prior alone", **PRIOR)
+
+    def align(self, method_name: str, **options: Any) -> tame.Alignment:
+        self.seconds, result = timed(lambda: tame.align(self.problem, **options))
+        self.show(method_name, result.alignment, self.seconds)
+        return result.alignment
+
+    def anneal(self, last: tame.Alignment) -> tuple[tame.Alignment, float]:
+        """Go on from the last run, as ``refine="anneal"`` would, and count the time of both."""
+        seconds, rounds = timed(lambda: list(tame.refine(self.problem, last, "anneal")))
+        return rounds[-1], self.seconds + seconds
+
+    def show(self, method_name: str, alignment: tame.Alignment, seconds: float | None = None) -> None:
+        s = alignment.scores
+        kept = f"{s.similarity / self.most:.0%}" if self.most else None
+        time = None if seconds is None else f"{seconds / self.u:.1f}"
+        row(self.name, method_name, s.edges, s.triangles, s.get("correct"), s.get("f_nc"), kept, time)
+
+
+def _faq(problem: tame.Problem) -> tame.Alignment:
+    a, b = (network.adjacency.toarray().astype(np.float64) for network in (problem.g, problem.h))
+    return tame.Alignment(problem, quadratic_assignment(a, b, options={"maximize": True}).col_ind)

@@ -1,0 +1,72 @@
+"""Slow, literal statements of the mathematics, which share no code with the engine."""
+
+from itertools import combinations, permutations
+
+import networkx as nx
+import numpy as np
+
+import tame
+
+
+def random_problem(seed, sizes=None, density=0.5, prior=0.5):
+    """Two random graphs on the nodes 0, 1, ..., with a prior on some pairs. Returns them too."""
+    random = np.random.default_rng(seed)
+    n, m = sizes or random.integers(5, 10, size=2)
+    g, h = (nx.gnp_random_graph(int(size), density, seed=int(random.integers(1e6))) for size in (n, m))
+    g.add_edge(0, 1)
+    h.add_edge(0, 1)
+    w = random.uniform(0.1, 1, (n, m)) * (random.random((n, m)) < prior)
+    w[0, 0] = 1
+    return tame.Problem(g, h, w if prior else None), g, h, w
+
+
+def motif_tensor(graph, motif):
+    """1 wherever the nodes induce the motif, in any order."""
+    tensor = np.zeros((len(graph),) * len(motif))
+    for nodes in combinations(graph, len(motif)):
+        if nx.is_isomorphic(graph.subgraph(nodes), motif):
+            for order in permutations(nodes):
+                tensor[order] = 1
+    return tensor
+
+
+def triangle_tensor(graph):
+    a = nx.to_numpy_array(graph, nodelist=sorted(graph))
+    return np.einsum("ij,jk,ik->ijk", a, a, a)
+
+
+def apply(tensor, x):
+    """An explicit product tensor, contracted with x in all modes but one."""
+    while tensor.ndim > 1:
+        tensor = tensor @ x.ravel()
+    return tensor.reshape(x.shape)
+
+
+def unit(x):
+    return x / np.linalg.norm(x)
+
+
+def conserved_triangles(g, h, pairs):
+    common = nx.Graph(
+        (i, j) for i, j in g.edges if i in pairs and j in pairs and h.has_edge(pairs[i], pairs[j])
+    )
+    return [tuple(clique) for clique in nx.enumerate_all_cliques(common) if len(clique) == 3]
+
+
+def swap_scores(g, h, w, pairs):
+    """The paper's topological and sequence similarity, counting each triangle once from each corner."""
+    topology = 0.0
+    for triangle in conserved_triangles(g, h, pairs):
+        for j, k in combinations(triangle, 2):
+            topology += 1 + max(w[j, pairs[j]] + w[k, pairs[k]], w[j, pairs[k]] + w[k, pairs[j]])
+    return topology, sum(w[pair] for pair in pairs.items())
+
+
+def greedy_b_matching(x, b):
+    taken, rows, columns = set(), np.zeros(x.shape[0]), np.zeros(x.shape[1])
+    for i, j in sorted(zip(*np.nonzero(x), strict=True), key=lambda cell: -x[cell]):
+        if rows[i] < b and columns[j] < b:
+            taken.add((i, j))
+            rows[i] += 1
+            columns[j] += 1
+    return taken
