@@ -12,7 +12,6 @@ def _fits(graph: Lists, linked: Array, before: Array, nodes: Array, depth: int) 
     for p in range(depth):
         if v == nodes[p] or (before[p, depth] and v < nodes[p]):
             return False
-    for p in range(depth):
         if (find(graph[0], graph[1], index(nodes[p]), v) >= 0) != linked[p, depth]:
             return False
     return True

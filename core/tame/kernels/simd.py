@@ -80,7 +80,7 @@ def fold(_: Any, vector: Any, width: Any) -> Typed:
 
 @intrinsic
 def join(_: Any, a: Any, b: Any) -> Typed:
-    return Vector(2 * a.width)(a, b), lambda _, builder, __, args: _pick(builder, *args, range(2 * a.width))
+    return Vector(2 * a.width)(a, b), lambda _, builder, __, args: _pick(builder, args[0], args[1], range(2 * a.width))
 
 
 @intrinsic
