@@ -34,6 +34,7 @@ def main() -> None:
             photograph(url, Path(__file__).with_name("dashboard.png"))
         finally:
             server.terminate()
+            server.communicate()
 
 
 if __name__ == "__main__":

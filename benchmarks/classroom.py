@@ -101,6 +101,7 @@ def server() -> Iterator[tuple[int, psutil.Process]]:
             yield port, psutil.Process(process.pid)
         finally:
             process.terminate()
+            process.communicate()
 
 
 def _spread(seconds: list[float]) -> str:

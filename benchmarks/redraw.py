@@ -1,11 +1,9 @@
-"""How long a redraw of X takes at the size of yeast against human: ``python benchmarks/redraw.py``.
+"""How long a redraw of X takes at the size of yeast against human.
 
 A redraw is everything from X to coloured pixels. Beside it stands the plain way, which copies X into its
 order and hands that to Datashader.
 """
 
-import statistics
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -15,6 +13,8 @@ import xarray
 from scipy import sparse
 
 import tame
+from benchmarks.data import Data
+from benchmarks.measure import row, table, timed
 from tame_explorer._budget import Budget
 from tame_explorer._history import Frame, History, Matrix
 from tame_explorer._ordering import Ordering
@@ -23,23 +23,13 @@ from tame_explorer._picture import Style, draw
 SHAPE, PIXELS = (5850, 14867), (1100, 680)  # the plot's size on a 1920 x 1080 screen
 
 
-def seconds(call: Callable[[], object]) -> float:
-    """The median of five calls, after one that compiles."""
-    times = []
-    for _ in range(6):
-        began = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - began)
-    return statistics.median(times[1:])
-
-
 def plain_way(x: Matrix, ordering: Ordering) -> object:
     coords = {"y": np.arange(x.shape[0]), "x": np.arange(x.shape[1])}
     grid = xarray.DataArray(x[np.ix_(ordering.rows, ordering.columns)], coords, ("y", "x"))
     return datashader.transfer_functions.shade(datashader.Canvas(*PIXELS).raster(grid, agg="max"), how="log")
 
 
-def measure() -> dict[str, float]:
+def run(data: Data, u: float) -> None:
     rng, summary = np.random.default_rng(0), next(tame.iterate(tame.example("toy"))).summary()
 
     def shuffled(shape: tuple[int, int]) -> Style:
@@ -59,15 +49,8 @@ def measure() -> dict[str, float]:
         "the change since the last step": partial(draw, frame, style, PIXELS, None, spilled),
         "sparse, 100,000 x 100,000, 20 a row": partial(draw, pairs, shuffled(wide), PIXELS),
     }
-    return {name: seconds(call) for name, call in cases.items()}
-
-
-def main() -> None:
-    times = measure()
-    plain = next(iter(times.values()))
-    for name, taken in times.items():
-        print(f"{name:<38} {taken:6.3f} s {plain / taken:6.1f} x")
-
-
-if __name__ == "__main__":
-    main()
+    table("Redrawing X, 5,850 x 14,867, at 1,100 x 680 pixels", "Redraw", "Seconds", "u")
+    for name, call in cases.items():
+        call()  # compiles
+        seconds, _ = timed(call, 5)
+        row(name, seconds, seconds / u)

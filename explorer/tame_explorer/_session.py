@@ -1,4 +1,4 @@
-"""All the state of one visitor's explorer, and the actions that change it.
+"""The actions of one visitor's explorer.
 
 Views read the parameters and call the methods, always on the page's thread. Functions named
 ``job`` run on the worker's thread; they change nothing here, and post their answers back.
@@ -10,22 +10,21 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Any
 
 import param
 
 import tame
-from tame import _advice, _memory, _refine
-from tame._align import best_step
+from tame import _advice, _memory
 from tame._settings import DEFAULTS
+from tame._step import age_after
 from tame_explorer._budget import Budget, process_budget
 from tame_explorer._history import Frame, History
 from tame_explorer._ordering import Ordering, make_ordering
 from tame_explorer._records import (
-    SETTINGS,
     Data,
     Notice,
-    Path,
     Refinement,
     Run,
     Selection,
@@ -33,6 +32,7 @@ from tame_explorer._records import (
     as_dict,
     checked_settings,
 )
+from tame_explorer._state import State
 from tame_explorer._story import measures
 from tame_explorer._worker import Task, Worker
 
@@ -49,55 +49,8 @@ PLAY_SECONDS = 0.45
 _log = logging.getLogger("tame_explorer")
 
 
-class Session(param.Parameterized):
-    """The problem, its steps and refinements, and how they are being looked at."""
-
-    data = param.Parameter(doc="The loaded Data, or None.")
-    frames = param.Parameter((), doc="A Frame for each computed step, from step 0.")
-    index = param.Integer(0, doc="The step in view.")
-    refinements = param.Parameter((), doc="The undo stack of Refinements.")
-    refined = param.Boolean(False, doc="Whether the last refinement is in view, in place of the step.")
-    runs = param.Parameter((), doc="The Runs kept for comparison.")
-    sweep = param.Parameter(doc="The latest Sweep, or None.")
-    files = param.Parameter({}, doc="Uploads for the next problem, as an Entry for each slot.")
-    biology = param.Parameter({}, doc="Annotations and expression of this problem, likewise.")
-    selection = param.Parameter(doc="The Selection, or None.")
-    module = param.Parameter(doc="The nodes of G in the chosen module of the conserved network, or None.")
-    advice = param.Parameter(doc="The engine's suggestion of a method, or None.")
-
-    method = param.String("tame")
-    beta = param.Number(DEFAULTS["tame"].beta)
-    alpha = param.Number(DEFAULTS["tame"].alpha)
-    constraint = param.String("none")
-    motif = param.Parameter("triangle")
-    min_confidence = param.Number(0.0)
-
-    refine_method = param.String("swap")
-    refine_from = param.Parameter("best", doc="'best', the number of a step, or 'last' for the last result.")
-    rounds = param.Integer(_refine.ROUNDS["swap"])
-    b_topo = param.Integer(200)
-    b_seq = param.Integer(50)
-    edge_weight = param.Number(_refine.EDGE_WEIGHT)
-    similarity_weight = param.Number(_refine.SIMILARITY_WEIGHT)
-    effort = param.Number(1.0)
-    seed = param.Integer(0)
-
-    order = param.String("truth")
-    ordering = param.Parameter(doc="The Ordering for `order`. It holds still between steps.")
-    colour = param.String("log")
-    change = param.Boolean(False, doc="Draw the change since the last step, in place of X.")
-    lock = param.Boolean(False)
-    locked = param.Parameter(doc="The colour Scale that `lock` holds on to.")
-    show_matching = param.Boolean(False)
-    show_truth = param.Boolean(False)
-    window = param.Parameter(doc="The zoom as (left, right, top, bottom), or None for all of X.")
-    tab = param.String("matrix")
-    slot = param.String("g", doc="The upload whose report is on show.")
-
-    activity = param.String(doc="What is running: load, step, refine, sweep, file, or nothing.")
-    progress = param.Parameter(("", None), doc="The running stage in words, and the fraction done.")
-    notice = param.Parameter(doc="The Notice on show, or None.")
-    closed = param.Boolean(False)
+class Session(State):
+    """The state, with the one worker that computes it."""
 
     def __init__(self, budget: Budget | None = None) -> None:
         super().__init__()
@@ -110,50 +63,6 @@ class Session(param.Parameterized):
         self._play_until = 0
         self._stepping_from: Frame | None = None
         self._then: Callable[[], Any] | None = None
-
-    # What is in view
-
-    @property
-    def problem(self) -> tame.Problem:
-        return self.data.problem
-
-    @property
-    def frame(self) -> Frame:
-        return self.frames[self.index]
-
-    @property
-    def previous(self) -> Frame | None:
-        return self.frames[self.index - 1] if self.index else None
-
-    @property
-    def best(self) -> int:
-        return best_step([frame.summary for frame in self.frames]).index
-
-    @property
-    def settings(self) -> tame.Settings:
-        """What the next step will use."""
-        return tame.Settings(**{name: getattr(self, name) for name in SETTINGS})
-
-    def path(self, index: int) -> Path:
-        return tuple(frame.summary.settings for frame in self.frames[: index + 1])
-
-    @property
-    def result(self) -> Refinement:
-        """The alignment in view, with the way to it."""
-        if self.refined:
-            return self.refinements[-1]
-        return Refinement(self.frame.summary.alignment, self.path(self.index))
-
-    @property
-    def alignment(self) -> tame.Alignment:
-        return self.result.alignment
-
-    @property
-    def exported(self) -> tame.Alignment:
-        """The alignment in view, without the pairs below the minimum confidence."""
-        if self.min_confidence and self.alignment.confidence is not None:
-            return self.alignment.confident(self.min_confidence)
-        return self.alignment
 
     # Data
 
@@ -231,8 +140,10 @@ class Session(param.Parameterized):
             self._advance()
 
     def play(self) -> None:
-        length = max(PLAY_STEPS, DEFAULTS[self.method].iterations if self.method == "balanced" else 0)
-        self._play_until = min((self.index // length + 1) * length, MAX_STEPS)
+        length, done = PLAY_STEPS, self.index
+        if self.method == "balanced":  # to the end of its schedule, wherever that began
+            length, done = DEFAULTS["balanced"].iterations, age_after(self.frame.step, self.settings) - 1
+        self._play_until = min(self.index + length - done % length, MAX_STEPS)
         if self._stepping_from is not self.frame:
             self._advance()
 
@@ -311,13 +222,6 @@ class Session(param.Parameterized):
 
     # Refinement
 
-    @property
-    def refine_start(self) -> int | None:
-        """The step that `refine` would start from, or None for the last result."""
-        if self.refine_from == "last" and self.refinements:
-            return None
-        return self.refine_from if self.refine_from in range(len(self.frames)) else self.best
-
     def refine(self, then: Callable[[], Any] | None = None) -> None:
         index, names = self.refine_start, REFINE_OPTIONS[self.refine_method]
         options = {"method": self.refine_method} | {name: getattr(self, name) for name in names}
@@ -380,19 +284,19 @@ class Session(param.Parameterized):
     def run_sweep(self, betas: Iterable[float], alphas: Iterable[float], iterations: int) -> None:
         problem, plan = self.problem, Sweep(self.settings, list(betas), list(alphas))
         fixed = {name: getattr(self, name) for name in ("method", "constraint", "motif")}
+        fixed["iterations"] = iterations
 
         def add(row: dict[str, Any]) -> None:
             self.sweep = replace(self.sweep, rows=(*self.sweep.rows, row))
 
         def job(task: Task) -> None:
             # A turn for each setting, so that other visitors get in between.
-            for alpha in plan.alphas:
-                for beta in plan.betas:
-                    with task.turn("slow", _memory.estimate(problem, plan.settings)):
-                        table = tame.sweep(
-                            problem, [beta], [alpha], iterations=iterations, **fixed, **task.hooks
-                        )
-                    task.post(add, table.to_dict("records")[0])
+            grid = list(product(plan.alphas, plan.betas))
+            for k, (alpha, beta) in enumerate(grid):
+                with task.turn("slow", _memory.estimate(problem, plan.settings)):
+                    task.progress(f"Sweeping: setting {k + 1} of {len(grid)}", k / len(grid))
+                    table = tame.sweep(problem, [beta], [alpha], **fixed, cancel=task.cancel)
+                task.post(add, table.to_dict("records")[0])
 
         self.sweep = plan
         self.run("sweep", "Sweeping β and α", job)

@@ -341,6 +341,33 @@ def test_new_data_during_play_and_visitors_kept_apart(user, visit, address):
     other.rests_at(0)
 
 
+def test_a_waiting_visitor_is_told_and_goes_on_when_the_other_closes_the_tab(visit, address):
+    first, second = (visit(address + "/?example=paper-size&step=1&tab=refine") for _ in range(2))
+    for user in (first, second):
+        user.rests_at(1)
+    first.choose("Refinement", "Anneal")
+    first.enter("Effort", "100")
+    first.press("Run")
+    expect(first.button("Step")).to_be_disabled()
+    second.press("Step")
+    second.sees("Waiting for the server")
+    first.page.close(run_before_unload=True)
+    expect(second.page.locator("header .iteration")).to_have_text("Iteration 2", timeout=60_000)
+
+
+def test_stop_during_refine_leaves_a_usable_page(user):
+    step_to(user, 1)
+    user.tab("Refine")
+    user.choose("Refinement", "Anneal")
+    user.sees("projected power iteration")
+    user.enter("Effort", "100")
+    user.press("Run")
+    user.press("Stop")
+    user.rests_at(1)
+    user.press("Step")
+    user.rests_at(2)
+
+
 def test_a_missing_download_says_what_to_do(user):
     user.choose("Example", "napabench")
     expect(user.page.get_by_role("alert")).to_contain_text("A.net")

@@ -80,7 +80,7 @@ class Canvas:
             left=0, top=0, right=0, bottom=0, fill_color=None, line_color="#9aa8b6", line_dash="dotted"
         )
         self._numbers = source("x", "y", "text", "ink")
-        centred = {"text_align": "center", "text_baseline": "middle", "text_font_size": "12px"}
+        centred: dict[str, Any] = {"text_align": "center", "text_baseline": "middle", "text_font_size": "12px"}
         plot.text("x", "y", "text", text_color="ink", y_offset=-26, source=self._numbers, **centred)
         # One invisible sheet over the matrix carries the tooltip, whose text the server writes.
         sheet = plot.quad(left=0, top=0, right="width", bottom="height", source=self.hovered, alpha=0)

@@ -21,7 +21,7 @@ class Picker(View):
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        self._menu = controls.select("Example", {name: name for name in _EXAMPLES})
+        self._menu = controls.select("Example", {"": "(choose one)"} | {name: name for name in _EXAMPLES})
         controls.on_input(self._menu, lambda name: session.load(_inputs.example(name)) if name else None)
         own = controls.button("Your files…", partial(setattr, session, "tab", "data"), width=96, align="end")
         self._sizes = Html()

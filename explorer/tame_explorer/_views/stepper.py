@@ -35,7 +35,7 @@ class Stepper(View):
             "Back": controls.button("Back", session.back, disabled=True),
             "Step": controls.button("Step", session.step, primary=True, disabled=True),
             "Play": controls.button("Play", session.play, disabled=True),
-            "Stop": controls.button("Stop", session.stop),
+            "Stop": controls.button("Stop", session.stop, disabled=True),
         }
         self._beta = controls.slider("A larger β keeps more of X.", len(BETAS) - 1, align="end")
         self._alpha = controls.slider("From prior (0) to topology (1).", 100, align="end")

@@ -68,6 +68,8 @@ class Triangles(View):
             self._page, self._query = 0, query
             self._found = lru_cache(1)(lambda: _find(*query))
         note = f"Against {against}." if kind in ("gained", "lost") and before is not None else ""
+        if session.min_confidence and session.alignment.confidence is not None:
+            note += f" Confidence of at least {session.min_confidence:g}, as set under Export."
         self.fill(
             self._table,
             _render,
