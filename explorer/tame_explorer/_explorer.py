@@ -105,7 +105,7 @@ class Explorer(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.viewable.Viewable:
         return (
-            Page(self._session, "100vh" if self._session.worker.served else "720px")
+            Page(self._session, "100vh" if self._session.worker.served else "780px")
             .standing_alone()
             .__panel__()
         )

@@ -8,9 +8,7 @@ import panel as pn
 
 import tame
 from tame_explorer._explorer import Explorer
-
-# How long a page whose connection has dropped may take to come back.
-GRACE_SECONDS = 120
+from tame_explorer._visit import GRACE_SECONDS
 
 
 def origins(address: str, port: int) -> list[str]:
@@ -49,6 +47,7 @@ def serve(
             start=False,
             verbose=False,
             unused_session_lifetime_milliseconds=1000 * GRACE_SECONDS,
+            session_token_expiration=24 * 3600,  # a page needs its token again to reconnect
             check_unused_sessions_milliseconds=3000,
         )
     except OSError as error:

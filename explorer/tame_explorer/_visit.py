@@ -14,11 +14,23 @@ from tame._warmup import warm_up
 from tame_explorer import _link, _raster
 from tame_explorer._session import Session
 
-_CONNECTION = """
-const banner = (window.tameBanner ??= document.body.appendChild(document.createElement("div")));
+# How long a page whose connection has dropped may take to come back.
+GRACE_SECONDS = 120
+
+# Bokeh gives up after a few tries, and does not announce success for a page that holds an image.
+_CONNECTION_LOST = """
+if (window.tameBanner) return;
+const banner = (window.tameBanner = document.body.appendChild(document.createElement("div")));
 banner.textContent = "The connection was lost. Trying again; if this stays, reload the page.";
 banner.style = "position: fixed; inset: 0 0 auto; z-index: 9; padding: 19px; background: #fdf4e0";
-banner.hidden = !lost;
+let seconds = 0;
+const timer = setInterval(() => {
+  if (cb_data.connection.deref()?.socket?.readyState === WebSocket.OPEN) {
+    clearInterval(timer);
+    banner.remove();
+    window.tameBanner = null;
+  } else if (++seconds % 5 === 0 && seconds < grace) cb_data.reconnect();
+}, 1000);
 """
 
 
@@ -27,8 +39,7 @@ def attend(session: Session) -> None:
     assert document is not None
     _warm_up_once()
     pn.config.reconnect = True
-    document.js_on_event("connection_lost", CustomJS(code=_CONNECTION, args={"lost": True}))
-    document.js_on_event("client_reconnected", CustomJS(code=_CONNECTION, args={"lost": False}))
+    document.js_on_event("connection_lost", CustomJS(code=_CONNECTION_LOST, args={"grace": GRACE_SECONDS}))
     pn.state.on_session_destroyed(lambda _: session.close())
     pn.state.onload(lambda: _send_stranded(session, document))
 
@@ -46,8 +57,12 @@ def attend(session: Session) -> None:
 
 
 def _send_stranded(session: Session, document: Document) -> None:
-    """Panel 1.9 can leave an update in its queue until the next one, if it comes while another is written."""
+    """Twice a second, send what waited for a reconnection, and what Panel has left in its queue.
+
+    Panel 1.9 strands an update there until the next one, if it comes just as another has been written.
+    """
     if not session.closed:
+        session.worker.wake()
         if getattr(panel_document, "_WRITE_MSGS", {}).get(document):
             panel_document.schedule_write_events(document, [], [])
         asyncio.get_running_loop().call_later(0.5, _send_stranded, session, document)

@@ -132,7 +132,7 @@ class Worker:
         self._notice_loop()
         if loop := self._loop:
             with suppress(RuntimeError):  # the loop has closed since the job began
-                loop.call_soon_threadsafe(self._wake)
+                loop.call_soon_threadsafe(self.wake)
 
     def wait(self, jobs: bool = True) -> None:
         """Block until the looks, and the jobs if asked, have all answered."""
@@ -159,8 +159,10 @@ class Worker:
         with suppress(RuntimeError):
             self._loop = asyncio.get_running_loop()
 
-    def _wake(self) -> None:
-        # Asked for from the loop: from another thread, the request can be lost while Panel holds events.
+    def wake(self) -> None:
+        """Deliver the mail. Not for other threads, whose request can be lost while Panel holds events."""
+        if self._mail.empty():
+            return
         if self._document and not self._closed:
             self._document.add_next_tick_callback(self._deliver)
         else:
@@ -168,12 +170,13 @@ class Worker:
 
     def _open_mail(self) -> None:
         self._page_ready = True
-        self._wake()
+        self.wake()
 
     def _deliver(self) -> None:
-        # Panel drops what changes after the browser has fetched the page, and before it has shown it.
-        loading = not self._page_ready and self._connections() > 0
-        if self._mail.empty() or loading:
+        # Changes would be lost while the browser has fetched the page but not yet shown it, and later
+        # whenever its connection is down.
+        unheard = self._document and self._page_ready != (self._connections() > 0)
+        if self._mail.empty() or unheard:
             return
         with self._one_reader, pn.io.hold(self._document) if self._document else nullcontext():
             while not self._mail.empty():

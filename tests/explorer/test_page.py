@@ -383,14 +383,14 @@ def test_a_dropped_connection_resumes(visit, address):
 
     user = visit(address, prepare=watch_sockets)
     user.drawn(0)
-    step_to(user, 2)
+    user.press("Play")
+    expect(user.button("Show frame 1")).to_be_visible()
     user.page.evaluate("sockets[0].close()")
     user.page.wait_for_function("() => sockets.length > 1 && sockets.at(-1).readyState == WebSocket.OPEN")
-    expect(user.page.get_by_text("The connection was lost")).to_have_count(1)
-    expect(user.page.get_by_text("The connection was lost")).to_be_hidden()
+    user.rests_at(15)
+    expect(user.page.get_by_text("The connection was lost")).to_have_count(0)
     user.press("Step")
-    user.rests_at(3)
-    user.drawn(3)
+    user.drawn(16)
 
 
 def test_panel_serve_runs_the_app(launch, visit):

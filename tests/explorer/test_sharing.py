@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import tame
+from tame._settings import DEFAULTS
 from tame_explorer import Explorer, _inputs, _link, _project
 from tame_explorer._snippet import snippet
 
@@ -50,7 +51,7 @@ def test_the_code_repeats_each_result(worked):
 
 def test_the_code_repeats_a_stopped_refinement_and_a_minimum_confidence(session):
     session.choose_method("balanced")
-    session.replay([session.settings] * 6)
+    session.replay([session.settings] * DEFAULTS["balanced"].iterations)
     session.worker.wait()
     session.param.update(refine_method="anneal", min_confidence=0.5)
     session.param.watch(lambda _: session.stop(), "refinements")

@@ -79,9 +79,19 @@ class Canvas:
         self._paired = plot.quad(
             left=0, top=0, right=0, bottom=0, fill_color=None, line_color="#9aa8b6", line_dash="dotted"
         )
-        self._numbers = source("x", "y", "text", "ink")
-        centred: dict[str, Any] = {"text_align": "center", "text_baseline": "middle", "text_font_size": "12px"}
-        plot.text("x", "y", "text", text_color="ink", y_offset=-26, source=self._numbers, **centred)
+        self._numbers = source("x", "y", "text")
+        plot.text(
+            source=self._numbers,
+            x="x",
+            y="y",
+            y_offset=-24,
+            text_align="center",
+            text_baseline="middle",
+            text_font_size="12px",
+            text_color="black",
+            background_fill_color="#ffffffcc",
+            padding=2,
+        )
         # One invisible sheet over the matrix carries the tooltip, whose text the server writes.
         sheet = plot.quad(left=0, top=0, right="width", bottom="height", source=self.hovered, alpha=0)
         plot.add_tools(models.HoverTool(renderers=[sheet], tooltips=_TOOLTIP, point_policy="follow_mouse"))
@@ -155,12 +165,10 @@ class Canvas:
         roomy = size[0] >= 64 * values.shape[1] and size[1] >= 66 * values.shape[0]
         if roomy or len(self._numbers.data["x"]):
             r, c = np.nonzero(values if roomy else np.zeros((0, 0)))
-            green = picture.pixels[r, c] >> 8 & 255
             self._numbers.data = {
                 "x": picture.across.start + c + 0.5,
                 "y": picture.down.start + r + 0.5,
                 "text": [f"{value:.3g}" for value in values[r, c]],
-                "ink": ["black" if light > 140 else "white" for light in green],
             }
 
 
