@@ -21,6 +21,7 @@ from tame.kernels.jit import Array, Lists
 # Gains are in conserved edges, at alpha = 0.5.
 SOFT, SHARP = 0.3, 6.0  # the inverse temperature, at the first and the last step of the schedule
 MOTIF = 0.1  # a conserved motif, once X is sharp; sooner, dense modules would freeze in wrong places
+LIKELY = 0.01  # less likely pairs add next to nothing to motifs, and without them the contraction is sparse
 LISTED, SCORE = 3.0, 0.5  # being in the prior at all, and each e-fold of its score over the median
 SINGLE = 5.2  # having no partner, when there is a prior to say who might have one
 SWEEPS = 10  # of Sinkhorn; the prices carry over between steps, so few are needed
@@ -39,7 +40,8 @@ def update(space: Space, step: Step, settings: Settings, work: Work) -> Update:
     late = MOTIF * max(0, 2 * along - 1)
     if late and settings.motif != "edge":
         ways = 2 if space.tensor(settings.motif, work).order == 3 else 6
-        combine(gain, topology, space.contract(x, settings.motif, work), topology * late / ways)
+        motifs = space.contract(x * (x > LIKELY), settings.motif, work)
+        combine(gain, topology, motifs, topology * late / ways)
     elif topology != 1:
         combine(gain, topology, x, 0)
     single = 0.0
