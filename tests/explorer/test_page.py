@@ -227,8 +227,8 @@ def test_sweep_keep_import_and_undo(user, classroom):
     expect(user.tile("conserved triangles")).to_have_text(f"{steps[1].scores.triangles:,}")
 
 
-def test_every_lesson_drives_the_controls(user):
-    user.tab("Learn")
+def test_every_lesson_drives_the_controls(visit, address):
+    user = visit(address + "/?tab=learn")
     user.sees("The next step, with α = 1 and β = 0.1")
     for lesson, trial, index, outcome in [
         ("The problem", "Take two steps", 2, "correct"),
@@ -243,6 +243,7 @@ def test_every_lesson_drives_the_controls(user):
         user.press(trial)
         user.rests_at(index)
         user.sees(outcome)
+        expect(user.button(f"Show frame {index}").locator("img")).to_be_visible()
 
 
 def test_exports_open_and_the_project_and_link_come_back(user, visit, classroom):

@@ -27,7 +27,7 @@ class View(pn.viewable.Viewer):
         super().__init__()
         self.session, self.tab = session, tab
         self._stale = True
-        session.param.watch(self._changed, [*self.watches, "tab"])
+        session.param.watch(self._changed, sorted({*self.watches, "data", "tab"}))
 
     def __panel__(self) -> pn.viewable.Viewable:
         self._changed()
