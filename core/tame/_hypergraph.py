@@ -97,18 +97,30 @@ class Hypergraph:
         slot[arcs] = np.arange(len(arcs))
         return (ptr, target[arcs]), group(slot[centre], target[tip], len(arcs))
 
+    def _tour(self) -> Array:
+        """Each node's place in a depth-first walk, which keeps the nodes of a module together."""
+        from scipy.sparse import coo_array, csgraph
+
+        steps = self.members[:, :-1].ravel(), self.members[:, 1:].ravel()
+        graph = coo_array((np.ones(len(steps[0])), steps), shape=(self.n, self.n)).tocsr()
+        walk = csgraph.depth_first_order(graph, self.busiest[0], directed=False, return_predecessors=False)
+        place = np.zeros(self.n, np.int64)
+        place[walk] = np.arange(len(walk))
+        return place
+
     @cached_property
     def plan(self) -> Plan:
         """The dense kernels' work: the nodes in order, bounds of chunks, and the rows that chunks sum.
 
-        Nodes with like amounts of work share a batch, so that few lanes idle.
+        Nodes with like amounts of work share a batch, so that few lanes idle. Among those,
+        neighbours go together, since they read the same rows of X.
         """
         ptr, items = self.slots[0] if self.order == 3 else self.links
         count, owner = np.diff(ptr), owners(ptr)
-        nodes = self.busiest[np.argsort(-count[self.busiest], kind="stable")]
+        nodes = self.busiest[np.lexsort((self._tour()[self.busiest], -((count[self.busiest] + 1) // 2)))]
         place = np.zeros(self.n, np.int64)
         place[nodes] = np.arange(len(nodes))
-        loads = np.pad(count[nodes], (0, -len(nodes) % LANES))
+        loads = np.maximum.accumulate(np.pad(count[nodes], (0, -len(nodes) % LANES))[::-1])[::-1]
         (batch, lane), nth = np.divmod(place[owner], LANES), np.arange(len(owner)) - ptr[owner]
         if self.order == 2:
             return nodes, np.arange(len(loads) // LANES + 1), group(place[owner], items, len(loads))

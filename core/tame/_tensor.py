@@ -103,5 +103,5 @@ class Tensor:
         else:
             task = partial(dense.contract_faces, tiles, g.plan, h.faces, h.closers, out)
             costs = 8 * np.diff(chunks) * len(h.faces) + h.members.size
-        work.map(STAGE, task, uneven_spans(costs), halt)
+        work.map(STAGE, task, uneven_spans(costs / 4), halt)
         return y

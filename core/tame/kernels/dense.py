@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from tame.kernels.jit import Array, Lists, kernel, lean_kernel
-from tame.kernels.simd import fold, join, load, store, transpose8, zeros
+from tame.kernels.simd import fold, join, load, prefetch, store, transpose8, zeros
 
 LANES = 16  # one cache line of float32
 QUAD = 4  # nodes whose Q is built at once: with more, Q falls out of the cache
@@ -58,7 +58,10 @@ def sum_rows(tiles: Array, lists: Lists, first: int, count: int, out: Array) -> 
         for r in range(count):
             total = zeros(TILE)
             for p in range(ptr[first + r], ptr[first + r + 1]):
-                total += load(tiles, base + items[np.uintp(p)] * TILE, TILE)
+                at = base + items[np.uintp(p)] * TILE
+                total += load(tiles, at, TILE)
+                for line in range(0, TILE, LANES):  # waiting for memory is most of this kernel's time
+                    prefetch(tiles, at + tiles.shape[1] * TILE + line)
             store(sums, r * TILE, total)
         for c in range(0, TILE, 8):
             for r in range(0, count, 8):

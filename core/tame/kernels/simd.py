@@ -80,7 +80,23 @@ def fold(_: Any, vector: Any, width: Any) -> Typed:
 
 @intrinsic
 def join(_: Any, a: Any, b: Any) -> Typed:
-    return Vector(2 * a.width)(a, b), lambda _, builder, __, args: _pick(builder, args[0], args[1], range(2 * a.width))
+    return Vector(2 * a.width)(a, b), lambda _, builder, __, args: _pick(
+        builder, args[0], args[1], range(2 * a.width)
+    )
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, offset: Any) -> Typed:
+    """Ask for a cache line ahead of its use. Any offset is safe."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        signature = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [byte], signature)
+        address = builder.bitcast(_address(context, builder, array, args[0], args[1], 1), byte)
+        builder.call(function, [address, word(0), word(3), word(1)])  # data, to read soon
+
+    return types.void(array, types.intp), emit
 
 
 @intrinsic
