@@ -80,18 +80,9 @@ class Canvas:
             left=0, top=0, right=0, bottom=0, fill_color=None, line_color="#9aa8b6", line_dash="dotted"
         )
         self._numbers = source("x", "y", "text")
-        plot.text(
-            source=self._numbers,
-            x="x",
-            y="y",
-            y_offset=-24,
-            text_align="center",
-            text_baseline="middle",
-            text_font_size="12px",
-            text_color="black",
-            background_fill_color="#ffffffcc",
-            padding=2,
-        )
+        numbers = plot.text("x", "y", source=self._numbers, y_offset=-24, text_font_size="12px")
+        numbers.glyph.update(text_align="center", text_baseline="middle", text_color="black")
+        numbers.glyph.update(background_fill_color="#ffffffcc", padding=2)
         # One invisible sheet over the matrix carries the tooltip, whose text the server writes.
         sheet = plot.quad(left=0, top=0, right="width", bottom="height", source=self.hovered, alpha=0)
         plot.add_tools(models.HoverTool(renderers=[sheet], tooltips=_TOOLTIP, point_policy="follow_mouse"))
