@@ -4,7 +4,7 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import paper, quality, redraw, scale, speed
+from benchmarks import paper, quality, redraw, scale, speed, startup
 from benchmarks.data import Data
 from benchmarks.literal import unit_of_time
 from tame._work import THREADS
@@ -13,6 +13,7 @@ PARTS = {
     "speed": speed.run,
     "scale": scale.run,
     "redraw": redraw.run,
+    "startup": startup.run,
     "quality": quality.run,
     "paper": paper.run,
 }
