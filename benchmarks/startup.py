@@ -10,7 +10,7 @@ import time
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.data import Data
-from benchmarks.measure import row, table
+from benchmarks.measure import process, row, table
 
 
 def run(_: Data, __: float) -> None:
@@ -21,11 +21,13 @@ def run(_: Data, __: float) -> None:
     flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
     with tempfile.TemporaryDirectory() as cache, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=flags)
-        for name in ("Not yet compiled", "Cached"):
-            row(name, *(f"{seconds:.1f}" for seconds in _visit(browser.new_page(), cache)))
+        row("Not yet compiled", *_visit(browser.new_page(), cache))
+        # That server was stopped before it had compiled the rest.
+        process("-c", "from tame._warmup import warm_up; warm_up()", NUMBA_CACHE_DIR=cache)
+        row("Cached", *_visit(browser.new_page(), cache))
 
 
-def _visit(page: Page, cache: str) -> list[float]:
+def _visit(page: Page, cache: str) -> list[str]:
     command = [sys.executable, "-u", "-m", "tame", "explore", "--no-browser", "--port", "0"]
     environment, began = {**os.environ, "NUMBA_CACHE_DIR": cache}, time.perf_counter()
     with subprocess.Popen(
@@ -47,4 +49,4 @@ def _visit(page: Page, cache: str) -> list[float]:
         finally:
             page.close()
             server.kill()
-    return [moment - began for moment in moments]
+    return [f"{moment - began:.1f}" for moment in moments]
