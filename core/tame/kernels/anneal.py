@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tame.kernels.jit import Array, Lists, Rows, index, kernel, lean_kernel, summing_kernel
-from tame.kernels.lists import find
+from tame.kernels.lists import find, find_face
 
 
 class Half(NamedTuple):
@@ -81,19 +81,13 @@ def _share(g: Half, h: Half, i: int, edge_weight: float, factor: int, out: Array
     for p in range(ptr[i], ptr[i + 1]):
         if kept[ends[p]]:
             for k in g.closers[1][g.closers[0][faces[p]] : g.closers[0][faces[p] + 1]]:
-                if kept[k] and k > ends[p] and _face(h, g.partner[k], g.partner[ends[p]]) >= 0:
+                if kept[k] and k > ends[p] and find_face(h.around, g.partner[k], g.partner[ends[p]]) >= 0:
                     out[k] += factor
                     out[ends[p]] += factor
                     total += 1
     for j in near:
         kept[j] = False
     return total
-
-
-@lean_kernel
-def _face(h: Half, a: int, b: int) -> int:
-    at = find(h.around[0], h.around[1], index(a), index(b))
-    return h.around[2][at] if at >= 0 else -1
 
 
 @lean_kernel
@@ -110,7 +104,7 @@ def _place(g: Half, h: Half, i: int, a: int, edge_weight: float, kept: Array) ->
         e = faces[p]
         if g.image[e] >= 0:
             h.image[g.image[e]] = -1
-        g.image[e] = _face(h, a, g.partner[ends[p]])
+        g.image[e] = find_face(h.around, a, g.partner[ends[p]])
         if g.image[e] >= 0:
             h.image[g.image[e]] = e
     g.worth[i] = _share(g, h, i, edge_weight, index(1), g.worth, kept) if a >= 0 else 0.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tame.kernels.jit import Array, Lists, index, kernel, lean_kernel
+from tame.kernels.jit import Array, Lists, Rows, index, kernel, lean_kernel
 
 
 @kernel
@@ -42,6 +42,13 @@ def find(ptr: Array, items: Array, row: int, item: int) -> int:
         else:
             high = middle
     return low if low < ptr[row + 1] and items[low] == item else -1
+
+
+@lean_kernel
+def find_face(around: Rows, a: int, b: int) -> int:
+    """The number of the edge (a, b) among those in a triangle, or -1. See `Hypergraph.around`."""
+    at = find(around[0], around[1], index(a), index(b))
+    return around[2][at] if at >= 0 else -1
 
 
 @kernel

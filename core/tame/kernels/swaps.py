@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tame.kernels.jit import Array, Lists, Rows, index, kernel, lean_kernel
-from tame.kernels.lists import find
+from tame.kernels.lists import find, find_face
 
 ONE = 1 << 24
 
@@ -39,13 +39,6 @@ def _prior(g: Half, i: int, a: int) -> int:
 @lean_kernel
 def _bond(g: Half, i: int, a: int, j: int, b: int) -> int:
     return max(_prior(g, i, a) + _prior(g, j, b), _prior(g, i, b) + _prior(g, j, a))
-
-
-@lean_kernel
-def _face(h: Half, a: int, b: int) -> int:
-    """The number of the edge (a, b) among those in a triangle, or -1."""
-    at = find(h.around[0], h.around[1], index(a), index(b))
-    return h.around[2][at] if at >= 0 else -1
 
 
 @lean_kernel
@@ -111,10 +104,10 @@ def _conserved(g: Half, h: Half, i: int) -> list[tuple[int, int]]:
     (ptr, ends, faces), a, found = g.around, g.partner[i], []
     for p in range(ptr[i], ptr[i + 1]):
         j = ends[p]
-        if _face(h, a, g.partner[j]) >= 0:
+        if find_face(h.around, a, g.partner[j]) >= 0:
             for k in g.closers[1][g.closers[0][faces[p]] : g.closers[0][faces[p] + 1]]:
                 c = g.partner[k]
-                if k > j and _face(h, a, c) >= 0 and _face(h, g.partner[j], c) >= 0:
+                if k > j and find_face(h.around, a, c) >= 0 and find_face(h.around, g.partner[j], c) >= 0:
                     found.append((index(j), index(k)))
     return found
 
