@@ -2,7 +2,9 @@
 
 import asyncio
 import threading
+import uuid
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -13,25 +15,15 @@ from panel.io import document as panel_document
 from tame._warmup import warm_up
 from tame_explorer import _link, _raster
 from tame_explorer._session import Session
+from tame_explorer._views.style import FONT
 
 # How long a page whose connection has dropped may take to come back.
 GRACE_SECONDS = 120
 
-# Bokeh gives up after a few tries, and does not announce success for a page that holds an image.
-_CONNECTION_LOST = """
-if (window.tameBanner) return;
-const banner = (window.tameBanner = document.body.appendChild(document.createElement("div")));
-banner.textContent = "The connection was lost. Trying again; if this stays, reload the page.";
-banner.style = "position: fixed; inset: 0 0 auto; z-index: 9; padding: 19px; background: #fdf4e0";
-let seconds = 0;
-const timer = setInterval(() => {
-  if (cb_data.connection.deref()?.socket?.readyState === WebSocket.OPEN) {
-    clearInterval(timer);
-    banner.remove();
-    window.tameBanner = null;
-  } else if (++seconds % 5 === 0 && seconds < grace) cb_data.reconnect();
-}, 1000);
-"""
+_RECONNECT = Path(__file__).with_name("_reconnect.js").read_text(encoding="utf-8")
+_BANNER = (
+    f"position: fixed; inset: 0 0 auto; z-index: 9; padding: 19px; background: #fdf4e0; font: 15px {FONT}"
+)
 
 
 def attend(session: Session) -> None:
@@ -39,7 +31,8 @@ def attend(session: Session) -> None:
     assert document is not None
     _warm_up_once()
     pn.config.reconnect = True
-    document.js_on_event("connection_lost", CustomJS(code=_CONNECTION_LOST, args={"grace": GRACE_SECONDS}))
+    reconnect = CustomJS(code=_RECONNECT, args={"style": _BANNER, "visit": uuid.uuid4().hex})
+    document.js_on_event("connection_lost", reconnect)
     pn.state.on_session_destroyed(lambda _: session.close())
     pn.state.onload(lambda: _send_stranded(session, document))
 

@@ -51,8 +51,8 @@ def launch(tmp_path_factory):
     """Runs ``python <arguments>`` as a server, with ``{port}`` filled in, and gives its address."""
 
     @contextmanager
-    def server(*arguments, path="/", env=None, cwd=None):
-        with socket.create_server(("127.0.0.1", 0)) as probe:
+    def server(*arguments, path="/", env=None, cwd=None, port=0):
+        with socket.create_server(("127.0.0.1", port)) as probe:
             port = probe.getsockname()[1]
         folder = tmp_path_factory.mktemp("server")
         # The paper's data may come only from an empty local folder.
@@ -130,9 +130,12 @@ class Visitor:
     def press(self, name):
         self.button(name).click()
 
+    def tab_button(self, name):
+        return self.page.get_by_role("tab", name=name, exact=True)
+
     def tab(self, name):
-        self.page.get_by_role("tab", name=name, exact=True).click()
-        expect(self.page.get_by_role("tab", name=name, exact=True)).to_have_attribute("aria-selected", "true")
+        self.tab_button(name).click()
+        expect(self.tab_button(name)).to_have_attribute("aria-selected", "true")
 
     def enter(self, label, text):
         box = self.page.get_by_label(label, exact=True)

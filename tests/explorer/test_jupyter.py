@@ -58,3 +58,4 @@ def test_stepping_and_uploading_in_jupyterlab(launch, visit, tmp_path):
         expect(user.page.get_by_role("row", name="rows 250,000")).to_be_visible()
         run(1)
         user.sees("in view: 1 True")
+        user.context.close()  # before the server goes, which JupyterLab's own scripts may complain of

@@ -375,25 +375,6 @@ def test_a_missing_download_says_what_to_do(user):
     expect(user.page.get_by_role("combobox", name="Example")).to_have_value("classroom")
 
 
-def test_a_dropped_connection_resumes(visit, address):
-    def watch_sockets(page):
-        page.add_init_script(
-            "window.sockets = []; window.WebSocket = class extends WebSocket"
-            " { constructor(...given) { super(...given); sockets.push(this) } }"
-        )
-
-    user = visit(address, prepare=watch_sockets)
-    user.drawn(0)
-    user.press("Play")
-    expect(user.button("Show frame 1")).to_be_visible()
-    user.page.evaluate("sockets[0].close()")
-    user.page.wait_for_function("() => sockets.length > 1 && sockets.at(-1).readyState == WebSocket.OPEN")
-    user.rests_at(15)
-    expect(user.page.get_by_text("The connection was lost")).to_have_count(0)
-    user.press("Step")
-    user.drawn(16)
-
-
 def test_panel_serve_runs_the_app(launch, visit):
     app = Path(__file__).resolve().parents[2] / "explorer" / "app.py"
     with launch(

@@ -70,15 +70,14 @@ class Upload(JSComponent):
                 self._arriving, self._buffer = None, bytearray()
                 self._announced = [(str(file["name"]), int(file["size"])) for file in data["files"]]
                 self._arriving = Received(self._announced, self._session.inputs)
-            elif not self._accept(data):
+            elif "resume" not in data and not self._accept(data):
                 return
         except (tame.TameError, binascii.Error) as error:
             self._arriving, self._buffer = None, bytearray()
-            self._send_msg({"done": True})
             self._session.fail(error)
-            return
-        assert self._arriving is not None
-        if len(self._arriving.files) < len(self._announced):
+        if not self._arriving:
+            self._send_msg({"done": True})
+        elif len(self._arriving.files) < len(self._announced):
             self._send_msg({"file": len(self._arriving.files), "offset": len(self._buffer)})
         else:
             received, self._arriving = self._arriving, None

@@ -28,7 +28,12 @@ export function render({ model }) {
     input.value = "";
     if (files.length) model.send_msg({ files: files.map(({ name, size }) => ({ name, size })) });
   });
-  model.on("msg:custom", (wanted) => (wanted.done ? rest() : send(wanted)));
+  model.on("msg:custom", (wanted) => {
+    if (!wanted.done) return send(wanted);
+    files = [];
+    rest();
+  });
+  window.addEventListener("tame-reconnected", () => files.length && model.send_msg({ resume: true }));
   model.on("caption", rest);
   rest();
   return root;
