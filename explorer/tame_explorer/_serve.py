@@ -3,6 +3,7 @@
 import errno
 import ipaddress
 import socket
+import warnings
 
 import panel as pn
 
@@ -33,6 +34,8 @@ def serve(
     def page() -> pn.viewable.Viewable:
         return Explorer(problem or example or "classroom").__panel__()
 
+    # Bokeh's browser half describes a new component in full with its first event, which does no harm.
+    warnings.filterwarnings("ignore", "reference already known")
     try:
         if not port:
             with socket.create_server((address, 0)) as probe:

@@ -1,15 +1,19 @@
 """Python that makes the result in view again."""
 
 from itertools import groupby
+from textwrap import fill, indent
 from typing import Any
 
 from tame_explorer._records import Data, Refinement, as_dict
 
 _GIVEN = "# `problem` is the tame.Problem that this explorer was given."
+_WIDTH = 56  # of the page's box, on a small screen
 
 
-def _arguments(options: dict[str, Any]) -> str:
-    return ", ".join(f"{name}={value!r}" for name, value in options.items())
+def _call(function: str, *arguments: str, **options: Any) -> str:
+    """A call with its arguments on indented lines. No option's value holds a space, so none is broken."""
+    words = ", ".join([*arguments, *(f"{name}={value!r}" for name, value in options.items())])
+    return f"{function}(\n{indent(fill(words, _WIDTH, break_long_words=False, break_on_hyphens=False), '    ')},\n)"
 
 
 def snippet(data: Data, result: Refinement, min_confidence: float = 0) -> str:
@@ -18,12 +22,11 @@ def snippet(data: Data, result: Refinement, min_confidence: float = 0) -> str:
         # Step 0 comes with the first run of steps; there is no such run when it is itself in view.
         runs = [(settings, len(list(same))) for settings, same in groupby(result.path[1:])]
         for k, (settings, count) in enumerate(runs or [(result.path[0], 0)]):
-            start = "start=step, " if k else ""
-            lines += [
-                f"settings = {as_dict(settings)!r}",
-                f"for step in tame.iterate(problem, {start}iterations={count}, tolerance=0, **settings):",
-                "    print(step.index, step.scores.triangles)",
-            ]
+            start = ["start=step"] if k else []
+            call = _call(
+                "tame.iterate", "problem", *start, iterations=count, tolerance=0, **as_dict(settings)
+            )
+            lines += [f"for step in {call}:", "    print(step.index, step.scores.triangles)"]
         if not result.passes:
             lines.append("alignment = step.alignment")
     else:
@@ -31,9 +34,7 @@ def snippet(data: Data, result: Refinement, min_confidence: float = 0) -> str:
     for k, options in enumerate(result.passes):
         options = dict(options)
         stopped = options.pop("stop_after", None)
-        call = (
-            f"tame.refine(problem, {'alignment' if k or not result.path else 'step'}, {_arguments(options)})"
-        )
+        call = _call("tame.refine", "problem", "alignment" if k or not result.path else "step", **options)
         if stopped:
             lines[0] = "from itertools import islice\n\nimport tame"
             call = f"islice({call}, {stopped})  # where it was stopped"

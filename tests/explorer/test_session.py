@@ -11,6 +11,7 @@ from tame_explorer import Explorer, _inputs, _session
 from tame_explorer._budget import SMALL, Budget
 from tame_explorer._story import has_collapsed, verdict
 from tame_explorer._tables import triangle_rows
+from tame_explorer._views.components import Html
 from tame_explorer._views.page import VIEWS
 
 X_BYTES = 300 * 400 * 4
@@ -61,6 +62,8 @@ def test_play_shows_the_collapse_and_says_so(session, monkeypatch):
     assert (session.index, session.activity) == (15, "")
     assert not has_collapsed(steps[: best + 1])
     assert "has collapsed" in verdict(steps, 15) and f"Step {best} was best" in verdict(steps, 15)
+    assert len(steps[10].alignment) == 300 and "dropping out" not in verdict(steps, 10)
+    assert len(steps[15].alignment) < 300 and "dropping out" in verdict(steps, 15)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -242,6 +245,20 @@ def test_each_view_works_alone(settings):
     session.keep_current()
     session.worker.wait()
     assert session.notice is None and len(roots) == len(VIEWS)
+
+
+def test_the_servers_folders_are_not_shown(tmp_path):
+    texts = {"g.txt": "a b\nb c\nc a\n", "h.txt": "x y\ny z\nz x\n", "w.txt": "a x 1\nb y 2\n"}
+    texts |= {"g.fo": "a one\nb two\n", "h.fo": "x one\ny two\n"}
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    g, h, w, *groups = (tmp_path / name for name in texts)
+    explorer = Explorer(tame.Problem(g, h, w, tuple(groups)))
+    views = [explorer.view(name).__panel__() for name in VIEWS]
+    for slot, name in {"g": "g.txt", "h": "h.txt", "similarity": "w.txt", "truth": "g.fo and h.fo"}.items():
+        explorer._session.slot = slot
+        shown = "".join(html.markup for view in views for html in view.select(Html))
+        assert f"<b>{name}</b>" in shown and tmp_path.name not in shown
 
 
 def test_mistakes_in_a_notebook_are_raised():

@@ -23,7 +23,7 @@ class Biology(View):
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self._function, self._expression = Html(), Html()
-        self._chart = pn.pane.HoloViews(sizing_mode="stretch_width", height=320, margin=0, backend="bokeh")
+        self._chart = pn.pane.HoloViews(sizing_mode="stretch_width", height=270, margin=0, backend="bokeh")
         reports = Html(
             hint("Each file is read at once.", tag("button.link", "See what was read", data_key="data")),
             on_key=partial(setattr, session, "tab"),

@@ -1,6 +1,8 @@
 """Uploads, what was read from them, and the options that change how they are read."""
 
+from dataclasses import replace
 from functools import partial
+from pathlib import PurePath
 from typing import Any
 
 from tame.io import Report
@@ -95,7 +97,7 @@ class Reading(View):
         if not entry:
             report = None if self.session.files else self.session.problem.reports.get(slot)
             if report and self.session.data.example not in _inputs.EXAMPLES:
-                return _report(report)
+                return _report(_without_folders(report))
             return empty(
                 "No file here yet", f"Choose a file for “{SLOTS[slot][0]}” to see how it is understood."
             )
@@ -125,6 +127,14 @@ class Reading(View):
             _inputs.put(self.session, self.session.slot, None)
         elif key in SLOTS:
             self.session.slot = key
+
+
+def _without_folders(report: Report) -> Report:
+    """The report of one or two of the server's own files, as a visitor may see it."""
+    texts = [report.name, *report.warnings]
+    for path in report.name.split(" and "):
+        texts = [text.replace(path, PurePath(path).name) for text in texts]
+    return replace(report, name=texts[0], warnings=texts[1:])
 
 
 def _report(report: Report) -> Markup:

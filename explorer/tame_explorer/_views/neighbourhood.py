@@ -98,12 +98,14 @@ def _drawing(problem: tame.Problem, slots: list[Slot], n_core: int, side: int) -
         if slot[side] < 0:
             continue
         name, matched = str(networks[side].labels[slot[side]]), min(slot) >= 0
+        # Names on the ring run outwards, so that the two at its top or bottom cannot meet.
+        upright = abs(np.cos(angle)) < 0.3
         label = tag(
             "text.name",
             name if len(name) <= 11 else "…" + name[-9:],
-            x=round(x + 8 * np.cos(angle), 1),
+            x=round(x + (-40 if upright else 8) * np.cos(angle), 1),
             y=round(y + 12 * np.sin(angle) + 3.5, 1),
-            text_anchor="middle" if abs(np.cos(angle)) < 0.3 else "start" if np.cos(angle) > 0 else "end",
+            text_anchor="middle" if abs(np.cos(angle)) < 0.01 else "start" if np.cos(angle) > 0 else "end",
             font_weight=700 if k < n_core else None,
         )
         fill = INK if k < n_core else MUTED if matched else "white"
@@ -111,13 +113,13 @@ def _drawing(problem: tame.Problem, slots: list[Slot], n_core: int, side: int) -
         parts.append(
             tag("g", tag("title", name), dot, label, data_key=f"{slot[0]}:{slot[1]}" if matched else None)
         )
-    title = tag("text", "GH"[side], x=-128, y=-94, style=f"font-size: 15px; font-weight: 700; fill: {MUTED}")
+    title = tag("text", "GH"[side], x=-140, y=-94, style=f"font-size: 15px; font-weight: 700; fill: {MUTED}")
     return tag(
         "svg",
         title,
         *parts,
-        viewBox="-136 -110 272 216",
-        style="flex: 1 1 190px; width: 190px; max-width: 400px",
+        viewBox="-152 -110 304 216",
+        style="flex: 1 1 190px; width: 190px; max-width: 440px",
         role="img",
     )
 

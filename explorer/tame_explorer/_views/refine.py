@@ -159,7 +159,7 @@ class RefineTab(View):
 def _rounds(result: Refinement | None) -> Markup:
     if not result or not result.rounds:
         return empty(
-            "Nothing has been refined yet", "Take a few steps, then press Refine. Each round appears here."
+            "Nothing has been refined yet", "Press Run, best after a few steps. Each round appears here."
         )
     before, after = result.before.scores, result.alignment.scores
     rows = [
