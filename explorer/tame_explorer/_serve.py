@@ -9,7 +9,7 @@ import panel as pn
 
 import tame
 from tame_explorer._explorer import Explorer
-from tame_explorer._visit import GRACE_SECONDS
+from tame_explorer._visit import GRACE_SECONDS, warm_up_once
 
 
 def origins(address: str, port: int) -> list[str]:
@@ -62,6 +62,7 @@ def serve(
         raise tame.InputError(f"Cannot listen on {address}:{port}: {error.strerror}. {way_out}") from None
     host = socket.gethostname() if "*" in origins(address, port) else address
     print(f"TAME Explorer is at http://{host}:{port}/ (Ctrl-C stops it)", flush=True)
+    warm_up_once()
     if browser:
         server.io_loop.add_callback(server.show, "/")
     server.run_until_shutdown()

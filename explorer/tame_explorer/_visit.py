@@ -29,7 +29,7 @@ _BANNER = (
 def attend(session: Session) -> None:
     location, document = pn.state.location, pn.state.curdoc
     assert document is not None
-    _warm_up_once()
+    warm_up_once()
     pn.config.reconnect = True
     reconnect = CustomJS(code=_RECONNECT, args={"style": _BANNER, "visit": uuid.uuid4().hex})
     document.js_on_event("connection_lost", reconnect)
@@ -62,8 +62,8 @@ def _send_stranded(session: Session, document: Document) -> None:
 
 
 @cache
-def _warm_up_once() -> None:
-    """Compile the kernels and import the slow libraries while the first page shows."""
+def warm_up_once() -> None:
+    """Compile the kernels and import the slow libraries in the background."""
 
     def work() -> None:
         warm_up()
