@@ -13,7 +13,8 @@ _WIDTH = 56  # of the page's box, on a small screen
 def _call(function: str, *arguments: str, **options: Any) -> str:
     """A call with its arguments on indented lines. No option's value holds a space, so none is broken."""
     words = ", ".join([*arguments, *(f"{name}={value!r}" for name, value in options.items())])
-    return f"{function}(\n{indent(fill(words, _WIDTH, break_long_words=False, break_on_hyphens=False), '    ')},\n)"
+    lines = fill(words, _WIDTH, break_long_words=False, break_on_hyphens=False)
+    return f"{function}(\n{indent(lines, '    ')},\n)"
 
 
 def snippet(data: Data, result: Refinement, min_confidence: float = 0) -> str:
