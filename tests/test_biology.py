@@ -62,6 +62,12 @@ def test_gaf_drops_not_rows_roots_and_inferred_codes():
         "1\tGO:0000001\n1\tGO:0000002\n2\tGO:0000001\n2\tGO:0003674\n",
         "GO,type,symbol,entrez\nGO:0000001,F,x,1\nGO:0000002,F,x,1\nGO:0000001,F,y,2\n",
         "Entry\tGene Ontology\n1\tone [GO:0000001]; two [GO:0000002]\n2\tone [GO:0000001]\n3\t\n",
+        "1\tGO:0000001\tGO:0000002\n2\tGO:0000001\n",
+        "2|GO:0000001\n" * 400 + "1|GO:0000001|GO:0000002\n",
+        "Entry,Process,Component\n1,one [GO:0000001],two [GO:0000002]\n2,,one [GO:0000001]\n",
+        "Entry\tGene Names\tGene Ontology\nP7\t1 ONE\tGO:0000001; GO:0000002\nP8\t2\tGO:0000001\n",
+        "1 enables GO:0000001\n1 part_of GO:0000002\n2 enables GO:0000001\n2 NOT|enables GO:0000002\n",
+        "1 GO:0000001 a\n1 GO:0000002 a b\n2 GO:0000001 a b c\n2 GO:0000001 a b c d\n",
         "evidence;gene;term\nIDA;1;GO:0000001\nIMP;1;GO:0000002\nEXP;2;GO:0000001\nIEA;3;GO:0000001\n",
         "#tax_id\tGeneID\tGO_ID\tEvidence\tQualifier\tGO_term\tPubMed\tCategory\n"
         + "".join(
@@ -78,6 +84,10 @@ def test_gaf_drops_not_rows_roots_and_inferred_codes():
 )
 def test_tables_of_terms(text):
     assert read_annotations(upload(text), H).terms == (go(1, 2), go(1), set(), set(), set())
+
+
+def test_other_terms_may_stand_first():
+    assert read_annotations(upload("term,gene\nK1,a\nK2,a\n"), G).terms[0] == {"K1", "K2"}
 
 
 def test_shared_terms_are_named_where_the_file_names_them():
@@ -119,6 +129,8 @@ def test_forms_of_expression_agree():
         upload(f"#1.3\n5\t4\t1\t1\n{header}tissue\tna\ta\tb\tc\td\n{rows}"),
         upload("ensembl\tentrez_id\ts\tt\tu\tv\n" + rows),
         pd.DataFrame(PROFILES).T,
+        pd.DataFrame(PROFILES).T.assign(Length=2000),
+        upload(pd.DataFrame(PROFILES).T.assign(Start=10**6, Length=2000).to_csv(index_label="Geneid")),
     ]:
         read = read_expression(source, G, H)
         assert (read.side, read.profiles.tolist()) == ("h", [PROFILES[label] for label in H.labels])
@@ -144,6 +156,8 @@ def test_correlations_skip_gaps_and_constant_rows_as_pandas_does(seed):
     [
         ({"annotations": (upload("p GO:0000001\n"), {"1": go(1)})}, "has 'p'.*'a', 'b', 'c'"),
         ({"annotations": (gaf(("a", "", 1, "IEA")), {"1": go(1)})}, "evidence option"),
+        ({"annotations": (upload("!gpa-version: 1.1\nDB\ta\n"), {"1": go(1)})}, "GPAD"),
+        ({"annotations": (upload("K1 x a\nK2 x a b\nK3 x a b c\nK4 x a b c d\n"), {})}, "gene sets"),
         ({"annotations": "one.gaf"}, "a pair"),
         ({"expression": upload("p 1 2 3.5\nq 3 1 2\n")}, "has 'p', 'q'.*'a', 'b', 'c'.*'1', '2', '3'"),
         ({"expression": upload("#1.2\n1\t1\nName\tDescription\ts\nx\ta\t1\n")}, "at least 3 samples"),

@@ -152,6 +152,44 @@ def test_data_is_not_mistaken_for_layout(text, expected):
     assert edges(network(text)) == links(expected)
 
 
+WHEEL = [(f"g{i}x", f"g{(i + step) % 14}x") for i in range(14) for step in (1, 2)]
+
+
+def wheel(header, row):
+    return header + "".join(row.format(a=a, b=b, n=997 - 3 * i) for i, (a, b) in enumerate(WHEEL))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("", "{a}\tid_{a}\t{b}\tid_{b}\tTwo-hybrid\n"),
+        ("Symbol,Entrez,Symbol,Entrez\n", "{a},{n},{b},1{n}\n"),
+        ("Interaction,Species,Protein,Partner\n", "I{n},{a},{b},{b}\n"),
+        ("", "{a} -1 {b}\n"),
+        ('"from" "to"\n', '"{n}" "{a}" "{b}"\n'),
+        ("Var1,Var2\n", "{a},{b}\n"),
+        ("Kinase,Substrate\n", "{a},{b}\n"),
+        (",,Bait,Prey\n", ",,{a},{b}\n"),
+    ],
+)
+def test_the_ends_of_edges_are_found_among_other_columns(header, row):
+    assert edges(network(wheel(header, row))) == set(map(frozenset, WHEEL))
+
+
+def test_sif_with_a_header_has_columns_and_not_more_partners():
+    text = wheel("PARTICIPANT_A\tINTERACTION_TYPE\tPARTICIPANT_B\tSOURCE\n", "{a}\tpp\t{b}\tBioGRID\n")
+    assert edges(read_network(upload(text, "extended.sif"))) == set(map(frozenset, WHEEL))
+
+
+@pytest.mark.parametrize("size", [4, 14])
+@pytest.mark.parametrize("names", ["g{}x", "10{}"])
+@pytest.mark.parametrize("corner", ["gene", False])
+def test_an_adjacency_table_of_whole_numbers(size, names, corner):
+    graph = nx.relabel_nodes(nx.wheel_graph(size), names.format)
+    text = nx.to_pandas_adjacency(graph, dtype=int).to_csv(index_label=corner)
+    assert edges(network(text)) == set(map(frozenset, graph.edges))
+
+
 def test_a_row_with_an_empty_cell_is_reported():
     graph = network("56169,NA\nNA,007\nx,\n007,56169\n")
     assert graph.labels == ("56169", "NA", "007")
@@ -198,6 +236,10 @@ def test_guesses_can_be_overridden():
         ('*Vertices 2\n1 "a"\n2 "a"\n*Edges\n1 2\n', {}, "kept apart"),
         ("Gene A Gene B\nGene B Gene C\n", {}, "names contain spaces"),
         ("a,b\nb,c\nc,1,a\n", {}, "line 3 has 3"),
+        (wheel("u0,v0\n", "{a},{b}\n"), {}, "If it is a header"),
+        (wheel("", "{a},{n},{b}\n"), {}, "1 and 3 were taken"),
+        ("7,8.0\n8,7.0\n", {}, "dates or numbers ('8.0', '7.0')"),
+        ("7,1e+05\n" + "7,8\n" * 5, {}, "dates or numbers ('1e+05')"),
     ],
 )
 def test_doubts_become_warnings(content, overrides, warning):
@@ -219,6 +261,8 @@ def test_doubts_become_warnings(content, overrides, warning):
         ("0 0.5 0.2 0\n0.5 0 0.1 0.3\n0.2 0.1 0 0.4\n0 0.3 0.4 0\n", "matrix without names"),
         ("a b c d e\nb c d e\nc d e\nd e\n", "adjacency list"),
         ("a,0.5\nb,0.25\n", "holds numbers"),
+        (",a,b\na,FALSE,TRUE\nb,TRUE,FALSE\n", "TRUE and FALSE"),
+        ("SUID,name,shared interaction\n71,a (pp) b,pp\n72,b (pp) c,pp\n", "Cytoscape's table"),
         ("3 4 2\n0 1 1\n1 3 1\n", "3 x 4"),
         ("40 40 30\n" + "0 1 1\n" * 25, "declares 30 entries, but only 25"),
         ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n0 1\n", "counts from 1"),

@@ -2,9 +2,9 @@
 
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import compress
+from itertools import compress, islice
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,9 @@ _CODES = {*EXPERIMENTAL, "IEA", "ISS", "ISO", "IBA", "TAS", "NAS", "ND", "IC", "
 _ASPECTS = {"P", "F", "C", "biological_process", "molecular_function", "cellular_component"}
 _ROOTS = {"GO:0003674", "GO:0005575", "GO:0008150"}
 _GO = re.compile(r"GO[:_](\d+)", re.I)
+_QUALIFIER = re.compile(
+    r"NOT\b|enables|involved_in|(located|is_active)_in|part_of|acts_upstream|contributes_to"
+)
 
 
 @dataclass(frozen=True)
@@ -130,7 +133,8 @@ def _terms(cell: str) -> tuple[str, ...]:
 def annotations_in_file(document: Document, network: Network | None = None) -> Annotated:
     format_, table = open_as(document)
     table = table or Table(document)
-    genes, term, extras = _find_columns(format_, table)
+    genes, terms, extras = _find_columns(format_, table)
+    term = terms.start
     tests: list[tuple[str, int, Callable[[str], object]]] = []  # a reason, a column, and what fails it
     if "qualifier" in extras:
         tests.append(
@@ -158,7 +162,7 @@ def annotations_in_file(document: Document, network: Network | None = None) -> A
     parts: dict[int, list[Array]] = {i: [] for i in books}
     names: dict[str, str] = {}
     report, total, kept = document.report, 0, 0
-    for lines, columns in table.chunks(wanted):
+    for lines, columns in _chunks(table, wanted, terms):
         cells, keep = dict(zip(wanted, columns, strict=True)), np.ones(len(lines), bool)
         for reason, column, fails in tests:
             failed = keep & Column.of(cells[column]).where(fails)
@@ -183,12 +187,39 @@ def annotations_in_file(document: Document, network: Network | None = None) -> A
     read = {
         i: Column(list(book), np.concatenate([np.empty(0, np.int32), *parts[i]])) for i, book in books.items()
     }
+    if (listed := table.find("genenames|(gene)?(synonyms?|alias(es)?)")) in genes:  # as UniProt lists them
+        read[listed] = read[listed].map(lambda cell: re.sub(r"[\s,;]+", "|", cell))
     return Annotated({str(i + 1): read[i] for i in genes}, read[term].map(_terms), names)
 
 
-def _find_columns(format_: str, table: Table) -> tuple[list[int], int, dict[str, int]]:
-    """The columns that could name the gene, that of the term, and those of qualifier, evidence and name."""
-    sample, width = table.sample, min(table.width, 50)
+def _chunks(table: Table, wanted: list[int], terms: slice) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
+    """Like `Table.chunks`, with all of a row's terms gathered in the first of their columns."""
+    if terms.stop == terms.start + 1:
+        yield from table.chunks(wanted)
+        return
+    rows, spans = table.rows(), [terms if i == terms.start else slice(i, i + 1) for i in wanted]
+    while part := list(islice(rows, 10_000)):
+        yield [line for line, _ in part], [[";".join(row[span]) for _, row in part] for span in spans]
+
+
+def _term_columns(table: Table, term: int) -> slice:
+    """The run of columns around `term` that hold GO ids. If it ends the rows, later rows may be longer."""
+    widest = min(max(map(len, table.sample)), 50)
+    cells = [_layout.cells_of(table.sample, i) for i in range(widest)]
+    holds = [any(map(_GO.search, column)) for column in cells]
+    start, stop = term, term + 1
+    while holds[term] and start > 1 and holds[start - 1]:
+        start -= 1
+    while holds[term] and stop < widest and holds[stop]:
+        stop += 1
+    if stop > start + 1:
+        table.document.report.notes.append(f"The terms are in several columns, from column {start + 1} on.")
+    return slice(start, None if stop == widest and holds[term] and not table.header else stop)
+
+
+def _find_columns(format_: str, table: Table) -> tuple[list[int], slice, dict[str, int]]:
+    """The columns that could name the gene, those of the terms, and those of qualifier, evidence and name."""
+    sample, width, terms = table.sample, min(table.width, 50), None
     if format_ == "gaf":
         genes, term, extras = [1, 2, 10], 4, {"qualifier": 3, "evidence": 6}
     elif format_ == "gene2go":
@@ -200,14 +231,24 @@ def _find_columns(format_: str, table: Table) -> tuple[list[int], int, dict[str,
             )
         columns = [_layout.cells_of(sample, i) for i in range(width)]
         with_go = [sum(bool(_GO.search(cell)) for cell in cells) for cells in columns]
-        term = with_go.index(max(with_go)) if any(with_go) else table.find("(go)?terms?(id)?|pathway") or 1
+        term = with_go.index(max(with_go)) if any(with_go) else 1
+        if not any(with_go) and (named := table.find("(go)?terms?(id)?|pathway")) is not None:
+            term = min(named, width - 1)
+        if "columns" not in table.document.options:
+            terms = _term_columns(table, term)
+            _refuse_gene_sets(table, ragged_is_wrong=not any(with_go) or terms.stop == 1)
         coded = (
             i
             for i, cells in enumerate(columns)
             if width > 2 and sum(c in _CODES for c in cells) > len(cells) / 2
         )
+        qualified = (
+            i
+            for i, cells in enumerate(columns)
+            if sum(bool(_QUALIFIER.match(c)) for c in cells) > len(cells) / 2
+        )
         found = {
-            "qualifier": table.find("(go)?qualifiers?"),
+            "qualifier": next(qualified, table.find("(go)?qualifiers?")),
             "evidence": next(coded, table.find("(go)?(term)?evidence(code)?")),
             "name": table.find("(go)?termname|goname|goterm"),
         }
@@ -215,4 +256,13 @@ def _find_columns(format_: str, table: Table) -> tuple[list[int], int, dict[str,
         genes = [i for i in range(width) if i != term and i not in extras.values() and not with_go[i]] or [0]
         genes = [i for i in genes if not _ASPECTS.issuperset(columns[i])] or genes
     *genes, term = table.choose_columns([*genes, term], least=2)
-    return genes, term, extras
+    return genes, terms or slice(term, term + 1), extras
+
+
+def _refuse_gene_sets(table: Table, ragged_is_wrong: bool) -> None:
+    ragged = not table.header and len({sum(map(bool, row)) for row in table.sample}) > 3
+    if (ragged and ragged_is_wrong) or table.document.has_suffix(".gmt"):
+        raise table.document.error(
+            "this looks like gene sets (GMT), or a list of terms for each gene that are not GO ids. "
+            "Write one gene and one term a row, or set the columns option."
+        )

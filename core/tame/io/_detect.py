@@ -34,6 +34,7 @@ _OTHERS = {
     r"nodedef>": f"GDF. {_EXPORT}",
     r"dl[\s,]+n\s*=": f"UCINET DL. {_EXPORT}",
     r">.*\n[A-Z*]{20,}\n": "FASTA. Compare the sequences with BLAST (-outfmt 6), and use that table",
+    r"!\s*gpad?-version": "GPAD. Download the GAF version",
     r"format-version:": "an OBO ontology. Use an annotation file (GAF or gene2go)",
     r"version https://git-lfs": "a Git LFS pointer, not the data. Download the raw file",
     r"\{\\rtf": "rich text (RTF). Save it as plain text",
@@ -126,7 +127,9 @@ def _is_blast(table: Table) -> bool:
         re.search(r"[.,](?!0*$|\d{3}$)", c) for c in places
     ):
         return False
-    return any(not row[10].isdigit() or row[10] == "0" for row in rows)
+    # In a custom order, columns 11 and 12 may be other than the e-value and the bit score.
+    evalues = any(re.fullmatch(r"0|\d[.,]\d+|.*[eE]-\d+", row[10]) for row in rows)
+    return evalues and not any("e-" in row[11].lower() for row in rows)
 
 
 def _is_matrix(table: Table) -> bool:
@@ -157,7 +160,7 @@ def _is_sif(table: Table) -> bool:
     if table.document.has_suffix(".sif"):
         return types.isdisjoint(sources) or not _layout.is_numeric(rows, 2)
     two_cells = any(len(row) == 2 and row[1] for row in table.sample)
-    if table.header or two_cells or not types.isdisjoint(sources | targets):
+    if table.header or two_cells or not types.isdisjoint(sources.union(*(row[2:] for row in rows))):
         return False
     if any(map(_SIF_TYPES.fullmatch, types)):
         return True

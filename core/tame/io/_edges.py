@@ -15,7 +15,7 @@ from tame.kernels.jit import Array
 
 _REWRITTEN = re.compile(
     r"\d{4}-\d\d-\d\d( 00:00:00)?|\d\d?-(Mar|Sep|Oct|Dec|Feb|Nov|Apr)(-\d+)?|\d\d?/\d\d?/\d{4}"
-    r"|\d[.,]\d+E\+\d+|\d{1,3}(,\d{3})+|#[A-Z/0]+[!?]|#N/A"
+    r"|\d([.,]\d+)?[Ee]\+\d+|\d+\.0|\d{1,3}(,\d{3})+|#[A-Z/0]+[!?]|#N/A"
 )
 
 
@@ -114,7 +114,7 @@ def build_network(reading: Reading, edges: Edges, name: str) -> Network:
         report.warnings.append(warning)
     if odd := [label for label in labels if isinstance(label, str) and _REWRITTEN.fullmatch(label)]:
         report.warnings.append(
-            f"A spreadsheet seems to have turned names into dates or numbers ({examples(odd)}), "
-            "as it does with SEPT2. They were read as they stand."
+            f"A program seems to have turned names into dates or numbers ({examples(odd)}), "
+            "as spreadsheets do with SEPT2. They were read as they stand."
         )
     return network

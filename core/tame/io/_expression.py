@@ -1,5 +1,6 @@
 """Read expression profiles: GCT, or a table with a row for each gene and a column for each sample."""
 
+import re
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,11 +19,16 @@ from tame.io._columns import Column
 from tame.io._detect import open_as
 from tame.io._document import Document, Reading, is_file
 from tame.io._join import Nodes, no_join, strictest
-from tame.io._report import Report, leave_out, set_preview
+from tame.io._report import Report, examples, leave_out, set_preview
 from tame.io._table import Table
 from tame.kernels.jit import Array
 
 MIN_SAMPLES = 3  # any two samples correlate perfectly
+# Numbers that stand beside the samples in the tables of featureCounts, Cluster, DESeq2, edgeR and limma.
+_NOT_A_SAMPLE = re.compile(
+    r"chr(om(osome)?)?|strand|(gene|transcript|effective)?(start|end|stop|length|width)(position|bp)?"
+    r"|g(weight|order)|(base)?mean|aveexpr|logcpm|log2?(fc|foldchange)|lfcse|stat|(adj)?[pq]val(ue)?|padj|fdr"
+)
 
 
 @dataclass(frozen=True)
@@ -102,8 +108,22 @@ class ExpressionFile:
         if "columns" in self.document.options:
             first, *samples = table.choose_columns([], least=2)
             return [first], sorted(samples)
-        self.document.choose("columns", f"{len(samples):,} with numbers")
-        return sorted(set(range(table.width)) - set(samples))[:10], samples
+        ids = sorted(set(range(table.width)) - set(samples))[:10]
+        if header:
+            samples = _without_other_numbers(self.document, header, samples)
+        shown = f": {examples(header[i] for i in samples)}" if header else ""
+        self.document.choose("columns", f"{len(samples):,} with numbers{shown}")
+        return ids, samples
+
+
+def _without_other_numbers(reading: Reading, header: Sequence[object], columns: Sequence[int]) -> list[int]:
+    """The columns that are samples. A gene's position or length would swamp any correlation."""
+    others = {i: header[i] for i in columns if _NOT_A_SAMPLE.fullmatch(_layout.key(str(header[i])))}
+    if others:
+        reading.report.warnings.append(
+            f"The columns {examples(others.values(), 10)} were not taken as samples."
+        )
+    return [i for i in columns if i not in others]
 
 
 def read_expression(
@@ -132,7 +152,9 @@ def read_expression(
         reading = Reading("expression", "expression", overrides)
         if not _objects.is_frame(source):
             raise reading.error(f"cannot use a {type(source).__name__}. Give a path or a DataFrame.")
-        table = _objects.as_numbers(reading, source.select_dtypes("number"))
+        numbers = source.select_dtypes("number")
+        kept = _without_other_numbers(reading, numbers.columns, range(numbers.shape[1]))
+        table = _objects.as_numbers(reading, numbers.iloc[:, kept])
         text = [Column.of(map(str, column)) for _, column in source.select_dtypes(exclude="number").items()]
         ids, samples, values_of = [*text, Column.of(source.index)], table.shape[1], table.__getitem__
         reading.report.format, reading.report.counts = "DataFrame", {"rows": len(table), "samples": samples}

@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -16,20 +16,29 @@ from tame.io._report import examples, shorten
 from tame.io._table import Table
 
 
-def read_edge_list(table: Table) -> Edges:
+def read_edge_list(table: Table, guess: Sequence[int] = ()) -> Edges:
     document, sample = table.document, table.sample
     if table.width < 2:
         raise document.error(
             f"an edge needs two names on a row, but these have one ({examples(r[0] for r in sample)}). "
             "If the columns are separated in another way, set the delimiter option."
         )
-    columns = table.choose_columns(table.name_columns())
+    columns = table.choose_columns(guess or table.name_columns())
     guessed = "columns" not in document.options
     if guessed:
-        _refuse_other_layouts(table)
+        _refuse_other_layouts(table, columns)
     weight = columns[2] if len(columns) > 2 else _weight_column(table, columns)
     filtering = weight is not None and "threshold" in document.options
     (first, second), values, lines = table.read(columns[:2], weight if filtering else None)
+    two_sided = set(first.values).isdisjoint(second.values) and not _layout.paired_headings(table.header)
+    if guessed and two_sided and not guess and (other := _layout.columns_sharing_names(sample, columns)):
+        document.report.warnings.append(
+            f"Columns {columns[0] + 1} and {columns[1] + 1} have no name in common, so {other[0] + 1} and "
+            f"{other[1] + 1} were taken as the edges. If that is wrong, set the columns option."
+        )
+        return read_edge_list(table, other)
+    if not table.header and "header" not in document.options:
+        _doubt_first_row(document, first, second)
     if guessed and table.delimiter == " " and not table.header:
         _check_names_have_no_spaces(table, max(columns) + 1)
     table.warn_if_uneven()
@@ -39,6 +48,17 @@ def read_edge_list(table: Table) -> Edges:
         threshold = document.choose("threshold", "none")
         filters = {f"weight below {threshold:g}": ~(values >= threshold)} if filtering else {}
     return edges_from_columns(document, first, second, lines, filters)
+
+
+def _doubt_first_row(document: Document, first: Column, second: Column) -> None:
+    """A header of unknown words looks like an edge, but one that touches no other."""
+    names = first[0], second[0]
+    uses = sum(np.count_nonzero(side.where(names.__contains__)) for side in (first, second))
+    if uses == 2 and len(first) > max(20, len(first.values), len(second.values)):
+        document.report.warnings.append(
+            f"The first row ({examples(names)}) was read as an edge, but no other row has either name. "
+            "If it is a header, set the header option."
+        )
 
 
 def _weight_column(table: Table, names: list[int]) -> int | None:
@@ -62,12 +82,12 @@ def _check_names_have_no_spaces(table: Table, used: int) -> None:
         )
 
 
-def _refuse_other_layouts(table: Table) -> None:
+def _refuse_other_layouts(table: Table, columns: list[int]) -> None:
     """Tables whose first two columns would make a graph, but the wrong one."""
     rows, way_out = table.sample, "If it is an edge list, set the columns option."
     names = set(_layout.cells_of(rows, 0) + _layout.cells_of(rows, 1))
-    if table.width > 2 and len(rows) >= min(table.width, 100) and all(map(is_number, names)):
-        weights = table.width > 3 and _layout.has_fractions(rows, table.name_columns()[1])
+    if names and table.width > 2 and len(rows) >= min(table.width, 100) and all(map(is_number, names)):
+        weights = table.width > 3 and _layout.has_fractions(rows, columns[1])
         if (
             weights
             or all(re.fullmatch(r"[01]([.,]0*(e.00)?)?", name) for name in names)
@@ -78,8 +98,15 @@ def _refuse_other_layouts(table: Table) -> None:
     if len({len(row) for row in rows}) > 2 and len(names.intersection(_layout.cells_of(rows, 3))) > 1:
         raise table.document.error(f"this looks like an adjacency list. Write one edge a row. {way_out}")
     second = _layout.cells_of(rows, 1)
-    if _layout.has_fractions(rows, 1) and table.name_columns()[1] == 1 and not _layout.is_numeric(rows, 0):
+    if _layout.has_fractions(rows, 1) and columns[1] == 1 and not _layout.is_numeric(rows, 0):
         raise table.document.error(f"column 2 holds numbers ({examples(second)}), not names. {way_out}")
+    if {cell.upper() for cell in _layout.cells_of(rows, columns[1])} == {"TRUE", "FALSE"}:
+        raise table.document.error(f"this looks like a matrix of TRUE and FALSE. Write 1 and 0. {way_out}")
+    top = table.header or rows[0]
+    if "shared interaction" in top and not _layout.paired_headings(top):
+        raise table.document.error(
+            f"this is Cytoscape's table of edge attributes. Export the network as GraphML or SIF. {way_out}"
+        )
 
 
 def read_sif(document: Document) -> Edges:

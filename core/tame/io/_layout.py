@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import combinations
 from string import digits
 
 from tame.io._columns import MISSING, is_number
@@ -28,12 +29,18 @@ _SIDES = [
     ("first", "second"),
     ("regulator", "target"),
     ("tf", "target"),
+    ("ligand", "receptor"),
+    ("kinase", "substrate"),
+    ("parent", "child"),
 ]
 _NOUNS = "gene|protein|prot|interactor|node|vertex|symbol|name|uniprot|entrez|ensembl|accession|orf|locus"
-_WORDS = "|".join(
-    [_NOUNS, "u?id|tax|alt|acc|ver|label|item|partner|group|term|go|family|cluster|network|column"]
+_WORDS = (
+    f"{_NOUNS}|u?id|tax|alt|acc|ver|label|item|partner|participant|entity|entry|molecule"
+    "|group|term|go|family|cluster|network|column"
 )
-_HEADING = re.compile(rf"(?:{_WORDS}|{'|'.join(word for pair in _SIDES for word in pair)})+s?[ab12gh]?|v[12]")
+_HEADING = re.compile(
+    rf"(?:{_WORDS}|{'|'.join(word for pair in _SIDES for word in pair)})+s?[ab12gh]?|v(ar)?[12]"
+)
 _FRACTION = re.compile(r"[.,]0*[1-9]|[eE]-")
 _PHRASE = re.compile(rf"[a-z ]*\b(?:{_NOUNS}|id)s?\b[a-z ]*[12]?")
 
@@ -81,6 +88,28 @@ def has_fractions(rows: Rows, column: int) -> bool:
 def is_row_number(rows: Rows, column: int) -> bool:
     cells = cells_of(rows, column)
     return any(cells == [str(first + i) for i in range(len(rows))] for first in (0, 1))
+
+
+def has_row_names(rows: Rows) -> bool:
+    """Whether the first column numbers the rows. R keeps the old numbers when rows are picked or sorted."""
+    numbers = {cell for cell in cells_of(rows, 0) if cell.isdigit()}
+    return is_row_number(rows, 0) or (
+        len(numbers) == len(rows) and not is_numeric(rows, 1) and not is_numeric(rows, 2)
+    )
+
+
+def columns_sharing_names(rows: Rows, tried: Sequence[int]) -> tuple[int, int] | None:
+    """One of the `tried` columns and another that has the same names, as the two ends of edges do."""
+    names = [
+        set() if is_numeric(rows, i) else {cell for cell in cells_of(rows, i) if cell.lower() not in MISSING}
+        for i in range(min(usual_width(rows), 20))
+    ]
+    for i, j in combinations(range(len(names)), 2):
+        if (i not in tried and j not in tried) or len(names[i] & names[j]) <= 2:
+            continue
+        if sum(row[i : i + 1] == row[j : j + 1] for row in rows) < len(rows) / 2:  # not a mere copy
+            return i, j
+    return None
 
 
 def starts_with_row_numbers(rows: Rows) -> bool:
@@ -158,6 +187,8 @@ def differs_from_data(row: list[str], below: Rows) -> bool:
     words = [i for i in words if not is_number(row[i])]
     if not row[0] and len(row) > 2 and all(row[1:]) and len(cells_of(below, 0)) == len(below):
         return True  # the corner above row names
+    if _repeats_row_names(row, below):
+        return True
     if not _is_foreign(row, below):
         return False
     if any(is_numeric(below, i) if i > 1 else len(words) > 2 and has_fractions(below, i) for i in words):
@@ -169,6 +200,14 @@ def differs_from_data(row: list[str], below: Rows) -> bool:
     columns = [set(cells_of(below, i)) for i in words]
     with_digits = sum(len(ids) for ids in columns if all(re.search(r"\d", id_) for id_ in ids))
     return with_digits >= 20 and not re.search(r"\d", "".join(row))
+
+
+def _repeats_row_names(row: list[str], below: Rows) -> bool:
+    """Whether `row` is the top of an adjacency table: the rows' names in order, with or without a corner."""
+    size = len(below[0]) - 1
+    if size < 3 or len(below) < min(size, 10) or (len(row) > size and is_number(row[0])):
+        return False
+    return row[-size:][: len(below)] == cells_of(below, 0) and is_numeric(below, 1)
 
 
 def _is_foreign(row: list[str], below: Rows) -> bool:

@@ -1,7 +1,7 @@
 """Scores as a file or an object holds them: which column, and whether they are e-values."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +20,11 @@ from tame.io._table import Table, find_heading
 from tame.kernels.jit import Array
 
 _EVALUE = "e|(blast|best|min)?evalues?|evals?|expect(ed)?(value)?"
-_SCORES = ("bits?(score)?", ".*(score|similarity)|sim|weight|value", ".*log.*")
+_SCORES = (
+    "bits?(score)?",
+    ".*(score|similarity)|sim|weight|value",
+    "(neg(ative)?|minus|[mn])?log.*|.*log(10|2).*",
+)
 _ZERO_EVALUE = 181.0  # BLAST prints e-values under 1e-180 as 0
 
 
@@ -94,7 +98,7 @@ def _read_table(table: Table) -> Scored:
         numeric = [2]  # so that the message names the first cell that is not a number
     if table.header[:1] == [""] and 0 in numeric:
         numeric.remove(0)
-    value = _score_column(document, table.header, numeric)
+    value = _score_column(document, table.header, names, numeric)
     columns = table.choose_columns([*names, *value], least=2)
     (first, second), values, lines = table.read(columns[:2], columns[2] if len(columns) > 2 else None)
     table.warn_if_uneven()
@@ -106,14 +110,15 @@ def _read_table(table: Table) -> Scored:
     return Scored(first, second, values, _kind_by_heading(heading), lines)
 
 
-def _score_column(reading: Reading, header: list[str], numeric: list[int]) -> list[int]:
+def _score_column(reading: Reading, header: list[str], names: Sequence[int], numeric: list[int]) -> list[int]:
     wanted = (_EVALUE, *_SCORES) if reading.options.get("score") == "evalue" else (*_SCORES, _EVALUE)
     if (named := find_heading(header, *wanted)) is not None:
         return [named]
     if len(numeric) > 1 and "columns" not in reading.options:
         raise reading.error(
             f"columns {', '.join(str(i + 1) for i in numeric[:12])} all hold numbers, and none is headed as "
-            f"the score. Set the columns option to both ids and the score, as in 1,2,{numeric[-1] + 1}."
+            "the score. Set the columns option to both ids and the score, as in "
+            f"{names[0] + 1},{names[1] + 1},{numeric[-1] + 1}."
         )
     return numeric[:1]
 
@@ -175,7 +180,7 @@ def _scores_in_frame(reading: Reading, frame: Any, g: Network, h: Network) -> Sc
             reading, frame.index.tolist(), frame.columns.tolist(), _objects.as_numbers(reading, frame)
         )
     names = _layout.paired_headings(header) or (0, 1)
-    value = _score_column(reading, header, [i for i in numeric if i not in names])
+    value = _score_column(reading, header, names, [i for i in numeric if i not in names])
     first, second, *rest = _objects.frame_columns(reading, frame, *value)
     values = _objects.as_numbers(reading, rest[0]) if rest else np.ones(len(first))
     kind = _kind_by_heading(header[value[0]]) if value and guessing else None

@@ -61,7 +61,7 @@ class Table:
         self.sample = [cells for _, cells in rows]
         self.width = _layout.usual_width(self.sample)
         self._top_row = list(self.header)
-        if self.width == len(self.header) + 1 > 2 and _layout.is_row_number(self.sample, 0):
+        if self.width == len(self.header) + 1 > 2 and _layout.has_row_names(self.sample):
             self.header.insert(0, "")  # R writes no heading above its row names
 
     def rows(self) -> Iterator[Row]:
