@@ -74,7 +74,7 @@ class Compare(View):
             ]
             for k, run in enumerate(runs)
         ]
-        advice = hint("Take some steps, then press “Keep this run” to set them beside the prior.")
+        advice = hint("Press “Keep this run” to set the steps that you take beside the prior.")
         self._table.write(table(["Run", *columns.values()], rows), advice if len(runs) == 1 else None)
         last = max(PLAY_STEPS, *(len(run.curve) - 1 for run in runs))
         self._chart.object = charts.lines([_series(run, key, last) for run in runs], "Step", _MEASURES[key])
