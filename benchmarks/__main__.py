@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks import paper, quality, redraw, scale, speed, startup
 from benchmarks.data import Data
 from benchmarks.literal import unit_of_time
-from tame._work import THREADS
+from tame._base.work import THREADS
 
 PARTS = {
     "speed": speed.run,

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 import tame
-from tame._fetch import FAMILIES, cache
+from tame.io._fetch import FAMILIES, cache
 
 BESIDE_THE_CHECKOUT = Path(__file__).resolve().parents[2] / "shared" / "data"
 

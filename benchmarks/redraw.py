@@ -15,10 +15,10 @@ from scipy import sparse
 import tame
 from benchmarks.data import Data
 from benchmarks.measure import row, table, timed
-from tame_explorer._budget import Budget
-from tame_explorer._history import Frame, History, Matrix
-from tame_explorer._ordering import Ordering
-from tame_explorer._picture import Style, draw
+from tame_explorer._drawing.ordering import Ordering
+from tame_explorer._drawing.picture import Style, draw
+from tame_explorer._jobs.budget import Budget
+from tame_explorer._jobs.history import Frame, History, Matrix
 
 SHAPE, PIXELS = (5850, 14867), (1100, 680)  # the plot's size on a 1920 x 1080 screen
 

@@ -10,7 +10,7 @@ import numpy as np
 import tame
 from benchmarks.data import Data
 from benchmarks.measure import process, row, table, timed
-from tame._examples import descendants
+from tame._model.examples import descendants
 
 
 def run(_: Data, u: float) -> None:

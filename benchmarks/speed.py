@@ -10,7 +10,7 @@ import tame
 from benchmarks.data import Data
 from benchmarks.literal import literal_seconds
 from benchmarks.measure import process, row, table, timed
-from tame._matching import match
+from tame._rounding.matching import match
 from tame.kernels.jit import Array
 
 

@@ -23,7 +23,7 @@ def run(_: Data, __: float) -> None:
         browser = playwright.chromium.launch(executable_path=chromium, args=flags)
         row("Not yet compiled", *_visit(browser.new_page(), cache))
         # That server was stopped before it had compiled the rest.
-        process("-c", "from tame._warmup import warm_up; warm_up()", NUMBA_CACHE_DIR=cache)
+        process("-c", "from tame._runs.warmup import warm_up; warm_up()", NUMBA_CACHE_DIR=cache)
         row("Cached", *_visit(browser.new_page(), cache))
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import tame
 import tame_explorer
-from tame._cli._parser import build_parser
+from tame._cli.parser import build_parser
 
 
 def signature(function):

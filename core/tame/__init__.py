@@ -4,20 +4,20 @@ The names below, and those of `tame.io`, are the public interface. Everything el
 """
 
 from tame import io
-from tame._align import Result, align, evaluate
-from tame._alignment import Alignment
-from tame._contract import contract
-from tame._errors import Cancelled, InputError, NoSignal, TameError, TooLarge
-from tame._examples import example
-from tame._fetch import fetch
-from tame._iterate import iterate
-from tame._network import Network
-from tame._problem import Problem
-from tame._refine import refine
-from tame._scores import Scores
-from tame._settings import Settings
-from tame._step import Step, StepSummary
-from tame._sweep import sweep
+from tame._base.errors import Cancelled, InputError, NoSignal, TameError, TooLarge
+from tame._base.network import Network
+from tame._methods.settings import Settings
+from tame._methods.step import Step, StepSummary
+from tame._model.alignment import Alignment
+from tame._model.examples import example
+from tame._model.problem import Problem
+from tame._model.scores import Scores
+from tame._product.contract import contract
+from tame._refinement.refine import refine
+from tame._runs.align import Result, align, evaluate
+from tame._runs.iterate import iterate
+from tame._runs.sweep import sweep
+from tame.io._fetch import fetch
 
 __all__ = [
     "Alignment",

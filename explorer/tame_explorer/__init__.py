@@ -1,5 +1,5 @@
 """A live dashboard for TAME, in a browser or in a notebook."""
 
-from tame_explorer._explorer import Explorer
+from tame_explorer._serving.explorer import Explorer
 
 __all__ = ["Explorer"]

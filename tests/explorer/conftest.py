@@ -15,8 +15,8 @@ from urllib.parse import urlparse
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tame_explorer import _inputs
-from tame_explorer._session import Session
+from tame_explorer._session import inputs
+from tame_explorer._session.session import Session
 
 ROOT = Path(__file__).resolve().parents[2]
 # Long enough for a slow machine to compile the kernels. Nothing waits this long unless it is failing.
@@ -32,7 +32,7 @@ def open_session():
 
     def make(example="classroom", budget=None):
         sessions.append(session := Session(budget))
-        session.load(_inputs.example(example))
+        session.load(inputs.example(example))
         session.worker.wait()
         return session
 

@@ -9,7 +9,8 @@ import zipfile
 import numpy as np
 import pytest
 
-from tame import InputError, TameError, TooLarge, _limits
+from tame import InputError, TameError, TooLarge
+from tame._base import limits
 from tame.io import (
     Upload,
     describe,
@@ -19,7 +20,7 @@ from tame.io import (
     read_pairs,
     read_similarity,
 )
-from tame.io._options import FORMATS
+from tame.io._text.options import FORMATS
 from uploads import network, upload, workbook, zipped
 
 G = read_network([("a", "b"), ("b", "c"), ("c", "a")])
@@ -156,7 +157,7 @@ def test_past_a_limit_the_refusal_takes_little_memory(name):
 
 @pytest.mark.parametrize("limit", ["MAX_UPLOAD_BYTES", "MAX_NODES", "MAX_ROWS"])
 def test_limits_on_uploads_nodes_and_rows(limit, monkeypatch):
-    monkeypatch.setattr(_limits, limit, 3)
+    monkeypatch.setattr(limits, limit, 3)
     with pytest.raises(TooLarge, match="3"):
         network("a b\nc d\ne f\ng h\n")
 

@@ -4,10 +4,10 @@ import os
 import sys
 from collections.abc import Sequence
 
-from tame._cli import _commands
-from tame._cli._parser import build_parser
-from tame._cli._terminal import INTERRUPTED, note
-from tame._errors import Cancelled, TameError
+from tame._base.errors import Cancelled, TameError
+from tame._cli import commands
+from tame._cli.parser import build_parser
+from tame._cli.terminal import INTERRUPTED, note
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help()
         return 0
     try:
-        status: int = getattr(_commands, args.command)(args)
+        status: int = getattr(commands, args.command)(args)
         sys.stdout.flush()
         return status
     except (KeyboardInterrupt, Cancelled):

@@ -4,14 +4,14 @@ Bytes become text in ``_document``, text becomes rows in ``_table``, ``_detect``
 one short reader a format takes it from there, and ``_join`` ties ids to nodes.
 """
 
+from tame._base.report import Report
 from tame.io._annotations import read_annotations
 from tame.io._describe import describe
-from tame.io._document import Upload
 from tame.io._expression import read_expression
 from tame.io._networks import read_network
 from tame.io._pairs import read_pairs
-from tame.io._report import Report
 from tame.io._similarity import read_similarity
+from tame.io._text.document import Upload
 
 __all__ = [
     "Report",

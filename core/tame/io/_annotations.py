@@ -9,17 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from tame import _limits
-from tame._errors import InputError
-from tame._network import Network
-from tame._work import Progress
-from tame.io import _layout, _objects
-from tame.io._columns import MISSING, Codebook, Column
-from tame.io._detect import open_as
-from tame.io._document import Document, Reading, is_file
+from tame._base import limits
+from tame._base.errors import InputError
+from tame._base.network import Network
+from tame._base.report import Report, examples, leave_out, set_preview
+from tame._base.work import Progress
+from tame.io._formats import objects
 from tame.io._join import BARE, Nodes, no_join, strictest
-from tame.io._report import Report, examples, leave_out, set_preview
-from tame.io._table import Table
+from tame.io._text import layout
+from tame.io._text.columns import MISSING, Codebook, Column
+from tame.io._text.detect import open_as
+from tame.io._text.document import Document, Reading, is_file
+from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
 EXPERIMENTAL = ("EXP", "IDA", "IPI", "IMP", "IGI", "IEP")
@@ -74,7 +75,7 @@ def read_annotations(
     else:
         reading = Reading("annotations", "annotations", overrides)
         reading.report.format = type(source).__name__
-        genes, terms = _objects.pair_columns(reading, source)
+        genes, terms = objects.pair_columns(reading, source)
         rows = Annotated({"1": genes}, terms.map(lambda cell: _terms("" if cell is None else str(cell))), {})
     nodes, report = Nodes(network), reading.report
 
@@ -170,15 +171,15 @@ def annotations_in_file(document: Document, network: Network | None = None) -> A
             keep &= ~failed
         for i, book in books.items():
             parts[i].append(book.encode(compress(cells[i], keep)))
-            document.limit(len(book), _limits.MAX_NODES, "different names")
+            document.limit(len(book), limits.MAX_NODES, "different names")
         if "name" in extras:
             names.update(compress(zip(cells[term], cells[extras["name"]], strict=True), keep))
         total, kept = total + len(lines), kept + int(keep.sum())
-        document.limit(kept, _limits.MAX_ROWS, "rows")
+        document.limit(kept, limits.MAX_ROWS, "rows")
     report.counts["rows"] = total
     if not kept and network:
         if "an id that is not in the network" in report.filters:
-            raise no_join(document, [dict.fromkeys(_layout.cells_of(table.sample, genes[0]))], [network])
+            raise no_join(document, [dict.fromkeys(layout.cells_of(table.sample, genes[0]))], [network])
         why = "; ".join(f"{count:,}: {reason}" for reason, count in report.filters.items())
         way_out = " To keep more, set the evidence option to all." * (
             "another evidence code" in report.filters
@@ -205,7 +206,7 @@ def _chunks(table: Table, wanted: list[int], terms: slice) -> Iterator[tuple[Seq
 def _term_columns(table: Table, term: int) -> slice:
     """The run of columns around `term` that hold GO ids. If it ends the rows, later rows may be longer."""
     widest = min(max(map(len, table.sample)), 50)
-    cells = [_layout.cells_of(table.sample, i) for i in range(widest)]
+    cells = [layout.cells_of(table.sample, i) for i in range(widest)]
     holds = [any(map(_GO.search, column)) for column in cells]
     start, stop = term, term + 1
     while holds[term] and start > 1 and holds[start - 1]:
@@ -229,7 +230,7 @@ def _find_columns(format_: str, table: Table) -> tuple[list[int], slice, dict[st
             raise table.document.error(
                 f"a row needs a gene and a term, but has only {examples(row[0] for row in sample)}."
             )
-        columns = [_layout.cells_of(sample, i) for i in range(width)]
+        columns = [layout.cells_of(sample, i) for i in range(width)]
         with_go = [sum(bool(_GO.search(cell)) for cell in cells) for cells in columns]
         term = with_go.index(max(with_go)) if any(with_go) else 1
         if not any(with_go) and (named := table.find("(go)?terms?(id)?|pathway")) is not None:

@@ -6,22 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from tame._errors import InputError
-from tame._work import Progress
-from tame.io import _layout
+from tame._base.errors import InputError
+from tame._base.report import Report, set_preview
+from tame._base.work import Progress
 from tame.io._annotations import annotations_in_file
-from tame.io._columns import distinct
-from tame.io._detect import detect
-from tame.io._document import Document, Upload
-from tame.io._edges import build_network, complete_rows
 from tame.io._expression import ExpressionFile
-from tame.io._matrices import Entries
+from tame.io._formats.edges import build_network, complete_rows
+from tame.io._formats.matrices import Entries
 from tame.io._networks import edges_in_file, no_edges
-from tame.io._options import FORMATS, KINDS, OVERRIDES
 from tame.io._pairs import pairs_in_file
-from tame.io._report import Report, set_preview
 from tame.io._scores import Scored, as_scores, scores_in_file
-from tame.io._table import Table
+from tame.io._text import layout
+from tame.io._text.columns import distinct
+from tame.io._text.detect import detect
+from tame.io._text.document import Document, Upload
+from tame.io._text.options import FORMATS, KINDS, OVERRIDES
+from tame.io._text.table import Table
 
 
 def describe(
@@ -88,10 +88,10 @@ def _guess_kind(document: Document, kinds: list[str]) -> tuple[str, str]:
 def _kind_of_table(table: Table, format_: str) -> str:
     sample = table.sample
     if format_ == "matrix":
-        if set(_layout.cells_of(sample, 0)) <= set(table.header):
+        if set(layout.cells_of(sample, 0)) <= set(table.header):
             return "network"
-        return "expression" if _layout.is_id_heading("".join(table.header[:1])) else "similarity"
-    scored = any(_layout.is_numeric(sample, i) for i in range(2, min(table.width, 20)))
+        return "expression" if layout.is_id_heading("".join(table.header[:1])) else "similarity"
+    scored = any(layout.is_numeric(sample, i) for i in range(2, min(table.width, 20)))
     return "similarity" if scored and _is_two_sided(table) else "network"
 
 

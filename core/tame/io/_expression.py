@@ -9,18 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from tame import _limits
-from tame._errors import InputError
-from tame._network import Network
-from tame._work import Progress
-from tame.io import _layout, _objects
-from tame.io._cells import Row
-from tame.io._columns import Column
-from tame.io._detect import open_as
-from tame.io._document import Document, Reading, is_file
+from tame._base import limits
+from tame._base.errors import InputError
+from tame._base.network import Network
+from tame._base.report import Report, examples, leave_out, set_preview
+from tame._base.work import Progress
+from tame.io._formats import objects
 from tame.io._join import Nodes, no_join, strictest
-from tame.io._report import Report, examples, leave_out, set_preview
-from tame.io._table import Table
+from tame.io._text import layout
+from tame.io._text.cells import Row
+from tame.io._text.columns import Column
+from tame.io._text.detect import open_as
+from tame.io._text.document import Document, Reading, is_file
+from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
 MIN_SAMPLES = 3  # any two samples correlate perfectly
@@ -64,7 +65,7 @@ class ExpressionFile:
                     f"this row has {len(cells):,} cells, but the others have {width:,}.", line
                 )
             names.append([cells[i] if i < len(cells) else "" for i in self._ids])
-            self.document.limit(len(names), _limits.MAX_NODES, "genes")
+            self.document.limit(len(names), limits.MAX_NODES, "genes")
         if self._declared not in (None, len(names)):
             raise self.document.error(
                 f"it declares {self._declared:,} rows, but has {len(names):,}. It may be cut off."
@@ -100,9 +101,9 @@ class ExpressionFile:
     def _table_columns(self) -> tuple[list[int], list[int]]:
         table = self.table
         header = table.header if len(table.header) == table.width else []
-        numeric = [i for i in range(table.width) if _layout.is_numeric(table.sample[:30], i)]
-        named = {i for i, heading in enumerate(header) if _layout.is_id_heading(heading)}
-        if len(numeric) == table.width or not _layout.has_fractions(table.sample, 0):
+        numeric = [i for i in range(table.width) if layout.is_numeric(table.sample[:30], i)]
+        named = {i for i, heading in enumerate(header) if layout.is_id_heading(heading)}
+        if len(numeric) == table.width or not layout.has_fractions(table.sample, 0):
             named.add(0)
         samples = [i for i in numeric if i not in named]
         if "columns" in self.document.options:
@@ -118,7 +119,7 @@ class ExpressionFile:
 
 def _without_other_numbers(reading: Reading, header: Sequence[object], columns: Sequence[int]) -> list[int]:
     """The columns that are samples. A gene's position or length would swamp any correlation."""
-    others = {i: header[i] for i in columns if _NOT_A_SAMPLE.fullmatch(_layout.key(str(header[i])))}
+    others = {i: header[i] for i in columns if _NOT_A_SAMPLE.fullmatch(layout.key(str(header[i])))}
     if others:
         reading.report.warnings.append(
             f"The columns {examples(others.values(), 10)} were not taken as samples."
@@ -150,11 +151,11 @@ def read_expression(
         ids, samples, values_of = file.ids(), len(file.samples), file.values
     else:
         reading = Reading("expression", "expression", overrides)
-        if not _objects.is_frame(source):
+        if not objects.is_frame(source):
             raise reading.error(f"cannot use a {type(source).__name__}. Give a path or a DataFrame.")
         numbers = source.select_dtypes("number")
         kept = _without_other_numbers(reading, numbers.columns, range(numbers.shape[1]))
-        table = _objects.as_numbers(reading, numbers.iloc[:, kept])
+        table = objects.as_numbers(reading, numbers.iloc[:, kept])
         text = [Column.of(map(str, column)) for _, column in source.select_dtypes(exclude="number").items()]
         ids, samples, values_of = [*text, Column.of(source.index)], table.shape[1], table.__getitem__
         reading.report.format, reading.report.counts = "DataFrame", {"rows": len(table), "samples": samples}
@@ -164,7 +165,7 @@ def read_expression(
         raise reading.error(f"a correlation needs at least {MIN_SAMPLES} samples, but there are {samples}.")
     network, report, joined = networks[side], reading.report, positions >= 0
     reading.limit(
-        max(network.n_nodes, int(joined.sum())) * samples, _limits.MAX_ROWS, "values for these nodes"
+        max(network.n_nodes, int(joined.sum())) * samples, limits.MAX_ROWS, "values for these nodes"
     )
     values = values_of(joined)
     known = np.isfinite(values)

@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from tame._errors import InputError
-from tame._network import Network
-from tame.io._columns import Column
-from tame.io._document import Reading
-from tame.io._report import examples, leave_out
+from tame._base.errors import InputError
+from tame._base.network import Network
+from tame._base.report import examples, leave_out
+from tame.io._text.columns import Column
+from tame.io._text.document import Reading
 from tame.kernels.jit import Array
 
 T = TypeVar("T")

@@ -8,30 +8,30 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from tame import _limits
-from tame._errors import InputError
-from tame._network import Network
-from tame._work import Progress
-from tame.io import _databases, _graphs, _markup, _matrices, _objects
-from tame.io._columns import Codebook
-from tame.io._detect import open_as
-from tame.io._document import Document, Reading, Upload, is_file
-from tame.io._edges import Edges, build_network, edges_from_columns, unique_names
-from tame.io._report import examples, leave_out
-from tame.io._table import Table
+from tame._base import limits
+from tame._base.errors import InputError
+from tame._base.network import Network
+from tame._base.report import examples, leave_out
+from tame._base.work import Progress
+from tame.io._formats import databases, graphs, markup, matrices, objects
+from tame.io._formats.edges import Edges, build_network, edges_from_columns, unique_names
+from tame.io._text.columns import Codebook
+from tame.io._text.detect import open_as
+from tame.io._text.document import Document, Reading, Upload, is_file
+from tame.io._text.table import Table
 
 _FROM_TABLE = {
-    "table": _graphs.read_edge_list,
-    "biogrid": _databases.read_biogrid,
-    "mitab": _databases.read_mitab,
-    "string": _databases.read_string,
+    "table": graphs.read_edge_list,
+    "biogrid": databases.read_biogrid,
+    "mitab": databases.read_mitab,
+    "string": databases.read_string,
 }
 _FROM_TEXT = {
-    "sif": _graphs.read_sif,
-    "pajek": _graphs.read_pajek,
-    "leda": _graphs.read_leda,
-    "gml": _markup.read_gml,
-    "graphml": _markup.read_graphml,
+    "sif": graphs.read_sif,
+    "pajek": graphs.read_pajek,
+    "leda": graphs.read_leda,
+    "gml": markup.read_gml,
+    "graphml": markup.read_graphml,
 }
 
 
@@ -71,7 +71,7 @@ def read_network(
         edges = edges_in_file(reading)
     else:
         reading = Reading(
-            str(getattr(source, "name", "") or "network") if not _objects.is_frame(source) else "network",
+            str(getattr(source, "name", "") or "network") if not objects.is_frame(source) else "network",
             "network",
             overrides,
         )
@@ -103,19 +103,19 @@ def edges_in_file(document: Document) -> Edges:
     if format_ in _FROM_TABLE:
         return _FROM_TABLE[format_](table or Table(document))
     if format_ == "matrix":
-        return _labelled_edges(document, *_matrices.read_dense(table or Table(document), missing=0))
-    entries = _matrices.read_smat(document) if format_ == "smat" else _matrices.read_mtx(document)
+        return _labelled_edges(document, *matrices.read_dense(table or Table(document), missing=0))
+    entries = matrices.read_smat(document) if format_ == "smat" else matrices.read_mtx(document)
     return _matrix_edges(document, entries, [str(i + entries.base) for i in range(entries.shape[0])])
 
 
 def _edges_in_object(reading: Reading, source: Any) -> Edges:
     reading.report.format = type(source).__name__
-    if _objects.is_instance(source, "networkx", "Graph"):
+    if objects.is_instance(source, "networkx", "Graph"):
         nodes = Codebook()
         nodes.encode(source)
         return Edges(list(nodes), nodes.encode(end for edge in source.edges() for end in edge))
     if (
-        _objects.is_frame(source)
+        objects.is_frame(source)
         and source.shape[0] == source.shape[1]
         and set(source.index) == set(source.columns)
     ):
@@ -123,11 +123,11 @@ def _edges_in_object(reading: Reading, source: Any) -> Edges:
         if _is_adjacency(values):
             return _labelled_edges(reading, source.index.tolist(), source.columns.tolist(), values)
     if sparse.issparse(source) or (isinstance(source, np.ndarray) and _is_adjacency(source)):
-        reading.limit(max(source.shape, default=0), _limits.MAX_NODES, "nodes")
-        entries = _objects.matrix_entries(reading, source)
+        reading.limit(max(source.shape, default=0), limits.MAX_NODES, "nodes")
+        entries = objects.matrix_entries(reading, source)
         return _matrix_edges(reading, entries, range(entries.shape[0]))
     reading.report.format = "table"
-    edges = edges_from_columns(reading, *_objects.pair_columns(reading, source))
+    edges = edges_from_columns(reading, *objects.pair_columns(reading, source))
     labels: list[Any] = list(dict.fromkeys([*edges.labels, *(source if isinstance(source, dict) else ())]))
     if set(labels) == set(range(len(labels))):  # positions, which a similarity matrix will follow
         return Edges(range(len(labels)), np.array(labels, np.int32)[edges.ends])
@@ -153,11 +153,11 @@ def _labelled_edges(reading: Reading, rows: list[Any], columns: list[Any], value
         )
     place = {name: i for i, name in enumerate(columns)}
     return _matrix_edges(
-        reading, _objects.matrix_entries(reading, values[:, [place[name] for name in rows]]), rows
+        reading, objects.matrix_entries(reading, values[:, [place[name] for name in rows]]), rows
     )
 
 
-def _matrix_edges(reading: Reading, entries: _matrices.Entries, labels: Sequence[Hashable]) -> Edges:
+def _matrix_edges(reading: Reading, entries: matrices.Entries, labels: Sequence[Hashable]) -> Edges:
     height, width = entries.shape
     if height != width:
         raise reading.error(

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from tame import _limits
-from tame._errors import InputError
-from tame._network import Network
-from tame._work import Progress
-from tame.io import _objects
-from tame.io._columns import MISSING, Codebook, Column, distinct
-from tame.io._detect import open_as
-from tame.io._document import Document, Reading, is_file
-from tame.io._edges import complete_rows
+from tame._base import limits
+from tame._base.errors import InputError
+from tame._base.network import Network
+from tame._base.report import PREVIEW_ROWS, Report, leave_out, set_preview
+from tame._base.work import Progress
+from tame.io._formats import objects
+from tame.io._formats.edges import complete_rows
 from tame.io._join import Nodes, join_pairs, no_join, strictest
-from tame.io._report import PREVIEW_ROWS, Report, leave_out, set_preview
-from tame.io._table import Table
+from tame.io._text.columns import MISSING, Codebook, Column, distinct
+from tame.io._text.detect import open_as
+from tame.io._text.document import Document, Reading, is_file
+from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
 
@@ -59,7 +59,7 @@ def read_pairs(
             raise InputError(f"{source.report.name} was read for other networks. Read it again.")
         return source
     several = isinstance(source, tuple | list) and 0 < len(source) <= 2
-    several = several and all(is_file(s) or _objects.is_frame(s) or isinstance(s, Mapping) for s in source)
+    several = several and all(is_file(s) or objects.is_frame(s) or isinstance(s, Mapping) for s in source)
     tables = [_read_rows(one, overrides, progress, cancel) for one in (source if several else [source])]
     rows = tables[0]
     if len(tables) == 2 or _groups_both_networks(rows, g, h):
@@ -95,7 +95,7 @@ def _read_rows(
     else:
         reading = Reading("pairs", "pairs", overrides)
         reading.report.format = type(source).__name__
-        (first, second), lines = _objects.pair_columns(reading, source), None
+        (first, second), lines = objects.pair_columns(reading, source), None
         if not len(first):
             raise reading.error("there are none.")
     return _Rows(reading, first, second, complete_rows(reading, first, second, lines))
@@ -142,7 +142,7 @@ def _pairs_in_groups(tables: Sequence[_Rows], g: Network, h: Network) -> tuple[R
     sizes = [np.bincount(side, minlength=len(book)) for side in groups]
     if not (sizes[0] @ sizes[1]):
         raise reading.error("no group has nodes of both networks. Use the same group names in both tables.")
-    reading.limit(int(sizes[0] @ sizes[1]), _limits.MAX_ROWS, "pairs within groups")
+    reading.limit(int(sizes[0] @ sizes[1]), limits.MAX_ROWS, "pairs within groups")
     in_g, in_h = (
         sparse.csr_array(
             (np.ones(len(group), bool), (found[found >= 0], group)), shape=(network.n_nodes, len(book))

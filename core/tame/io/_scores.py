@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from tame._network import Network
-from tame.io import _layout, _matrices, _objects
-from tame.io._columns import Column
-from tame.io._detect import open_as
-from tame.io._document import Document, Reading
+from tame._base.network import Network
+from tame._base.report import examples
+from tame.io._formats import matrices, objects
+from tame.io._formats.matrices import Entries
 from tame.io._join import Nodes
-from tame.io._matrices import Entries
-from tame.io._report import examples
-from tame.io._table import Table, find_heading
+from tame.io._text import layout
+from tame.io._text.columns import Column
+from tame.io._text.detect import open_as
+from tame.io._text.document import Document, Reading
+from tame.io._text.table import Table, find_heading
 from tame.kernels.jit import Array
 
 _EVALUE = "e|(blast|best|min)?evalues?|evals?|expect(ed)?(value)?"
@@ -42,16 +43,16 @@ class Scored:
 def scores_in_file(document: Document, networks: tuple[Network, ...] = ()) -> Scored | Entries:
     format_, table = open_as(document)
     if format_ == "smat":
-        return _matrices.read_smat(document)
+        return matrices.read_smat(document)
     if format_ == "mtx":
-        return _mirrored(_matrices.read_mtx(document))
+        return _mirrored(matrices.read_mtx(document))
     table = table or Table(document)
     guessing = format_ == "table" and document.options.keys().isdisjoint({"format", "columns", "header"})
     if guessing and _has_nodes_on_top(table, networks):
         format_ = document.report.format = document.choose("format", "matrix")
         table.header = table.header or table.take_header()
     if format_ == "matrix":
-        return _labelled(document, *_matrices.read_dense(table, missing=_absent(document)))
+        return _labelled(document, *matrices.read_dense(table, missing=_absent(document)))
     if format_ == "blast":
         _name_blast_columns(table)
     return _read_table(table)
@@ -65,13 +66,13 @@ def _absent(reading: Reading) -> float:
 def _has_nodes_on_top(table: Table, networks: tuple[Network, ...]) -> bool:
     """Whether a table of whole numbers is a matrix, which only the networks' names can show."""
     corner, *top = table.header or table.sample[0]
-    if len(top) < 2 or not _layout.is_numeric(table.sample[1:], 1):
+    if len(top) < 2 or not layout.is_numeric(table.sample[1:], 1):
         return False
     found = [Nodes(network).find([corner, *top]) >= 0 for network in networks]
     return (
         not any(side[0] for side in found)
         and any(side[1:].mean() > 0.5 for side in found)
-        and (bool(table.header) or not _layout.is_number(corner))
+        and (bool(table.header) or not layout.is_number(corner))
     )
 
 
@@ -92,9 +93,9 @@ def _read_table(table: Table) -> Scored:
     document = table.document
     names = table.name_columns()
     numeric = [
-        i for i in range(min(table.width, 100)) if i not in names and _layout.is_numeric(table.sample, i)
+        i for i in range(min(table.width, 100)) if i not in names and layout.is_numeric(table.sample, i)
     ]
-    if not table.header and not numeric and table.width > 2 and _layout.cells_of(table.sample, 2):
+    if not table.header and not numeric and table.width > 2 and layout.cells_of(table.sample, 2):
         numeric = [2]  # so that the message names the first cell that is not a number
     if table.header[:1] == [""] and 0 in numeric:
         numeric.remove(0)
@@ -124,7 +125,7 @@ def _score_column(reading: Reading, header: list[str], names: Sequence[int], num
 
 
 def _kind_by_heading(heading: str) -> str | None:
-    if re.fullmatch(_EVALUE, _layout.key(heading)):
+    if re.fullmatch(_EVALUE, layout.key(heading)):
         return "evalue"
     return "score" if re.search("bit|log|sim|ident", heading.lower()) else None
 
@@ -141,7 +142,7 @@ def _labelled(reading: Reading, rows: list[Any], columns: list[Any], values: Arr
     i, j = np.nonzero(values != _absent(reading))
     if not len(i):
         i = j = np.zeros(min(values.size, 1), int)  # one zero, to be refused as an empty prior
-    first, second = _objects.name_columns(reading, rows, columns)
+    first, second = objects.name_columns(reading, rows, columns)
     reading.report.counts["rows"] = len(i)
     return Scored(
         Column(first.values, first.codes[i]), Column(second.values, second.codes[j]), values[i, j], "score"
@@ -151,19 +152,17 @@ def _labelled(reading: Reading, rows: list[Any], columns: list[Any], values: Arr
 def scores_in_object(reading: Reading, source: Any, g: Network, h: Network) -> Scored | Entries:
     reading.report.format = type(source).__name__
     if sparse.issparse(source) or isinstance(source, np.ndarray):
-        return _objects.matrix_entries(reading, source)
-    if _objects.is_frame(source):
+        return objects.matrix_entries(reading, source)
+    if objects.is_frame(source):
         return _scores_in_frame(reading, source, g, h)
-    if _objects.is_keyed(source):
+    if objects.is_keyed(source):
         source = [row for key, value in source.items() for row in _dict_rows(key, value)]
-    rows = _objects.as_rows(reading, source, min(3, h.n_nodes))
+    rows = objects.as_rows(reading, source, min(3, h.n_nodes))
     fits = len(rows) == g.n_nodes and all(isinstance(row, list) and len(row) == h.n_nodes for row in rows)
     if fits and not any(isinstance(row[0], str) for row in rows):
-        return _objects.matrix_entries(reading, rows)
-    first, second, values = ([row[i] for row in _objects.as_rows(reading, rows, 3)] for i in range(3))
-    return Scored(
-        *_objects.name_columns(reading, first, second), _objects.as_numbers(reading, values), "score"
-    )
+        return objects.matrix_entries(reading, rows)
+    first, second, values = ([row[i] for row in objects.as_rows(reading, rows, 3)] for i in range(3))
+    return Scored(*objects.name_columns(reading, first, second), objects.as_numbers(reading, values), "score")
 
 
 def _scores_in_frame(reading: Reading, frame: Any, g: Network, h: Network) -> Scored:
@@ -177,14 +176,14 @@ def _scores_in_frame(reading: Reading, frame: Any, g: Network, h: Network) -> Sc
         and (len(header) > 20 or (nodes_on_top and not unnamed_triples))
     ):
         return _labelled(
-            reading, frame.index.tolist(), frame.columns.tolist(), _objects.as_numbers(reading, frame)
+            reading, frame.index.tolist(), frame.columns.tolist(), objects.as_numbers(reading, frame)
         )
-    names = _layout.paired_headings(header) or (0, 1)
+    names = layout.paired_headings(header) or (0, 1)
     value = _score_column(reading, header, names, [i for i in numeric if i not in names])
-    first, second, *rest = _objects.frame_columns(reading, frame, *value)
-    values = _objects.as_numbers(reading, rest[0]) if rest else np.ones(len(first))
+    first, second, *rest = objects.frame_columns(reading, frame, *value)
+    values = objects.as_numbers(reading, rest[0]) if rest else np.ones(len(first))
     kind = _kind_by_heading(header[value[0]]) if value and guessing else None
-    return Scored(*_objects.name_columns(reading, first, second), values, kind or "score")
+    return Scored(*objects.name_columns(reading, first, second), values, kind or "score")
 
 
 def _dict_rows(key: Any, value: Any) -> list[tuple[Any, ...]]:

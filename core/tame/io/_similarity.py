@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from tame._network import Network
-from tame._work import Progress
-from tame.io._document import Document, Reading, is_file
-from tame.io._edges import complete_rows
+from tame._base.network import Network
+from tame._base.report import PREVIEW_ROWS, Report, examples, leave_out, set_preview
+from tame._base.work import Progress
+from tame.io._formats.edges import complete_rows
+from tame.io._formats.matrices import Entries
 from tame.io._join import Nodes, join_pairs
-from tame.io._matrices import Entries
-from tame.io._report import PREVIEW_ROWS, Report, examples, leave_out, set_preview
 from tame.io._scores import as_scores, scores_in_file, scores_in_object
+from tame.io._text.document import Document, Reading, is_file
 from tame.kernels.jit import Array
 
 # Formats that list edges only, so that their nodes are in no order that a matrix could follow.

@@ -9,10 +9,10 @@ from collections.abc import Hashable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tame._errors import InputError
+from tame._base.errors import InputError
 
 if TYPE_CHECKING:
-    from tame._alignment import Alignment
+    from tame._model.alignment import Alignment
 
 
 def pairs_tsv(pairs: Iterable[tuple[Hashable, Hashable]]) -> bytes:

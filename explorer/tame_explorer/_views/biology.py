@@ -7,14 +7,14 @@ import numpy as np
 import panel as pn
 
 import tame
-from tame._biology import coexpression, function_scores
-from tame_explorer import _inputs
-from tame_explorer._session import Session
-from tame_explorer._views import charts, controls
-from tame_explorer._views.base import RESULT, View
-from tame_explorer._views.components import Html
-from tame_explorer._views.files import Slots
-from tame_explorer._views.markup import Markup, empty, heading, hint, join, table, tag
+from tame._measures.biology import coexpression, function_scores
+from tame_explorer._session import inputs
+from tame_explorer._session.session import Session
+from tame_explorer._views.data.files import Slots
+from tame_explorer._views.widgets import charts, controls
+from tame_explorer._views.widgets.base import RESULT, View
+from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.markup import Markup, empty, heading, hint, join, table, tag
 
 
 class Biology(View):
@@ -31,7 +31,7 @@ class Biology(View):
         self.layout = controls.panes(
             controls.pane(
                 Html(heading("Evidence")),
-                Slots(session, _inputs.BIOLOGY_SLOTS, tab),
+                Slots(session, inputs.BIOLOGY_SLOTS, tab),
                 reports,
                 width="300px",
                 gap=8,
@@ -43,7 +43,7 @@ class Biology(View):
 
     def refresh(self) -> None:
         alignment = self.session.alignment
-        in_g, in_h, expression = (_inputs.value(self.session.biology, slot) for slot in _inputs.BIOLOGY_SLOTS)
+        in_g, in_h, expression = (inputs.value(self.session.biology, slot) for slot in inputs.BIOLOGY_SLOTS)
         self.fill(self._function, _function, alignment, in_g, in_h)
         self.session.worker.look(self, partial(_expression, alignment, expression), self._show)
 

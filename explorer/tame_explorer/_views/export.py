@@ -4,14 +4,15 @@ from collections.abc import Callable
 from functools import partial
 
 from tame.io import _write
-from tame_explorer import _picture, _project
-from tame_explorer._picture import Style
-from tame_explorer._session import Session
-from tame_explorer._snippet import snippet
-from tame_explorer._views import controls
-from tame_explorer._views.base import RESULT, View
-from tame_explorer._views.components import Html
-from tame_explorer._views.markup import Markup, heading, hint, tag
+from tame_explorer._drawing import picture
+from tame_explorer._drawing.picture import Style
+from tame_explorer._session.session import Session
+from tame_explorer._sharing import project
+from tame_explorer._sharing.snippet import snippet
+from tame_explorer._views.widgets import controls
+from tame_explorer._views.widgets.base import RESULT, View
+from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.markup import Markup, heading, hint, tag
 
 _FILES = {
     "pairs.tsv": ("Pairs (TSV)", "Two columns of names, as other aligners' tools expect."),
@@ -34,10 +35,10 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
         "pairs.csv": partial(_write.pairs_csv, alignment),
         "triangles.csv": partial(_write.triangles_csv, alignment),
         "conserved.graphml": partial(_write.conserved_graphml, alignment),
-        "matrix.png": partial(_picture.matrix_png, session.frame, style, session.window, previous),
-        "film.png": partial(_picture.film_png, session.frames, style),
-        "film.gif": partial(_picture.film_gif, session.frames, style),
-        "project.tame": partial(_project.write, _project.Project.of(session)),
+        "matrix.png": partial(picture.matrix_png, session.frame, style, session.window, previous),
+        "film.png": partial(picture.film_png, session.frames, style),
+        "film.gif": partial(picture.film_gif, session.frames, style),
+        "project.tame": partial(project.write, project.Project.of(session)),
     }
     return writers[name]
 

@@ -3,29 +3,29 @@
 from collections.abc import Callable
 from typing import Any
 
-from tame_explorer._link import TABS
-from tame_explorer._session import Session
-from tame_explorer._views import controls
-from tame_explorer._views.base import View
+from tame_explorer._session.session import Session
+from tame_explorer._sharing.link import TABS
 from tame_explorer._views.biology import Biology
-from tame_explorer._views.compare import Compare
-from tame_explorer._views.components import Html
-from tame_explorer._views.curves import Curves
-from tame_explorer._views.data import DataTab, Picker
-from tame_explorer._views.explanation import Explanation
+from tame_explorer._views.compare.compare import Compare
+from tame_explorer._views.compare.sweep import SweepMap
+from tame_explorer._views.data.data import DataTab, Picker
 from tame_explorer._views.export import Export, PairsButton
-from tame_explorer._views.film import Film
-from tame_explorer._views.learn import Learn
-from tame_explorer._views.markup import tag
-from tame_explorer._views.matrix import Matrix
-from tame_explorer._views.neighbourhood import Neighbourhood
-from tame_explorer._views.overview import Overview
+from tame_explorer._views.learn.learn import Learn
+from tame_explorer._views.matrix.explanation import Explanation
+from tame_explorer._views.matrix.film import Film
+from tame_explorer._views.matrix.matrix import Matrix
+from tame_explorer._views.matrix.rule import Rule
 from tame_explorer._views.refine import Refiner, RefineTab
-from tame_explorer._views.rule import Rule
-from tame_explorer._views.status import Status
-from tame_explorer._views.stepper import Stepper
-from tame_explorer._views.sweep import SweepMap
-from tame_explorer._views.triangles import Triangles
+from tame_explorer._views.side.curves import Curves
+from tame_explorer._views.side.status import Status
+from tame_explorer._views.side.stepper import Stepper
+from tame_explorer._views.triangles.neighbourhood import Neighbourhood
+from tame_explorer._views.triangles.overview import Overview
+from tame_explorer._views.triangles.triangles import Triangles
+from tame_explorer._views.widgets import controls
+from tame_explorer._views.widgets.base import View
+from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.markup import tag
 
 SIDE = "clamp(284px, 17vw, 330px)"
 

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 import tame
-from tame_explorer._records import Refinement, Selection
-from tame_explorer._session import Session
-from tame_explorer._views import controls
-from tame_explorer._views.base import RESULT, View
-from tame_explorer._views.components import Html
-from tame_explorer._views.curves import sparkline
-from tame_explorer._views.markup import Markup, empty, heading, hint, join, origin, pager, table, tag
-from tame_explorer._views.neighbourhood import Neighbourhood
-from tame_explorer._views.style import BLUE
+from tame_explorer._session.records import Refinement, Selection
+from tame_explorer._session.session import Session
+from tame_explorer._views.side.curves import sparkline
+from tame_explorer._views.triangles.neighbourhood import Neighbourhood
+from tame_explorer._views.widgets import controls
+from tame_explorer._views.widgets.base import RESULT, View
+from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.markup import Markup, empty, heading, hint, join, origin, pager, table, tag
+from tame_explorer._views.widgets.style import BLUE
 
 METHODS = {"swap": "Swaps", "anneal": "Anneal"}
 PAGE = 10

@@ -1,0 +1,61 @@
+"""Arithmetic on X as one long vector: threaded, in place, and with no temporary copies."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from tame._base.work import QUIET, spans
+from tame.kernels import vectors
+from tame.kernels.jit import Array, Rows, frozen
+
+
+def dot(x: Array, y: Array) -> float:
+    x, y = frozen(x), frozen(y)
+    return sum(QUIET.map("", lambda a, b: vectors.dot(x[a:b], y[a:b]), spans(len(x))))
+
+
+def norm(x: Array) -> float:
+    return math.sqrt(dot(x, x))
+
+
+def moments(x: Array) -> Array:
+    """The sums of the first, second and fourth powers."""
+    x = frozen(x)
+    return np.sum(QUIET.map("", lambda a, b: vectors.moments(x[a:b]), spans(len(x))), axis=0)
+
+
+def combine(y: Array, a: float, x: Array, b: float) -> float:
+    """Set ``y = a y + b x``, and return its 2-norm."""
+    x, a, b = frozen(x), float(a), float(b)
+    return math.sqrt(sum(QUIET.map("", lambda p, q: vectors.combine(y[p:q], a, x[p:q], b), spans(len(y)))))
+
+
+def scale(y: Array, a: float) -> None:
+    if a != 1:
+        QUIET.map("", lambda p, q: vectors.scale(y[p:q], float(a)), spans(len(y)))
+
+
+def largest(x: Array) -> float:
+    """The largest magnitude."""
+    ends = QUIET.map("", lambda a, b: (x[a:b].max(initial=0), x[a:b].min(initial=0)), spans(len(x)))
+    return float(np.abs(ends).max())
+
+
+def compress(x: Array, density: float) -> Rows | None:
+    """The non-zeros of a matrix, or None if they are more than this share of it."""
+    sample = x[:: max(1, len(x) // 64)]
+    if np.count_nonzero(sample) > 2 * density * sample.size:
+        return None
+    x, counts, bounds = frozen(x), np.empty(len(x), np.int64), spans(*x.shape)
+    QUIET.map("", lambda a, b: vectors.count_rows(x, counts, a, b), bounds)
+    ptr = np.concatenate([[0], np.cumsum(counts)])
+    if ptr[-1] > density * x.size:
+        return None
+    columns, values = np.empty(ptr[-1], np.int32), np.empty(ptr[-1])
+    QUIET.map("", lambda a, b: vectors.compress_rows(x, (ptr, columns), values, a, b), bounds)
+    return ptr, columns, values
+
+
+def dense(x: Array | sparse.csr_array) -> Array:
+    return x.toarray() if isinstance(x, sparse.csr_array) else x

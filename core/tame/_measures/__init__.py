@@ -1,0 +1,1 @@
+"""What an alignment means for the biology."""

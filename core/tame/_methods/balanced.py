@@ -1,0 +1,91 @@
+"""A method past the paper, which keeps X doubly stochastic, so that no block can take over.
+
+It is softassign (Gold and Rangarajan, 1996) with TAME's contraction in the gain. X[i, a] is the
+probability that i goes with a. Each step works out what every pair would gain, given the others;
+exponentiates that, a little more sharply than the step before; and scales rows and columns (Sinkhorn)
+until none sums to more than 1. What a row lacks of 1 is the chance that its node has no partner.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from tame._base.vectors import combine, dot
+from tame._base.work import Work, uneven_spans
+from tame._methods.settings import DEFAULTS, Settings
+from tame._methods.step import Step, Update, age_after
+from tame._product.space import Space
+from tame.kernels import sinkhorn
+from tame.kernels.jit import Array, Lists
+
+# Gains are in conserved edges, at alpha = 0.5.
+SOFT, SHARP = 0.3, 6.0  # the inverse temperature, at the first and the last step of the schedule
+MOTIF = 0.1  # a conserved motif, once X is sharp; sooner, dense modules would freeze in wrong places
+LIKELY = 0.01  # less likely pairs add next to nothing to motifs, and without them the contraction is sparse
+LISTED, SCORE = 3.0, 0.5  # being in the prior at all, and each e-fold of its score over the median
+SINGLE = 5.2  # having no partner, when there is a prior to say who might have one
+SWEEPS = 10  # of Sinkhorn; the prices carry over between steps, so few are needed
+
+
+def update(space: Space, step: Step, settings: Settings, work: Work) -> Update:
+    """``x_next = (balance(exp(sharpness * gain)) + beta * x) / (1 + beta)``."""
+    age, length = age_after(step, settings), DEFAULTS["balanced"].iterations
+    along = min(1, (age - 1) / (length - 1))
+    sharpness = SOFT * (SHARP / SOFT) ** along
+    topology, trust = 2 * settings.alpha, 2 * (1 - settings.alpha)
+
+    x = carried(space, step)
+    gain = space.contract(x, "edge", work)
+    eigenvalue = dot(x, gain) / (dot(x, x) or 1)
+    late = MOTIF * max(0, 2 * along - 1)
+    if late and settings.motif != "edge":
+        ways = 2 if space.tensor(settings.motif, work).order == 3 else 6
+        motifs = space.contract(x * (x > LIKELY), settings.motif, work)
+        combine(gain, topology, motifs, topology * late / ways)
+    elif topology != 1:
+        combine(gain, topology, x, 0)
+    single = 0.0
+    if space.prior.ndim:
+        scores = space.prior.astype(float)
+        gain[space.prior_at] += trust * (LISTED + SCORE * np.log1p(scores / np.median(scores[scores > 0])))
+        single = trust * LISTED + topology * (SINGLE - LISTED)
+
+    prices = step._prices if age > 1 else np.zeros(space.shape[1], np.float32)
+    prices = _balance(space, gain, sharpness, single, prices, work)
+    a, b = 1 / (1 + settings.beta), settings.beta / (1 + settings.beta)
+    combine(gain, a, x, b)
+    return Update(gain, eigenvalue, (a, b, 0.0), prices)
+
+
+def carried(space: Space, step: Step) -> Array:
+    """The last X as probabilities: scaled, if another method made it, so that no row or column passes 1."""
+    x = space.vector(step.x)
+    if step.settings.method == "balanced" and step._age:
+        return x
+    n, m = space.shape
+    x = space.scaled(x, 1 / np.maximum(space.matrix(x).sum(axis=1), 1e-30), np.ones(m))
+    return space.scaled(x, np.ones(n), 1 / np.maximum(space.matrix(x).sum(axis=0), 1))
+
+
+def _balance(space: Space, gain: Array, sharpness: float, single: float, prices: Array, work: Work) -> Array:
+    """Turn gains into probabilities, in place. Return the columns' new prices, which are never negative."""
+    n, m = space.shape
+    cells: Lists = space.cells if space.sparse else (np.arange(n + 1) * m, np.empty(0, np.int32))
+    bounds, (peak, u) = uneven_spans(np.diff(cells[0]) + 1), np.empty((2, n), np.float32)
+
+    def exponentiate(start: int, stop: int) -> None:
+        sinkhorn.to_exponents(gain, cells, sharpness, prices, peak, start, stop)
+        part = gain[cells[0][start] : cells[0][stop]]
+        np.exp(part, out=part)  # NumPy's exp uses SIMD, and Numba's does not
+
+    work.within("Balancing", 0).map("", exponentiate, bounds)
+    slack = np.exp(np.clip(sharpness * single - peak.astype(float), -sinkhorn.DEPTH, sinkhorn.DEPTH))
+    free = np.exp(np.minimum(sharpness * prices, 25))  # the factor that brings a price to zero
+    v = np.ones(m, np.float32)
+    for sweep in range(SWEEPS):
+        task = partial(sinkhorn.balance_rows, gain, cells, v, slack, u)
+        sums = np.sum(work.within("Balancing", sweep / SWEEPS).map("", task, bounds), axis=0)
+        last, v = v, np.minimum(free, 1 / (sums + 1e-20)).astype(np.float32)
+    # Rows fit `last` and columns fit `v`, so with the smaller of the two, both do.
+    space.scaled(gain, u * space.allowed[0], np.minimum(last, v) * space.allowed[1], out=gain)
+    return np.maximum(prices - np.log(v) / sharpness, 0).astype(np.float32)

@@ -1,0 +1,38 @@
+"""One pass of IsoRank (Singh, Xu and Berger, 2008): a random walk on pairs of nodes, along edges."""
+
+import numpy as np
+
+from tame._base.errors import NoSignal
+from tame._base.vectors import combine, dot, moments, norm, scale
+from tame._base.work import Work
+from tame._methods.settings import Settings
+from tame._methods.step import Step, Update
+from tame._product.space import Space
+from tame.kernels.jit import Array
+
+
+def update(space: Space, step: Step, settings: Settings, work: Work) -> Update:
+    """``x_next = alpha * (R x + beta * x) + (1 - alpha) * w``, with each of the two parts summing to 1.
+
+    R spreads a pair's score evenly over the pairs of its neighbours. Beta 0 is IsoRank as published.
+    The result is scaled to length 1, like TAME's.
+    """
+    alpha, beta = settings.alpha, settings.beta
+    x = space.unit_vector(step)
+    y = space.contract(space.scaled(x, *shares(space)), "edge", work)
+    eigenvalue = dot(x, y)
+    a, b = 1 / (1 + beta), beta / (1 + beta)
+    if combine(y, a, x, b) == 0:
+        raise NoSignal("No edge carries signal: the prior's pairs have no neighbours. Raise beta above 0.")
+    prior_sum = float(space.prior.mean(dtype=float)) * (space.prior.size if space.prior.ndim else space.size)
+    walk, restart = alpha / moments(y)[0], (1 - alpha) / prior_sum
+    space.add_prior(y, walk, restart)
+    size = norm(y)
+    scale(y, 1 / size)
+    return Update(y, eigenvalue, (a * walk / size, b * walk / size, restart / size))
+
+
+def shares(space: Space) -> list[Array]:
+    """What each node of G, and of H, passes to one neighbour."""
+    tensor = space.tensor("edge")
+    return [1 / np.maximum(side.degree, 1) for side in (tensor.g, tensor.h)]

@@ -1,0 +1,28 @@
+"""One pass of the paper's Algorithm 2: the shifted symmetric higher-order power method."""
+
+from tame._base.errors import NoSignal
+from tame._base.vectors import combine, dot, norm, scale
+from tame._base.work import Work
+from tame._methods.settings import Settings
+from tame._methods.step import Step, Update
+from tame._product.space import Space
+
+
+def update(space: Space, step: Step, settings: Settings, work: Work) -> Update:
+    """``x_next = unit(alpha * unit(T x^2 + beta * x) + (1 - alpha) * w)``; the paper has alpha = 1."""
+    alpha, beta = settings.alpha, settings.beta
+    x = space.unit_vector(step)
+    y = space.contract(x, settings.motif, work)  # line 6: y = T x^2
+    eigenvalue = dot(x, y)  # line 7
+    a, b = 1 / (1 + beta), beta / (1 + beta)  # in proportion, so that no beta overflows
+    size = combine(y, a, x, b)  # line 8: y = y + beta * x
+    if size == 0:
+        raise NoSignal(
+            f"No {settings.motif} carries signal: none in G meets one in H through scores above zero. "
+            "Raise beta above 0, or try another prior, motif or method."
+        )
+    space.add_prior(y, alpha / size, 1 - alpha)  # line 9, then our mixing with the prior
+    mixed = norm(y) if alpha < 1 else 1.0
+    scale(y, 1 / mixed)
+    share = alpha / size / mixed
+    return Update(y, eigenvalue, (a * share, b * share, (1 - alpha) / mixed))

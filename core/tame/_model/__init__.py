@@ -1,0 +1,1 @@
+"""What is aligned and what comes of it: a problem, an alignment, its scores, motifs and examples."""

@@ -1,0 +1,94 @@
+"""How good an alignment is, by the paper's measures."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from tame._base.work import QUIET, Work
+from tame._model.motifs import is_copy
+from tame._model.problem import Problem
+from tame._product.space import space_of
+from tame.kernels.jit import Array, lists_of
+from tame.kernels.lists import find_all
+
+
+class Scores(dict[str, Any]):
+    """A dict of measures, which can also be read as attributes."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(f"There is no score {name!r}; there are {', '.join(self)}.") from None
+
+
+def score(problem: Problem, partner: Array, alpha: float) -> Scores:
+    pairs = int(np.count_nonzero(partner >= 0))
+    similarity = float(similarities(problem, partner).sum())
+    edges, gs3 = _conservation(problem, partner, "edge")
+    triangles, tgs3 = _conservation(problem, partner, "triangle")
+    ncv = 2 * pairs / sum(problem.shape)
+    scores = Scores(
+        pairs=pairs,
+        edges=edges,
+        triangles=triangles,
+        similarity=similarity,
+        objective=(1 - alpha) * similarity + alpha * triangles,
+        ncv=ncv,
+        gs3=gs3,
+        tgs3=tgs3,
+        ncv_gs3=math.sqrt(ncv * gs3),
+        ncv_tgs3=math.sqrt(ncv * tgs3),
+    )
+    if problem.truth is not None:
+        right, true = int(correct(problem.truth, partner).sum()), len(problem.truth)
+        scores.update(correct=right, true_pairs=true, precision=_share(right, pairs))
+        scores.update(recall=_share(right, true), f_nc=_share(2 * right, pairs + true))
+    return scores
+
+
+def conserved_motifs(problem: Problem, partner: Array, motif: str, work: Work = QUIET) -> int:
+    members = space_of(problem).tensor(motif, work).g.members
+    return int(is_copy(problem.h, partner[members], motif).sum())
+
+
+def similarities(problem: Problem, partner: Array) -> Array:
+    """For each node of G, the prior's score for its pair."""
+    if (prior := problem.similarity) is None:
+        return np.zeros(len(partner))
+    at = find_all(lists_of(prior), np.arange(len(partner)), partner)
+    return np.where(at >= 0, prior.data[at], 0.0)
+
+
+def correct(truth: Array, partner: Array) -> Array:
+    """For each node of G, whether its pair is a true one."""
+    right = np.zeros(len(partner), bool)
+    right[truth[partner[truth[:, 0]] == truth[:, 1], 0]] = True
+    return right
+
+
+def inverse(partner: Array, size: int) -> Array:
+    """For each node of H, its partner in G, or -1."""
+    owner = np.full(size, -1, np.int32)
+    owner[partner[partner >= 0]] = np.flatnonzero(partner >= 0)
+    return owner
+
+
+def aligned(members: Array, partner: Array) -> Array:
+    """The rows whose nodes all have partners."""
+    has = partner >= 0
+    return members[np.logical_and.reduce([has[column] for column in members.T])]
+
+
+def _conservation(problem: Problem, partner: Array, motif: str) -> tuple[int, float]:
+    """How many are conserved, and their share of all that either network has among aligned nodes."""
+    g, h = problem.g, problem.h
+    of_g, of_h = (g.edges, h.edges) if motif == "edge" else (g.triangles, h.triangles)
+    in_g, in_h = aligned(of_g, partner), aligned(of_h, inverse(partner, h.n_nodes))
+    both = int(is_copy(h, partner[in_g], motif).sum())
+    return both, _share(both, len(in_g) + len(in_h) - both)
+
+
+def _share(part: float, whole: float) -> float:
+    return part / whole if whole else 0.0

@@ -1,0 +1,62 @@
+"""Estimate memory before allocating it."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from tame._base.errors import TooLarge
+from tame._methods.settings import Settings
+from tame._model.problem import Problem
+
+# X, the next X, the best X so far, and the matching's two sorted copies with their ceilings.
+BYTES_PER_CELL = 21
+BYTES_PER_PAIR = 120
+BYTES_PER_TRIANGLE = 400  # while the kernels' indexes are built
+
+
+def estimate(problem: Problem, settings: Settings) -> int:
+    """About the most bytes that a run holds at once."""
+    n, m = problem.shape
+    indexes = BYTES_PER_TRIANGLE * (problem.g.n_triangles + problem.h.n_triangles)
+    pairs = 0 if problem.similarity is None else problem.similarity.nnz
+    cells = 0 if settings.constraint == "pairs" else n * m
+    return indexes + BYTES_PER_PAIR * pairs + BYTES_PER_CELL * cells
+
+
+def available() -> int:
+    """The bytes that this process could still take, within any limit on it or on its container."""
+    room = [psutil.virtual_memory().available]
+    used = psutil.Process().memory_info()
+    with suppress(OSError, ValueError):
+        room.append(int(Path("/sys/fs/cgroup/memory.max").read_text()) - used.rss)
+    with suppress(AttributeError):  # only some systems have this limit
+        if (cap := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
+            room.append(cap - used.vms)
+    return max(0, min(room))
+
+
+def require(problem: Problem, settings: Settings) -> None:
+    """Refuse at once a run that cannot fit."""
+    n, m = problem.shape
+    if settings.constraint == "pairs":
+        advice = "Keep fewer pairs in the prior, or fewer edges."
+    else:
+        advice = (
+            "The constraint 'pairs' (--constraint pairs) keeps X on the pairs of a similarity table, "
+            "so its memory follows their number."
+        )
+    _require(estimate(problem, settings), f"Aligning {n:,} x {m:,} nodes", advice)
+
+
+def require_dense(shape: tuple[int, int], what: str, advice: str = "") -> None:
+    """Refuse work that needs a few whole matrices, whatever the constraint."""
+    n, m = shape
+    _require(12 * n * m, f"{what} {n:,} x {m:,} nodes", advice)
+
+
+def _require(needed: int, what: str, advice: str) -> None:
+    if needed > (room := available()):
+        raise TooLarge(
+            f"{what} needs about {needed / 1e9:,.1f} GB of memory, and {room / 1e9:,.1f} GB is free. {advice}"
+        )

@@ -1,0 +1,107 @@
+"""The product of two motif tensors. It is never formed: it is only ever applied to X."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from tame._base import vectors
+from tame._base.errors import TooLarge
+from tame._base.work import QUIET, Work, spans, uneven_spans
+from tame._product.hypergraph import Hypergraph
+from tame.kernels import dense, sparse
+from tame.kernels.jit import Array, Lists, Rows, frozen
+from tame.kernels.lists import owners
+
+STAGE = "Contracting"
+MAX_OPERATIONS = 2e12  # of one dense contraction: some minutes on a laptop
+SPARSE_SHARE = 0.05  # a fuller X is not worth looking at as a sparse one
+SPARSE_PENALTY = 12  # one operation of a sparse kernel costs about this many of a dense one
+EVERY_CELL: Lists = (np.empty(0, np.int64), np.empty(0, np.int32))
+
+
+class Tensor:
+    """``T_H (x) T_G``, for motifs of two to four nodes."""
+
+    def __init__(self, g: Hypergraph, h: Hypergraph) -> None:
+        self.g, self.h, self.order, self.shape = g, h, g.order, (g.n, h.n)
+        self.empty = not (len(g.members) and len(h.members))
+
+    def operations(self) -> float:
+        """About how many arithmetic operations a dense contraction takes."""
+        g, h = self.g, self.h
+        if self.order == 4:
+            return 10.0 * g.members.size * len(h.faces)
+        sums = g.members.size * len(h.busiest) + len(g.busiest) * h.members.size
+        return float(sums + (2 * len(g.faces) * len(h.faces) if self.order == 3 else 0))
+
+    def contract(self, x: Array, work: Work = QUIET) -> Array:
+        """``T x^(m-1)`` for a float32 matrix, by whichever kernel is cheaper for it."""
+        if (rows := vectors.compress(x, SPARSE_SHARE)) and self.prefers(rows):
+            return self.contract_rows(rows, work=work).reshape(self.shape)
+        return self._contract_dense(x, work)
+
+    def prefers(self, x: Rows) -> bool:
+        """Whether the sparse kernel is the cheaper one for these non-zeros."""
+        usable = self.order < 4 and not self.empty
+        return usable and SPARSE_PENALTY * self._sparse_costs(x).sum() < self.operations()
+
+    def contract_rows(self, x: Rows, keep: Lists = EVERY_CELL, work: Work = QUIET) -> Array:
+        """The same for a sparse X of order two or three. The result is flat, and only the cells `keep`."""
+        g, h = self.g, self.h
+        y = np.zeros(g.n * h.n if keep is EVERY_CELL else len(keep[1]), np.float32)
+        if self.empty:
+            return y
+        if self.order == 2:
+            task = partial(sparse.contract_edges, x, g.neighbours, h.neighbours, keep, y)
+        else:
+            task = partial(sparse.contract_triples, x, *g.slots, h.around, h.closers, keep, y)
+        work.map(STAGE, task, uneven_spans(self._sparse_costs(x)))
+        return y
+
+    def _sparse_costs(self, x: Rows) -> Array:
+        """For each row of the result, about how many cells a sparse kernel visits."""
+        ptr, columns, _ = x
+        g, h = self.g, self.h
+        (g_ptr, centres), h_ptr = (
+            (g.neighbours, h.neighbours[0]) if self.order == 2 else (g.slots[0], h.around[0])
+        )
+        reach = np.bincount(owners(ptr), np.diff(h_ptr)[columns], g.n)
+        return np.bincount(owners(g_ptr), reach[centres], g.n) + g.degree * (len(columns) / g.n)
+
+    def _contract_dense(self, x: Array, work: Work) -> Array:
+        g, h = self.g, self.h
+        if (operations := self.operations()) > MAX_OPERATIONS:
+            raise TooLarge(
+                f"One step would take about {operations:.1e} operations, for {len(g.members):,} x "
+                f"{len(h.members):,} occurrences of the motif; the limit is {MAX_OPERATIONS:.0e}. "
+                "Choose a rarer motif, sparser networks, or triangles under the constraint 'pairs'."
+            )
+        y = np.zeros(self.shape, np.float32)
+        if self.empty or not (top := vectors.largest(x.ravel())):
+            return y
+        # Scale by a power of two, which is exact, so that products of entries use all of float32's
+        # range, and drop the entries whose products would be denormal.
+        power = self.order - 1
+        shift = min(100, 72 // power - math.frexp(top)[1], 120 // power)
+        blocks = -(-len(h.busiest) // dense.TILE)
+        spare = np.empty(blocks * len(g.busiest) * dense.TILE + 16, np.float32)  # NumPy asks for huge pages
+        skip = -spare.ctypes.data % 64 // 4
+        tiles = spare[skip : skip - 16].reshape(blocks, len(g.busiest), dense.TILE)
+        pack = partial(dense.pack, frozen(x), g.busiest, h.busiest, 2.0**shift, 2.0 ** (-125 // power), tiles)
+        work.within(STAGE, 0).map("", pack, spans(len(g.busiest), len(h.busiest)))
+
+        halt = np.zeros(1, bool)
+        out = y, math.factorial(power) * 2.0 ** (-shift * power), halt
+        chunks = g.plan[1]
+        if self.order == 2:
+            task = partial(dense.contract_edges, tiles, g.plan, h.closers, out)
+            costs = np.diff(chunks) * dense.LANES * h.n + h.members.size
+        elif self.order == 3:
+            task = partial(dense.contract_triples, tiles, g.plan, h.pairs, h.closers, out)
+            costs = 8 * np.diff(chunks[::4]) * len(h.faces) + h.members.size
+        else:
+            task = partial(dense.contract_faces, tiles, g.plan, h.faces, h.closers, out)
+            costs = 8 * np.diff(chunks) * len(h.faces) + h.members.size
+        work.map(STAGE, task, uneven_spans(costs / 4), halt)
+        return y

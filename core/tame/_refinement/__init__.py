@@ -1,0 +1,1 @@
+"""From pairs to better pairs: one file for each refinement."""

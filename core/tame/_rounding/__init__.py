@@ -1,0 +1,1 @@
+"""From X to pairs: the heaviest matching, and greedy b-matchings."""

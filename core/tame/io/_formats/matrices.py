@@ -1,0 +1,153 @@
+"""Matrices in files: .smat, Matrix Market, and dense tables with names on both sides."""
+
+import io
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from tame._base import limits
+from tame._base.report import shorten
+from tame.io._text.columns import NumberReader
+from tame.io._text.document import Document
+from tame.io._text.table import Table
+from tame.kernels.jit import Array
+
+
+@dataclass(frozen=True)
+class Entries:
+    """A matrix as a list. Positions count from 0 here, and from `base` in the file."""
+
+    shape: tuple[int, int]
+    rows: Array
+    columns: Array
+    values: Array
+    base: int = 0
+    symmetric: bool = False
+
+
+def read_smat(document: Document) -> Entries:
+    line, text = next(document.lines("#%"), (0, ""))
+    height, width, count = _read_sizes(document, text, line, 3)
+    return _entries(document, _read_body(document, line, 3, count), (height, width), base=0)
+
+
+def read_mtx(document: Document) -> Entries:
+    banner = document.head.partition("\n")[0].lower().split()
+    if len(banner) < 5 or banner[1] != "matrix" or banner[2] not in ("coordinate", "array"):
+        raise document.error("expected '%%MatrixMarket matrix coordinate FIELD SYMMETRY' (or 'array').", 1)
+    if banner[3] == "complex":
+        raise document.error("complex values cannot be used. Save the matrix as real or pattern.", 1)
+    symmetric = banner[4] != "general"
+    line, text = next(document.lines("%"), (0, ""))
+    height, width, *count = _read_sizes(document, text, line, 3 if banner[2] == "coordinate" else 2)
+    if symmetric and height != width:
+        raise document.error(f"a {height:,} x {width:,} matrix cannot be {shorten(banner[4])}.", line)
+    if count:
+        body = _read_body(document, line, 2 if banner[3] == "pattern" else 3, count[0])
+    else:  # column after column, and only the lower triangle if symmetric
+        skew = banner[4].startswith("skew")
+        values = _read_body(
+            document, line, 1, height * (height + 1 - 2 * skew) // 2 if symmetric else height * width
+        )
+        columns, rows = (
+            np.triu_indices(height, skew) if symmetric else np.divmod(np.arange(len(values)), max(height, 1))
+        )
+        body = np.column_stack([rows + 1, columns + 1, values])
+    return _entries(document, body, (height, width), 1, symmetric)
+
+
+def read_dense(table: Table, missing: float) -> tuple[list[str], list[str], Array]:
+    """Row names, column names and the numbers."""
+    document = table.document
+    if not table.header:
+        raise document.error(
+            "a matrix needs names in its first row. If they are there, set the header option."
+        )
+    header = table.header if len(table.header) == table.width - 1 else table.header[1:]
+    while header and not header[-1]:
+        header = header[:-1]
+    names, rows = [], []
+    for line, (name, *cells) in table.rows():
+        if len(cells) < len(header) or any(cells[len(header) :]):
+            raise document.error(f"this row has {len(cells):,} values under {len(header):,} names.", line)
+        names.append(name)
+        rows.append(table.numbers(cells[: len(header)], [line] * len(header), missing))
+        document.limit(len(rows) * len(header), limits.MAX_ROWS, "cells")
+    if not rows or not header:
+        raise document.error("the matrix has names, but no values.")
+    return names, header, np.array(rows)
+
+
+def _read_sizes(document: Document, text: str, line: int, count: int) -> list[int]:
+    cells = re.findall(r"[^\s,;]+", text)
+    if len(cells) != count or not all(re.fullmatch("[0-9]{1,30}", cell) for cell in cells):
+        raise document.error(
+            f"expected the matrix's size as {count} whole numbers, but found {shorten(text)!r}.", line
+        )
+    sizes = [int(cell) for cell in cells]
+    document.limit(max(sizes[:2]), limits.MAX_NODES, "nodes")
+    return sizes
+
+
+def _read_body(document: Document, after: int, width: int, count: int) -> Array:
+    """The `count` rows of `width` numbers that follow line `after`."""
+    document.limit(count, limits.MAX_ROWS, "rows")
+    parts, found = [np.empty((0, width))], 0
+    for first, text in document.blocks():
+        if first <= after:
+            first, text = after + 1, f"{text}\n".split("\n", after + 1 - first)[-1]
+        if not text.strip():
+            continue
+        try:
+            part = np.loadtxt(io.StringIO(text), comments=None, ndmin=2)
+        except ValueError:
+            part = None
+        parts.append(
+            part
+            if part is not None and part.shape[1] == width
+            else _read_untidy(document, first, text, width)
+        )
+        found += len(parts[-1])
+        if found > count:
+            break
+    if found != count:
+        raise document.error(
+            f"the size line declares {count:,} entries, "
+            f"but {'more' if found > count else f'only {found:,}'} follow. "
+            "The file may be damaged. If it is a plain table, set the format option to table.",
+            after,
+        )
+    document.report.counts["rows"] = count
+    return np.concatenate(parts)
+
+
+def _read_untidy(document: Document, first: int, text: str, width: int) -> Array:
+    cells, lines = [], []
+    for line, content in enumerate(text.split("\n"), first):
+        row = content.replace(";", " ").split()
+        if len(row) < width or content.count(",") > 1:
+            row = content.replace(";", " ").replace(",", " ").split()
+        if row and row[0][0] not in "#%":
+            if len(row) != width:
+                raise document.error(f"expected {width} numbers, but found {shorten(content)!r}.", line)
+            cells += row
+            lines += [line] * width
+    return NumberReader(document, ";" if ";" in text else " ")(cells, lines).reshape(-1, width)
+
+
+def _entries(
+    document: Document, body: Array, shape: tuple[int, int], base: int, symmetric: bool = False
+) -> Entries:
+    places = body[:, :2] - base
+    wrong = ~((places >= 0) & (places < shape) & (places == np.floor(places))).all(axis=1)
+    if wrong.any():
+        at = int(wrong.argmax())
+        raise document.error(
+            f"entry {at + 1:,} is at ({body[at, 0]:.10g}, {body[at, 1]:.10g}), outside a "
+            f"{shape[0]:,} x {shape[1]:,} matrix. This format counts from {base}."
+        )
+    values = body[:, 2] if body.shape[1] > 2 else np.ones(len(body))
+    return Entries(
+        shape, places[:, 0].astype(np.int32), places[:, 1].astype(np.int32), values, base, symmetric
+    )

@@ -1,0 +1,169 @@
+"""Recognise a format by its content. The file's name only settles doubts."""
+
+import re
+
+from tame.io._text import layout
+from tame.io._text.columns import MISSING, is_number
+from tame.io._text.document import Document
+from tame.io._text.options import FORMATS
+from tame.io._text.table import Table
+
+_SIGNATURES = {
+    "mtx": r"%%?MatrixMarket",
+    "leda": r"(#.*\n\s*)*+LEDA\.GRAPH",
+    "pajek": r"([%#].*\n\s*)*+\*(network|vertices)\b",
+    "graphml": r"(?=<)(?s:.*?)<(\w+:)?graphml\b",
+    "gml": r"((#|creator\b|version\b|comment\b).*\n\s*)*+(creator\s+\"[^\"]*\"\s*)?graph\s*\[",
+    "gct": r"\"?#1\.[23]\"?[\s,;]*\n",
+    "gaf": r"(!.*\n\s*)*?!\s*gaf-version",
+    "blast": r"# (T?BLAST[NPX]|PSIBLAST|DIAMOND|Fields:)",
+}
+_EXPORT = "Export the network as GraphML, SIF or an edge list"
+_OTHERS = {
+    r"(?=<)(?s:.*?)<gexf": f"GEXF (Gephi). {_EXPORT}",
+    r"(?=<)(?s:.*?)(xgmml|<graph\b)": f"XGMML. {_EXPORT}",
+    r"\[\s*\{(?s:.*?)\"(numberVerification|metaData|CXVersion|nodes)\"": f"CX (NDEx, Cytoscape). {_EXPORT}",
+    r"\{(?s:.*?)\"elements\"\s*:": f"Cytoscape.js JSON. {_EXPORT}",
+    r"\{\s*\"|\[\s*[\[{]": f"JSON. {_EXPORT}",
+    r"(?=<)(?s:.*?)<entrySet": "PSI-MI XML. Download the PSI-MITAB version",
+    r"(?=<)(?s:.*?)<(rdf:RDF|sbml|pathway)\b": f"a pathway in BioPAX, SBML or KGML. {_EXPORT}",
+    r"(?=<)(?s:.*?)<BlastOutput|T?BLAST[NPX] \d": "a BLAST report. Run BLAST with -outfmt 6",
+    r"<(!doctype html|html)": "a web page, as a failed download leaves. Download the raw file",
+    r"<\?xml": f"XML of an unknown kind. {_EXPORT}",
+    r"(strict\s+)?(di)?graph\b[^\n{]*+\s*\{\s": f"Graphviz DOT. {_EXPORT}",
+    r"nodedef>": f"GDF. {_EXPORT}",
+    r"dl[\s,]+n\s*=": f"UCINET DL. {_EXPORT}",
+    r">.*\n[A-Z*]{20,}\n": "FASTA. Compare the sequences with BLAST (-outfmt 6), and use that table",
+    r"!\s*gpad?-version": "GPAD. Download the GAF version",
+    r"format-version:": "an OBO ontology. Use an annotation file (GAF or gene2go)",
+    r"version https://git-lfs": "a Git LFS pointer, not the data. Download the raw file",
+    r"\{\\rtf": "rich text (RTF). Save it as plain text",
+}
+_MIX_UPS = {("network", "blast"), ("similarity", "sif")}
+_SIF_TYPES = re.compile(
+    r"p[pdrm]|rc|cr|gl|mp|interacts.?with|in-complex-with|controls-.*|binds|activates|inhibits|-+>?", re.I
+)
+
+
+def detect(document: Document) -> tuple[str, Table | None]:
+    """The format's name, and the table if one had to be opened to find it."""
+    if "format" in document.options:
+        return document.options["format"], None
+    for name, pattern in _SIGNATURES.items():
+        if re.match(pattern, document.head, re.I):
+            return name, None
+    for pattern, what in _OTHERS.items():
+        if re.match(pattern, document.head, re.I):
+            raise document.error(f"this is {what}.")
+    if _is_smat(document):
+        return "smat", None
+    table = Table(document)
+    return _table_format(table), table
+
+
+def open_as(document: Document) -> tuple[str, Table | None]:
+    """Like `detect`, but records the format, and refuses one that holds another kind of data."""
+    name, table = detect(document)
+    kind = document.report.kind
+    if name not in FORMATS[kind]:
+        # These three are told by their looks alone, which another kind of table may share.
+        if table and name in ("sif", "matrix", "blast") and (kind, name) not in _MIX_UPS:
+            name = "table"
+        else:
+            holds = next(other for other, names in FORMATS.items() if name in names)
+            raise document.error(
+                f"this file is in the {holds} format {name}, but it was given as the {kind}. "
+                "Check the order of the files, or set the format option."
+            )
+    document.report.format = document.choose("format", name)
+    return name, table
+
+
+def _is_smat(document: Document) -> bool:
+    lines = [line for line in document.head.split("\n")[:300] if line.strip() and line[0] not in "#%"]
+    rows = [re.split(r"[\s,;]+", line.strip(" \t,;")) for line in lines]
+    if not rows or len(rows[0]) != 3 or not all(re.fullmatch(r"[0-9]{1,18}", cell) for cell in rows[0]):
+        return False
+    if document.has_suffix(".smat"):
+        return True
+    height, width, count = map(int, rows[0])
+    entries = [row for row in rows[1:] if len(row) > 2]
+    if not entries or not all(re.fullmatch(r"[0-9]{1,18}", cell) for row in entries for cell in row[:2]):
+        return False
+    if any(int(row[0]) >= height or int(row[1]) >= width for row in entries):
+        return False
+    # Twenty rows that all fit under the first are no accident: if the count is off, the file is cut off.
+    return len(entries) >= 20 or count == sum(1 for _ in document.lines("#%")) - 1
+
+
+def _table_format(table: Table) -> str:
+    sample = table.sample
+    if table.find("biogridinteractionid") is not None or any(
+        row[12:13] in (["physical"], ["genetic"]) and len(row) >= 24 for row in sample
+    ):
+        return "biogrid"
+    if table.find("combinedscore") is not None and table.find("(protein|node)1") is not None:
+        return "string"
+    if any(len(row) >= 15 and "taxid:" in (row[9] + row[10]).lower() for row in sample):
+        return "mitab"
+    if any(len(row) >= 15 and row[4].startswith("GO:") for row in sample):
+        return "gaf"
+    if any(len(row) >= 8 and row[2].startswith("GO:") and (row[0] + row[1]).isdigit() for row in sample):
+        return "gene2go"
+    if _is_blast(table):
+        return "blast"
+    if _is_matrix(table):
+        return "matrix"
+    return "sif" if "columns" not in table.document.options and _is_sif(table) else "table"
+
+
+def _is_blast(table: Table) -> bool:
+    """Whether the first twelve columns are BLAST's standard ones."""
+    rows = [row for row in table.sample if len(row) >= 12]
+    if not rows or (layout.is_numeric(rows, 1) and table.header and table.find("evalue") is None):
+        return False
+    places = [cell for row in rows[:20] for cell in row[3:10]]
+    if not all(layout.is_numeric(rows, i) for i in range(2, 12)) or any(
+        re.search(r"[.,](?!0*$|\d{3}$)", c) for c in places
+    ):
+        return False
+    # In a custom order, columns 11 and 12 may be other than the e-value and the bit score.
+    evalues = any(re.fullmatch(r"0|\d[.,]\d+|.*[eE]-\d+", row[10]) for row in rows)
+    return evalues and not any("e-" in row[11].lower() for row in rows)
+
+
+def _is_matrix(table: Table) -> bool:
+    """Whether this is a block of numbers with names above it and to its left."""
+    header, sample = table.header, table.sample
+    if not header or table.width < 3 or "columns" in table.document.options:
+        return False
+    filled = [i for i in range(1, min(table.width, 20)) if layout.cells_of(sample, i)]
+    if not all(layout.is_numeric(sample, i) for i in filled):
+        return False
+    if all(row[0] in header for row in sample):
+        return True
+    if not all(is_number(cell) or cell.lower() in MISSING for cell in layout.cells_of(sample, 1)):
+        return False
+    could_be_ids = not layout.has_fractions(sample, 1)
+    from_pandas = could_be_ids and header in (["", "0", "1"], ["", "0", "1", "2"])
+    if from_pandas or layout.names_columns(header, []):
+        return False
+    return not could_be_ids or not header[0] or len(header) == table.width - 1
+
+
+def _is_sif(table: Table) -> bool:
+    """Whether the second column holds types of interaction, and so the partners are in the third."""
+    rows = [row for row in table.sample if len(row) > 2 and row[2]]
+    if not rows or layout.is_numeric(rows, 1) or layout.paired_headings(table.header):
+        return False
+    sources, types, targets = (set(layout.cells_of(rows, i)) for i in range(3))
+    if table.document.has_suffix(".sif"):
+        return types.isdisjoint(sources) or not layout.is_numeric(rows, 2)
+    two_cells = any(len(row) == 2 and row[1] for row in table.sample)
+    if table.header or two_cells or not types.isdisjoint(sources.union(*(row[2:] for row in rows))):
+        return False
+    if any(map(_SIF_TYPES.fullmatch, types)):
+        return True
+    verbs = all(re.fullmatch(r"[a-z][a-zA-Z _-]+", name) for name in types) and not layout.is_numeric(rows, 2)
+    few = len(types) <= max(1, len(rows) // 3)
+    return few and (not sources.isdisjoint(targets) or (verbs and len(types) < len(targets)))

@@ -1,0 +1,224 @@
+"""Guesses about a table, made from its first rows: the delimiter, the header, what the columns hold."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations
+from string import digits
+
+from tame.io._text.columns import MISSING, is_number
+
+Rows = Sequence[list[str]]
+
+TITLE_ROWS = 12
+_SIDES = [
+    ("source", "target"),
+    ("from", "to"),
+    ("bait", "prey"),
+    ("query", "subject"),
+    ("query", "target"),
+    ("query", "hit"),
+    ("qseq", "sseq"),
+    ("qacc", "sacc"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("source", "destination"),
+    ("start", "end"),
+    ("head", "tail"),
+    ("left", "right"),
+    ("first", "second"),
+    ("regulator", "target"),
+    ("tf", "target"),
+    ("ligand", "receptor"),
+    ("kinase", "substrate"),
+    ("parent", "child"),
+]
+_NOUNS = "gene|protein|prot|interactor|node|vertex|symbol|name|uniprot|entrez|ensembl|accession|orf|locus"
+_WORDS = (
+    f"{_NOUNS}|u?id|tax|alt|acc|ver|label|item|partner|participant|entity|entry|molecule"
+    "|group|term|go|family|cluster|network|column"
+)
+_HEADING = re.compile(
+    rf"(?:{_WORDS}|{'|'.join(word for pair in _SIDES for word in pair)})+s?[ab12gh]?|v(ar)?[12]"
+)
+_FRACTION = re.compile(r"[.,]0*[1-9]|[eE]-")
+_PHRASE = re.compile(rf"[a-z ]*\b(?:{_NOUNS}|id)s?\b[a-z ]*[12]?")
+
+
+def key(heading: str) -> str:
+    """A heading without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", heading[:80].lower())
+
+
+def guess_delimiter(lines: Sequence[str]) -> str:
+    """The mark that most lines hold. A space stands for any run of blanks."""
+    lines = [re.sub(r'"[^"]*"', "q", line[:2000].strip()) for line in lines]
+    # Neither NetworkX's trailing {attributes} nor a decimal comma after a space makes a file CSV.
+    lines = [re.sub(r"^([^,;{]+\s)(\{.*\}|\d+,\d+(e.\d+)?)$", r"\g<1>0", line, flags=re.I) for line in lines]
+    lines = lines[min(len(lines) // 3, 10) :]  # past any title
+    holding = {mark: sum(mark in line for line in lines) for mark in ("\t", ";", ",", " | ", " ", "|")}
+    punctuation = max(";,", key=lambda mark: (holding[mark], -lines[-1].find(mark)))
+    for mark in ("\t", punctuation, " | ", " ", "|"):
+        if holding[mark] > len(lines) / 2 or (mark == "\t" and holding[mark] == len(lines) / 2):
+            return "|" if mark == " | " else mark
+    return max(("\t", punctuation, " "), key=holding.__getitem__)
+
+
+def usual_width(rows: Rows) -> int:
+    widths = Counter(len(row) for row in reversed(rows) if len(row) > 1)
+    return widths.most_common(1)[0][0] if widths else 1
+
+
+def cells_of(rows: Rows, column: int) -> list[str]:
+    return [row[column] for row in rows if len(row) > column and row[column]]
+
+
+def is_numeric(rows: Rows, column: int) -> bool:
+    """Whether a column holds numbers, allowing for a few bad cells that the reader will then name."""
+    cells = [cell for cell in cells_of(rows, column) if cell.lower().strip("+-") not in {*MISSING, "inf"}]
+    return sum(map(is_number, cells)) > 0.6 * len(cells)
+
+
+def has_fractions(rows: Rows, column: int) -> bool:
+    """Whether a column holds measurements, which cannot be ids."""
+    cells = cells_of(rows, column)
+    return is_numeric(rows, column) and sum(bool(_FRACTION.search(cell)) for cell in cells) > len(cells) / 4
+
+
+def is_row_number(rows: Rows, column: int) -> bool:
+    cells = cells_of(rows, column)
+    return any(cells == [str(first + i) for i in range(len(rows))] for first in (0, 1))
+
+
+def has_row_names(rows: Rows) -> bool:
+    """Whether the first column numbers the rows. R keeps the old numbers when rows are picked or sorted."""
+    numbers = {cell for cell in cells_of(rows, 0) if cell.isdigit()}
+    return is_row_number(rows, 0) or (
+        len(numbers) == len(rows) and not is_numeric(rows, 1) and not is_numeric(rows, 2)
+    )
+
+
+def columns_sharing_names(rows: Rows, tried: Sequence[int]) -> tuple[int, int] | None:
+    """One of the `tried` columns and another that has the same names, as the two ends of edges do."""
+    names = [
+        set() if is_numeric(rows, i) else {cell for cell in cells_of(rows, i) if cell.lower() not in MISSING}
+        for i in range(min(usual_width(rows), 20))
+    ]
+    for i, j in combinations(range(len(names)), 2):
+        if (i not in tried and j not in tried) or len(names[i] & names[j]) <= 2:
+            continue
+        if sum(row[i : i + 1] == row[j : j + 1] for row in rows) < len(rows) / 2:  # not a mere copy
+            return i, j
+    return None
+
+
+def starts_with_row_numbers(rows: Rows) -> bool:
+    """Whether rows are numbered, with the names in the next two columns."""
+    numbers, first, second = (set(cells_of(rows, i)) for i in range(3))
+    return is_row_number(rows, 0) and numbers.isdisjoint(first) and not first.isdisjoint(second)
+
+
+def paired_headings(header: Sequence[str]) -> tuple[int, int] | None:
+    """The first two headings that belong together, such as source and target, or Gene A and Gene B."""
+    keys = [key(heading) for heading in header[:100]]
+    for i, heading in enumerate(keys):
+        if not _is_heading(header[i]):
+            continue
+        partners = [heading.replace(one, other, 1) for one, other in _SIDES if one in heading]
+        for one, other in ("ab", "12"):
+            partners += [heading[:at] + other + heading[at + 1 :] for at, c in enumerate(heading) if c == one]
+        for partner in partners:
+            if partner in keys:
+                return i, keys.index(partner)
+    return None
+
+
+def count_titles(rows: Rows) -> int:
+    """How many rows stand above the table: those above a clear header, or else those of another shape."""
+    for at, row in enumerate(rows[:TITLE_ROWS]):
+        below = rows[at + 1 :]
+        wide = len(row) >= usual_width(rows[at:]) - 1
+        if (
+            wide
+            and names_columns(row, below)
+            and (paired_headings(row) or all(len(r) != len(row) or "" in r for r in rows[:at]))
+        ):
+            return at
+        if sum(map(bool, row)) > 1 and not _is_foreign(row, below):
+            break
+    top = range(min(TITLE_ROWS, len(rows) - 1))
+    return next((at for at in top if not _is_title(rows[at], rows[at + 1 :])), len(top))
+
+
+def _is_title(row: list[str], below: Rows) -> bool:
+    filled, width = [cell for cell in row if cell], usual_width(below)
+    if len(filled) == 1:  # unless it is a row typed with spaces, or one with a cell left empty
+        words = filled[0].split()
+        return _is_foreign(words, below) if len(words) == width else len(words) > 1 or len(row) == 1
+    even = len(below) > 2 and all(len(other) == width for other in below[3:] or below)
+    weighted = len(row) == width + 1 and is_number(row[-1])
+    return even and len(row) > width and not weighted and _is_foreign(row, below)
+
+
+def names_columns(row: list[str], below: Rows) -> bool:
+    """Whether `row` is a header by its words."""
+    below = [other for other in below if other != row]
+    pair = paired_headings(row) or (0, 1)
+    cells = [row[i] for i in pair if i < len(row)]
+    if len(cells) < 2 or not all(map(_is_heading, cells)) or any(map(is_number, row)):
+        return False
+    # Descriptions such as "protein kinase" also have these words, but headings come as a matching pair.
+    plain = any(_HEADING.fullmatch(key(cell)) for cell in cells)
+    if not (plain or paired_headings(row) or key(cells[0])[-2:] == key(cells[1])[-2:]):
+        return False
+    # node1 and geneA are names, not headings, if they come again or if node3 or geneC follows.
+    names = {cell for i in pair for cell in cells_of(below, i)}
+    stems = {cell[:-1] for cell in cells if cell[-1] in "12abAB"}
+    alike = any(name.rstrip(digits) in stems or name[:-1] in stems for name in names)
+    return not alike and names.isdisjoint(cells)
+
+
+def differs_from_data(row: list[str], below: Rows) -> bool:
+    """Whether `row` is a header by its looks: words above numbers, or above ids that all have digits."""
+    below = [other for other in below if other != row]
+    if not below:
+        return False
+    words = [i for i, cell in enumerate(row[:100]) if cell.lower() not in {*MISSING, "inf", "-inf"}]
+    words = [i for i in words if not is_number(row[i])]
+    if not row[0] and len(row) > 2 and all(row[1:]) and len(cells_of(below, 0)) == len(below):
+        return True  # the corner above row names
+    if _repeats_row_names(row, below):
+        return True
+    if not _is_foreign(row, below):
+        return False
+    if any(is_numeric(below, i) if i > 1 else len(words) > 2 and has_fractions(below, i) for i in words):
+        return True
+    if words[:2] != [0, 1]:
+        return False
+    if len(below) > 2 and all(map(is_number, cells_of(below, 0) + cells_of(below, 1))):
+        return True
+    columns = [set(cells_of(below, i)) for i in words]
+    with_digits = sum(len(ids) for ids in columns if all(re.search(r"\d", id_) for id_ in ids))
+    return with_digits >= 20 and not re.search(r"\d", "".join(row))
+
+
+def _repeats_row_names(row: list[str], below: Rows) -> bool:
+    """Whether `row` is the top of an adjacency table: the rows' names in order, with or without a corner."""
+    size = len(below[0]) - 1
+    if size < 3 or len(below) < min(size, 10) or (len(row) > size and is_number(row[0])):
+        return False
+    return row[-size:][: len(below)] == cells_of(below, 0) and is_numeric(below, 1)
+
+
+def _is_foreign(row: list[str], below: Rows) -> bool:
+    """Whether neither of the row's first two cells comes again as a name."""
+    return not any(cell in other[:2] for other in below for cell in row[:2] if cell)
+
+
+def is_id_heading(heading: str) -> bool:
+    return re.fullmatch(rf"(?:{_NOUNS}|id|ncbi|hgnc|probe|transcript)+", key(heading)) is not None
+
+
+def _is_heading(cell: str) -> bool:
+    words = re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", cell)).lower().strip()
+    return len(cell) < 60 and bool(_HEADING.fullmatch(key(cell)) or _PHRASE.fullmatch(words))

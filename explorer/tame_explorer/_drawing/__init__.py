@@ -1,0 +1,1 @@
+"""From X to pixels: the order of rows and columns, bins, colours and pictures."""

@@ -1,0 +1,145 @@
+"""The one public class."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+
+import tame
+from tame_explorer._serving import visit
+from tame_explorer._session import inputs
+from tame_explorer._session.records import Data, as_dict, checked_settings
+from tame_explorer._session.session import Session
+from tame_explorer._sharing import link, project
+from tame_explorer._views.page import VIEWS, Page
+
+
+class Explorer(pn.viewable.Viewer):
+    """The dashboard. It shows itself in a notebook, and has ``.servable()`` for ``panel serve``.
+
+    Parameters
+    ----------
+    problem
+        A `tame.Problem`, or the name of an example.
+
+    Examples
+    --------
+    >>> explorer = Explorer("toy")
+    >>> explorer.advance(2, beta=1)
+    >>> explorer.step.index
+    2
+    >>> explorer.close()
+    """
+
+    def __init__(self, problem: tame.Problem | str = "classroom") -> None:
+        if not isinstance(problem, tame.Problem | str):
+            raise tame.InputError(
+                f"problem must be a tame.Problem or an example's name, not {type(problem).__name__}."
+            )
+        super().__init__()
+        session = self._session = Session()
+        if session.worker.served:
+            visit.attend(session)
+        else:
+            _prepare_notebook()
+        if not isinstance(problem, str):
+            session.load(lambda _: Data(problem, f"{problem.g.name} and {problem.h.name}"))
+        elif session.worker.served:
+            fields = {
+                name: values[0].decode(errors="replace") for name, values in pn.state.session_args.items()
+            }
+            link.follow(session, fields, problem)
+        else:
+            session.load(inputs.example(problem))
+        if not session.worker.served:
+            self._wait()
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str]) -> "Explorer":
+        """Open a project file that the Export tab saved."""
+        try:
+            data = Path(path).read_bytes()
+        except OSError as error:
+            raise tame.InputError(f"Cannot read {path}: {error.strerror}.") from None
+        explorer = cls("toy")
+        project.open_project(
+            explorer._session, inputs.Received.of(os.fspath(path), data, explorer._session.inputs)
+        )
+        if not explorer._session.worker.served:
+            explorer._wait()
+        return explorer
+
+    @property
+    def problem(self) -> tame.Problem:
+        """The problem that is loaded now."""
+        return self._loaded().problem
+
+    @property
+    def step(self) -> tame.Step:
+        """The step in view."""
+        return self._loaded().frame.step
+
+    @property
+    def alignment(self) -> tame.Alignment:
+        """The alignment in view: the step's, or the refined one."""
+        return self._loaded().alignment
+
+    def advance(self, steps: int = 1, **settings: Any) -> None:
+        """Set the controls to `settings`, named as in `tame.Settings`; press Step `steps` times; wait."""
+        session = self._loaded()
+        kept = {"constraint": session.constraint} if "method" in settings else as_dict(session.settings)
+        session.param.update(as_dict(checked_settings(kept | settings)))
+        for _ in range(steps):
+            session.step()
+        self._wait()
+
+    def view(self, name: str) -> pn.viewable.Viewer:
+        """One part of the dashboard, such as ``"matrix"``, to show alone. It follows this explorer."""
+        if name not in VIEWS:
+            raise tame.InputError(f"There is no view {name!r}. Choose from {', '.join(VIEWS)}.")
+        return VIEWS[name](self._loaded()).standing_alone()
+
+    def close(self) -> None:
+        """Stop all work, and free the memory and temporary files. A served page does this by itself."""
+        self._session.close()
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        return (
+            Page(self._session, "100vh" if self._session.worker.served else "780px")
+            .standing_alone()
+            .__panel__()
+        )
+
+    def servable(
+        self, title: str | None = "TAME Explorer", *args: Any, **options: Any
+    ) -> pn.viewable.Viewable:
+        """Make this the page that ``panel serve`` shows."""
+        return super().servable(title, *args, **options)
+
+    def _loaded(self) -> Session:
+        if not self._session.data:
+            self._wait()
+        if self._session.closed:
+            raise tame.InputError("This explorer has been closed. Make a new one.")
+        return self._session
+
+    def _wait(self) -> None:
+        """Finish what is running, and raise its error here as well as showing it."""
+        session = self._session
+        session.error = None
+        try:
+            session.worker.wait()
+        except KeyboardInterrupt:
+            session.stop()
+            raise
+        if session.error:
+            raise session.error
+
+
+def _prepare_notebook() -> None:
+    """Load Panel's scripts from the package and not from the internet, unless the user has loaded them."""
+    shell = sys.modules.get("IPython") and sys.modules["IPython"].get_ipython()
+    if getattr(shell, "kernel", None) and not pn.extension._loaded:
+        pn.extension(inline=True)

@@ -1,0 +1,225 @@
+"""Where a session's data comes from: examples, and uploads that are read as they arrive."""
+
+import weakref
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from typing import Any
+
+import tame
+from tame import io
+from tame._base import limits
+from tame._model.examples import EXAMPLES
+from tame.io import _fetch
+from tame_explorer._jobs.budget import Pool, size_text
+from tame_explorer._jobs.worker import Task
+from tame_explorer._session.records import Data, Notice, Refinement, Run
+from tame_explorer._session.session import Session
+
+FETCHED = {name: f"{about}. {_fetch.credit(name)}" for name, about in _fetch.DATASETS.items()}
+# Each slot's label, and the kind of input that it is read as.
+SLOTS = {
+    "g": ("Network G", "network"),
+    "h": ("Network H", "network"),
+    "similarity": ("Prior", "similarity"),
+    "truth": ("Truth", "pairs"),
+    "annotations_g": ("Annotations of G", "annotations"),
+    "annotations_h": ("Annotations of H", "annotations"),
+    "expression": ("Expression", "expression"),
+}
+PROBLEM_SLOTS, BIOLOGY_SLOTS = tuple(SLOTS)[:4], tuple(SLOTS)[4:]
+
+
+def _charge(holder: object, share: Pool, size: int, what: str) -> None:
+    if not share.take(size):
+        raise tame.TooLarge(
+            f"The server has no room for {what} ({size_text(size)}). Remove a file, or try again later."
+        )
+    weakref.finalize(holder, share.give, size)
+
+
+class Received:
+    """Uploaded files, which count against the visitor's share of memory for as long as they are held."""
+
+    def __init__(self, announced: Sequence[tuple[str, int]], share: Pool) -> None:
+        if not 1 <= len(announced) <= 2 or min(size for _, size in announced) < 0:
+            raise tame.InputError("Choose one file, or two group tables for a truth.")
+        name, size = " and ".join(name for name, _ in announced), sum(size for _, size in announced)
+        if size > limits.MAX_UPLOAD_BYTES:
+            raise tame.TooLarge(
+                f"{name} has {size / 1e6:,.0f} MB; uploads may have "
+                f"{limits.MAX_UPLOAD_BYTES / 1e6:,.0f} MB. Compress it with gzip, "
+                "or give its path to `tame explore`."
+            )
+        _charge(self, share, size, name)
+        self.name, self.size = name, size
+        self.files: list[io.Upload] = []
+
+    @classmethod
+    def of(cls, name: str, data: bytes, share: Pool) -> "Received":
+        received = cls([(name, len(data))], share)
+        received.files.append(io.Upload(name, data))
+        return received
+
+    @property
+    def source(self) -> Any:
+        return self.files[0] if len(self.files) == 1 else tuple(self.files)
+
+    def turn(self, task: Task) -> Any:
+        return task.turn("slow", min(8 * self.size, task.most_memory))
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """The upload in one slot. With neither `value` nor `error`, it has yet to be read."""
+
+    received: Received
+    overrides: dict[str, Any] = field(default_factory=dict)
+    value: Any = None
+    error: str = ""
+
+    @property
+    def unread(self) -> "Entry":
+        return Entry(self.received, self.overrides)
+
+    def code(self, reader: str, *networks: str) -> str:
+        """The call that reads it again. `repr` keeps a file's name a string, whatever is in it."""
+        names = tuple(file.name for file in self.received.files)
+        options = (f"{name}={value!r}" for name, value in self.overrides.items())
+        source = repr(names[0] if len(names) == 1 else names)
+        return f"tame.io.{reader}({', '.join([source, *networks, *options])})"
+
+
+_fetched: weakref.WeakValueDictionary[str, tame.Problem] = weakref.WeakValueDictionary()
+
+
+@cache
+def _generated(name: str) -> tame.Problem:
+    """A problem never changes, so all visitors share it."""
+    return tame.example(name)
+
+
+def example(name: str) -> Callable[[Task], Data]:
+    def source(task: Task) -> Data:
+        if name in FETCHED:
+            with task.turn("large"):
+                problem = _fetched.get(name) or tame.Problem(**tame.fetch(name, **task.hooks))
+            _fetched[name] = problem
+            return Data(problem, name, f"problem = tame.Problem(**tame.fetch({name!r}))", name)
+        if name not in EXAMPLES:
+            raise tame.InputError(
+                f"There is no example {name!r}. Choose from {', '.join([*EXAMPLES, *FETCHED])}."
+            )
+        return Data(_generated(name), name, f"problem = tame.example({name!r})", name)
+
+    return source
+
+
+def read_entry(slot: str, entry: Entry, g: Any, h: Any, task: Task) -> Entry:
+    kind = SLOTS[slot][1]
+    networks = {"network": (), "annotations": (g if slot == "annotations_g" else h,)}.get(kind, (g, h))
+    try:
+        with entry.received.turn(task):
+            read = getattr(io, f"read_{kind}")(
+                entry.received.source, *networks, **entry.overrides, **task.hooks
+            )
+    except (tame.InputError, tame.TooLarge) as error:
+        return replace(entry, error=str(error))
+    return replace(entry, value=read)
+
+
+def value(held: dict[str, Entry], slot: str) -> Any:
+    """What was read from a slot, or None."""
+    return held[slot].value if slot in held else None
+
+
+def entries(session: Session, slot: str) -> dict[str, Entry]:
+    return session.biology if slot in BIOLOGY_SLOTS else session.files
+
+
+def put(session: Session, slot: str, entry: Entry | None) -> None:
+    """Fill or empty a slot, then read whatever can now be read."""
+    others = {
+        name: other.unread if slot in ("g", "h") and name in ("similarity", "truth") else other
+        for name, other in entries(session, slot).items()
+        if name != slot
+    }
+    setattr(
+        session, "biology" if slot in BIOLOGY_SLOTS else "files", others | ({slot: entry} if entry else {})
+    )
+    read_pending(session)
+
+
+def read_pending(session: Session, then: Callable[[], Any] | None = None) -> None:
+    held, problem = session.files | session.biology, session.data and session.problem
+    waiting = [slot for slot in SLOTS if slot in held and held[slot].value is None and not held[slot].error]
+
+    def job(task: Task) -> None:
+        read: dict[str, Entry] = {}
+        for slot in waiting:
+            if slot in BIOLOGY_SLOTS:
+                g, h = problem.g, problem.h
+            else:
+                g, h = value(held | read, "g"), value(held | read, "h")
+            if slot in ("g", "h") or (g is not None and h is not None):
+                read[slot] = read_entry(slot, held[slot], g, h, task)
+                task.post(store, slot, read[slot])
+
+    def store(slot: str, entry: Entry) -> None:
+        name = "biology" if slot in BIOLOGY_SLOTS else "files"
+        session.param.update({name: getattr(session, name) | {slot: entry}})
+        if entry.error:
+            session.notice = Notice(entry.error)
+
+    session.run("file", "Reading the files", job, then=then)
+
+
+def load_files(session: Session) -> None:
+    """Make the uploaded files the problem, once they have all been read."""
+
+    def load() -> None:
+        files = session.files
+        if errors := [entry.error for entry in files.values() if entry.error]:
+            session.notice = Notice(f"{errors[0]}\nReplace or remove that file, or change how it is read.")
+        elif not {"g", "h"} <= set(files):
+            session.notice = Notice("Choose a file for each of the two networks first.", "warn")
+        else:
+            session.load(
+                partial(_from_files, files, session.inputs), partial(setattr, session, "tab", "matrix")
+            )
+
+    read_pending(session, load)
+
+
+def _from_files(files: dict[str, Entry], share: Pool, task: Task) -> Data:
+    slots = [slot for slot in PROBLEM_SLOTS if slot in files]
+    lines = [
+        f"{slot} = " + files[slot].code(f"read_{SLOTS[slot][1]}", *("" if slot in ("g", "h") else "gh"))
+        for slot in slots
+    ]
+    lines.append(
+        f"problem = tame.Problem({', '.join(['g', 'h', *(f'{slot}={slot}' for slot in slots[2:])])})"
+    )
+    problem = tame.Problem(**{slot: files[slot].value for slot in slots})
+    return Data(charged(problem, share), "your files", "\n".join(lines))
+
+
+def charged(problem: tame.Problem, share: Pool) -> tame.Problem:
+    """Count a visitor's own problem, with the indexes that steps will build, against their share."""
+    size = sum(150 * net.n_nodes + 50 * net.n_edges + 100 * net.n_triangles for net in (problem.g, problem.h))
+    size += 0 if problem.similarity is None else 40 * problem.similarity.nnz
+    _charge(problem, share, size, "these networks")
+    return problem
+
+
+def import_pairs(session: Session, received: Received) -> None:
+    """Keep another aligner's pairs as a run."""
+    problem = session.problem
+
+    def job(task: Task) -> Run:
+        with received.turn(task):
+            alignment = tame.Alignment.from_pairs(problem, received.source)
+            alignment.scores  # noqa: B018  (counted here, and not on the page's thread)
+        return Run(received.name, Refinement(alignment, file=received.name))
+
+    session.run("file", "Reading the pairs", job, session.keep)

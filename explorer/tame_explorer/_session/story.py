@@ -1,0 +1,51 @@
+"""What a run of steps shows, in numbers and in words."""
+
+from collections.abc import Sequence
+
+import tame
+from tame._runs.align import best_step
+
+# X has collapsed once it rests on less than this share of the most cells that ever carried it.
+COLLAPSED = 0.25
+
+
+def measures(summary: tame.StepSummary) -> dict[str, float]:
+    """A step's point on each curve."""
+    point = {"eigenvalue": summary.eigenvalue, "participation": summary.participation, **summary.scores}
+    return {key: float(value) for key, value in point.items() if value is not None}
+
+
+def has_collapsed(steps: Sequence[tame.StepSummary]) -> bool:
+    """Whether X has narrowed and the alignment has paid for it, by the last of these steps."""
+    last, best = steps[-1], best_step(steps)
+    narrow = last.participation < COLLAPSED * max(step.participation for step in steps)
+    return (
+        narrow and last.settings.method != "balanced" and last.scores.triangles < 0.7 * best.scores.triangles
+    )
+
+
+def verdict(steps: Sequence[tame.StepSummary], index: int) -> str:
+    step, best = steps[index], best_step(steps)
+    if len(steps) == 1:
+        return "X is still the prior. Press Step to let the networks reshape it, or Play to watch it go on."
+    praise = f"Step {best.index} was best, with {best.scores.triangles:,} triangles."
+    if has_collapsed(steps[: index + 1]):
+        most = max(earlier.participation for earlier in steps[: index + 1])
+        cells = f"about {step.participation:,.0f} cells carry it, down from {most:,.0f}"
+        # At any beta above 0, exact scores would only shrink. Ours reach the end of float32.
+        if step.settings.beta and len(step.alignment) < 0.99 * len(steps[index - 1].alignment):
+            praise += " Pairs are now dropping out, as their scores get too small to store."
+        return f"X has collapsed: {cells}. {praise}"
+    if step.settings.method == "balanced":
+        return (
+            "Balanced sharpens X at every step, so its last step counts as its best. Play runs it to the end."
+        )
+    if index > best.index:
+        return (
+            f"X is narrowing onto its richest blocks. {praise}"
+            if step.participation < best.participation
+            else praise
+        )
+    if index == best.index:
+        return "This is the best step so far. Step on, or press Refine to improve its alignment."
+    return praise

@@ -1,0 +1,1 @@
+"""The Compare tab: kept runs, and the sweep of β and α."""

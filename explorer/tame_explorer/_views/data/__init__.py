@@ -1,0 +1,1 @@
+"""The Data tab: examples, uploads and how they were read."""

@@ -1,0 +1,81 @@
+"""Choosing the data: an example, the user's files, or a project."""
+
+from functools import partial
+
+from tame._model.examples import EXAMPLES
+from tame_explorer._session import inputs
+from tame_explorer._session.session import Session
+from tame_explorer._sharing.project import open_project
+from tame_explorer._views.data.files import Reading, Slots
+from tame_explorer._views.widgets import controls
+from tame_explorer._views.widgets.base import View
+from tame_explorer._views.widgets.components import Html, Upload
+from tame_explorer._views.widgets.markup import heading, hint, tag
+
+_EXAMPLES = EXAMPLES | inputs.FETCHED
+
+
+class Picker(View):
+    """The example menu, and the size of what is loaded."""
+
+    watches = ("data", "activity")
+
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__(session, tab)
+        self._menu = controls.select("Example", {"": "(choose one)"} | {name: name for name in _EXAMPLES})
+        controls.on_input(self._menu, lambda name: session.load(inputs.example(name)) if name else None)
+        own = controls.button("Your files…", partial(setattr, session, "tab", "data"), width=96, align="end")
+        self._sizes = Html()
+        self.layout = controls.column(controls.row(self._menu, own), self._sizes, gap=4)
+
+    def refresh(self) -> None:
+        data, problem = self.session.data, self.session.problem
+        if self.session.activity != "load":
+            choices = {name: name for name in _EXAMPLES} | ({} if data.example else {"": "(your own)"})
+            controls.put(self._menu, options=controls.options(choices), value=data.example)
+        lines = [
+            f"{side}: {net.n_nodes:,} nodes, {net.n_edges:,} edges, {net.n_triangles:,} △"
+            for side, net in (("G", problem.g), ("H", problem.h))
+        ]
+        prior = "No prior" if problem.similarity is None else f"{problem.similarity.nnz:,} prior scores"
+        lines.append(
+            f"{prior}, " + ("no truth" if problem.truth is None else f"{len(problem.truth):,} true pairs")
+        )
+        self._sizes.write(
+            tag("div.hint", *(tag("div", line) for line in lines), title=_EXAMPLES.get(data.example))
+        )
+
+
+class DataTab(View):
+    watches = ("data",)
+
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__(session, tab)
+        self._loaded = Html()
+        project = Upload(
+            session,
+            partial(open_project, session),
+            label="Open a project",
+            help="A file saved on the Export tab.",
+        )
+        load = controls.button(
+            "Load these files",
+            partial(inputs.load_files, session),
+            "Replaces the present problem and its steps.",
+            primary=True,
+        )
+        self.layout = controls.panes(
+            controls.pane(
+                Html(heading("Your files")),
+                Slots(session, inputs.PROBLEM_SLOTS, tab),
+                load,
+                project,
+                width="330px",
+                gap=8,
+            ),
+            controls.pane(self._loaded, Reading(session, tab)),
+        )
+
+    def refresh(self) -> None:
+        data = self.session.data
+        self._loaded.write(hint("Loaded now: ", tag("b", data.title), ". ", _EXAMPLES.get(data.example)))

@@ -1,0 +1,184 @@
+"""The Bokeh plot that holds a `Picture`: its glyphs, axes and tools.
+
+It is built by hand because each frame changes only a few of its properties, where a HoloViews
+redraw would cost the event loop, which a whole class shares, tens of milliseconds.
+"""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from bokeh import models
+from bokeh.models.annotations.legends import ColorBar
+from bokeh.plotting import figure
+
+from tame.kernels.jit import Array
+from tame_explorer._drawing.picture import Picture, Window
+from tame_explorer._drawing.raster import Span
+from tame_explorer._views.widgets.style import AXIS, FONT, MUTED, VERMILION
+
+# The fields are escaped by Bokeh; the template holds nothing of the user's.
+_TOOLTIP = """<div style="font: 12px/1.5 sans-serif; max-width: 320px; overflow-wrap: anywhere">
+G: <b>@g</b><br>H: <b>@h</b><br>@value<br><i>@note</i></div>"""
+
+# The browser reports the zoom, the plot's size and the pointer through the tags of two models,
+# at most once in `wait` ms and always for the last change.
+_THROTTLED = """
+outbox._latest = (() => {{ {report} }})();
+outbox._timer ??= setTimeout(() => {{ outbox._timer = null; outbox.tags = outbox._latest }}, {wait});
+"""
+_VIEWPORT = "return [x.start, x.end, y.end, y.start, plot.inner_width, plot.inner_height]"
+_POINTER = "return [cb_obj.x, cb_obj.y]"
+
+
+class Canvas:
+    def __init__(self) -> None:
+        self.x = models.Range1d(start=0, end=1, min_interval=1)
+        self.y = models.Range1d(start=1, end=0, min_interval=1)
+        zoom = models.WheelZoomTool(maintain_focus=False, speed=1 / 300)
+        plot = self.plot = figure(
+            x_range=self.x,
+            y_range=self.y,
+            tools=[models.PanTool(), zoom],
+            active_scroll=zoom,
+            toolbar_location=None,
+            sizing_mode="stretch_both",
+            outline_line_color=None,
+            min_border=4,
+            min_height=220,
+        )
+        plot.grid.visible = False
+        for axis in plot.axis:
+            axis.update(**AXIS, ticker=models.FixedTicker(), axis_line_color=None)
+
+        def source(*columns: str) -> models.ColumnDataSource:
+            return models.ColumnDataSource({name: [] for name in columns})
+
+        self.image, self.truth, self.matching = (
+            source("image", "x", "y", "dw", "dh"),
+            source("x", "y"),
+            source("x", "y"),
+        )
+        self.chosen, self.hovered = source("x", "y"), source("width", "height", "g", "h", "value", "note")
+        plot.image_rgba("image", "x", "y", "dw", "dh", source=self.image, name="X")
+        self._rings = plot.scatter(
+            source=self.truth,
+            name="truth",
+            x="x",
+            y="y",
+            marker="square",
+            fill_color=None,
+            line_color="white",
+        )
+        self._dots = plot.scatter(
+            source=self.matching, name="matching", x="x", y="y", color=VERMILION, line_color=None
+        )
+        self._cursor = plot.scatter(
+            source=self.chosen, x="x", y="y", fill_color=None, line_color="#ff4fd8", line_width=2.5
+        )
+        self._paired = plot.quad(
+            left=0, top=0, right=0, bottom=0, fill_color=None, line_color="#9aa8b6", line_dash="dotted"
+        )
+        self._numbers = source("x", "y", "text")
+        numbers = plot.text("x", "y", source=self._numbers, y_offset=-24, text_font_size="12px")
+        numbers.glyph.update(text_align="center", text_baseline="middle", text_color="black")
+        numbers.glyph.update(background_fill_color="#ffffffcc", padding=2)
+        # One invisible sheet over the matrix carries the tooltip, whose text the server writes.
+        sheet = plot.quad(left=0, top=0, right="width", bottom="height", source=self.hovered, alpha=0)
+        plot.add_tools(models.HoverTool(renderers=[sheet], tooltips=_TOOLTIP, point_policy="follow_mouse"))
+
+        self._bar = ColorBar(
+            color_mapper=models.LinearColorMapper(palette=["white"], low=0, high=1),
+            ticker=models.FixedTicker(ticks=np.linspace(0, 1, 5).tolist()),
+            width=10,
+            padding=6,
+            major_tick_line_color=None,
+            major_label_text_font=FONT,
+            major_label_text_color=MUTED,
+        )
+        plot.add_layout(self._bar, "right")
+
+        self.viewport = self._reporter(_VIEWPORT, 60)
+        for model, names in (
+            (self.x, "start end"),
+            (self.y, "start end"),
+            (plot, "inner_width inner_height"),
+        ):
+            for name in names.split():
+                model.js_on_change(name, self.viewport)
+        self.pointer = self._reporter(_POINTER, 50)
+        plot.js_on_event("mousemove", self.pointer)
+
+    def _reporter(self, report: str, wait: int) -> models.CustomJS:
+        script = models.CustomJS(code=_THROTTLED.format(report=report, wait=wait))
+        script.args = {"x": self.x, "y": self.y, "plot": self.plot, "outbox": script}
+        return script
+
+    def frame_matrix(self, shape: tuple[int, int], names: tuple[str, str]) -> None:
+        self.x.bounds, self.y.bounds = (0, shape[1]), (0, shape[0])
+        self.plot.yaxis.axis_label, self.plot.xaxis.axis_label = (
+            _plain(f"Nodes of {side}" + f" ({name})" * (name != side))
+            for side, name in zip("GH", names, strict=True)
+        )
+
+    def zoom(self, window: Window) -> None:
+        left, right, top, bottom = window
+        self.x.update(start=left, end=right)
+        self.y.update(start=bottom, end=top)
+
+    def show(self, picture: Picture, labels: Sequence[Sequence[Hashable]], size: tuple[int, int]) -> None:
+        down, across = picture.down, picture.across
+        self.image.data = {
+            "image": [picture.pixels],
+            "x": [across.start],
+            "y": [down.start],
+            "dw": [across.bins * across.size],
+            "dh": [down.bins * down.size],
+        }
+        self._bar.color_mapper.palette = picture.scale.palette
+        self._bar.major_label_overrides = {
+            int(place) if place.is_integer() else place: label
+            for place, label in picture.scale.ticks().items()
+        }
+        self._write_numbers(picture, size)
+        self._paired.glyph.update(right=picture.ordering.paired, bottom=picture.ordering.paired)
+        cell = min(size[0] / (across.stop - across.start), size[1] / (down.stop - down.start))
+        self._dots.glyph.size = round(min(max(0.45 * cell, 2.5), 16), 1)
+        self._rings.glyph.size = round(min(max(0.8 * cell, 4), 30), 1)
+        self._cursor.glyph.size = round(min(max(1.1 * cell, 13), 44), 1)
+        _name_axis(self.plot.yaxis[0], down, size[1], picture.ordering.rows, labels[0])
+        named = _name_axis(self.plot.xaxis[0], across, size[0], picture.ordering.columns, labels[1])
+        self.plot.xaxis.major_label_orientation = 1.0 if named and size[0] / across.bins < 90 else 0.0
+
+    def _write_numbers(self, picture: Picture, size: tuple[int, int]) -> None:
+        """Print each value in its cell, above the marks, once the cells are large enough."""
+        values = picture.values
+        roomy = size[0] >= 64 * values.shape[1] and size[1] >= 66 * values.shape[0]
+        if roomy or len(self._numbers.data["x"]):
+            r, c = np.nonzero(values if roomy else np.zeros((0, 0)))
+            self._numbers.data = {
+                "x": picture.across.start + c + 0.5,
+                "y": picture.down.start + r + 0.5,
+                "text": [f"{value:.3g}" for value in values[r, c]],
+            }
+
+
+def _name_axis(axis: Any, span: Span, pixels: int, nodes: Array, labels: Sequence[Hashable]) -> bool:
+    """Tick every cell with its node's name if there is room, and round positions if not."""
+    count = span.stop - span.start
+    if named := pixels / count >= 11:
+        ticks = {at + 0.5: _plain(_short(str(labels[nodes[at]]))) for at in range(span.start, span.stop)}
+    else:
+        gap = min(k * 10**e for e in range(8) for k in (1, 2, 5) if k * 10**e >= count / 6)
+        ticks = {at + 0.5: f"{at:,}" for at in range(-(-span.start // gap) * gap, span.stop, gap)}
+    axis.ticker.ticks, axis.major_label_overrides = list(ticks), ticks
+    return named
+
+
+def _plain(text: str) -> str:
+    """Break up TeX's delimiters with zero-width spaces, or Bokeh would typeset a name such as $$x$$."""
+    return text.replace("$", "$\u200b").replace("\\", "\\\u200b")
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 14 else name[:6] + "…" + name[-7:]

@@ -1,0 +1,243 @@
+"""X, with its zoom, hover, overlays and search."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+import tame
+from tame.kernels.jit import Array
+from tame_explorer._drawing.colour import COLOURS
+from tame_explorer._drawing.ordering import ORDERS
+from tame_explorer._drawing.picture import Picture, Style, Window, draw
+from tame_explorer._session.records import Notice, Selection
+from tame_explorer._session.session import Session
+from tame_explorer._views.matrix.canvas import Canvas
+from tame_explorer._views.widgets import controls
+from tame_explorer._views.widgets.base import RESULT, View
+from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.markup import tag
+
+_NO_PAIRS = np.empty((0, 2), int)
+
+
+class Matrix(View):
+    watches = (
+        *RESULT,
+        "ordering",
+        "colour",
+        "change",
+        "lock",
+        "show_matching",
+        "show_truth",
+        "window",
+        "selection",
+    )
+
+    def __init__(self, session: Session, tab: str = "", tools: bool = True) -> None:
+        super().__init__(session, tab)
+        self._canvas = canvas = Canvas()
+        self._picture: Picture | None = None
+        self._asked: tuple[Any, ...] = ()
+        self._size = (720, 480)
+        self._data = None
+        self._window: Window | None = None
+        canvas.viewport.on_change("tags", self._moved)
+        canvas.pointer.on_change("tags", self._pointed)
+        canvas.plot.on_event("tap", self._tapped)
+
+        self._order = controls.select("Order", ORDERS, "Holds still between steps.")
+        colour = controls.select("Colour", COLOURS, "How values become colours.")
+        find = controls.text("Find a node", "Type its name, then Enter.", placeholder="name in G or H")
+        overlays = {"show_matching": "Matching ●", "show_truth": "Truth □"}
+        across = {"lock": "Lock colours", "change": "Show change"}
+        toolbar = controls.row(
+            controls.bound(self._order, session, "order", session.reorder),
+            controls.bound(colour, session, "colour"),
+            controls.on_input(find, self._find),
+            controls.switches(session, overlays, "Marks over X.", width=92),
+            controls.switches(session, across, "Compare steps.", width=104),
+            style={"max-width": "980px"},
+        )
+        self._plot = pn.pane.Bokeh(canvas.plot, sizing_mode="stretch_both", margin=0)
+        self._caption = Html(on_key=self._act)
+        self.layout = controls.column(
+            *[toolbar] * tools, self._plot, self._caption, gap=2, sizing_mode="stretch_both"
+        )
+
+    def refresh(self) -> None:
+        # Panel calls a widget's watchers without the document's lock, which Bokeh's own models need.
+        self.session.worker.post(self._update)
+
+    def _update(self) -> None:
+        session, problem = self.session, self.session.problem
+        if self._data is not session.data:
+            self._data, self._window = session.data, None
+            self._canvas.frame_matrix(problem.shape, (problem.g.name, problem.h.name))
+            self._canvas.zoom(self._whole)
+            orders = {
+                name: words for name, words in ORDERS.items() if name != "truth" or problem.truth is not None
+            }
+            controls.put(self._order, options=controls.options(orders), value=session.order)
+        if self._window != session.window:
+            self._window = session.window
+            self._canvas.zoom(session.window or self._whole)
+        if not session.lock:
+            session.locked = None
+        previous = session.previous if session.change else None
+        style = Style(session.ordering, session.colour, session.locked)
+        wanted = (session.frame, style, self._size, session.window, previous)
+        if wanted != self._asked:
+            self._asked = wanted
+            session.worker.look(self, partial(draw, *wanted), self._drawn)
+        else:
+            self._annotate()
+
+    @property
+    def _whole(self) -> Window:
+        n_rows, n_columns = self.session.problem.shape
+        return 0, n_columns, 0, n_rows
+
+    def _drawn(self, picture: Picture) -> None:
+        problem = self.session.problem
+        if picture.frame.summary.alignment.problem is problem:
+            self._picture = picture
+            self._canvas.show(picture, (problem.g.labels, problem.h.labels), self._size)
+            if len(self._canvas.hovered.data["g"]):
+                self._describe(*self._canvas.pointer.tags)
+            self._annotate()
+
+    @property
+    def _current(self) -> Picture | None:
+        """The picture on the screen, unless it is of data that has since been replaced."""
+        picture, data = self._picture, self.session.data
+        return (
+            picture if picture and data and picture.frame.summary.alignment.problem is data.problem else None
+        )
+
+    def _annotate(self) -> None:
+        session, canvas = self.session, self._canvas
+        if not (picture := self._current):
+            return
+        if session.lock and picture.scale.kind == session.colour:
+            session.locked = picture.scale
+        truth, chosen = session.problem.truth, session.selection
+        for source, pairs in (
+            (canvas.matching, _pairs(session.alignment) if session.show_matching else _NO_PAIRS),
+            (canvas.truth, truth if session.show_truth and truth is not None else _NO_PAIRS),
+            (canvas.chosen, np.column_stack([chosen.g, chosen.h]) if chosen else _NO_PAIRS),
+        ):
+            if len(pairs) or len(source.data["x"]):
+                source.data = picture.centres(pairs)
+        links = [
+            tag("button.link", "Sort again", data_key="sort", title="Sort by the step in view")
+            if session.order in ("matching", "blocks", "score")
+            else None,
+            tag("button.link", "Zoom out", data_key="whole") if session.window else None,
+        ]
+        step = picture.frame.summary.index
+        self._caption.write(
+            tag(
+                "div.spread.hint",
+                tag("span", _caption(picture, session)),
+                tag("span", *links, style="white-space: nowrap"),
+                data_drawn=step,
+                style="min-height: 18px",
+            )
+        )
+        pn.io.push_notebook(self._plot)
+
+    def _act(self, key: str) -> None:
+        if key == "sort":
+            self.session.reorder(self.session.order)
+        else:
+            self.session.window = None
+
+    def _moved(self, attr: str, old: Any, new: list[float]) -> None:
+        if not self.session.data or None in new:
+            return
+        left, right, top, bottom, width, height = new
+        if width > 0 and height > 0:
+            self._size = (min(int(width), 2560), min(int(height), 1600))
+        window = (round(left, 2), round(right, 2), round(top, 2), round(bottom, 2))
+        self._window = None if np.allclose(window, self._whole, atol=0.05) else window
+        self.session.window = self._window
+        self.redraw()
+
+    def _pointed(self, attr: str, old: Any, new: list[float]) -> None:
+        self._describe(*new)
+        pn.io.push_notebook(self._plot)
+
+    def _describe(self, x: float, y: float) -> None:
+        if not (picture := self._current) or not (cell := picture.cell_at(x, y)):
+            return
+        (i, j, value), problem = cell, self.session.problem
+        notes = ["matched"] * int(self.session.alignment.partner[i] == j)
+        if problem.truth is not None and (problem.truth == (i, j)).all(axis=1).any():
+            notes.append("a true pair")
+        self._canvas.hovered.data = {
+            "height": [problem.shape[0]],
+            "width": [problem.shape[1]],
+            "g": [str(problem.g.labels[i])],
+            "h": [str(problem.h.labels[j])],
+            "value": [f"change = {value:+.4g}" if picture.previous else f"X = {value:.4g}"],
+            "note": [", ".join(notes)],
+        }
+
+    def _tapped(self, event: Any) -> None:
+        if (picture := self._current) and (cell := picture.cell_at(event.x, event.y)):
+            self.session.selection = Selection((cell[0],), (cell[1],))
+
+    def _find(self, name: str) -> None:
+        session = self.session
+        if not name.strip() or not session.data:
+            return
+        if not (pair := _locate(session, name.strip())):
+            session.notice = Notice(f"Neither network has a node whose name contains “{name}”.", "warn")
+            return
+        (i, j), (n_rows, n_columns) = pair, session.problem.shape
+        top = max(min(int(session.ordering.row_of[i]) - 10, n_rows - 21), 0)
+        left = max(min(int(session.ordering.column_of[j]) - 15, n_columns - 31), 0)
+        window = (left, min(left + 31, n_columns), top, min(top + 21, n_rows))
+        session.param.update(window=window, selection=Selection((i,), (j,)), notice=None)
+
+
+def _caption(picture: Picture, session: Session) -> str:
+    if session.show_truth and session.problem.truth is None:
+        return "This problem has no truth to mark. One can be loaded with your files, on the Data tab."
+    if session.change and not picture.previous:
+        return "Step 0 has no change to show. Press Step."
+    if session.change:
+        about = "Red rose since the last step; blue fell."
+    elif picture.down.size * picture.across.size > 1:
+        about = f"A pixel is the largest of {picture.down.size} × {picture.across.size} cells."
+    elif picture.ordering.paired:
+        which = "True" if picture.ordering.name == "truth" else "Matched"
+        about = f"{which} pairs lie on the dotted box's diagonal."
+    else:
+        about = ""
+    return f"{about} Scroll to zoom, drag to move, click a cell to explain it."
+
+
+def _pairs(alignment: tame.Alignment) -> Array:
+    matched = np.flatnonzero(alignment.partner >= 0)
+    return np.column_stack([matched, alignment.partner[matched]])
+
+
+def _locate(session: Session, name: str) -> tuple[int, int] | None:
+    """The best-named node with its partner, or with its strongest cell if it has none."""
+    problem, partner = session.problem, session.alignment.partner
+    hits = [
+        (label != name, len(label), side, node)
+        for side, network in enumerate((problem.g, problem.h))
+        for node, label in enumerate(map(str, network.labels))
+        if name.casefold() in label.casefold()
+    ]
+    if not hits:
+        return None
+    *_, side, node = min(hits)
+    if side == 0:
+        return node, int(partner[node] if partner[node] >= 0 else session.frame.x[[node]].argmax())
+    owners = np.flatnonzero(partner == node)
+    return int(owners[0] if len(owners) else session.frame.x[:, [node]].argmax()), node

@@ -1,0 +1,1 @@
+"""What stays in view beside the tabs: the header, the step buttons and the curves."""

@@ -1,0 +1,1 @@
+"""The Triangles tab: the table, a neighbourhood and the conserved network."""

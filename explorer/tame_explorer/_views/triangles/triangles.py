@@ -1,0 +1,146 @@
+"""A searchable, paged table of triangles or pairs."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+import tame
+from tame.kernels.jit import Array
+from tame_explorer._session.records import Selection
+from tame_explorer._session.session import Session
+from tame_explorer._views.triangles.tables import Rows, pair_rows, triangle_rows
+from tame_explorer._views.widgets import controls
+from tame_explorer._views.widgets.base import RESULT, View
+from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.markup import Markup, empty, hint, join, pager, table, tag
+
+PAGE = 18
+_KINDS = {
+    "conserved": "Conserved triangles",
+    "only_g": "Gapped: a triangle only in G",
+    "only_h": "Gapped: a triangle only in H",
+    "gained": "Triangles gained",
+    "lost": "Triangles lost",
+    "pairs": "Aligned pairs",
+}
+
+
+def _rows(alignment: tame.Alignment, before: tame.Alignment | None, kind: str) -> Rows:
+    if kind == "pairs":
+        return pair_rows(alignment)
+    if kind not in ("gained", "lost"):
+        return triangle_rows(alignment, kind)
+    now, then = triangle_rows(alignment), triangle_rows(alignment if before is None else before)
+    return now.without(then) if kind == "gained" else then.without(now)
+
+
+class Triangles(View):
+    watches = (*RESULT, "selection", "module", "min_confidence")
+
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__(session, tab)
+        self._page = 0
+        self._query: tuple[Any, ...] = ()
+        self._kind = controls.select("List", _KINDS, "Gained and lost look back one step or refinement.")
+        self._search = controls.text("Search", "Parts of names, in either network.")
+        self._stage = controls.select(
+            "Alignment", {False: "Of the step", True: "Refined"}, "Before or after Refine."
+        )
+        self._kind.param.watch(self.redraw, "value")
+        self._search.param.watch(self.redraw, "value_input")
+        self._table = Html(on_key=self._act)
+        self._found: Callable[..., Rows] | None = None
+        stage = controls.bound(self._stage, session, "refined")
+        self.layout = controls.column(controls.row(self._kind, self._search, stage), self._table)
+
+    def refresh(self) -> None:
+        session = self.session
+        self._stage.disabled = not session.refinements
+        before = session.previous.summary.alignment if session.previous else None
+        against = f"step {session.index - 1}"
+        if session.refined:
+            before, against = session.result.before, "the alignment before refinement"
+        kind, text = self._kind.value, self._search.value_input or ""
+        query = (session.alignment, before, kind, text, session.module, session.min_confidence)
+        if query != self._query:
+            self._page, self._query = 0, query
+            self._found = lru_cache(1)(lambda: _find(*query))
+        note = f"Against {against}." if kind in ("gained", "lost") and before is not None else ""
+        if session.min_confidence and session.alignment.confidence is not None:
+            note += f" Confidence of at least {session.min_confidence:g}, as set under Export."
+        self.fill(
+            self._table,
+            _render,
+            session.alignment,
+            self._found,
+            self._page,
+            session.selection,
+            session.module is not None,
+            note,
+        )
+
+    def _act(self, key: str) -> None:
+        if key.startswith("page "):
+            self._page = int(key[5:])
+            self.redraw()
+        elif key == "all":
+            self.session.module = None
+        else:
+            self.session.select(key)
+
+
+def _find(
+    alignment: tame.Alignment,
+    before: tame.Alignment | None,
+    kind: str,
+    text: str,
+    module: frozenset[int] | None,
+    least: float,
+) -> Rows:
+    rows = _rows(alignment, before, kind).naming(alignment.problem, text)
+    if module is not None:
+        rows = rows[np.isin(rows.g, list(module)).all(axis=1)]
+    if least and alignment.confidence is not None:
+        rows = rows[(alignment.confidence[rows.g] >= least).all(axis=1)]
+    return rows
+
+
+def _render(
+    alignment: tame.Alignment,
+    found: Callable[[], Rows],
+    page: int,
+    chosen: Selection | None,
+    in_module: bool,
+    note: str,
+) -> Markup:
+    rows, problem = found(), alignment.problem
+    module = hint("Only the chosen module is listed.", tag("button.link", "List all", data_key="all"))
+    if not len(rows):
+        advice = "Press Step, clear the search, or choose another list."
+        return join([empty("Nothing to list", advice), module if in_module else None])
+    shown = rows[page * PAGE : (page + 1) * PAGE]
+
+    def names(network: tame.Network, nodes: Array) -> str:
+        return " · ".join(str(network.labels[node]) for node in nodes)
+
+    header = ["In G", "In H"]
+    lines: list[list[Any]] = [
+        [names(problem.g, g), names(problem.h, h)] for g, h in zip(shown.g, shown.h, strict=True)
+    ]
+    if shown.g.shape[1] == 1:
+        details = alignment.to_frame().drop(columns=["g", "h"])
+        header += [name.capitalize() for name in details.columns]
+        places = np.searchsorted(np.flatnonzero(alignment.partner >= 0), shown.g[:, 0])
+        for line, values in zip(lines, details.iloc[places].to_numpy(object).tolist(), strict=True):
+            line += [("yes" if value else "no") if isinstance(value, bool) else value for value in values]
+    elif alignment.confidence is not None:
+        header.append("Least confidence")
+        for line, corners in zip(lines, shown.g, strict=True):
+            line.append(float(alignment.confidence[corners].min()))
+    keys = [
+        Selection(tuple(g), tuple(h)).key for g, h in zip(shown.g.tolist(), shown.h.tolist(), strict=True)
+    ]
+    body = table(header, lines, keys, chosen.key if chosen else "")
+    return join([pager(page, PAGE, len(rows), note), body, module if in_module else None])

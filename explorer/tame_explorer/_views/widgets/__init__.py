@@ -1,0 +1,1 @@
+"""What views are built from: controls, safe HTML, charts and the style."""

@@ -1,0 +1,62 @@
+"""What every view has in common."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, ClassVar
+
+import panel as pn
+
+from tame_explorer._session.session import Session
+from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.style import THEME
+
+# The parameters that together say which alignment is in view.
+RESULT = ("data", "frames", "index", "refinements", "refined")
+
+
+class View(pn.viewable.Viewer):
+    """Calls `refresh` when one of the session's parameters named in `watches` changes.
+
+    A view on a hidden tab does no work, and catches up when the tab is shown.
+    """
+
+    watches: ClassVar[Sequence[str]] = ()
+    layout: pn.viewable.Viewable
+
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__()
+        self.session, self.tab = session, tab
+        self._stale = True
+        session.param.watch(self._changed, sorted({*self.watches, "data", "tab"}))
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        self._changed()
+        return self.layout
+
+    def standing_alone(self) -> "View":
+        """Take on what the page would otherwise give: its colours and font, and a height to fill."""
+        fills = self.layout.sizing_mode == "stretch_both"
+        self.layout.styles = THEME | ({"height": "560px"} if fills else {}) | self.layout.styles
+        self.redraw()
+        if not self.session.worker.served:
+            # A notebook's output is complete when it first appears.
+            self.session.worker.wait(jobs=False)
+        return self
+
+    def refresh(self) -> None:
+        """Bring the layout up to date. Called only when data is loaded."""
+
+    def redraw(self, *_: Any) -> None:
+        """Refresh because something of the view's own has changed."""
+        self._stale = True
+        self._changed()
+
+    def fill(self, html: Html, render: Callable[..., Any], *args: Any) -> None:
+        """Show ``render(*args)``, computed off the page's thread."""
+        self.session.worker.look(html, partial(render, *args), html.write)
+
+    def _changed(self, *events: Any) -> None:
+        self._stale |= any(event.name in self.watches for event in events)
+        if self._stale and self.session.data and self.tab in ("", self.session.tab):
+            self._stale = False
+            self.refresh()

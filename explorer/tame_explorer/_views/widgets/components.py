@@ -1,0 +1,101 @@
+"""The two browser components that Panel lacks: clickable HTML, and an upload that the server limits."""
+
+import base64
+import binascii
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+import tame
+from tame_explorer._session.inputs import Received
+from tame_explorer._session.session import Session
+from tame_explorer._views.widgets.markup import join
+from tame_explorer._views.widgets.style import CHROME, CONTENT, UPLOAD
+
+
+class Html(JSComponent):
+    """Shows markup, and calls `on_key` with the ``data-key`` of the element that was chosen."""
+
+    markup = param.String()
+    farewell = param.Boolean(False, doc="Send the key 'farewell' when the tab is closed or reloaded.")
+
+    _esm = Path(__file__).with_name("html.js")
+
+    def __init__(self, *content: Any, on_key: Callable[[str], Any] | None = None, **params: Any) -> None:
+        params = {"sizing_mode": "stretch_width", "margin": 0, "stylesheets": [CONTENT + CHROME]} | params
+        super().__init__(markup=str(join(content)), **params)
+        self._on_key = on_key
+
+    def write(self, *content: Any) -> None:
+        self.markup = str(join(content))
+
+    def download(self, name: str, data: bytes) -> None:
+        self._send_msg({"name": name, "base64": base64.b64encode(data).decode()})
+
+    def copy(self, text: str) -> None:
+        self._send_msg({"copy": text})
+
+    def _handle_msg(self, data: Any) -> None:
+        if self._on_key:
+            self._on_key(str(data))
+
+
+class Upload(JSComponent):
+    """Calls `on_files` with the files once all have arrived.
+
+    Panel's FileDropper checks sizes in the browser only, and buffers whatever it is sent. Here the
+    server sees the sizes first, and asks for each piece.
+    """
+
+    label = param.String()
+    help = param.String()
+    caption = param.String()
+    multiple = param.Boolean(False)
+
+    _esm = Path(__file__).with_name("upload.js")
+
+    def __init__(self, session: Session, on_files: Callable[[Received], Any], **params: Any) -> None:
+        super().__init__(sizing_mode="stretch_width", margin=0, stylesheets=[UPLOAD], **params)
+        self._session, self._on_files = session, on_files
+        self._arriving: Received | None = None
+        self._announced: list[tuple[str, int]] = []
+        self._buffer = bytearray()
+
+    def _handle_msg(self, data: Any) -> None:
+        try:
+            if "files" in data:
+                self._arriving, self._buffer = None, bytearray()
+                self._announced = [(str(file["name"]), int(file["size"])) for file in data["files"]]
+                self._arriving = Received(self._announced, self._session.inputs)
+            elif "resume" not in data and not self._accept(data):
+                return
+        except (tame.TameError, binascii.Error) as error:
+            self._arriving, self._buffer = None, bytearray()
+            self._session.fail(error)
+        if not self._arriving:
+            self._send_msg({"done": True})
+        elif len(self._arriving.files) < len(self._announced):
+            self._send_msg({"file": len(self._arriving.files), "offset": len(self._buffer)})
+        else:
+            received, self._arriving = self._arriving, None
+            self._send_msg({"done": True})
+            self._on_files(received)
+
+    def _accept(self, piece: dict[str, Any]) -> bool:
+        """Take the piece if it is the one that was asked for."""
+        if not self._arriving or (piece["file"], piece["offset"]) != (
+            len(self._arriving.files),
+            len(self._buffer),
+        ):
+            return False
+        name, size = self._announced[piece["file"]]
+        self._buffer += base64.b64decode(piece["base64"])
+        if len(self._buffer) > size:
+            raise tame.InputError(f"{name} grew while it was being sent. Choose it again.")
+        if len(self._buffer) == size:
+            self._arriving.files.append(tame.io.Upload(name, bytes(self._buffer)))
+            self._buffer = bytearray()
+        return True

@@ -1,0 +1,170 @@
+"""Projects, generated code and links all lead back to the same result."""
+
+import io
+import json
+import zipfile
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+
+import tame
+from tame._methods.settings import DEFAULTS
+from tame_explorer import Explorer
+from tame_explorer._session import inputs
+from tame_explorer._sharing import link, project
+from tame_explorer._sharing.snippet import snippet
+
+VERSION_1 = Path(__file__).with_name("version-1.tame")
+
+
+@pytest.fixture
+def worked():
+    """A session with two kinds of step, two refinements and a kept run."""
+    explorer = Explorer("classroom")
+    explorer.advance(1)
+    explorer.advance(2, beta=5, alpha=0.9)
+    session = explorer._session
+    for options in (
+        {"rounds": 1},
+        {"refine_method": "anneal", "effort": 0.05, "refine_from": "last", "seed": 4},
+    ):
+        session.param.update(options)
+        session.refine()
+        session.worker.wait()
+    session.keep_current()
+    return session
+
+
+def run_snippet(session):
+    names = {}
+    exec(snippet(session.data, session.result, session.min_confidence), names)
+    return names["alignment"]
+
+
+def test_the_code_repeats_each_result(worked):
+    assert len(worked.result.passes) == 2
+    assert run_snippet(worked).to_dict() == worked.alignment.to_dict()
+    for index in range(4):
+        worked.go_to(index)
+        assert run_snippet(worked).to_dict() == worked.alignment.to_dict()
+
+
+def test_the_code_repeats_a_stopped_refinement_and_a_minimum_confidence(session):
+    session.choose_method("balanced")
+    session.replay([session.settings] * DEFAULTS["balanced"].iterations)
+    session.worker.wait()
+    session.param.update(refine_method="anneal", min_confidence=0.5)
+    session.param.watch(lambda _: session.stop(), "refinements")
+    session.refine()
+    session.worker.wait()
+    assert 0 < len(session.exported) < len(session.alignment)
+    assert run_snippet(session).to_dict() == session.exported.to_dict()
+
+
+def test_file_names_and_overrides_stay_text_in_the_code(session, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for slot, name in (("g", "a'); raise SystemExit #.txt"), ("h", "b''' {x}.txt")):
+        Path(name).write_bytes(data := b"n p q\nn q r\nn r p\n")
+        inputs.put(
+            session, slot, inputs.Entry(inputs.Received.of(name, data, session.inputs), {"columns": "2,3"})
+        )
+    inputs.load_files(session)
+    session.worker.wait()
+    assert run_snippet(session).to_dict() == session.alignment.to_dict()
+    assert set(session.alignment.to_dict()) == set("pqr")
+
+
+def test_a_project_comes_back_whole(worked, tmp_path):
+    terms = "".join(f"{label}\tGO:000000{k % 3}\n" for k, label in enumerate(worked.problem.g.labels))
+    inputs.put(
+        worked, "annotations_g", inputs.Entry(inputs.Received.of("go.tsv", terms.encode(), worked.inputs))
+    )
+    worked.worker.wait()
+    (tmp_path / "p.tame").write_bytes(project.write(project.Project.of(worked)))
+    opened = Explorer.open(tmp_path / "p.tame")._session
+    assert (opened.index, opened.path(3), opened.result.passes) == (
+        worked.index,
+        worked.path(3),
+        worked.result.passes,
+    )
+    assert np.array_equal(opened.frame.x, worked.frame.x)
+    assert opened.alignment.scores == worked.alignment.scores
+    assert [(run.name, run.curve) for run in opened.runs] == [(run.name, run.curve) for run in worked.runs]
+    assert opened.biology["annotations_g"].value.terms == worked.biology["annotations_g"].value.terms
+    assert run_snippet(opened).to_dict() == worked.alignment.to_dict()
+
+
+def test_a_version_1_file_still_opens():
+    explorer = Explorer.open(VERSION_1)
+    assert (explorer.step.index, explorer.step.settings.beta) == (2, 5)
+    assert explorer.alignment.to_dict() == {"a": 1, "b": 2, "c": 3, "d": 4, "e": 5}
+    assert explorer.alignment.scores.triangles == 2
+
+
+def rewritten(change, extra=b""):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(VERSION_1) as old, zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as new:
+        document = json.loads(old.read("project.json"))
+        change(document)
+        for name in old.namelist():
+            new.writestr(name, json.dumps(document) if name == "project.json" else old.read(name))
+        new.writestr("extra", extra)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    "make, words",
+    [
+        (lambda: b"", "not a project"),
+        (lambda: rewritten(lambda d: d.update(version=2)), "version 2"),
+        (lambda: rewritten(lambda d: None, bytes(60_000_000)), "would unpack"),
+        (
+            lambda: rewritten(lambda d: d["steps"][0]["alignment"].update(partner="extra"), bytes(20)),
+            "one-to-one",
+        ),
+        (lambda: rewritten(lambda d: d["steps"][1]["settings"].update(beta=-1)), "beta"),
+        (lambda: rewritten(lambda d: d["refinements"][0]["passes"][0].update({"x); print(": 1})), "damaged"),
+        (lambda: rewritten(lambda d: d["h"].update(edges=d["g"]["edges"])), "damaged"),
+    ],
+)
+def test_a_bad_project_is_refused_and_changes_nothing(session, make, words):
+    before = session.data
+    project.open_project(session, inputs.Received.of("bad.tame", make(), session.inputs))
+    session.worker.wait()
+    assert words in session.notice.text and session.data is before
+
+
+def test_a_damaged_project_gives_a_result_or_our_error(session):
+    rng, whole, refused = np.random.default_rng(0), VERSION_1.read_bytes(), 0
+    for _ in range(300):
+        data = np.frombuffer(whole, np.uint8).copy()
+        data[rng.integers(len(data), size=2)] = rng.integers(256, size=2)
+        try:
+            project.read(tame.io.Upload("p", data.tobytes()), session.inputs)
+        except tame.TameError:
+            refused += 1
+    assert refused > 100
+
+
+def test_a_link_opens_the_same_view(worked, open_session):
+    worked.go_to(2)
+    worked.param.update(beta=100.0, colour="equal", show_truth=True, window=(1.5, 30, 2, 20), tab="triangles")
+    worked.reorder("blocks")
+    worked.worker.wait()
+    other = open_session("toy")
+    link.follow(other, dict(parse_qsl(link.query(worked)[1:])), "toy")
+    other.worker.wait()
+    assert np.array_equal(other.frame.x, worked.frame.x)
+    assert np.array_equal(other.ordering.columns, worked.ordering.columns)
+    assert all(getattr(other, name) == getattr(worked, name) for name in link.WATCHES[2:])
+
+
+@pytest.mark.parametrize(
+    "query", ["example=../x", "step=-1", "step=1e9", "beta=nan", "method=x", "zoom=1,2", "motif=y"]
+)
+def test_a_senseless_link_opens_the_default_with_a_message(session, query):
+    link.follow(session, dict(parse_qsl(query)), "toy")
+    session.worker.wait()
+    assert session.data.example == "toy" and "cannot be followed" in session.notice.text
