@@ -13,9 +13,9 @@ from tame._model.examples import example
 from tame._model.problem import Problem
 from tame._model.scores import Scores
 from tame._product.contract import contract
-from tame._refinement.refine import refine
 from tame._runs.align import Result, align, evaluate
 from tame._runs.iterate import iterate
+from tame._runs.refine import refine
 from tame._runs.sweep import sweep
 from tame.io._fetch import fetch
 

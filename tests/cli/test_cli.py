@@ -8,7 +8,7 @@ import pytest
 
 import tame
 from tame._cli import main
-from tame._refinement import refine as _refine
+from tame._refinement.swaps import Swaps
 
 FILES = {
     "g.txt": "a b\nb c\nc a\n",
@@ -174,14 +174,14 @@ def test_advice_is_a_note_on_standard_error(run):
 
 
 def test_ctrl_c_during_refinement_keeps_the_best_so_far(run, monkeypatch):
-    refine = _refine.refine
+    refine = Swaps.improve
 
     def interrupted(*given, **options):
         yield next(refine(*given, **options))
         raise KeyboardInterrupt
 
     expected = tame.align(tame.example("classroom"), rounds=1)
-    monkeypatch.setattr(_refine, "refine", interrupted)
+    monkeypatch.setattr(Swaps, "improve", interrupted)
     result = run("align --example classroom -o out.tsv --json", status=130)
     assert "best alignment so far" in result.err
     assert (result.json["scores"], result.json["stopped"]) == (expected.scores, True)

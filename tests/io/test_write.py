@@ -7,6 +7,7 @@ import networkx as nx
 import pytest
 
 import tame
+from tame._model import exports
 from tame.io import _write
 from uploads import upload
 
@@ -27,7 +28,7 @@ def test_tsv_is_plain_and_reads_back(alignment):
     assert again.to_dict() == alignment.to_dict()
 
 
-@pytest.mark.parametrize("write", [_write.pairs_csv, _write.triangles_csv])
+@pytest.mark.parametrize("write", [exports.pairs_csv, exports.triangles_csv])
 @pytest.mark.parametrize("delimiter", ",;")
 def test_no_csv_cell_can_start_a_formula(alignment, write, delimiter):
     rows = list(csv.reader(io.StringIO(write(alignment).decode("utf-8-sig")), delimiter=delimiter))
@@ -36,12 +37,12 @@ def test_no_csv_cell_can_start_a_formula(alignment, write, delimiter):
 
 
 def test_csv_reads_back(alignment):
-    again = tame.Alignment.from_pairs(alignment.problem, upload(_write.pairs_csv(alignment)))
+    again = tame.Alignment.from_pairs(alignment.problem, upload(exports.pairs_csv(alignment)))
     assert again.to_dict() == alignment.to_dict()
 
 
 def test_graphml_holds_the_conserved_network(alignment):
-    graph = nx.parse_graphml(_write.conserved_graphml(alignment))
+    graph = nx.parse_graphml(exports.conserved_graphml(alignment))
     assert {node["name"]: node["h"] for node in graph.nodes.values()} == alignment.to_dict()
     assert graph.number_of_edges() == alignment.scores.edges
 

@@ -9,7 +9,7 @@ import tame
 from oracles import apply, random_problem, triangle_tensor, unit
 from tame._base import work
 from tame._base.vectors import dense
-from tame._methods.explain import explain
+from tame._methods.method import explain
 
 METHODS = ["tame", "balanced", "isorank"]
 CONSTRAINTS = ["none", "nodes", "pairs"]

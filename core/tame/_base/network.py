@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +10,9 @@ from scipy import sparse
 
 from tame._base import limits
 from tame._base.errors import InputError, TooLarge
+from tame._base.report import Report
 from tame.kernels.jit import Array
 from tame.kernels.triangles import list_triangles
-
-if TYPE_CHECKING:
-    from tame.io import Report
 
 
 class Network:

@@ -1,11 +1,10 @@
-"""The ``tame`` command: ``_parser`` says what it takes, ``_commands`` does it, ``_terminal`` shows it."""
+"""The ``tame`` command: a file for each of its commands, and the flags, inputs and output that they share."""
 
 import os
 import sys
 from collections.abc import Sequence
 
 from tame._base.errors import Cancelled, TameError
-from tame._cli import commands
 from tame._cli.parser import build_parser
 from tame._cli.terminal import INTERRUPTED, note
 
@@ -18,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help()
         return 0
     try:
-        status: int = getattr(commands, args.command)(args)
+        status: int = args.run(args)
         sys.stdout.flush()
         return status
     except (KeyboardInterrupt, Cancelled):

@@ -10,8 +10,10 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from tame._base.work import Progress
+from tame._model.problem import Problem
 
 INTERRUPTED = 130
+STEP_SCORES = ("edges", "triangles", "motifs", "correct", "f_nc")
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _QUIET_SECONDS = 0.3  # quicker work gets no bar
@@ -77,6 +79,14 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:,.1f}" if 1000 <= abs(value) < 1e12 else f"{value:.4g}"
     return f"{value:,}" if isinstance(value, int) else printable(str(value))
+
+
+def sizes_table(problem: Problem) -> str:
+    rows = [
+        [side, n.name, n.n_nodes, n.n_edges, n.n_triangles]
+        for side, n in [("G", problem.g), ("H", problem.h)]
+    ]
+    return table([["", "", "nodes", "edges", "triangles"], *rows], "<<>")
 
 
 def scores_table(scores: Mapping[str, Any]) -> str:

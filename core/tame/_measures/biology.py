@@ -1,22 +1,20 @@
 """The paper's biological measures of an alignment: function prediction and co-expression."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from tame._base.errors import InputError
 from tame._base.work import spans
+from tame._model.alignment import Alignment
 from tame.io import read_annotations, read_expression
 from tame.io._annotations import Annotations
 from tame.io._expression import MIN_SAMPLES, Expression
 from tame.kernels.jit import Array
 
-if TYPE_CHECKING:
-    from tame._model.alignment import Alignment
 
-
-def measure(alignment: "Alignment", annotations: Any = None, expression: Any = None) -> dict[str, Any]:
+def measure(alignment: Alignment, annotations: Any = None, expression: Any = None) -> dict[str, Any]:
     """The scores that the given sources allow. `annotations` is a pair: a source for G and one for H."""
     g, h = alignment.problem.g, alignment.problem.h
     scores: dict[str, Any] = {}
@@ -31,7 +29,7 @@ def measure(alignment: "Alignment", annotations: Any = None, expression: Any = N
     return scores
 
 
-def function_scores(alignment: "Alignment", of_g: Annotations, of_h: Annotations) -> dict[str, float]:
+def function_scores(alignment: Alignment, of_g: Annotations, of_h: Annotations) -> dict[str, float]:
     """In each pair with both nodes annotated, predict each node's terms to be its partner's.
 
     Precision is right predictions over all predictions. Recall is right predictions over all annotations
@@ -86,7 +84,7 @@ class Coexpression:
         }
 
 
-def coexpression(alignment: "Alignment", expression: Expression) -> Coexpression:
+def coexpression(alignment: Alignment, expression: Expression) -> Coexpression:
     network, conserved = alignment.problem.g, alignment.edges("conserved")
     if expression.side == "h":
         network, conserved = alignment.problem.h, alignment.partner[conserved]

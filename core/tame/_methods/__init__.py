@@ -1,1 +1,10 @@
-"""From one X to the next: a step, and one file for each method."""
+"""From one X to the next. A method is one `Method` object in a file of its own, registered here."""
+
+from tame._methods.balanced import Balanced
+from tame._methods.isorank import IsoRank
+from tame._methods.method import register
+from tame._methods.tame import Tame
+
+register(Tame())
+register(Balanced())
+register(IsoRank())

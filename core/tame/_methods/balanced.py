@@ -6,14 +6,18 @@ exponentiates that, a little more sharply than the step before; and scales rows 
 until none sums to more than 1. What a row lacks of 1 is the chance that its node has no partner.
 """
 
+from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from tame._base.vectors import combine, dot
 from tame._base.work import Work, uneven_spans
-from tame._methods.settings import DEFAULTS, Settings
-from tame._methods.step import Step, Update, age_after
+from tame._methods.explain import Explanation, meetings
+from tame._methods.method import Method, S, Update, method_of
+from tame._methods.settings import Settings
+from tame._methods.step import Step, StepSummary
 from tame._product.space import Space
 from tame.kernels import sinkhorn
 from tame.kernels.jit import Array, Lists
@@ -27,40 +31,84 @@ SINGLE = 5.2  # having no partner, when there is a prior to say who might have o
 SWEEPS = 10  # of Sinkhorn; the prices carry over between steps, so few are needed
 
 
-def update(space: Space, step: Step, settings: Settings, work: Work) -> Update:
-    """``x_next = (balance(exp(sharpness * gain)) + beta * x) / (1 + beta)``."""
-    age, length = age_after(step, settings), DEFAULTS["balanced"].iterations
-    along = min(1, (age - 1) / (length - 1))
-    sharpness = SOFT * (SHARP / SOFT) ** along
-    topology, trust = 2 * settings.alpha, 2 * (1 - settings.alpha)
-
-    x = carried(space, step)
-    gain = space.contract(x, "edge", work)
-    eigenvalue = dot(x, gain) / (dot(x, x) or 1)
-    late = MOTIF * max(0, 2 * along - 1)
-    if late and settings.motif != "edge":
-        ways = 2 if space.tensor(settings.motif, work).order == 3 else 6
-        motifs = space.contract(x * (x > LIKELY), settings.motif, work)
-        combine(gain, topology, motifs, topology * late / ways)
-    elif topology != 1:
-        combine(gain, topology, x, 0)
-    single = 0.0
-    if space.prior.ndim:
-        scores = space.prior.astype(float)
-        gain[space.prior_at] += trust * (LISTED + SCORE * np.log1p(scores / np.median(scores[scores > 0])))
-        single = trust * LISTED + topology * (SINGLE - LISTED)
-
-    prices = step._prices if age > 1 else np.zeros(space.shape[1], np.float32)
-    prices = _balance(space, gain, sharpness, single, prices, work)
-    a, b = 1 / (1 + settings.beta), settings.beta / (1 + settings.beta)
-    combine(gain, a, x, b)
-    return Update(gain, eigenvalue, (a, b, 0.0), prices)
+class Carried(NamedTuple):
+    age: int  # how many steps in a row this method has made
+    prices: Array  # of the columns
 
 
-def carried(space: Space, step: Step) -> Array:
-    """The last X as probabilities: scaled, if another method made it, so that no row or column passes 1."""
+class Balanced(Method):
+    name, title = "balanced", "Balanced"
+    about = "Softassign evens out rows and columns, so X cannot collapse."
+    formula = "X ← ( balance ( exp ( s ( {alpha} t + {rest} p ) ) ) + {beta} X ) / {total}"
+    legend = (
+        "t is a pair's gain in edges and motifs, p its gain from the prior, and s rises at each step. "
+        "“balance” scales rows and columns to sums of at most 1."
+    )
+    verdict = (
+        "Balanced sharpens X at every step, so its last step counts as its best. Play runs it to the end."
+    )
+    beta, alpha = 1.0, 0.5
+    iterations = limit = 40
+    probabilities = True
+
+    def update(self, space: Space, step: Step, settings: Settings, work: Work) -> Update:
+        """``x_next = (balance(exp(sharpness * gain)) + beta * x) / (1 + beta)``."""
+        age, prices = self.state(step) or Carried(0, np.zeros(space.shape[1], np.float32))
+        along = min(1, age / (self.iterations - 1))
+        sharpness = SOFT * (SHARP / SOFT) ** along
+        topology, trust = 2 * settings.alpha, 2 * (1 - settings.alpha)
+
+        x = as_probabilities(space, step)
+        gain = space.contract(x, "edge", work)
+        eigenvalue = dot(x, gain) / (dot(x, x) or 1)
+        late = MOTIF * max(0, 2 * along - 1)
+        if late and settings.motif != "edge":
+            ways = 2 if space.tensor(settings.motif, work).order == 3 else 6
+            motifs = space.contract(x * (x > LIKELY), settings.motif, work)
+            combine(gain, topology, motifs, topology * late / ways)
+        elif topology != 1:
+            combine(gain, topology, x, 0)
+        single = 0.0
+        if space.prior.ndim:
+            scores = space.prior.astype(float)
+            gain[space.prior_at] += trust * (
+                LISTED + SCORE * np.log1p(scores / np.median(scores[scores > 0]))
+            )
+            single = trust * LISTED + topology * (SINGLE - LISTED)
+
+        prices = _balance(space, gain, sharpness, single, prices, work)
+        a, b = 1 / (1 + settings.beta), settings.beta / (1 + settings.beta)
+        combine(gain, a, x, b)
+        return Update(gain, eigenvalue, Carried(age + 1, prices))
+
+    def converged(self, before: StepSummary, after: StepSummary, tolerance: float) -> bool:
+        return False
+
+    def best(self, steps: Sequence[S]) -> S:
+        """A run only sharpens as it goes on, and its confidences are those of its end."""
+        return steps[-1]
+
+    def steps_left(self, step: StepSummary) -> int:
+        carried = self.state(step)
+        return self.iterations - (carried.age if carried else 0) % self.iterations
+
+    def explain(self, space: Space, previous: Step, step: Step, i: int, j: int, top: int) -> Explanation:
+        value, x = float(step.x[i, j]), space.matrix(as_probabilities(space, previous))
+        kept = step.settings.beta / (1 + step.settings.beta) * float(x[i, j])
+        gain = max(0.0, value - kept)
+        parts, count, total = meetings(space, "edge", x, i, j, top)
+        parts = [part._replace(value=part.value * gain / total) for part in parts]
+        note = (
+            "The gain, from edges, motifs and the prior, is exponentiated and balanced, so it is not "
+            "a sum. Each pair of edges is shown with its share of the edges' support."
+        )
+        return Explanation(value, {"balanced gain": gain, "β term": kept}, parts, count, note)
+
+
+def as_probabilities(space: Space, step: Step) -> Array:
+    """The last X as probabilities: scaled, if it holds none, so that no row or column passes 1."""
     x = space.vector(step.x)
-    if step.settings.method == "balanced" and step._age:
+    if method_of(step.settings).probabilities and step.index:
         return x
     n, m = space.shape
     x = space.scaled(x, 1 / np.maximum(space.matrix(x).sum(axis=1), 1e-30), np.ones(m))

@@ -1,14 +1,12 @@
-"""Why a cell of X has its value."""
+"""The parts from which methods explain a cell of X."""
 
 from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
-from tame._methods import balanced, isorank
-from tame._methods.step import Step
 from tame._product.hypergraph import Hypergraph
-from tame._product.space import Matrix, Space, space_of
+from tame._product.space import Matrix, Space
 from tame.kernels.jit import Array
 from tame.kernels.motifs import meet
 
@@ -29,45 +27,25 @@ class Explanation(NamedTuple):
     note: str
 
 
-def explain(previous: Step | None, step: Step, i: int, j: int, top: int = 8) -> Explanation:
-    """Work out one cell again from the step before, by the paper's Algorithm 1."""
-    value, settings = float(step.x[i, j]), step.settings
-    if previous is None:
-        return Explanation(value, {"prior": value}, [], 0, "Step 0 is the prior, scaled to length 1.")
-    problem = step.alignment.problem
-    space = space_of(problem, settings.constraint)
-    own, shift, restart = step._weights
-    prior = _prior(space, i * problem.shape[1] + j)
-    if space.sparse and not prior:
-        return Explanation(0.0, {"prior": 0.0}, [], 0, "The constraint keeps X on the prior's pairs.")
+class Mix(NamedTuple):
+    """A new X as multiples of a contraction, the last X and the unit prior."""
 
-    if settings.method == "balanced":
-        x = space.matrix(balanced.carried(space, previous))
-        kept = shift * float(x[i, j])
-        terms = {"balanced gain": max(0.0, value - kept), "β term": kept}
-        parts, count, total = _meetings(space, "edge", x, i, j, top)
-        parts = [part._replace(value=part.value * terms["balanced gain"] / total) for part in parts]
-        note = (
-            "The gain, from edges, motifs and the prior, is exponentiated and balanced, so it is not "
-            "a sum. Each pair of edges is shown with its share of the edges' support."
-        )
-        return Explanation(value, terms, parts, count, note)
+    contraction: float
+    last: float
+    prior: float
 
-    vector = space.unit_vector(previous)
-    kept, motif = shift * float(space.matrix(vector)[i, j]), settings.motif
-    if settings.method == "isorank":
-        vector, motif = space.scaled(vector, *isorank.shares(space)), "edge"
-    parts, count, total = _meetings(space, motif, space.matrix(vector), i, j, top)
-    terms = {f"{motif}s": own * total, "β term": kept, "prior": restart * prior}
-    parts = [part._replace(value=own * part.value) for part in parts]
-    return Explanation(value, terms, parts, count, "")
-
-
-def _prior(space: Space, cell: int) -> float:
-    if not space.prior.ndim:
-        return float(space.prior)
-    at = min(int(np.searchsorted(space.prior_cells, cell)), len(space.prior) - 1)
-    return float(space.prior[at]) if space.prior_cells[at] == cell else 0.0
+    def explain(
+        self, space: Space, motif: str, contracted: Array, last: Array, x: Matrix, i: int, j: int, top: int
+    ) -> Explanation:
+        """Take ``x[i, j]`` apart, by the paper's Algorithm 1 on the vector that was `contracted`."""
+        parts, count, total = meetings(space, motif, space.matrix(contracted), i, j, top)
+        terms = {
+            f"{motif}s": self.contraction * total,
+            "β term": self.last * float(space.matrix(last)[i, j]),
+            "prior": self.prior * space.prior_of(i, j),
+        }
+        parts = [part._replace(value=self.contraction * part.value) for part in parts]
+        return Explanation(float(x[i, j]), terms, parts, count, "")
 
 
 def _link(side: Hypergraph, node: int) -> Array:
@@ -75,7 +53,7 @@ def _link(side: Hypergraph, node: int) -> Array:
     return side.ends[faces[ptr[node] : ptr[node + 1]]]
 
 
-def _meetings(
+def meetings(
     space: Space, motif: str, x: Matrix, i: int, j: int, top: int
 ) -> tuple[list[Contribution], int, float]:
     """The largest terms of ``(T x^(m-1))[i, j]``, how many are above zero, and their sum."""

@@ -1,24 +1,12 @@
 """What a step is computed with."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from tame._base import checks
 from tame._model.motifs import motif_name
 
-
-class Defaults(NamedTuple):
-    beta: float
-    alpha: float
-    iterations: int
-
-
-DEFAULTS = {
-    "tame": Defaults(beta=0.1, alpha=1.0, iterations=3),
-    "balanced": Defaults(beta=1.0, alpha=0.5, iterations=40),
-    "isorank": Defaults(beta=0.0, alpha=0.85, iterations=10),
-}
-METHODS = tuple(DEFAULTS)
+METHODS: dict[str, Any] = {}  # each name's `Method`, which is defined in terms of `Settings`
 CONSTRAINTS = ("none", "nodes", "pairs")
 MOTIFS = ("edge", "triangle", "wedge", "square", "clique4")
 
@@ -45,6 +33,6 @@ def resolve(earlier: Settings | None, **given: Any) -> Settings:
     """Fill in what is None from the earlier settings. A change of method brings its own beta and alpha."""
     base = earlier or Settings()
     if (method := given.get("method")) not in (None, base.method):
-        beta, alpha, _ = DEFAULTS[checks.choice("method", method, METHODS)]
-        base = replace(base, beta=beta, alpha=alpha)
+        defaults = METHODS[checks.choice("method", method, METHODS)]
+        base = replace(base, beta=defaults.beta, alpha=defaults.alpha)
     return replace(base, **{name: value for name, value in given.items() if value is not None})

@@ -28,7 +28,7 @@ class Alignment:
     partner
         For each node of G, the position of its partner in H, or -1.
     confidence
-        For each node of G, the confidence of its pair. Only the method ``balanced`` gives one.
+        For each node of G, the confidence of its pair. Only methods that work with probabilities give one.
     alpha
         The weight of triangles in ``scores.objective``.
     """
@@ -69,7 +69,7 @@ class Alignment:
         """The pairs whose confidence is at least `minimum`."""
         minimum = checks.number("The minimum confidence", minimum, 1)
         if self.confidence is None:
-            raise InputError("Only the method 'balanced' gives its pairs a confidence.")
+            raise InputError("These pairs have no confidence: the method that found them gives none.")
         keep = self.confidence >= minimum
         return Alignment(self.problem, np.where(keep, self.partner, -1), self.confidence * keep, self.alpha)
 

@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from tame._base.work import QUIET, Work
 from tame._model.motifs import is_copy
 from tame._model.problem import Problem
-from tame._product.space import space_of
 from tame.kernels.jit import Array, lists_of
 from tame.kernels.lists import find_all
 
@@ -46,11 +44,6 @@ def score(problem: Problem, partner: Array, alpha: float) -> Scores:
         scores.update(correct=right, true_pairs=true, precision=_share(right, pairs))
         scores.update(recall=_share(right, true), f_nc=_share(2 * right, pairs + true))
     return scores
-
-
-def conserved_motifs(problem: Problem, partner: Array, motif: str, work: Work = QUIET) -> int:
-    members = space_of(problem).tensor(motif, work).g.members
-    return int(is_copy(problem.h, partner[members], motif).sum())
 
 
 def similarities(problem: Problem, partner: Array) -> Array:

@@ -6,7 +6,6 @@ from pathlib import Path
 import psutil
 
 from tame._base.errors import TooLarge
-from tame._methods.settings import Settings
 from tame._model.problem import Problem
 
 # X, the next X, the best X so far, and the matching's two sorted copies with their ceilings.
@@ -15,12 +14,12 @@ BYTES_PER_PAIR = 120
 BYTES_PER_TRIANGLE = 400  # while the kernels' indexes are built
 
 
-def estimate(problem: Problem, settings: Settings) -> int:
+def estimate(problem: Problem, constraint: str) -> int:
     """About the most bytes that a run holds at once."""
     n, m = problem.shape
     indexes = BYTES_PER_TRIANGLE * (problem.g.n_triangles + problem.h.n_triangles)
     pairs = 0 if problem.similarity is None else problem.similarity.nnz
-    cells = 0 if settings.constraint == "pairs" else n * m
+    cells = 0 if constraint == "pairs" else n * m
     return indexes + BYTES_PER_PAIR * pairs + BYTES_PER_CELL * cells
 
 
@@ -36,17 +35,17 @@ def available() -> int:
     return max(0, min(room))
 
 
-def require(problem: Problem, settings: Settings) -> None:
+def require(problem: Problem, constraint: str) -> None:
     """Refuse at once a run that cannot fit."""
     n, m = problem.shape
-    if settings.constraint == "pairs":
+    if constraint == "pairs":
         advice = "Keep fewer pairs in the prior, or fewer edges."
     else:
         advice = (
             "The constraint 'pairs' (--constraint pairs) keeps X on the pairs of a similarity table, "
             "so its memory follows their number."
         )
-    _require(estimate(problem, settings), f"Aligning {n:,} x {m:,} nodes", advice)
+    _require(estimate(problem, constraint), f"Aligning {n:,} x {m:,} nodes", advice)
 
 
 def require_dense(shape: tuple[int, int], what: str, advice: str = "") -> None:

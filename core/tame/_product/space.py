@@ -5,7 +5,7 @@ matrix or only the prior's pairs.
 """
 
 import math
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -20,9 +20,6 @@ from tame._product.hypergraph import Hypergraph
 from tame._product.tensor import EVERY_CELL, Tensor
 from tame.kernels.jit import Array, frozen, lists_of
 from tame.kernels.lists import owners
-
-if TYPE_CHECKING:
-    from tame._methods.step import Step
 
 Matrix: TypeAlias = Array | sparse.csr_array
 
@@ -82,6 +79,14 @@ class Space:
         x[self.prior_at] = self.prior
         return x
 
+    def prior_of(self, i: int, j: int) -> float:
+        """The unit prior at one cell."""
+        if not self.prior.ndim:
+            return float(self.prior)
+        cell = i * self.shape[1] + j
+        at = min(int(np.searchsorted(self.prior_cells, cell)), len(self.prior) - 1)
+        return float(self.prior[at]) if self.prior_cells[at] == cell else 0.0
+
     def add_prior(self, y: Array, a: float, b: float) -> None:
         """Set ``y = a y + b w``."""
         vectors.scale(y, a)
@@ -103,13 +108,6 @@ class Space:
         x = np.asarray(vectors.dense(x)).ravel()
         return x if all(side.all() for side in self.allowed) else self.scaled(x, *self.allowed)
 
-    def unit_vector(self, step: "Step") -> Array:
-        """A step's X on these cells, with length 1, whichever method and constraint made it."""
-        if step.settings.constraint == self.constraint and step.settings.method != "balanced":
-            return np.asarray(step.x.data) if self.sparse else np.asarray(step.x).ravel()
-        x = self.vector(step.x)
-        return x * np.float32(1 / (vectors.norm(x) or 1))
-
     def scaled(self, x: Array, rows: Array, columns: Array, out: Array | None = None) -> Array:
         """Multiply each row and each column by its own factor, into `out` or a new vector."""
         rows, columns = rows.astype(np.float32), columns.astype(np.float32)
@@ -126,6 +124,11 @@ class Space:
 
         QUIET.map("", scale, spans(*self.shape))
         return out
+
+
+def conserved_motifs(problem: Problem, partner: Array, motif: str, work: Work = QUIET) -> int:
+    members = space_of(problem).tensor(motif, work).g.members
+    return int(motifs.is_copy(problem.h, partner[members], motif).sum())
 
 
 def space_of(problem: Problem, constraint: str = "none") -> Space:

@@ -6,6 +6,7 @@ and Vecchi, 1983) then settles the details.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -19,19 +20,37 @@ from tame._model.alignment import Alignment
 from tame._model.problem import Problem
 from tame._model.scores import score
 from tame._product import memory
-from tame._product.space import space_of
-from tame._refinement.swaps import scaled_prior
+from tame._product.space import Matrix, space_of
+from tame._refinement.refinement import MAX_CELLS, Refinement, as_matrix, option, scaled_prior
 from tame._rounding.matching import match
 from tame.kernels import anneal as kernels
 from tame.kernels.jit import Array, lists_of, rows_of
 
 PASSES, MEMORY = 12, 0.6  # of feedback, and how much of the earlier passes each one keeps
 FEEDBACK_SHARE = 0.3  # of the rounds
-MAX_CELLS = 200_000_000  # feedback holds a whole matrix, so larger problems go without
 # A node's heat is one of these times the square root of its worth, which is the scale of its noise.
 CORE_HEAT, FULL_HEAT = (0.9, 0.25), (0.4, 0.07)
 CORE = 0.96  # the core is the busiest nodes, which hold this share of all corners of triangles
 SWEEP_BUDGET, SWEEPS = 3e9, (35, 200)  # operations at effort 1, and the range of sweeps that they buy
+
+
+@dataclass(frozen=True)
+class Anneal(Refinement):
+    name, title = "anneal", "Anneal"
+    about = (
+        "Feeds the matching back through the contraction (projected power iteration), then runs "
+        "simulated annealing. It keeps less sequence similarity than swaps do. Stop keeps the best so far."
+    )
+
+    rounds: int = 10  # they only share out the work that `effort` sets
+    edge_weight: float = option(1.5, "Edge weight", "A conserved edge, against 1 for a triangle.")
+    similarity_weight: float = option(2.0, "Similarity weight", "Raise it to keep more of the prior.")
+    effort: float = option(1.0, "Effort", "Scales the number of moves.", 0.01, 100)
+    seed: int = option(0, "Seed", "The same seed gives the same pairs.")
+
+    def improve(self, start: Alignment, x: Matrix | None, work: Work) -> Iterator[Array]:
+        weights = Weights(self.edge_weight, self.similarity_weight)
+        return anneal(start, weights, self.rounds, self.effort, self.seed, work)
 
 
 class Weights(NamedTuple):
@@ -75,11 +94,6 @@ def anneal(
         if best is not shown:
             yield best.partner
         raise
-
-
-def as_matrix(partner: Array, shape: tuple[int, int]) -> sparse.csr_array:
-    rows = np.flatnonzero(partner >= 0)
-    return sparse.csr_array((np.ones(len(rows)), (rows, partner[rows])), shape=shape)
 
 
 def _feed_back(

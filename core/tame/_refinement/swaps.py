@@ -1,18 +1,46 @@
 """The paper's post-processing, Algorithm 4."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
 from tame._base.work import Work, uneven_spans
+from tame._model.alignment import Alignment
 from tame._model.problem import Problem
 from tame._product.space import Matrix, space_of
+from tame._refinement.refinement import MAX_CELLS, Refinement, as_matrix, option, scaled_prior
 from tame._rounding.greedy import b_matching
 from tame.kernels import swaps
-from tame.kernels.jit import Array, lists_of
+from tame.kernels.jit import Array, lists_of, rows_of
 from tame.kernels.lists import group
+
+
+@dataclass(frozen=True)
+class Swaps(Refinement):
+    name, title = "swap", "Swaps"
+    about = "Algorithm 4: trade partners wherever that conserves more triangles."
+    in_paper = True
+
+    rounds: int = option(3, "Rounds", "Passes over all pairs.", 1, 100)
+    b_topo: int = option(200, "b for topology", "Candidates a node takes from X.", high=10_000)
+    b_seq: int = option(50, "b for similarity", "Candidates a node takes from the prior.", high=10_000)
+
+    def improve(self, start: Alignment, x: Matrix | None, work: Work) -> Iterator[Array]:
+        x = _stand_in(start, work) if x is None else x
+        yield from Swapper(start.problem, x, start.partner, self.b_topo, self.b_seq, work).rounds(self.rounds)
+
+
+def _stand_in(alignment: Alignment, work: Work) -> Matrix:
+    """An X for pairs that come without one: their own contraction, unless that is too large to hold."""
+    problem = alignment.problem
+    pairs = as_matrix(alignment.partner, problem.shape)
+    if space_of(problem).size > MAX_CELLS:
+        return pairs
+    x = space_of(problem).tensor("triangle").contract_rows(rows_of(pairs), work=work)
+    return x.reshape(problem.shape)
 
 
 class Swapper:
@@ -60,9 +88,3 @@ class Swapper:
                 made += swaps.improve(self.g, self.h, self.own, order, start, stop)
             moving = made > 0
             yield partner
-
-
-def scaled_prior(problem: Problem) -> sparse.csr_array:
-    """The prior with 1 as its largest value; all zero if there is none."""
-    prior = problem.similarity
-    return sparse.csr_array(problem.shape) if prior is None else prior / prior.data.max()

@@ -1,22 +1,24 @@
 """The whole method in one call, and the scoring of any alignment."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 from tame._base import checks
 from tame._base.errors import InputError
-from tame._base.work import Progress
-from tame._methods.settings import DEFAULTS, resolve
+from tame._base.work import Progress, Work
+from tame._measures.biology import measure
+from tame._methods.method import best_step, method_of
+from tame._methods.settings import METHODS, resolve
 from tame._methods.step import Step, StepSummary
 from tame._model.alignment import Alignment, as_alignment
 from tame._model.problem import Problem
-from tame._model.scores import Scores, conserved_motifs, score
-from tame._refinement import refine as _refine
+from tame._model.scores import Scores, score
+from tame._product.space import conserved_motifs
+from tame._refinement.refinement import REFINEMENTS, refinement_of
 from tame._runs.iterate import iterate
-
-S = TypeVar("S", bound=StepSummary)
+from tame._runs.refine import rounds_of
 
 
 @dataclass(frozen=True)
@@ -31,18 +33,6 @@ class Result:
     @property
     def scores(self) -> Scores:
         return self.alignment.scores
-
-
-def best_step(steps: Iterable[S]) -> S:
-    """The step with the most conserved triangles, or other motifs; the earliest wins a tie.
-
-    A balanced run only sharpens as it goes on, and its confidences are those of its end, so its best
-    step is its last.
-    """
-    steps = list(steps)
-    if steps[-1].settings.method == "balanced":
-        return steps[-1]
-    return max(steps, key=lambda step: step.scores.get("motifs", step.scores["triangles"]))
 
 
 def align(
@@ -89,15 +79,18 @@ def align(
     {'A': 'a', 'B': 'b', 'C': 'c', 'D': 'd', 'E': 'e'}
     """
     settings = resolve(None, method=method, beta=beta, alpha=alpha, constraint=constraint, motif=motif)
-    iterations = DEFAULTS[settings.method].iterations if iterations is None else iterations
-    options: dict[str, Any] = {"rounds": rounds, "b_topo": b_topo, "b_seq": b_seq, "effort": effort}
-    options |= {"edge_weight": edge_weight, "similarity_weight": similarity_weight, "seed": seed}
-    if checks.choice("refine", refine, ("none", *_refine.ROUNDS)) != "none":
-        _refine.check_options(refine, **options)
+    iterations = method_of(settings).iterations if iterations is None else iterations
+    refinement = None
+    if checks.choice("refine", refine, ("none", *REFINEMENTS)) != "none":
+        refinement = refinement_of(
+            refine, rounds=rounds, b_topo=b_topo, b_seq=b_seq, edge_weight=edge_weight,
+            similarity_weight=similarity_weight, effort=effort, seed=seed,
+        )  # fmt: skip
     if min_confidence is not None:
         checks.number("min_confidence", min_confidence, 1)
-        if settings.method != "balanced" or not iterations:
-            raise InputError("A minimum confidence needs a step of the method 'balanced', which gives one.")
+        if not (method_of(settings).probabilities and iterations):
+            able = " or ".join(repr(name) for name, each in METHODS.items() if each.probabilities)
+            raise InputError(f"A minimum confidence needs a step of the method {able}, which gives one.")
     report = callback or (lambda _: None)
 
     kept: list[Step] = []  # only the best step keeps its matrix
@@ -108,8 +101,8 @@ def align(
         report(summaries[-1])
     (best,) = kept
     del step
-    if refine != "none":
-        for alignment in _refine.refine(problem, best, refine, **options, progress=progress, cancel=cancel):
+    if refinement:
+        for alignment in rounds_of(refinement, problem, best, Work(progress, cancel)):
             refined.append(alignment)
             report(alignment)
     final = refined[-1] if refined else best.alignment
@@ -145,8 +138,6 @@ def evaluate(
     >>> tame.evaluate(tame.example("toy"), {"A": "a", "B": "b", "C": "c"}).triangles
     1
     """
-    from tame._measures.biology import measure
-
     found = as_alignment(problem, alignment)
     alpha = found.alpha if alpha is None else checks.number("alpha", alpha, 1)
     return Scores(**score(problem, found.partner, alpha), **measure(found, annotations, expression))

@@ -1,41 +1,57 @@
-"""The loop of the paper's Algorithm 2, one step at a time. The update itself is in `tame.py`."""
+"""The loop of the paper's Algorithm 2, one step at a time. The update itself is in `_methods/tame.py`."""
 
 import threading
 import time
 from collections.abc import Iterator
 from typing import Any
 
-from tame._base import checks
+from tame._base import checks, vectors
 from tame._base.errors import InputError
 from tame._base.work import Progress, Work
-from tame._methods import balanced, isorank, tame
-from tame._methods.settings import DEFAULTS, Settings, resolve
-from tame._methods.step import Step, Update, finish
+from tame._methods.method import Update, confidences, method_of
+from tame._methods.settings import Settings, resolve
+from tame._methods.step import Step
+from tame._model.alignment import Alignment
 from tame._model.problem import Problem
 from tame._product import memory
-from tame._product.space import space_of
-
-UPDATES = {"tame": tame.update, "balanced": balanced.update, "isorank": isorank.update}
-LIMIT = 100
+from tame._product.space import conserved_motifs, space_of
+from tame._rounding.matching import match
 
 
 def _steps(
     problem: Problem, settings: Settings, step: Step | None, iterations: int, tolerance: float, work: Work
 ) -> Iterator[Step]:
-    space = space_of(problem, settings.constraint)
+    space, method = space_of(problem, settings.constraint), method_of(settings)
     if step is None:
         began = time.perf_counter()
-        step = finish(problem, settings, Update(space.start()), None, began, work)  # x = w / |w|
+        step = _finish(problem, settings, Update(space.start()), 0, began, work)  # x = w / |w|
         yield step
     for _ in range(iterations):
         began, before = time.perf_counter(), step.summary()
-        update = UPDATES[settings.method](space, step, settings, work)  # contract, shift, normalise
-        step = finish(problem, settings, update, step, began, work)  # match and score
+        update = method.update(space, step, settings, work)  # contract, shift, normalise
+        step = _finish(problem, settings, update, before.index + 1, began, work)  # match and score
         yield step
-        old, new = before.eigenvalue, step.eigenvalue
-        comparable = before.settings == settings and settings.method != "balanced"
-        if comparable and old is not None and new is not None and abs(new - old) < tolerance * (new or 1):
+        if method.converged(before, step, tolerance):
             return
+
+
+def _finish(
+    problem: Problem, settings: Settings, update: Update, index: int, began: float, work: Work
+) -> Step:
+    """Match and score a new iterate."""
+    x = space_of(problem, settings.constraint).matrix(update.x)
+    partner = match(x, work)
+    confidence = confidences(x, partner) if method_of(settings).probabilities and index else None
+    alignment = Alignment(problem, partner, confidence, settings.alpha)
+    scores = alignment.scores
+    if settings.motif != "triangle":
+        scores["motifs"] = conserved_motifs(problem, partner, settings.motif, work)
+    _, squares, fourths = vectors.moments(update.x)
+    participation = float(squares**2 / fourths) if fourths else 0.0
+    seconds = time.perf_counter() - began
+    return Step(
+        index, update.eigenvalue, alignment, scores, settings, seconds, participation, x, _state=update.state
+    )
 
 
 def iterate(
@@ -95,7 +111,7 @@ def iterate(
     earlier = None if start is None else start.settings
     settings = resolve(earlier, method=method, beta=beta, alpha=alpha, constraint=constraint, motif=motif)
     if iterations is None:
-        iterations = DEFAULTS["balanced"].iterations if settings.method == "balanced" else LIMIT
+        iterations = method_of(settings).limit
     limits = checks.count("iterations", iterations), checks.number("tolerance", tolerance)
-    memory.require(problem, settings)
+    memory.require(problem, settings.constraint)
     return _steps(problem, settings, start, *limits, Work(progress, cancel))

@@ -16,8 +16,7 @@ from typing import Any
 import param
 
 import tame
-from tame._methods.settings import DEFAULTS
-from tame._methods.step import age_after
+from tame._methods.method import method_of
 from tame._product import memory
 from tame._runs import advice
 from tame_explorer._drawing.ordering import Ordering, make_ordering
@@ -125,7 +124,7 @@ class Session(State):
 
     def choose_method(self, method: str) -> None:
         defaults = checked_settings({"method": method})
-        motif = defaults.motif if method == "isorank" else self.motif
+        motif = self.motif if method_of(defaults).uses_motif else defaults.motif
         self.param.update(method=method, beta=defaults.beta, alpha=defaults.alpha, motif=motif)
 
     def take_advice(self) -> None:
@@ -141,10 +140,8 @@ class Session(State):
             self._advance()
 
     def play(self) -> None:
-        length, done = PLAY_STEPS, self.index
-        if self.method == "balanced":  # to the end of its schedule, wherever that began
-            length, done = DEFAULTS["balanced"].iterations, age_after(self.frame.step, self.settings) - 1
-        self._play_until = min(self.index + length - done % length, MAX_STEPS)
+        left = method_of(self.settings).steps_left(self.frame.summary) or PLAY_STEPS - self.index % PLAY_STEPS
+        self._play_until = min(self.index + left, MAX_STEPS)
         if self._stepping_from is not self.frame:
             self._advance()
 
@@ -214,7 +211,7 @@ class Session(State):
     def _compute(
         self, task: Task, problem: tame.Problem, base: Frame | None, settings: tame.Settings
     ) -> Frame:
-        with task.turn("quick", memory.estimate(problem, settings)):
+        with task.turn("quick", memory.estimate(problem, settings.constraint)):
             start = base.step if base else None
             steps = tame.iterate(
                 problem, start=start, iterations=1, tolerance=0, **as_dict(settings), **task.hooks
@@ -246,7 +243,7 @@ class Session(State):
 
         def job(task: Task) -> tuple[tame.Alignment, ...]:
             rounds: tuple[tame.Alignment, ...] = ()
-            with task.turn("slow", memory.estimate(problem, settings)):
+            with task.turn("slow", memory.estimate(problem, settings.constraint)):
                 start = frame.step if frame else begun.before
                 for alignment in tame.refine(problem, start, **options, **task.hooks):
                     alignment.scores  # noqa: B018  (counted here, and not on the page's thread)
@@ -294,7 +291,7 @@ class Session(State):
             # A turn for each setting, so that other visitors get in between.
             grid = list(product(plan.alphas, plan.betas))
             for k, (alpha, beta) in enumerate(grid):
-                with task.turn("slow", memory.estimate(problem, plan.settings)):
+                with task.turn("slow", memory.estimate(problem, plan.settings.constraint)):
                     task.progress(f"Sweeping: setting {k + 1} of {len(grid)}", k / len(grid))
                     table = tame.sweep(problem, [beta], [alpha], **fixed, cancel=task.cancel)
                 task.post(add, table.to_dict("records")[0])

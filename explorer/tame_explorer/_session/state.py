@@ -3,9 +3,7 @@
 import param
 
 import tame
-from tame._methods.settings import DEFAULTS
-from tame._refinement import refine
-from tame._runs.align import best_step
+from tame._methods.method import best_step
 from tame_explorer._jobs.history import Frame
 from tame_explorer._session.records import SETTINGS, Path, Refinement
 
@@ -27,19 +25,19 @@ class State(param.Parameterized):
     advice = param.Parameter(doc="The engine's suggestion of a method, or None.")
 
     method = param.String("tame")
-    beta = param.Number(DEFAULTS["tame"].beta)
-    alpha = param.Number(DEFAULTS["tame"].alpha)
+    beta = param.Number(tame.Settings.beta)
+    alpha = param.Number(tame.Settings.alpha)
     constraint = param.String("none")
     motif = param.Parameter("triangle")
     min_confidence = param.Number(0.0)
 
     refine_method = param.String("swap")
     refine_from = param.Parameter("best", doc="'best', the number of a step, or 'last' for the last result.")
-    rounds = param.Integer(refine.ROUNDS["swap"])
+    rounds = param.Integer(3)
     b_topo = param.Integer(200)
     b_seq = param.Integer(50)
-    edge_weight = param.Number(refine.EDGE_WEIGHT)
-    similarity_weight = param.Number(refine.SIMILARITY_WEIGHT)
+    edge_weight = param.Number(1.5)
+    similarity_weight = param.Number(2.0)
     effort = param.Number(1.0)
     seed = param.Integer(0)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import tame
-from tame._runs.align import best_step
+from tame._methods.method import best_step, method_of
 
 # X has collapsed once it rests on less than this share of the most cells that ever carried it.
 COLLAPSED = 0.25
@@ -20,7 +20,9 @@ def has_collapsed(steps: Sequence[tame.StepSummary]) -> bool:
     last, best = steps[-1], best_step(steps)
     narrow = last.participation < COLLAPSED * max(step.participation for step in steps)
     return (
-        narrow and last.settings.method != "balanced" and last.scores.triangles < 0.7 * best.scores.triangles
+        narrow
+        and not method_of(last.settings).probabilities
+        and last.scores.triangles < 0.7 * best.scores.triangles
     )
 
 
@@ -36,10 +38,8 @@ def verdict(steps: Sequence[tame.StepSummary], index: int) -> str:
         if step.settings.beta and len(step.alignment) < 0.99 * len(steps[index - 1].alignment):
             praise += " Pairs are now dropping out, as their scores get too small to store."
         return f"X has collapsed: {cells}. {praise}"
-    if step.settings.method == "balanced":
-        return (
-            "Balanced sharpens X at every step, so its last step counts as its best. Play runs it to the end."
-        )
+    if own := method_of(step.settings).verdict:
+        return own
     if index > best.index:
         return (
             f"X is narrowing onto its richest blocks. {praise}"

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from tame._model import exports
 from tame.io import _write
 from tame_explorer._drawing import picture
 from tame_explorer._drawing.picture import Style
@@ -32,9 +33,9 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
     previous = session.previous if session.change else None
     writers: dict[str, Callable[[], bytes]] = {
         "pairs.tsv": partial(_write.pairs_tsv, alignment),
-        "pairs.csv": partial(_write.pairs_csv, alignment),
-        "triangles.csv": partial(_write.triangles_csv, alignment),
-        "conserved.graphml": partial(_write.conserved_graphml, alignment),
+        "pairs.csv": partial(exports.pairs_csv, alignment),
+        "triangles.csv": partial(exports.triangles_csv, alignment),
+        "conserved.graphml": partial(exports.conserved_graphml, alignment),
         "matrix.png": partial(picture.matrix_png, session.frame, style, session.window, previous),
         "film.png": partial(picture.film_png, session.frames, style),
         "film.gif": partial(picture.film_gif, session.frames, style),

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import tame
-from tame._methods.settings import DEFAULTS
+from tame._methods.settings import METHODS
 from tame_explorer import Explorer
 from tame_explorer._session import inputs
 from tame_explorer._sharing import link, project
@@ -53,7 +53,7 @@ def test_the_code_repeats_each_result(worked):
 
 def test_the_code_repeats_a_stopped_refinement_and_a_minimum_confidence(session):
     session.choose_method("balanced")
-    session.replay([session.settings] * DEFAULTS["balanced"].iterations)
+    session.replay([session.settings] * METHODS["balanced"].iterations)
     session.worker.wait()
     session.param.update(refine_method="anneal", min_confidence=0.5)
     session.param.watch(lambda _: session.stop(), "refinements")

@@ -11,7 +11,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import tame
-from tame._methods.settings import DEFAULTS
+from tame._methods.settings import METHODS
 
 pytestmark = pytest.mark.browser
 
@@ -236,7 +236,7 @@ def test_every_lesson_drives_the_controls(visit, address):
         ("What β does", "β = 100", 4, "and β = 100"),
         ("What α does", "α = 0.3", 8, "with α = 0.3"),
         ("The collapse", "Six steps", 6, "correct"),
-        ("A cure for the collapse", "Balanced", DEFAULTS["balanced"].iterations, "Softassign evens out"),
+        ("A cure for the collapse", "Balanced", METHODS["balanced"].iterations, "Softassign evens out"),
         ("Why swaps help", "Then swap", 1, "step 1 + swap"),
     ]:
         user.press(lesson)

@@ -6,20 +6,30 @@ import re
 import warnings
 import zipfile
 from contextlib import suppress
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any, Protocol
 from xml.parsers import expat
 
 from tame._base import limits
 from tame._base.errors import TameError
-from tame._base.report import examples
-
-if TYPE_CHECKING:
-    from tame.io._text.document import Document
+from tame._base.report import Report, examples
 
 _EXCEL_ROWS = 1 << 20
 
 
-def sheet_as_text(archive: zipfile.ZipFile, document: "Document") -> bytes:
+class Source(Protocol):
+    """What this module needs of the document that holds the workbook."""
+
+    options: dict[str, Any]
+    report: Report
+
+    def error(self, message: str, /) -> Exception: ...
+    def tick(self) -> None: ...
+    def limit(self, count: int, most: int, what: str, /) -> None: ...
+    def check_unpacked(self, size: int, most: int, /) -> None: ...
+    def choose(self, option: str, guess: Any, /) -> Any: ...
+
+
+def sheet_as_text(archive: zipfile.ZipFile, document: Source) -> bytes:
     import openpyxl
 
     document.check_unpacked(sum(part.file_size for part in archive.infolist()), limits.MAX_UPLOAD_BYTES)
@@ -40,7 +50,7 @@ def sheet_as_text(archive: zipfile.ZipFile, document: "Document") -> bytes:
 class _XmlCheck:
     """Bounds what openpyxl will hold: it frees each row and shared string, and keeps all other elements."""
 
-    def __init__(self, document: "Document") -> None:
+    def __init__(self, document: Source) -> None:
         self.document = document
         self.depth = 0
         self.held: list[int] = [0]  # elements outside rows, then those inside the open row
@@ -75,7 +85,7 @@ class _XmlCheck:
             self.held.pop()
 
 
-def _choose_sheet(book: Any, document: "Document") -> Any:
+def _choose_sheet(book: Any, document: Source) -> Any:
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     for sheet in sheets.values():
         sheet.reset_dimensions()  # some programs write wrong ones
@@ -94,7 +104,7 @@ def _is_table(sheet: Any) -> bool:
     return any(len(row) - row.count(None) > 1 for row in sheet.iter_rows(max_row=50, values_only=True))
 
 
-def _write(sheet: Any, document: "Document") -> bytes:
+def _write(sheet: Any, document: Source) -> bytes:
     text = io.BytesIO()
     for number, row in enumerate(sheet.iter_rows()):
         document.tick()

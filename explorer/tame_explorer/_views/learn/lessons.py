@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from tame._methods.settings import DEFAULTS
+from tame._methods.settings import METHODS
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ LESSONS = (
             "The idea is softassign (Gold and Rangarajan, 1996). A pair's share of its budget also says how "
             "sure the method is. Run both, and compare where they end.",
         ),
-        (Trial("TAME", 15), Trial("Balanced", DEFAULTS["balanced"].iterations, {"method": "balanced"})),
+        (Trial("TAME", 15), Trial("Balanced", METHODS["balanced"].iterations, {"method": "balanced"})),
         in_paper=False,
     ),
     Lesson(

@@ -4,20 +4,15 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-from tame._base import checks
 from tame._base.errors import InputError
 from tame._base.work import Progress, Work
-from tame._methods.step import Step, StepSummary, confidences
+from tame._methods.method import confidences
+from tame._methods.step import Step, StepSummary
 from tame._model.alignment import Alignment, as_alignment
 from tame._model.problem import Problem
-from tame._product.space import Matrix, space_of
-from tame._refinement.anneal import MAX_CELLS, Weights, anneal, as_matrix
-from tame._refinement.swaps import Swapper
-from tame.kernels.jit import Array, rows_of
-
-ROUNDS = {"swap": 3, "anneal": 10}
-EDGE_WEIGHT = 1.5
-SIMILARITY_WEIGHT = 2.0
+from tame._product.space import Matrix
+from tame._refinement.refinement import Refinement, refinement_of
+from tame.kernels.jit import Array
 
 
 def refine(
@@ -62,60 +57,20 @@ def refine(
     >>> prior.scores.triangles, [result.scores.triangles for result in tame.refine(problem, prior)]
     (1, [2, 2, 2])
     """
-    work = Work(progress, cancel)
-    rounds, b_topo, b_seq, weights, effort, seed = check_options(
-        method, rounds, b_topo, b_seq, edge_weight, similarity_weight, effort, seed
-    )
+    refinement = refinement_of(
+        method, rounds=rounds, b_topo=b_topo, b_seq=b_seq, edge_weight=edge_weight,
+        similarity_weight=similarity_weight, effort=effort, seed=seed,
+    )  # fmt: skip
+    return rounds_of(refinement, problem, step, Work(progress, cancel))
+
+
+def rounds_of(refinement: Refinement, problem: Problem, step: Any, work: Work) -> Iterator[Alignment]:
     start = as_alignment(problem, step.alignment if isinstance(step, StepSummary) else step)
     x = step.x if isinstance(step, Step) else None
     if x is not None and x.shape != problem.shape:
         raise InputError("step must come from tame.iterate on this problem.")
-
-    def partners() -> Iterator[Array]:
-        if method == "anneal":
-            yield from anneal(start, weights, rounds, effort, seed, work)
-        else:
-            scores = _stand_in(start, work) if x is None else x
-            yield from Swapper(problem, scores, start.partner, b_topo, b_seq, work).rounds(rounds)
-
-    return (Alignment(problem, each, _confidence(start, x, each), start.alpha) for each in partners())
-
-
-def check_options(
-    method: str,
-    rounds: int | None,
-    b_topo: int,
-    b_seq: int,
-    edge_weight: float | None,
-    similarity_weight: float | None,
-    effort: float,
-    seed: int,
-) -> tuple[int, int, int, Weights, float, int]:
-    checks.choice("The refinement", method, ROUNDS)
-    weights = Weights(
-        checks.number("edge_weight", EDGE_WEIGHT if edge_weight is None else edge_weight, 1e6),
-        checks.number(
-            "similarity_weight", SIMILARITY_WEIGHT if similarity_weight is None else similarity_weight, 1e6
-        ),
-    )
-    return (
-        checks.count("rounds", ROUNDS[method] if rounds is None else rounds),
-        checks.count("b_topo", b_topo),
-        checks.count("b_seq", b_seq),
-        weights,
-        checks.number("effort", effort, 1e6),
-        checks.count("seed", seed),
-    )
-
-
-def _stand_in(alignment: Alignment, work: Work) -> Matrix:
-    """An X for pairs that come without one: their own contraction, unless that is too large to hold."""
-    problem = alignment.problem
-    pairs = as_matrix(alignment.partner, problem.shape)
-    if space_of(problem).size > MAX_CELLS:
-        return pairs
-    x = space_of(problem).tensor("triangle").contract_rows(rows_of(pairs), work=work)
-    return x.reshape(problem.shape)
+    partners = refinement.improve(start, x, work)
+    return (Alignment(problem, each, _confidence(start, x, each), start.alpha) for each in partners)
 
 
 def _confidence(start: Alignment, x: Matrix | None, partner: Array) -> Array | None:

@@ -1,0 +1,38 @@
+"""``tame explore``."""
+
+import argparse
+from argparse import Namespace
+
+from tame._base.errors import InputError
+from tame._cli import flags
+from tame._cli.inputs import load_problem
+from tame._model.examples import EXAMPLES
+
+USAGE, SUMMARY = "[G H]", "open the dashboard in a browser"
+EXAMPLE = "--example toy"
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    flags.add_inputs(parser)
+    add = parser.add_argument_group("server").add_argument
+    add("--port", type=int, default=5006, metavar="N", help="the port (default: 5006; 0 takes a free one)")
+    add("--address", default="127.0.0.1", metavar="A", help="where to listen (default: this machine only)")
+    add("--no-browser", action="store_true", help="do not open a browser")
+    flags.add_overrides(parser, "g", "h", "similarity", "truth")
+
+
+def run(args: Namespace) -> int:
+    if not 0 <= args.port <= 65535:
+        raise InputError(f"--port must be from 0 to 65535, not {args.port}.")
+    own_data = args.files or args.similarity or args.truth or args.example not in (None, *EXAMPLES)
+    problem = load_problem(args, args.files) if own_data else None
+    from tame_explorer._serving.serve import serve
+
+    serve(
+        problem,
+        None if own_data else args.example,
+        port=args.port,
+        address=args.address,
+        browser=not args.no_browser,
+    )
+    return 0
