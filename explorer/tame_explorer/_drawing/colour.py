@@ -6,7 +6,7 @@ from math import log
 import numpy as np
 from bokeh.palettes import RdBu11, Viridis256, interp_palette
 
-from tame.kernels.jit import Array
+from tame_explorer._engine import Array
 
 COLOURS = {
     "log": "Logarithmic",

@@ -6,7 +6,7 @@ NetworkX has them too, but takes seconds on a human interactome while holding th
 import numpy as np
 from scipy import sparse
 
-from tame.kernels.jit import Array, kernel
+from tame_explorer._engine import Array, kernel
 
 
 @kernel

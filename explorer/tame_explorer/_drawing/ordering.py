@@ -9,8 +9,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 import tame
-from tame.kernels.jit import Array
 from tame_explorer._drawing.communities import communities
+from tame_explorer._engine import Array
 from tame_explorer._jobs.history import Frame
 
 ORDERS = {

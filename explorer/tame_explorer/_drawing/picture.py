@@ -9,10 +9,10 @@ from math import ceil
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from tame.kernels.jit import Array
 from tame_explorer._drawing.colour import Scale
 from tame_explorer._drawing.ordering import Ordering
 from tame_explorer._drawing.raster import Span, pool, strongest
+from tame_explorer._engine import Array
 from tame_explorer._jobs.history import Frame
 
 Window = tuple[float, float, float, float]  # left, right, top, bottom, in drawn positions

@@ -11,8 +11,8 @@ from math import ceil, floor
 import numpy as np
 from scipy import sparse
 
-from tame.kernels.jit import Array, frozen, kernel
 from tame_explorer._drawing.ordering import Ordering
+from tame_explorer._engine import Array, frozen, kernel
 from tame_explorer._jobs.history import Matrix
 
 # Datashader's raster kernels are parallel, and Numba's workqueue layer aborts if two threads enter.

@@ -10,7 +10,7 @@ from functools import cache
 from typing import Literal
 
 import tame
-from tame._product.memory import available
+from tame_explorer._engine import available
 
 Lane = Literal["quick", "slow", "large"]
 

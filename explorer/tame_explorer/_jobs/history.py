@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 import tame
-from tame.kernels.jit import Array
+from tame_explorer._engine import Array
 from tame_explorer._jobs.budget import HISTORY_BYTES, Budget, Pool, size_text
 
 Matrix = Any  # a dense array, or a csr_array under the constraint "pairs"

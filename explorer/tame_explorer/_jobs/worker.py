@@ -17,6 +17,7 @@ import panel as pn
 
 import tame
 from tame_explorer._jobs.budget import Budget, Lane
+from tame_explorer._workarounds import connection
 
 Callback = Callable[..., Any]
 
@@ -175,16 +176,12 @@ class Worker:
     def _deliver(self) -> None:
         # Changes would be lost while the browser has fetched the page but not yet shown it, and later
         # whenever its connection is down.
-        unheard = self._document and self._page_ready != (self._connections() > 0)
+        unheard = self._document and self._page_ready != connection.is_open(self._document)
         if self._mail.empty() or unheard:
             return
         with self._one_reader, pn.io.hold(self._document) if self._document else nullcontext():
             while not self._mail.empty():
                 self._call(self._mail.get())
-
-    def _connections(self) -> int:
-        served = getattr(self._document and self._document.session_context, "session", None)
-        return served.connection_count if served else 0
 
     def _call(self, callback: Callback) -> None:
         try:

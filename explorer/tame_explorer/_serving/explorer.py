@@ -1,7 +1,6 @@
 """The one public class."""
 
 import os
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from tame_explorer._session.records import Data, as_dict, checked_settings
 from tame_explorer._session.session import Session
 from tame_explorer._sharing import link, project
 from tame_explorer._views.page import VIEWS, Page
+from tame_explorer._workarounds import notebook
 
 
 class Explorer(pn.viewable.Viewer):
@@ -43,7 +43,7 @@ class Explorer(pn.viewable.Viewer):
         if session.worker.served:
             visit.attend(session)
         else:
-            _prepare_notebook()
+            notebook.load_scripts()
         if not isinstance(problem, str):
             session.load(lambda _: Data(problem, f"{problem.g.name} and {problem.h.name}"))
         elif session.worker.served:
@@ -136,10 +136,3 @@ class Explorer(pn.viewable.Viewer):
             raise
         if session.error:
             raise session.error
-
-
-def _prepare_notebook() -> None:
-    """Load Panel's scripts from the package and not from the internet, unless the user has loaded them."""
-    shell = sys.modules.get("IPython") and sys.modules["IPython"].get_ipython()
-    if getattr(shell, "kernel", None) and not pn.extension._loaded:
-        pn.extension(inline=True)

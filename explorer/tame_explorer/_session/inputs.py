@@ -8,15 +8,13 @@ from typing import Any
 
 import tame
 from tame import io
-from tame._base import limits
-from tame._model.examples import EXAMPLES
-from tame.io import _fetch
+from tame_explorer._engine import DATASETS, EXAMPLES, credit, limits
 from tame_explorer._jobs.budget import Pool, size_text
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session.records import Data, Notice, Refinement, Run
 from tame_explorer._session.session import Session
 
-FETCHED = {name: f"{about}. {_fetch.credit(name)}" for name, about in _fetch.DATASETS.items()}
+FETCHED = {name: f"{about}. {credit(name)}" for name, about in DATASETS.items()}
 # Each slot's label, and the kind of input that it is read as.
 SLOTS = {
     "g": ("Network G", "network"),

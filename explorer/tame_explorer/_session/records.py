@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import tame
-from tame._methods.settings import resolve
+from tame_explorer._engine import resolve
 
 Path = tuple[tame.Settings, ...]  # the settings of step 0, step 1, and so on
 SETTINGS = ("method", "beta", "alpha", "constraint", "motif")

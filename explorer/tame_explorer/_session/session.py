@@ -16,10 +16,8 @@ from typing import Any
 import param
 
 import tame
-from tame._methods.method import method_of
-from tame._product import memory
-from tame._runs import advice
 from tame_explorer._drawing.ordering import Ordering, make_ordering
+from tame_explorer._engine import memory, method_of, suggest
 from tame_explorer._jobs.budget import Budget, process_budget
 from tame_explorer._jobs.history import Frame, History
 from tame_explorer._jobs.worker import Task, Worker
@@ -86,7 +84,7 @@ class Session(State):
                 "frames": (frame,),
                 "order": order,
                 "ordering": make_ordering(order, data.problem, frame),
-                "advice": advice.suggest(data.problem),
+                "advice": suggest(data.problem),
                 "runs": (Run("The prior alone", Refinement(frame.summary.alignment, (settings,))),),
                 "notice": notice,
             } | as_dict(settings)

@@ -3,7 +3,7 @@
 import param
 
 import tame
-from tame._methods.method import best_step
+from tame_explorer._engine import best_step
 from tame_explorer._jobs.history import Frame
 from tame_explorer._session.records import SETTINGS, Path, Refinement
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import tame
-from tame._methods.method import best_step, method_of
+from tame_explorer._engine import best_step, method_of
 
 # X has collapsed once it rests on less than this share of the most cells that ever carried it.
 COLLAPSED = 0.25

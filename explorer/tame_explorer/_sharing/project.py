@@ -16,9 +16,7 @@ import numpy as np
 from scipy import sparse
 
 import tame
-from tame._base import limits
-from tame.io._text.options import check_overrides
-from tame.kernels.jit import Array
+from tame_explorer._engine import Array, check_overrides, limits
 from tame_explorer._jobs.budget import Pool
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session import inputs

@@ -7,7 +7,7 @@ import numpy as np
 import panel as pn
 
 import tame
-from tame._measures.biology import coexpression, function_scores
+from tame_explorer._engine import coexpression, function_scores
 from tame_explorer._session import inputs
 from tame_explorer._session.session import Session
 from tame_explorer._views.data.files import Slots

@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from tame._model import exports
-from tame.io import _write
 from tame_explorer._drawing import picture
 from tame_explorer._drawing.picture import Style
+from tame_explorer._engine import exports, pairs_tsv
 from tame_explorer._session.session import Session
 from tame_explorer._sharing import project
 from tame_explorer._sharing.snippet import snippet
@@ -32,7 +31,7 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
     style, alignment = Style(session.ordering, session.colour, session.locked), session.exported
     previous = session.previous if session.change else None
     writers: dict[str, Callable[[], bytes]] = {
-        "pairs.tsv": partial(_write.pairs_tsv, alignment),
+        "pairs.tsv": partial(pairs_tsv, alignment),
         "pairs.csv": partial(exports.pairs_csv, alignment),
         "triangles.csv": partial(exports.triangles_csv, alignment),
         "conserved.graphml": partial(exports.conserved_graphml, alignment),

@@ -5,7 +5,7 @@ from typing import Any
 
 from bokeh.palettes import Viridis256
 
-from tame._runs.sweep import ALPHAS, BETAS
+from tame_explorer._engine import ALPHAS, BETAS
 from tame_explorer._session.records import Notice
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets import controls

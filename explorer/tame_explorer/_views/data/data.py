@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from tame._model.examples import EXAMPLES
+from tame_explorer._engine import EXAMPLES
 from tame_explorer._session import inputs
 from tame_explorer._session.session import Session
 from tame_explorer._sharing.project import open_project

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from tame.io import Report
-from tame.io._text.options import OVERRIDES, Override
+from tame_explorer._engine import OVERRIDES, Override
 from tame_explorer._session import inputs
 from tame_explorer._session.inputs import BIOLOGY_SLOTS, PROBLEM_SLOTS, SLOTS, Entry, Received
 from tame_explorer._session.session import Session

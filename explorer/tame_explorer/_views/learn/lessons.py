@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from tame._methods.settings import METHODS
+from tame_explorer._engine import METHODS
 
 
 @dataclass(frozen=True, eq=False)

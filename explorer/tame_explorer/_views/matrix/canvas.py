@@ -12,9 +12,9 @@ from bokeh import models
 from bokeh.models.annotations.legends import ColorBar
 from bokeh.plotting import figure
 
-from tame.kernels.jit import Array
 from tame_explorer._drawing.picture import Picture, Window
 from tame_explorer._drawing.raster import Span
+from tame_explorer._engine import Array
 from tame_explorer._views.widgets.style import AXIS, FONT, MUTED, VERMILION
 
 # The fields are escaped by Bokeh; the template holds nothing of the user's.

@@ -1,7 +1,7 @@
 """Why the chosen cell of X has its value."""
 
 import tame
-from tame._methods.method import explain
+from tame_explorer._engine import explain
 from tame_explorer._jobs.history import Frame
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session

@@ -7,10 +7,10 @@ import numpy as np
 import panel as pn
 
 import tame
-from tame.kernels.jit import Array
 from tame_explorer._drawing.colour import COLOURS
 from tame_explorer._drawing.ordering import ORDERS
 from tame_explorer._drawing.picture import Picture, Style, Window, draw
+from tame_explorer._engine import Array
 from tame_explorer._session.records import Notice, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.matrix.canvas import Canvas

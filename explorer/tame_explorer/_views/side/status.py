@@ -1,6 +1,6 @@
 """What is always in view: the iteration, its scores, what is running, and any message."""
 
-from tame._base.report import shorten
+from tame_explorer._engine import shorten
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View

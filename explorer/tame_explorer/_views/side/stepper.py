@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tame._methods.settings import MOTIFS
+from tame_explorer._engine import MOTIFS
 from tame_explorer._session.records import SETTINGS
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets import controls

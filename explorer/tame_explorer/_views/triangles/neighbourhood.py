@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import tame
-from tame._measures.biology import shared_terms
+from tame_explorer._engine import shared_terms
 from tame_explorer._session import inputs
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session

@@ -10,8 +10,8 @@ from PIL import Image, ImageDraw
 from scipy import sparse
 
 import tame
-from tame.kernels.jit import Array
 from tame_explorer._drawing.communities import communities
+from tame_explorer._engine import Array
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import tame
-from tame.kernels.jit import Array
+from tame_explorer._engine import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import tame
-from tame.kernels.jit import Array
+from tame_explorer._engine import Array
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.triangles.tables import Rows, pair_rows, triangle_rows

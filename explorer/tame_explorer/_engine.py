@@ -1,0 +1,22 @@
+"""The page's one door to the engine: all that it needs beyond the public names of `tame`."""
+
+# ruff: noqa: F401
+
+from tame._base import limits
+from tame._base.report import shorten
+from tame._measures.biology import coexpression, function_scores, shared_terms
+from tame._methods.method import best_step, explain, method_of
+from tame._methods.settings import METHODS, MOTIFS, resolve
+from tame._model import exports
+from tame._model.examples import EXAMPLES
+from tame._model.motifs import DEGREES
+from tame._product import memory
+from tame._product.memory import available
+from tame._refinement.refinement import REFINEMENTS, Option
+from tame._runs.advice import suggest
+from tame._runs.sweep import ALPHAS, BETAS
+from tame._runs.warmup import warm_up
+from tame.io._fetch import DATASETS, credit
+from tame.io._text.options import OVERRIDES, Override, check_overrides
+from tame.io._write import pairs_tsv
+from tame.kernels.jit import Array, frozen, kernel
