@@ -11,7 +11,7 @@ from tame import io
 from tame_explorer._engine import DATASETS, EXAMPLES, credit, limits
 from tame_explorer._jobs.budget import Pool, size_text
 from tame_explorer._jobs.worker import Task
-from tame_explorer._session.records import Data, Notice, Refinement, Run
+from tame_explorer._session.records import Data, Notice, Outcome, Run
 from tame_explorer._session.session import Session
 
 FETCHED = {name: f"{about}. {credit(name)}" for name, about in DATASETS.items()}
@@ -218,6 +218,6 @@ def import_pairs(session: Session, received: Received) -> None:
         with received.turn(task):
             alignment = tame.Alignment.from_pairs(problem, received.source)
             alignment.scores  # noqa: B018  (counted here, and not on the page's thread)
-        return Run(received.name, Refinement(alignment, file=received.name))
+        return Run(received.name, Outcome(alignment, file=received.name))
 
     session.run("file", "Reading the pairs", job, session.keep)

@@ -37,7 +37,7 @@ class Data:
 
 
 @dataclass(frozen=True, eq=False)
-class Refinement:
+class Outcome:
     """An alignment that started from a step or from imported pairs, and has been refined since.
 
     `path` leads to that step, and is empty for the imported `file`. `passes` holds the arguments of each
@@ -66,7 +66,7 @@ class Run:
     """A result kept for comparison. `curve` has the scores of each step that led to it."""
 
     name: str
-    result: Refinement
+    result: Outcome
     curve: tuple[dict[str, float], ...] = ()
 
 

@@ -1,11 +1,13 @@
 """Everything that one visitor's explorer knows. `Session` adds the actions that change it."""
 
+from typing import Any
+
 import param
 
 import tame
-from tame_explorer._engine import best_step
+from tame_explorer._engine import REFINEMENTS, best_step
 from tame_explorer._jobs.history import Frame
-from tame_explorer._session.records import SETTINGS, Path, Refinement
+from tame_explorer._session.records import SETTINGS, Outcome, Path
 
 
 class State(param.Parameterized):
@@ -24,22 +26,16 @@ class State(param.Parameterized):
     module = param.Parameter(doc="The nodes of G in the chosen module of the conserved network, or None.")
     advice = param.Parameter(doc="The engine's suggestion of a method, or None.")
 
-    method = param.String("tame")
+    method = param.String(tame.Settings.method)
     beta = param.Number(tame.Settings.beta)
     alpha = param.Number(tame.Settings.alpha)
-    constraint = param.String("none")
-    motif = param.Parameter("triangle")
+    constraint = param.String(tame.Settings.constraint)
+    motif = param.Parameter(tame.Settings.motif)
     min_confidence = param.Number(0.0)
 
-    refine_method = param.String("swap")
+    refine_method = param.String(next(iter(REFINEMENTS)))
     refine_from = param.Parameter("best", doc="'best', the number of a step, or 'last' for the last result.")
-    rounds = param.Integer(3)
-    b_topo = param.Integer(200)
-    b_seq = param.Integer(50)
-    edge_weight = param.Number(1.5)
-    similarity_weight = param.Number(2.0)
-    effort = param.Number(1.0)
-    seed = param.Integer(0)
+    refine_options = param.Parameter({}, doc="For each refinement, the options that have been set.")
 
     order = param.String("truth")
     ordering = param.Parameter(doc="The Ordering for `order`. It holds still between steps.")
@@ -83,11 +79,11 @@ class State(param.Parameterized):
         return tuple(frame.summary.settings for frame in self.frames[: index + 1])
 
     @property
-    def result(self) -> Refinement:
+    def result(self) -> Outcome:
         """The alignment in view, with the way to it."""
         if self.refined:
             return self.refinements[-1]
-        return Refinement(self.frame.summary.alignment, self.path(self.index))
+        return Outcome(self.frame.summary.alignment, self.path(self.index))
 
     @property
     def alignment(self) -> tame.Alignment:
@@ -106,3 +102,11 @@ class State(param.Parameterized):
         if self.refine_from == "last" and self.refinements:
             return None
         return self.refine_from if self.refine_from in range(len(self.frames)) else self.best
+
+    def options_of(self, refinement: str) -> dict[str, Any]:
+        defaults = {option.name: option.default for option in REFINEMENTS[refinement].options()}
+        return defaults | self.refine_options.get(refinement, {})
+
+    def _blank(self, *more: str) -> dict[str, Any]:
+        names = ("index", "refinements", "refined", "refine_from", "selection", "module", "locked", *more)
+        return {name: self.param[name].default for name in names}

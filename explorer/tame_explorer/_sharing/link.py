@@ -9,7 +9,8 @@ from tame_explorer._drawing.colour import COLOURS
 from tame_explorer._drawing.ordering import ORDERS
 from tame_explorer._session import inputs
 from tame_explorer._session.records import SETTINGS, Notice, as_dict, checked_settings
-from tame_explorer._session.session import MAX_STEPS, Session
+from tame_explorer._session.session import Session
+from tame_explorer._session.stepping import MAX_STEPS
 
 _SWITCHES = {"change": "change", "lock": "lock", "matching": "show_matching", "truth": "show_truth"}
 WATCHES = ("data", "frames", "index", "order", "colour", "window", "tab", *SETTINGS, *_SWITCHES.values())

@@ -16,20 +16,21 @@ import numpy as np
 from scipy import sparse
 
 import tame
-from tame_explorer._engine import Array, check_overrides, limits
+from tame_explorer._engine import REFINEMENTS, Array, check_overrides, limits
 from tame_explorer._jobs.budget import Pool
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session import inputs
+from tame_explorer._session.comparing import MAX_RUNS
 from tame_explorer._session.inputs import BIOLOGY_SLOTS, Entry, Received
-from tame_explorer._session.records import Data, Path, Refinement, Run, as_dict, checked_settings
-from tame_explorer._session.session import MAX_RUNS, MAX_STEPS, REFINE_OPTIONS, Session
+from tame_explorer._session.records import Data, Outcome, Path, Run, as_dict, checked_settings
+from tame_explorer._session.session import Session
+from tame_explorer._session.stepping import MAX_STEPS
 
 VERSION = 1
 MAX_UNPACKED = 1_000_000_000
 MAX_DOCUMENT = 100_000_000
 MAX_MEMBERS = 10_000
 _DOCUMENT = "project.json"
-_PASS_OPTIONS = {"method", "stop_after", *REFINE_OPTIONS["swap"], *REFINE_OPTIONS["anneal"]}
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Project:
     path: Path
     alignments: tuple[tame.Alignment, ...]
     index: int
-    refinements: tuple[Refinement, ...]
+    refinements: tuple[Outcome, ...]
     refined: bool
     runs: tuple[Run, ...]
     biology: dict[str, Entry]
@@ -72,7 +73,7 @@ def write(project: Project) -> bytes:
             "alpha": a.alpha,
         }
 
-    def refinement(r: Refinement) -> dict[str, Any]:
+    def refinement(r: Outcome) -> dict[str, Any]:
         return {
             "alignments": [alignment(a) for a in (r.before, *r.rounds)],
             "path": [as_dict(settings) for settings in r.path],
@@ -241,18 +242,20 @@ class _Reader:
             raise ValueError("confidence")
         return tame.Alignment(self._problem, partner, confidence, float(saved["alpha"]))
 
-    def _refinement(self, saved: dict[str, Any]) -> Refinement:
+    def _refinement(self, saved: dict[str, Any]) -> Outcome:
         before, *rounds = map(self._alignment, saved["alignments"])
         passes = tuple(dict(options, method=str(options["method"])) for options in saved["passes"])
         # These names and numbers end up in generated code.
-        if any(
-            set(options) - _PASS_OPTIONS or type(options.get("stop_after", 0)) is not int
-            for options in passes
-        ):
+        if not all(map(_is_pass, passes)):
             raise ValueError(passes)
-        return Refinement(
+        return Outcome(
             before, tuple(map(checked_settings, saved["path"])), str(saved["file"]), passes, tuple(rounds)
         )
+
+
+def _is_pass(options: dict[str, Any]) -> bool:
+    offered = {option.name for option in REFINEMENTS[options["method"]].options()}
+    return set(options) <= {"method", "stop_after", *offered} and type(options.get("stop_after", 0)) is int
 
 
 def open_project(session: Session, received: Received) -> None:

@@ -4,7 +4,7 @@ from itertools import groupby
 from textwrap import fill, indent
 from typing import Any
 
-from tame_explorer._session.records import Data, Refinement, as_dict
+from tame_explorer._session.records import Data, Outcome, as_dict
 
 _GIVEN = "# `problem` is the tame.Problem that this explorer was given."
 _WIDTH = 56  # of the page's box, on a small screen
@@ -17,7 +17,7 @@ def _call(function: str, *arguments: str, **options: Any) -> str:
     return f"{function}(\n{indent(lines, '    ')},\n)"
 
 
-def snippet(data: Data, result: Refinement, min_confidence: float = 0) -> str:
+def snippet(data: Data, result: Outcome, min_confidence: float = 0) -> str:
     lines = ["import tame", "", data.code or _GIVEN]
     if result.path:
         # Step 0 comes with the first run of steps; there is no such run when it is itself in view.

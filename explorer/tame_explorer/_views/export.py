@@ -74,7 +74,7 @@ class Export(View):
         self._copied = ""
         self._confidence = controls.decimal(
             "Minimum confidence",
-            "Leaves out less sure pairs. Only Balanced gives a confidence.",
+            "Leaves out less sure pairs. Not every method gives a confidence.",
             start=0,
             end=1,
             step=0.05,

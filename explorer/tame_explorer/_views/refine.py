@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 import tame
-from tame_explorer._session.records import Refinement, Selection
+from tame_explorer._engine import REFINEMENTS, Option
+from tame_explorer._session.records import Outcome, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.side.curves import sparkline
 from tame_explorer._views.triangles.neighbourhood import Neighbourhood
@@ -16,13 +17,7 @@ from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, empty, heading, hint, join, origin, pager, table, tag
 from tame_explorer._views.widgets.style import BLUE
 
-METHODS = {"swap": "Swaps", "anneal": "Anneal"}
 PAGE = 10
-_ABOUT = {
-    "swap": "Algorithm 4: trade partners wherever that conserves more triangles.",
-    "anneal": "Feeds the matching back through the contraction (projected power iteration), then runs "
-    "simulated annealing. It keeps less sequence similarity than swaps do. Stop keeps the best so far.",
-}
 _SCORES = {
     "triangles": "Triangles",
     "edges": "Edges",
@@ -43,7 +38,8 @@ class Refiner(View):
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self._button = controls.button("Refine", session.refine, width=96, align="end", disabled=True)
-        method = controls.bound(controls.select("Refinement", METHODS), session, "refine_method")
+        titles = {name: kind.title for name, kind in REFINEMENTS.items()}
+        method = controls.bound(controls.select("Refinement", titles), session, "refine_method")
         self._gain = Html(on_key=partial(setattr, session, "tab"))
         self.layout = controls.column(controls.row(method, self._button), self._gain, gap=4)
 
@@ -58,49 +54,32 @@ class Refiner(View):
         self._gain.write(hint(words, tag("button.link", "Details", data_key="refine")))
 
 
+def _option_box(session: Session, refinement: str, option: Option) -> Any:
+    make = controls.integer if isinstance(option.default, int) else partial(controls.decimal, step=0.1)
+    box = make(option.label, option.help, start=option.low, end=option.high)
+
+    def show(*_: Any) -> None:
+        controls.put(box, value=session.options_of(refinement)[option.name])
+
+    show()
+    session.param.watch(show, "refine_options")
+    return controls.on_input(
+        box, lambda value: show() if value is None else session.set_option(refinement, option.name, value)
+    )
+
+
 class Options(View):
     watches = ("frames", "refinements", "refine_method", "activity")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
 
-        def option(make: Any, name: str, label: str, help: str, **bounds: float) -> Any:
-            return controls.bound(make(label, help, **bounds), session, name)
-
-        whole, decimal = partial(option, controls.integer), partial(option, controls.decimal)
         self._start = controls.select(
             "Start from", {"best": ""}, "Refinement works on triangles, whatever the motif."
         )
         self._forms = {
-            "swap": controls.column(
-                whole("rounds", "Rounds", "Passes over all pairs.", start=1, end=100),
-                whole("b_topo", "b for topology", "Candidates a node takes from X.", start=0, end=10_000),
-                whole(
-                    "b_seq",
-                    "b for similarity",
-                    "Candidates a node takes from the prior.",
-                    start=0,
-                    end=10_000,
-                ),
-            ),
-            "anneal": controls.column(
-                decimal(
-                    "edge_weight",
-                    "Edge weight",
-                    "A conserved edge, against 1 for a triangle.",
-                    start=0,
-                    step=0.1,
-                ),
-                decimal(
-                    "similarity_weight",
-                    "Similarity weight",
-                    "Raise it to keep more of the prior.",
-                    start=0,
-                    step=0.1,
-                ),
-                decimal("effort", "Effort", "Scales the number of moves.", start=0.01, end=100, step=0.5),
-                whole("seed", "Seed", "The same seed gives the same pairs.", start=0),
-            ),
+            name: controls.column(*(_option_box(session, name, option) for option in kind.options()))
+            for name, kind in REFINEMENTS.items()
         }
         self._about = Html()
         self._run = controls.button("Run", session.refine, primary=True)
@@ -119,7 +98,8 @@ class Options(View):
         starts |= {k: f"Step {k}" for k in range(len(session.frames))}
         chosen = session.refine_from if session.refine_from in starts else "best"
         controls.put(self._start, options=controls.options(starts), value=chosen)
-        self._about.write(heading(METHODS[method], origin(method == "swap")), hint(_ABOUT[method]))
+        kind = REFINEMENTS[method]
+        self._about.write(heading(kind.title, origin(kind.in_paper)), hint(kind.about))
         for name, form in self._forms.items():
             form.visible = name == method
         self._run.disabled = session.activity not in ("", "step")
@@ -156,7 +136,7 @@ class RefineTab(View):
             self.session.select(key)
 
 
-def _rounds(result: Refinement | None) -> Markup:
+def _rounds(result: Outcome | None) -> Markup:
     if not result or not result.rounds:
         return empty(
             "Nothing has been refined yet", "Press Run, best after a few steps. Each round appears here."
@@ -185,7 +165,7 @@ def _rounds(result: Refinement | None) -> Markup:
     )
 
 
-def _moved(result: Refinement | None, page: int, chosen: Selection | None) -> Markup:
+def _moved(result: Outcome | None, page: int, chosen: Selection | None) -> Markup:
     if not result or not result.rounds:
         return Markup()
     problem, old, new = result.before.problem, result.before.partner, result.alignment.partner

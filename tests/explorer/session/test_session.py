@@ -9,8 +9,7 @@ import pytest
 import tame
 from tame_explorer import Explorer
 from tame_explorer._jobs.budget import SMALL, Budget
-from tame_explorer._session import inputs
-from tame_explorer._session import session as _session
+from tame_explorer._session import inputs, stepping
 from tame_explorer._session.story import has_collapsed, verdict
 from tame_explorer._views.page import VIEWS
 from tame_explorer._views.triangles.tables import triangle_rows
@@ -56,7 +55,7 @@ def test_stepping_over_known_ground_keeps_the_later_steps(session):
 
 
 def test_play_shows_the_collapse_and_says_so(session, monkeypatch):
-    monkeypatch.setattr(_session, "PLAY_SECONDS", 0)
+    monkeypatch.setattr(stepping, "PLAY_SECONDS", 0)
     session.play()
     session.worker.wait()
     steps = [frame.summary for frame in session.frames]
@@ -70,7 +69,7 @@ def test_play_shows_the_collapse_and_says_so(session, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_any_burst_of_clicks_leaves_a_consistent_state(session, seed, monkeypatch):
-    monkeypatch.setattr(_session, "PLAY_SECONDS", 0)
+    monkeypatch.setattr(stepping, "PLAY_SECONDS", 0)
     rng = np.random.default_rng(seed)
     actions = [session.step] * 6 + [
         session.back,
@@ -107,7 +106,7 @@ def test_a_failure_shows_a_message_and_keeps_the_steps(session, monkeypatch):
 
 def test_stop_keeps_the_rounds_so_far_and_undo_removes_them(session):
     take(session, 1)
-    session.param.update(refine_method="anneal", effort=20)
+    session.param.update(refine_method="anneal", refine_options={"anneal": {"effort": 20}})
     session.param.watch(lambda _: session.stop(), "refinements")
     session.refine()
     session.worker.wait()

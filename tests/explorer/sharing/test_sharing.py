@@ -26,10 +26,8 @@ def worked():
     explorer.advance(1)
     explorer.advance(2, beta=5, alpha=0.9)
     session = explorer._session
-    for options in (
-        {"rounds": 1},
-        {"refine_method": "anneal", "effort": 0.05, "refine_from": "last", "seed": 4},
-    ):
+    session.refine_options = {"swap": {"rounds": 1}, "anneal": {"effort": 0.05, "seed": 4}}
+    for options in ({}, {"refine_method": "anneal", "refine_from": "last"}):
         session.param.update(options)
         session.refine()
         session.worker.wait()

@@ -6,7 +6,8 @@ import panel as pn
 
 from tame_explorer._session import inputs
 from tame_explorer._session.records import Run
-from tame_explorer._session.session import PLAY_STEPS, Session
+from tame_explorer._session.session import Session
+from tame_explorer._session.stepping import PLAY_STEPS
 from tame_explorer._views.widgets import charts, controls
 from tame_explorer._views.widgets.base import View
 from tame_explorer._views.widgets.components import Html, Upload

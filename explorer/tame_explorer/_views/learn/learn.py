@@ -80,7 +80,7 @@ class Learn(View):
             window=None,
             change=False,
             show_truth=False,
-            show_matching=trial.then in ("match", "swap"),
+            show_matching=trial.then == "match",
         )
         session.replay([checked_settings(trial.settings)] * trial.steps, partial(self._finish, trial))
 
@@ -89,8 +89,8 @@ class Learn(View):
         if trial.then == "explain":
             i, j = np.unravel_index(session.frame.x.argmax(), session.problem.shape)
             session.selection = Selection((int(i),), (int(j),))
-        elif trial.then == "swap":
-            session.param.update(refine_method="swap", refine_from=trial.steps)
+        elif trial.refine:
+            session.param.update(refine_method=trial.refine, refine_from=trial.steps)
             session.refine(partial(self._record, trial))
             session.refine_from = "best"
         else:
@@ -121,7 +121,7 @@ def _corners(network: tame.Network, node: int) -> list[list[int]]:
 def _by_hand(session: Session) -> Markup | None:
     """The chosen cell of the toy problem, in the arithmetic of the paper's Algorithm 1."""
     used = session.frame.summary.settings
-    plain = (used.method, used.constraint, used.motif, used.alpha) == ("tame", "none", "triangle", 1)
+    plain = used == tame.Settings(beta=used.beta)
     if not (session.data.example == "toy" and session.selection and session.previous and plain):
         return None
     g, h, x = session.problem.g, session.problem.h, session.previous.x

@@ -15,6 +15,7 @@ class Trial:
     settings: dict[str, Any] = field(default_factory=dict)
     example: str = "classroom"
     then: str = ""
+    refine: str = ""
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,6 @@ LESSONS = (
             "Swaps try those trades, and keep each one that helps. The dots are the matching: watch them "
             "move onto the diagonal.",
         ),
-        (Trial("Match step 1", 1, then="match"), Trial("Then swap", 1, then="swap")),
+        (Trial("Match step 1", 1, then="match"), Trial("Then swap", 1, then="match", refine="swap")),
     ),
 )

@@ -5,7 +5,8 @@ from weakref import WeakKeyDictionary
 
 from tame_explorer._drawing.picture import Style, thumbnail
 from tame_explorer._jobs.history import Frame
-from tame_explorer._session.session import PLAY_STEPS, Session
+from tame_explorer._session.session import Session
+from tame_explorer._session.stepping import PLAY_STEPS
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import View
 from tame_explorer._views.widgets.components import Html

@@ -2,29 +2,12 @@
 
 import re
 
+from tame_explorer._engine import DEGREES, METHODS
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets.base import View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, hint, tag
 from tame_explorer._views.widgets.style import BLUE
-
-# In these, {name} is a live value, ^ and _ raise and lower the next sign, and spaces part the signs.
-_RULES = {
-    "tame": (
-        "x ← unit ( {alpha} · unit ( T x^{power} + {beta} x ) + {rest} w )",
-        "x is X as a vector, w the prior, T the tensor of motif pairs. “unit” scales to length 1.",
-    ),
-    "isorank": (
-        "x ← {alpha} · share ( R x + {beta} x ) + {rest} w",
-        "R spreads a score over the neighbours' pairs. “share” scales to a sum of 1, like the prior w.",
-    ),
-    "balanced": (
-        "X ← ( balance ( exp ( s ( {alpha} t + {rest} p ) ) ) + {beta} X ) / {total}",
-        "t is a pair's gain in edges and motifs, p its gain from the prior, and s rises at each step. "
-        "“balance” scales rows and columns to sums of at most 1.",
-    ),
-}
-_POWERS = {"edge": 1, "triangle": 2, "wedge": 2, "square": 3, "clique4": 3}
 
 
 def typeset(formula: str, **values: float) -> Markup:
@@ -49,10 +32,9 @@ class Rule(View):
 
     def refresh(self) -> None:
         session = self.session
-        formula, legend = _RULES[session.method]
+        method, power = METHODS[session.method], len(DEGREES[session.motif]) - 1
         values = {"alpha": session.alpha, "rest": 1 - session.alpha, "beta": session.beta}
-        rule = typeset(formula, **values, total=1 + session.beta, power=_POWERS[session.motif])
+        rule = typeset(method.formula, **values, total=1 + session.beta, power=power)
         title = tag("b", f"The next step, with α = {session.alpha:g} and β = {session.beta:g}")
-        self._html.write(
-            tag("div.callout", title, tag("p.scroll", rule, style="padding: 4px 0; margin: 0"), hint(legend))
-        )
+        line = tag("p.scroll", rule, style="padding: 4px 0; margin: 0")
+        self._html.write(tag("div.callout", title, line, hint(method.legend)))

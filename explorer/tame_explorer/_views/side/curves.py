@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tame_explorer._session.session import PLAY_STEPS, Session
+from tame_explorer._session.session import Session
+from tame_explorer._session.stepping import PLAY_STEPS
 from tame_explorer._session.story import has_collapsed, measures, verdict
 from tame_explorer._views.widgets.base import View
 from tame_explorer._views.widgets.components import Html

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tame_explorer._engine import MOTIFS
+from tame_explorer._engine import METHODS, MOTIFS
 from tame_explorer._session.records import SETTINGS
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets import controls
@@ -12,13 +12,7 @@ from tame_explorer._views.widgets.markup import hint, origin, tag
 
 # The slider's stops: zero, then ten to a decade from 0.001 to 1000.
 BETAS = np.array([0.0, *(float(f"{value:.2g}") for value in np.logspace(-3, 3, 61))])
-METHODS = {"tame": "TAME", "balanced": "Balanced", "isorank": "IsoRank"}
 CONSTRAINTS = {"none": "None", "nodes": "Nodes (cTAME)", "pairs": "Pairs (sparse)"}
-_ABOUT = {
-    "tame": "A power method on triangles.",
-    "balanced": "Softassign evens out rows and columns, so X cannot collapse.",
-    "isorank": "The paper's baseline, which follows edges alone.",
-}
 _LIMITED = {
     "nodes": " Only nodes that have a prior take part.",
     "pairs": " X stays on the prior's pairs, as in the authors' program.",
@@ -43,7 +37,7 @@ class Stepper(View):
         controls.on_input(self._alpha, lambda stop: setattr(session, "alpha", stop / 100))
         beta = controls.decimal("β, the shift", start=0, step=0.1, format="0[.][000000]", width=80)
         alpha = controls.decimal("α, the mix", start=0, end=1, step=0.05, format="0[.][000]", width=80)
-        method = controls.select("Method", METHODS)
+        method = controls.select("Method", {name: each.title for name, each in METHODS.items()})
         constraint = controls.select("Constraint", CONSTRAINTS)
         motifs = {name: name.replace("clique4", "4-clique").capitalize() for name in MOTIFS}
         self._motif = controls.select("Motif", motifs, "The pattern that steps try to conserve.")
@@ -79,15 +73,15 @@ class Stepper(View):
             button.disabled = not usable[name]
         controls.put(self._beta, value=int(np.abs(BETAS - session.beta).argmin()))
         controls.put(self._alpha, value=round(100 * session.alpha))
-        self._motif.disabled = session.method == "isorank"
+        method = METHODS[session.method]
+        self._motif.disabled = not method.uses_motif
 
-        mixed = session.method == "tame" and session.alpha < 1
-        ours = session.method == "balanced" or session.constraint == "pairs" or mixed
-        mixing = " Mixing by α is ours." if mixed else None
-        about = hint(_ABOUT[session.method], _LIMITED.get(session.constraint), mixing, origin(not ours))
+        words, in_paper = method.describe(session.settings)
+        mark = origin(in_paper and session.constraint != "pairs")
+        about = hint(words, _LIMITED.get(session.constraint), mark)
         advice = session.advice
         if advice and advice.method != session.method:
-            take = tag("button.link", f"Use {METHODS[advice.method]}", data_key="advice")
+            take = tag("button.link", f"Use {METHODS[advice.method].title}", data_key="advice")
             self._about.write(about, tag("p.callout.warn.hint", advice.reason, take))
         else:
             self._about.write(about)

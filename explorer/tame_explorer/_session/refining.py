@@ -1,0 +1,63 @@
+"""Improving the pairs of a step or of an earlier result, and undoing that."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import tame
+from tame_explorer._engine import memory
+from tame_explorer._jobs.worker import Task
+from tame_explorer._session.jobs import Jobs
+from tame_explorer._session.records import (
+    Outcome,
+)
+
+MAX_UNDO = 20
+
+
+class Refining(Jobs):
+    def set_option(self, refinement: str, name: str, value: float) -> None:
+        self.refine_options = self.refine_options | {refinement: self.options_of(refinement) | {name: value}}
+
+    def refine(self, then: Callable[[], Any] | None = None) -> None:
+        index = self.refine_start
+        options = {"method": self.refine_method} | self.options_of(self.refine_method)
+        problem, frame = self.problem, None if index is None else self.frames[index]
+        if index is None:
+            last = self.refinements[-1]
+            begun = Outcome(last.alignment, last.path, last.file, (*last.passes, options))
+        else:
+            begun = Outcome(self.frames[index].summary.alignment, self.path(index), "", (options,))
+        below, settings = self.refinements[-MAX_UNDO:], (frame or self.frame).summary.settings
+
+        def show(rounds: tuple[tame.Alignment, ...], stopped: bool) -> None:
+            # Until the last round is in, the record says what Stop would leave: these rounds and no more.
+            passes = (*begun.passes[:-1], options | {"stop_after": len(rounds)}) if stopped else begun.passes
+            result = replace(begun, rounds=rounds, passes=passes)
+            # The first round also brings the step that it started from into view.
+            moves = index is not None and len(rounds) == 1
+            self.param.update(
+                refinements=(*below, result), refined=True, index=index if moves else self.index
+            )
+
+        def job(task: Task) -> tuple[tame.Alignment, ...]:
+            rounds: tuple[tame.Alignment, ...] = ()
+            with task.turn("slow", memory.estimate(problem, settings.constraint)):
+                start = frame.step if frame else begun.before
+                for alignment in tame.refine(problem, start, **options, **task.hooks):
+                    alignment.scores  # noqa: B018  (counted here, and not on the page's thread)
+                    rounds += (alignment,)
+                    task.post(show, rounds, True)
+            return rounds
+
+        self.run("refine", "Refining", job, partial(show, stopped=False), then)
+
+    def undo(self) -> None:
+        self.stop()
+        self.param.update(refinements=self.refinements[:-1], refined=len(self.refinements) > 1)
+
+    def show(self, result: Outcome) -> None:
+        """Put a kept or imported alignment in view, where it can be inspected or refined."""
+        self.stop()
+        self.param.update(refinements=(*self.refinements[-MAX_UNDO:], result), refined=True)
