@@ -1,32 +1,70 @@
 """The paper's biological measures of an alignment: function prediction and co-expression."""
 
-from dataclasses import dataclass
+from collections import ChainMap
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from tame._base.errors import InputError
+from tame._base.report import examples
 from tame._base.work import spans
 from tame._model.alignment import Alignment
+from tame._model.problem import Problem
 from tame.io import read_annotations, read_expression
 from tame.io._annotations import Annotations
 from tame.io._expression import MIN_SAMPLES, Expression
+from tame.io._ontology import Ontology, read_ontology
 from tame.kernels.jit import Array
 
 
-def measure(alignment: Alignment, annotations: Any = None, expression: Any = None) -> dict[str, Any]:
-    """The scores that the given sources allow. `annotations` is a pair: a source for G and one for H."""
-    g, h = alignment.problem.g, alignment.problem.h
-    scores: dict[str, Any] = {}
+def read_biology(
+    problem: Problem, annotations: Any = None, expression: Any = None, ontology: Any = None
+) -> dict[str, Any]:
+    """The sources that are given, each read once. `annotations` is a pair: one for G and one for H."""
+    g, h = problem.g, problem.h
+    found: dict[str, Any] = {}
     if annotations is not None:
         if not isinstance(annotations, tuple | list) or len(annotations) != 2:
             raise InputError("annotations must be a pair: one source for each network.")
-        scores |= function_scores(
-            alignment, read_annotations(annotations[0], g), read_annotations(annotations[1], h)
-        )
+        found["annotations"] = read_annotations(annotations[0], g), read_annotations(annotations[1], h)
     if expression is not None:
-        scores |= coexpression(alignment, read_expression(expression, g, h)).scores()
+        found["expression"] = read_expression(expression, g, h)
+    if ontology is not None:
+        if annotations is None:
+            raise InputError("An ontology describes the terms of annotations, so give the annotations too.")
+        found["ontology"] = read = read_ontology(ontology)
+        used = {term for side in found["annotations"] for terms in side.terms for term in terms}
+        if used.isdisjoint(read.names) and used.isdisjoint(read.current):
+            raise InputError(
+                f"{read.report.name} has none of the annotations' terms. It has {examples(read.names)}, "
+                f"and they have {examples(sorted(used))}."
+            )
+    return found
+
+
+def measure(
+    alignment: Alignment, annotations: Any = None, expression: Any = None, ontology: Any = None
+) -> dict[str, Any]:
+    """The scores that the given sources allow."""
+    biology = read_biology(alignment.problem, annotations, expression, ontology)
+    scores: dict[str, Any] = {}
+    if "annotations" in biology:
+        scores |= function_scores(alignment, *biology["annotations"])
+    if "ontology" in biology:
+        wider = (with_ancestors(side, biology["ontology"]) for side in biology["annotations"])
+        scores["f_pf_ancestors"] = function_scores(alignment, *wider)["f_pf"]
+    if "expression" in biology:
+        scores |= coexpression(alignment, biology["expression"]).scores()
     return scores
+
+
+def with_ancestors(annotations: Annotations, ontology: Ontology | None) -> Annotations:
+    """Each node also gets the broader terms that its own imply, and terms get the ontology's words."""
+    if ontology is None:
+        return annotations
+    terms = tuple(map(ontology.implied, annotations.terms))
+    return replace(annotations, terms=terms, names=annotations.names | ontology.names)
 
 
 def function_scores(alignment: Alignment, of_g: Annotations, of_h: Annotations) -> dict[str, float]:
@@ -51,10 +89,12 @@ def function_scores(alignment: Alignment, of_g: Annotations, of_h: Annotations) 
     }
 
 
-def shared_terms(of_g: Annotations, of_h: Annotations, i: int, j: int) -> list[str]:
+def shared_terms(
+    of_g: Annotations, of_h: Annotations, i: int, j: int, ontology: Ontology | None = None
+) -> list[str]:
     """The terms that node `i` of G and node `j` of H both have, with their names where known."""
-    shared = sorted(of_g.terms[i] & of_h.terms[j])
-    return [f"{term} {of_g.names.get(term) or of_h.names.get(term, '')}".strip() for term in shared]
+    names = ChainMap(ontology.names if ontology else {}, of_g.names, of_h.names)
+    return [f"{term} {names.get(term, '')}".strip() for term in sorted(of_g.terms[i] & of_h.terms[j])]
 
 
 @dataclass(frozen=True)
