@@ -14,6 +14,7 @@ from tame._product import memory
 from tame._product.memory import available
 from tame._refinement.refinement import REFINEMENTS, Option
 from tame._runs.advice import suggest
+from tame._runs.baselines import baselines, biology_warning
 from tame._runs.sweep import ALPHAS, BETAS
 from tame._runs.warmup import warm_up
 from tame.io._fetch import DATASETS, credit

@@ -10,6 +10,7 @@ from tame_explorer._drawing.ordering import Ordering, make_ordering
 from tame_explorer._engine import suggest
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session.comparing import Comparing
+from tame_explorer._session.judging import Judging
 from tame_explorer._session.records import (
     Data,
     Notice,
@@ -23,7 +24,7 @@ from tame_explorer._session.refining import Refining
 from tame_explorer._session.stepping import Stepping
 
 
-class Session(Stepping, Refining, Comparing):
+class Session(Stepping, Refining, Comparing, Judging):
     def load(self, source: Callable[[Task], Data], then: Callable[[], Any] | None = None) -> None:
         """Switch to the data that `source` reads. If that fails, the present work stays as it is."""
 

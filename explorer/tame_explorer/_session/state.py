@@ -22,6 +22,7 @@ class State(param.Parameterized):
     sweep = param.Parameter(doc="The latest Sweep, or None.")
     files = param.Parameter({}, doc="Uploads for the next problem, as an Entry for each slot.")
     biology = param.Parameter({}, doc="Annotations and expression of this problem, likewise.")
+    baselines = param.Parameter({}, doc="The Scores of 'prior' and 'random', once they are computed.")
     selection = param.Parameter(doc="The Selection, or None.")
     module = param.Parameter(doc="The nodes of G in the chosen module of the conserved network, or None.")
     advice = param.Parameter(doc="The engine's suggestion of a method, or None.")
