@@ -1,4 +1,4 @@
-"""A simple undirected graph with the user's labels."""
+"""A simple undirected graph with the user's labels, and perhaps its weights and directions."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
@@ -16,7 +16,7 @@ from tame.kernels.triangles import list_triangles
 
 
 class Network:
-    """A simple undirected graph. Loops, repeats and directions in `edges` are dropped.
+    """A graph. Its `edges`, `adjacency` and `triangles` are simple and undirected; `arcs` has the rest.
 
     Parameters
     ----------
@@ -26,18 +26,36 @@ class Network:
         Pairs of positions in `labels`.
     name
         What messages call this network.
+    weights
+        One for each row of `edges`, not negative; 0 is no edge. Repeated rows add up. Without `directed`,
+        an edge that is listed both ways takes the larger of its two weights.
+    directed
+        Whether each row of `edges` runs from its first node to its second.
 
     Attributes
     ----------
     edges
         Sorted ``(i, j)`` rows with ``i < j``.
+    aliases
+        Other ids by which files may name the nodes: for each kind of id, the position of each id's node,
+        or -1 if it could mean several.
     report
         How the network was read, when a reader made it.
     """
 
-    def __init__(self, labels: Iterable[Hashable], edges: ArrayLike, name: str = "network") -> None:
+    def __init__(
+        self,
+        labels: Iterable[Hashable],
+        edges: ArrayLike,
+        name: str = "network",
+        *,
+        weights: ArrayLike | None = None,
+        directed: bool = False,
+    ) -> None:
         self.labels = tuple(labels)
         self.name = name
+        self.weighted, self.directed = weights is not None, bool(directed)
+        self.aliases: dict[str, dict[str, int]] = {}
         self.report: Report | None = None
         n = len(self.labels)
         if n > limits.MAX_NODES:
@@ -45,10 +63,15 @@ class Network:
         self.index = {label: i for i, label in enumerate(self.labels)}
         if len(self.index) < n:
             raise InputError(f"{name} has two nodes named {Counter(self.labels).most_common(1)[0][0]!r}.")
-        ends = np.sort(np.asarray(edges, dtype=np.int64).reshape(-1, 2), axis=1)
+        ends = np.asarray(edges, dtype=np.int64).reshape(-1, 2)
         if len(ends) and not 0 <= ends.min() <= ends.max() < n:
             raise InputError(f"{name} has an edge to a node outside 0..{n - 1}.")
-        ends = ends[ends[:, 0] != ends[:, 1]]
+        values = None if weights is None else _checked_weights(weights, len(ends), name)
+        kept = (ends[:, 0] != ends[:, 1]) & (True if values is None else values > 0)
+        ends = ends[kept]
+        if self.weighted or self.directed:
+            self.arcs = self._arcs(ends, None if values is None else values[kept])
+        ends = np.sort(ends, axis=1)
         keys = np.sort(ends[:, 0] * n + ends[:, 1])
         keys = keys[np.diff(keys, prepend=-1) > 0]
         self.edges: Array = np.column_stack(np.divmod(keys, max(n, 1))).astype(np.int32)
@@ -86,6 +109,25 @@ class Network:
         """The symmetric 0/1 adjacency matrix."""
         return self._matrix(np.concatenate([self.edges, self.edges[:, ::-1]]))
 
+    @cached_property
+    def arcs(self) -> sparse.csr_array:
+        """``[i, j]`` is the weight of the arc from i to j, or 1. Symmetric unless the network is directed."""
+        return self.adjacency
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """What to show for each node: a symbol from the aliases or its own file, or else its label."""
+        return tuple(map(str, self.labels))
+
+    def _arcs(self, ends: Array, weights: Array | None) -> sparse.csr_array:
+        values = np.ones(len(ends)) if weights is None else weights
+        arcs = sparse.csr_array((values, tuple(ends.T.astype(np.int32))), shape=(self.n_nodes, self.n_nodes))
+        if not self.directed:
+            arcs = arcs.maximum(arcs.T).sorted_indices()
+        single = np.finfo(np.float32)
+        arcs.data = arcs.data.clip(single.tiny, 1 if weights is None else single.max)
+        return arcs.astype(np.float32)
+
     def _matrix(self, arcs: Array) -> sparse.csr_array:
         ones = np.ones(len(arcs), np.float32)
         return sparse.csr_array((ones, (arcs[:, 0], arcs[:, 1])), shape=(self.n_nodes, self.n_nodes))
@@ -97,4 +139,17 @@ class Network:
         return arcs.indptr, arcs.indices
 
     def __repr__(self) -> str:
-        return f"<Network {self.name!r}: {self.n_nodes:,} nodes, {self.n_edges:,} edges>"
+        more = ", weighted" * self.weighted + ", directed" * self.directed
+        return f"<Network {self.name!r}: {self.n_nodes:,} nodes, {self.n_edges:,} edges{more}>"
+
+
+def _checked_weights(weights: ArrayLike, count: int, name: str) -> Array:
+    try:
+        values = np.asarray(weights, np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The weights of {name} must be numbers ({error}).") from None
+    if values.shape != (count,):
+        raise InputError(f"{name} has {count:,} rows of edges, but weights of shape {values.shape}.")
+    if (wrong := ~((values >= 0) & (values < np.inf))).any():
+        raise InputError(f"{name} has the weight {values[wrong][0]:g}; each must be finite and not negative.")
+    return values

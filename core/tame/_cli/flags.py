@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from tame._base.errors import InputError
-from tame._cli.inputs import ROLES, flag_for
+from tame._cli.inputs import PROBLEM_ROLES, ROLES, flag_for
 from tame._methods.settings import CONSTRAINTS, METHODS, MOTIFS
 from tame._model.examples import EXAMPLES
 from tame.io._fetch import DATASETS
@@ -28,6 +28,12 @@ def add_inputs(parser: argparse.ArgumentParser, files: str = "G H", about: str =
     add("--similarity", metavar="FILE", help="the prior, such as BLAST's table (default: uniform)")
     truth = "the true pairs, or two tables of node and group, one for each network"
     add("--truth", nargs="+", action="extend", metavar="FILE", help=truth)
+    add("--known", metavar="FILE", help="pairs that the alignment must have")
+    add("--forbidden", metavar="FILE", help="pairs that it must not have")
+    both = ("FILE_G", "FILE_H")
+    add("--features", nargs=2, metavar=both, help="tables of numbers or categories, with a row for each node")
+    aliases = "other ids for the nodes (gene_info, STRING, UniProt or a plain table); - for none"
+    add("--aliases", nargs=2, metavar=both, help=aliases)
     names = [*EXAMPLES, *DATASETS]
     add("--example", choices=names, metavar="NAME", help=f"in place of G and H: {', '.join(names)}")
 
@@ -49,6 +55,7 @@ def add_iteration(parser: argparse.ArgumentParser) -> Any:
 def add_biology(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("biological measures").add_argument
     add("--annotations", nargs=2, metavar=("FILE_G", "FILE_H"), help="GAF, gene2go or gene-to-term tables")
+    add("--ontology", metavar="FILE", help="the Gene Ontology as OBO, to compare terms by their ancestors")
     add("--expression", metavar="FILE", help="GCT or a table, for whichever network its ids join")
 
 
@@ -62,6 +69,7 @@ def add_output(parser: argparse.ArgumentParser, name: str = "", about: str = "")
 
 def add_overrides(parser: argparse.ArgumentParser, *roles: str) -> None:
     group = parser.add_argument_group("overriding the readers' guesses", _READING)
+    roles = tuple(dict.fromkeys([*roles, *PROBLEM_ROLES]))
     for option in OVERRIDES:
         takers = [role for role in roles if ROLES[role] in option.kinds]
         if takers and option.name != "network":

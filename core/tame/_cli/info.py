@@ -32,7 +32,8 @@ def run(args: Namespace) -> int:
     overrides = flags.given(args, *(option.name for option in OVERRIDES))
     with speaking_of(""), progress_bar() as progress:
         report = io.describe(args.file, args.kind, progress=progress, **overrides)
-    report.warnings[:] = [in_flags(warning, "") for warning in report.warnings]
+    for texts in (report.notes, report.warnings):
+        texts[:] = [in_flags(text, "") for text in texts]
     if args.json:
         show_json(report.to_dict())
     else:

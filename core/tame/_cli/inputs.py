@@ -16,27 +16,32 @@ from tame.io._text.options import OVERRIDES
 from tame.io._write import check_writable
 
 # Each input's name in flags, and the kind of data it is.
-ROLES = {
+PROBLEM_ROLES = {
     "g": "network",
     "h": "network",
     "similarity": "similarity",
     "truth": "pairs",
-    "pairs": "pairs",
-    "annotations": "annotations",
-    "expression": "expression",
+    "known": "pairs",
+    "forbidden": "pairs",
+    "features": "features",
+    "aliases": "aliases",
 }
+ROLES = PROBLEM_ROLES | {"pairs": "pairs", "annotations": "annotations", "expression": "expression"}
 # Bare flags go to the networks, except these, which only one input could mean.
 _BARE = {"score": "similarity", "evidence": "annotations"}
 
 
 def flag_for(role: str, option: str) -> str:
-    return f"--{option}" if not role or _BARE.get(option) == role else f"--{role}-{option}"
+    bare = not role or _BARE.get(option) == role or option in ("weighted", "directed")
+    return f"--{option}" if bare else f"--{role}-{option}"
 
 
 def in_flags(text: str, role: str) -> str:
     """Turn a reader's "the columns option" into the flag that the user would type."""
     names = "|".join(option.name for option in OVERRIDES)
-    text = text.replace("turn off the filters option", "use --no-filters")
+    text = text.replace("turn off the filters option", "use --no-filters").replace(
+        "give aliases", "give --aliases"
+    )
     return re.sub(rf"\bthe ({names}) option\b", lambda match: flag_for(role, match[1]), text)
 
 
@@ -59,14 +64,21 @@ def read(args: Namespace, role: str, reader: Callable[..., Any], *sources: Any) 
             overrides[name] = value
     with speaking_of(role), progress_bar() as progress:
         result = reader(*sources, progress=progress, **overrides)
-    report = result.report
-    name = printable(report.name)
+    tell(result.report, role)
+    return result
+
+
+def tell(report: io.Report, role: str) -> None:
+    name, counts = printable(report.name), report.counts
+    lines = list(report.notes)
     if report.filters:
         lost = "; ".join(f"{count:,} ({reason})" for reason, count in report.filters.items())
-        note(f"note: {name}: rows left out: {printable(lost)}.")
-    for warning in report.warnings:
-        note(f"warning: {name}: {in_flags(printable(warning), role)}")
-    return result
+        lines.append(f"rows left out: {lost}.")
+    if "rows_joined" in counts and not any("rows join" in line for line in lines + report.warnings):
+        lines.insert(0, f"{counts['rows_joined']:,} of {counts['rows_joined']:,} rows join.")
+    for level, texts in [("note", lines), ("warning", report.warnings)]:
+        for text in texts:
+            note(f"{level}: {name}: {in_flags(printable(text), role)}")
 
 
 def load_problem(args: Namespace, files: list[str]) -> tame.Problem:
@@ -76,21 +88,50 @@ def load_problem(args: Namespace, files: list[str]) -> tame.Problem:
         raise InputError(f"give either two networks, G and H, or --example NAME.{hint}")
     if truth and len(truth) > 2:
         raise InputError("--truth takes one list of pairs, or two tables of node and group.")
-    sources = {"similarity": args.similarity, "truth": truth}
+    sources = {role: getattr(args, role) for role in ("similarity", "truth", "known", "forbidden")}
     if args.example in DATASETS:
         with progress_bar() as progress:
             sources = tame.fetch(args.example, progress=progress) | {k: v for k, v in sources.items() if v}
-        files = [sources["g"], sources["h"]]
+        files = [sources.pop("g"), sources.pop("h")]
         note(f"Data: {credit(args.example)}")
     elif args.example:
-        if args.similarity or truth:
-            raise InputError(f"the example {args.example} is complete: it takes no --similarity or --truth.")
-        return tame.example(args.example)
-    g, h = (read(args, role, io.read_network, file) for role, file in zip("gh", files, strict=True))
-    readers = {"similarity": io.read_similarity, "truth": io.read_pairs}
-    given = {role: reader for role, reader in readers.items() if sources.get(role) is not None}
-    return tame.Problem(
-        g, h, **{role: read(args, role, reader, sources[role], g, h) for role, reader in given.items()}
+        return _example(args)
+    networks = [read(args, role, io.read_network, file) for role, file in zip("gh", files, strict=True)]
+    for side, file in enumerate(args.aliases or []):
+        if file != "-":
+            networks[side] = read(args, "aliases", io.read_aliases, file, networks[side]).network
+    given = {
+        role: read(args, role, getattr(io, f"read_{ROLES[role]}"), source, *networks)
+        for role, source in sources.items()
+        if source is not None
+    }
+    if args.features:
+        sides = zip(args.features, networks, strict=True)
+        given["features"] = [read(args, "features", io.read_features, *side) for side in sides]
+    told = [(part.report, len(part.report.warnings)) for part in given.get("features", [])]
+    with speaking_of("features"):
+        problem = tame.Problem(networks[0], networks[1], **given)
+    for report, count in told:  # matching the two tables' columns may have added some
+        for warning in report.warnings[count:]:
+            note(f"warning: {printable(report.name)}: {printable(warning)}")
+    return problem
+
+
+def _example(args: Namespace) -> tame.Problem:
+    for flag in ("similarity", "truth", "features", "aliases", "weighted", "directed"):
+        if getattr(args, flag, None):
+            raise InputError(f"the example {args.example} is complete: it takes no --{flag}.")
+    problem = tame.example(args.example)
+    if args.known is None and args.forbidden is None:
+        return problem
+    g, h = problem.g, problem.h
+    return problem.with_pins(
+        *(
+            [(g.labels[i], h.labels[j]) for i, j in getattr(problem, role)]
+            if getattr(args, role) is None
+            else read(args, role, io.read_pairs, getattr(args, role), g, h)
+            for role in ("known", "forbidden")
+        )
     )
 
 
@@ -111,8 +152,8 @@ def check_output(args: Namespace) -> None:
     if args.output is None:
         return
     check_writable(args.output)
-    others = [args.similarity, getattr(args, "expression", None), *(getattr(args, "annotations", None) or [])]
+    given = [getattr(args, name, None) for name in ("files", "ontology", *ROLES)]
     output = Path(args.output).expanduser().resolve()
-    for file in filter(None, [*args.files, *(args.truth or []), *others]):
+    for file in (file for one in given if one for file in ([one] if isinstance(one, str) else one)):
         if output.is_file() and Path(file).expanduser().resolve() == output:
             raise InputError(f"{args.output} is one of the inputs. Choose another path for -o.")

@@ -5,9 +5,11 @@ one short reader a format takes it from there, and ``_join`` ties ids to nodes.
 """
 
 from tame._base.report import Report
+from tame.io._aliases import read_aliases
 from tame.io._annotations import read_annotations
 from tame.io._describe import describe
 from tame.io._expression import read_expression
+from tame.io._features import read_features
 from tame.io._networks import read_network
 from tame.io._pairs import read_pairs
 from tame.io._similarity import read_similarity
@@ -17,8 +19,10 @@ __all__ = [
     "Report",
     "Upload",
     "describe",
+    "read_aliases",
     "read_annotations",
     "read_expression",
+    "read_features",
     "read_network",
     "read_pairs",
     "read_similarity",

@@ -15,9 +15,11 @@ from tame._base.network import Network
 from tame._base.report import Report, examples, leave_out, set_preview
 from tame._base.work import Progress
 from tame.io._formats import objects
-from tame.io._join import BARE, Nodes, no_join, strictest
+from tame.io._ids import BARE
+from tame.io._join import Nodes, no_join, strictest
 from tame.io._text import layout
 from tame.io._text.columns import MISSING, Codebook, Column
+from tame.io._text.delimited import TextTable
 from tame.io._text.detect import open_as
 from tame.io._text.document import Document, Reading, is_file
 from tame.io._text.table import Table
@@ -85,7 +87,7 @@ def read_annotations(
         positions = found[best][rows.genes[best].codes]
         return int((positions >= 0).sum()), (best, positions)
 
-    count, (column, positions) = strictest(reading, attempt, len(rows.terms))
+    _, count, (column, positions) = strictest(reading, attempt, len(rows.terms))
     if not count:
         raise no_join(reading, [genes.values for genes in rows.genes.values()], [network])
     if len(rows.genes) > 1:
@@ -133,7 +135,7 @@ def _terms(cell: str) -> tuple[str, ...]:
 
 def annotations_in_file(document: Document, network: Network | None = None) -> Annotated:
     format_, table = open_as(document)
-    table = table or Table(document)
+    table = table or TextTable(document)
     genes, terms, extras = _find_columns(format_, table)
     term = terms.start
     tests: list[tuple[str, int, Callable[[str], object]]] = []  # a reason, a column, and what fails it

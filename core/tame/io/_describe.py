@@ -18,7 +18,8 @@ from tame.io._pairs import pairs_in_file
 from tame.io._scores import Scored, as_scores, scores_in_file
 from tame.io._text import layout
 from tame.io._text.columns import distinct
-from tame.io._text.detect import detect
+from tame.io._text.delimited import TextTable
+from tame.io._text.detect import detect, open_as
 from tame.io._text.document import Document, Upload
 from tame.io._text.options import FORMATS, KINDS, OVERRIDES
 from tame.io._text.table import Table
@@ -34,7 +35,8 @@ def describe(
 ) -> Report:
     """Read one file and report on it.
 
-    `kind` is network, similarity, pairs, annotations or expression. By default the content decides.
+    `kind` is network, similarity, pairs, annotations, expression, features or aliases.
+    By default the content decides.
     """
     if kind not in (None, *KINDS):
         raise InputError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}.")
@@ -79,7 +81,7 @@ def _guess_kind(document: Document, kinds: list[str]) -> tuple[str, str]:
         size = next(document.lines("#%"), (0, ""))[1].split()
         guess = "network" if size[:1] == size[1:2] else "similarity"
     elif format_ in ("table", "matrix"):
-        guess = _kind_of_table(table or Table(document), format_)
+        guess = _kind_of_table(table or TextTable(document), format_)
     else:
         guess = next(kind for kind in KINDS if format_ in FORMATS[kind])
     return guess if guess in kinds else kinds[0], format_
@@ -171,4 +173,15 @@ def _expression(document: Document) -> None:
     )
 
 
-_DESCRIBERS = dict(zip(KINDS, (_network, _similarity, _pairs, _annotations, _expression), strict=True))
+def _plain(document: Document) -> None:
+    """Features and aliases, whose columns mean little until there is a network to join."""
+    table = open_as(document)[1] or TextTable(document)
+    table.read([0])
+    document.finish().counts["columns"] = table.width
+    headings = table.header or [str(i + 1) for i in range(table.width)]
+    set_preview(document.report, headings[:6], (row[:6] for row in table.sample))
+
+
+_DESCRIBERS = dict(
+    zip(KINDS, (_network, _similarity, _pairs, _annotations, _expression, _plain, _plain), strict=True)
+)

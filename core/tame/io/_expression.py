@@ -19,9 +19,9 @@ from tame.io._join import Nodes, no_join, strictest
 from tame.io._text import layout
 from tame.io._text.cells import Row
 from tame.io._text.columns import Column
+from tame.io._text.delimited import TextTable
 from tame.io._text.detect import open_as
 from tame.io._text.document import Document, Reading, is_file
-from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
 MIN_SAMPLES = 3  # any two samples correlate perfectly
@@ -50,10 +50,10 @@ class ExpressionFile:
         self._declared: int | None = None
         self._above = 0
         if format_ == "gct":
-            self.table = Table(document, plain=True)
+            self.table = TextTable(document, plain=True)
             self._ids, self.samples = self._gct_columns()
         else:
-            self.table = table or Table(document)
+            self.table = table or TextTable(document)
             self._ids, self.samples = self._table_columns()
 
     def ids(self) -> list[Column]:
@@ -199,7 +199,7 @@ def _join(reading: Reading, ids: list[Column], networks: dict[str, Network]) -> 
         side, found, column = max(ways, key=lambda way: np.count_nonzero(way[1] >= 0))
         return int(np.count_nonzero(found[column.codes] >= 0)), (side, found[column.codes])
 
-    count, (side, positions) = strictest(reading, attempt, len(ids[0]))
+    _, count, (side, positions) = strictest(reading, attempt, len(ids[0]))
     if not count:
         raise no_join(reading, [column.values for column in ids], [among.network for among in nodes.values()])
     if len(nodes) > 1 and all((among.find(ids[0].values) >= 0).sum() > count / 2 for among in nodes.values()):

@@ -1,9 +1,6 @@
 """Join the ids in a table to the nodes of the networks."""
 
-import re
-import unicodedata
-from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,78 +8,79 @@ import numpy as np
 from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import examples, leave_out
-from tame.io._text.columns import Column
+from tame.io._ids import AMBIGUOUS, ANY_CASE, BARE, EXACT, UNKNOWN, Ids, fold, index_of
+from tame.io._text.columns import Column, distinct
 from tame.io._text.document import Reading
 from tame.kernels.jit import Array
 
+K = TypeVar("K")
 T = TypeVar("T")
 
-# Ever looser ways to compare ids. Each tries the stricter ones first.
-EXACT, ANY_CASE, BARE = range(3)
+NOT_IN_NETWORK = {1: "an id that is not in the network", 2: "an id that is not in its network"}
 _IGNORING = {ANY_CASE: "case is ignored", BARE: "prefixes, versions and case are ignored"}
 
 
 class Nodes:
-    """Finds a network's nodes by id. Files hold text, so the id "7" also finds the node 7."""
+    """Finds a network's nodes by label or alias. Files hold text, so the id "7" also finds the node 7."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
+        labels = {str(label): i for i, label in enumerate(network.labels)}
+        if len(labels) < network.n_nodes:  # such as 7 and "7"
+            labels = index_of((str(label), i) for i, label in enumerate(network.labels))
+        self._kinds = {"": Ids(labels)} | {kind: Ids(ids) for kind, ids in network.aliases.items()}
 
     def find(self, ids: Sequence[Any], level: int = EXACT) -> Array:
-        """Each id's position, or -1."""
+        """Each id's position; or `UNKNOWN`, or `AMBIGUOUS`."""
+        return self.trace(ids, level)[0]
+
+    def trace(self, ids: Sequence[Any], level: int = EXACT) -> tuple[Array, dict[str, list[int]]]:
+        """The same, and which of the ids were found by each kind of alias ("" for a shortened label)."""
         index = self.network.index
-        found = np.fromiter((index.get(id_, -1) for id_ in ids), np.int32, len(ids))
+        found = np.fromiter((index.get(id_, UNKNOWN) for id_ in ids), np.int32, len(ids))
+        if (found >= 0).all():
+            return found, {}
+        texts = ["" if id_ is None else str(id_) for id_ in ids]
+        by_kind = {"": found.copy()}
         for i in np.flatnonzero(found < 0).tolist():
-            if ids[i] is not None:
-                found[i] = self._search(str(ids[i]), level)
-        return found
+            by_kind[""][i] = self._kinds[""].find(texts[i], level)
+        for kind in list(self._kinds)[1:] if (by_kind[""] < 0).any() else []:
+            by_kind[kind] = np.array([self._kinds[kind].find(text, level) for text in texts], np.int32)
+        # The kind that knows most ids goes first. Kinds share numbers by chance, so only it may name those.
+        order = sorted(by_kind, key=lambda kind: -np.count_nonzero(by_kind[kind] >= 0))
+        words = np.array([not text.isdigit() for text in texts])
+        found[~words & bool(order[0])] = UNKNOWN
+        ways = {}
+        for kind in order:
+            new = (found == UNKNOWN) & (words | (kind == order[0]))
+            found[new] = by_kind[kind][new]
+            joined = np.flatnonzero(new & (found >= 0)).tolist()
+            ways[kind] = [i for i in joined if fold(texts[i]) != fold(str(self.network.labels[found[i]]))]
+        return found, ways
 
-    def _search(self, text: str, level: int) -> int:
-        found = self._by_text.get(text, -1)
-        if found < 0 and "'" in text:  # it may be the one that keeps a name as text in a spreadsheet
-            found = self._by_text.get(text.removeprefix("'").replace(";'", ";"), -1)
-        if found < 0 and level >= ANY_CASE:
-            found = self._by_case.get(_fold(text), -1)
-        if found < 0 and level >= BARE:
-            hits = (self._by_case.get(form, -1) for form in _bare_forms(text))
-            found = next((hit for hit in hits if hit >= 0), self._by_bare.get(_fold(text), -1))
-        return found
-
-    @cached_property
-    def _by_text(self) -> dict[str, int]:
-        return self._index(lambda text: {text, unicodedata.normalize("NFC", text).replace("\xa0", " ")})
-
-    @cached_property
-    def _by_case(self) -> dict[str, int]:
-        return self._index(lambda text: [_fold(text)])
-
-    @cached_property
-    def _by_bare(self) -> dict[str, int]:
-        return self._index(_bare_forms)
-
-    def _index(self, forms: Callable[[str], Iterable[str]]) -> dict[str, int]:
-        index: dict[str, int] = {}
-        for position, label in enumerate(self.network.labels):
-            for form in forms(str(label)):
-                if index.setdefault(form, position) != position:
-                    index[form] = -1  # two nodes would do, so neither does
-        return index
+    def explain(self, reading: Reading, ids: Sequence[Any], level: int) -> None:
+        """Say which ids joined in a roundabout way, and which could mean several nodes."""
+        (found, ways), name = self.trace(ids, level), self.network.name
+        for kind, places in ways.items():
+            if places:
+                way = (
+                    f"by their aliases ({kind})"
+                    if kind
+                    else "once prefixes, versions and isoforms are set aside"
+                )
+                first = f"{examples([ids[places[0]]])} is {examples([self.network.labels[found[places[0]]]])}"
+                reading.report.notes.append(f"{len(places):,} ids join {name} {way}: {first}.")
+        if len(unsure := np.flatnonzero(found == AMBIGUOUS)):
+            reading.report.warnings.append(
+                f"Ambiguous ids, which could mean several nodes of {name}, were left out "
+                f"({len(unsure):,}, such as {examples(ids[i] for i in unsure.tolist())})."
+            )
 
 
-def _fold(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold()
-
-
-def _bare_forms(text: str) -> list[str]:
-    """The ids inside sp|P12345|NAME, uniprotkb:P12345, 9606.ENSP0001 or NP_0001.2."""
-    parts = re.sub(r"^gi\|\d+\|", "", _fold(text)).split("|")
-    parts = [re.sub(r"^[a-z][^:]*:|^\d+\.(?=[a-z])", "", part) for part in parts[len(parts) > 2 :]]
-    return [form for part in parts for form in (part, re.sub(r"\.\d+$", "", part)) if form]
-
-
-def strictest(reading: Reading, attempt: Callable[[int], tuple[int, T]], total: int) -> tuple[int, T]:
+def strictest(reading: Reading, attempt: Callable[[int], tuple[int, T]], total: int) -> tuple[int, int, T]:
     """Try ever looser comparisons. `attempt` returns how many of `total` rows joined, and its result.
 
+    Returns the level that was used, and what `attempt` returned for it.
     A looser one is used only if it at least doubles the rows: in some species case tells genes apart.
     """
     level, best = EXACT, attempt(EXACT)
@@ -101,7 +99,7 @@ def strictest(reading: Reading, attempt: Callable[[int], tuple[int, T]], total: 
         reading.report.warnings.append(
             f"The ids join only if {_IGNORING[level]}, so they were joined that way."
         )
-    return best
+    return level, *best
 
 
 def no_join(reading: Reading, columns: Sequence[Iterable[Any]], networks: Sequence[Network]) -> InputError:
@@ -111,6 +109,46 @@ def no_join(reading: Reading, columns: Sequence[Iterable[Any]], networks: Sequen
         f"its ids do not join the network{'s' * (len(networks) > 1)}. The file has {in_file}; {nodes}. "
         "Use the same kind of id in all files, or set the columns option."
     )
+
+
+def join_rows(reading: Reading, columns: Mapping[K, Column], network: Network) -> tuple[K, Array]:
+    """The one of `columns` that names the most nodes, and each row's node, or a negative number."""
+    nodes = Nodes(network)
+    plain = {name: len(network.index.keys() & column.values) for name, column in columns.items()}
+    if plain[most := max(plain, key=plain.__getitem__)] > network.n_nodes / 2:
+        columns = {most: columns[most]}
+
+    def attempt(level: int) -> tuple[int, tuple[K, Array]]:
+        found = {name: nodes.find(column.values, level) for name, column in columns.items()}
+        best = max(found, key=lambda name: len(distinct(found[name][found[name] >= 0])))
+        positions = found[best][columns[best].codes]
+        return int((positions >= 0).sum()), (best, positions)
+
+    level, count, (best, positions) = strictest(reading, attempt, max(map(len, columns.values())))
+    if not count:
+        raise no_join(reading, [column.values for column in columns.values()][:3], [network])
+    nodes.explain(reading, columns[best].values, level)
+    count_joined(reading, positions >= 0, [columns[best]], network.name)
+    return best, positions
+
+
+def count_joined(
+    reading: Reading, joined: Array, columns: Sequence[Column], what: str, rows: Array | None = None
+) -> None:
+    """Report how many of `rows` (a mask; by default, all) joined, and a few that did not."""
+    report, count = reading.report, int(joined.sum())
+    lost = np.flatnonzero(~joined if rows is None else rows & ~joined)
+    report.counts["rows_joined"] = count
+    leave_out(report, NOT_IN_NETWORK[len(columns)], len(lost))
+    if len(lost):
+        shown = dict.fromkeys(
+            " with ".join(examples([c[row]]) for c in columns) for row in lost[:200].tolist()
+        )
+        serious = report.kind == "pairs" or (count < len(lost) and report.kind in ("similarity", "features"))
+        (report.warnings if serious else report.notes).append(
+            f"{count:,} of {count + len(lost):,} rows join {what}. "
+            f"Some that do not: {', '.join(list(shown)[:3])}."
+        )
 
 
 def join_pairs(
@@ -140,7 +178,7 @@ def join_pairs(
         return int(joined.sum()), (pairs, joined, int((turn & joined).sum()))
 
     total = int(rows.sum())
-    count, (pairs, joined, turned) = strictest(reading, attempt, total)
+    level, count, (pairs, joined, turned) = strictest(reading, attempt, total)
     if not count:
         raise no_join(reading, [first.values, second.values], [g, h])
     report = reading.report
@@ -150,14 +188,11 @@ def join_pairs(
         )
     elif turned:
         report.notes.append(f"{turned:,} rows have their sides swapped, and were reversed.")
+    for nodes, column in zip(
+        (in_g, in_h), (second, first) if turned > count / 2 else (first, second), strict=True
+    ):
+        nodes.explain(reading, column.values, level)
     known = (pairs[rows] >= 0).sum(axis=0)
-    report.counts |= {"rows_in_g": int(known[0]), "rows_in_h": int(known[1]), "rows_joined": count}
-    leave_out(report, "an id that is not in its network", total - count)
-    if count < total:
-        lost = int((rows & ~joined).argmax())
-        serious = report.kind == "pairs" or count < total / 2
-        (report.warnings if serious else report.notes).append(
-            f"{count:,} of {total:,} rows join both networks. "
-            f"One that does not: {examples([first[lost], second[lost]])}."
-        )
+    report.counts |= {"rows_in_g": int(known[0]), "rows_in_h": int(known[1])}
+    count_joined(reading, joined, [first, second], "both networks", rows)
     return joined, pairs[joined]

@@ -16,9 +16,9 @@ from tame._base.work import Progress
 from tame.io._formats import databases, graphs, markup, matrices, objects
 from tame.io._formats.edges import Edges, build_network, edges_from_columns, unique_names
 from tame.io._text.columns import Codebook
+from tame.io._text.delimited import TextTable
 from tame.io._text.detect import open_as
 from tame.io._text.document import Document, Reading, Upload, is_file
-from tame.io._text.table import Table
 
 _FROM_TABLE = {
     "table": graphs.read_edge_list,
@@ -101,9 +101,9 @@ def edges_in_file(document: Document) -> Edges:
     if format_ in _FROM_TEXT:
         return _FROM_TEXT[format_](document)
     if format_ in _FROM_TABLE:
-        return _FROM_TABLE[format_](table or Table(document))
+        return _FROM_TABLE[format_](table or TextTable(document))
     if format_ == "matrix":
-        return _labelled_edges(document, *matrices.read_dense(table or Table(document), missing=0))
+        return _labelled_edges(document, *matrices.read_dense(table or TextTable(document), missing=0))
     entries = matrices.read_smat(document) if format_ == "smat" else matrices.read_mtx(document)
     return _matrix_edges(document, entries, [str(i + entries.base) for i in range(entries.shape[0])])
 

@@ -17,9 +17,9 @@ from tame.io._formats import objects
 from tame.io._formats.edges import complete_rows
 from tame.io._join import Nodes, join_pairs, no_join, strictest
 from tame.io._text.columns import MISSING, Codebook, Column, distinct
+from tame.io._text.delimited import TextTable
 from tame.io._text.detect import open_as
 from tame.io._text.document import Document, Reading, is_file
-from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
 
@@ -75,7 +75,7 @@ def read_pairs(
 
 
 def pairs_in_file(document: Document) -> tuple[list[Column], Array]:
-    table = open_as(document)[1] or Table(document)
+    table = open_as(document)[1] or TextTable(document)
     if table.width < 2:
         raise document.error(
             "a pair needs two names on a row, but the rows have one. Check the delimiter option."
@@ -129,7 +129,7 @@ def _pairs_in_groups(tables: Sequence[_Rows], g: Network, h: Network) -> tuple[R
             ways.append((sum(counts) * all(counts), (swapped, sides)))
         return max(ways, key=lambda way: way[0])
 
-    count, (swapped, sides) = strictest(reading, attempt, report.counts["rows"])
+    _, count, (swapped, sides) = strictest(reading, attempt, report.counts["rows"])
     if not count:
         raise no_join(reading, [table.first.values for table in tables], [g, h])
     if swapped:

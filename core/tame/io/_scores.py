@@ -15,6 +15,7 @@ from tame.io._formats.matrices import Entries
 from tame.io._join import Nodes
 from tame.io._text import layout
 from tame.io._text.columns import Column
+from tame.io._text.delimited import TextTable
 from tame.io._text.detect import open_as
 from tame.io._text.document import Document, Reading
 from tame.io._text.table import Table, find_heading
@@ -46,7 +47,7 @@ def scores_in_file(document: Document, networks: tuple[Network, ...] = ()) -> Sc
         return matrices.read_smat(document)
     if format_ == "mtx":
         return _mirrored(matrices.read_mtx(document))
-    table = table or Table(document)
+    table = table or TextTable(document)
     guessing = format_ == "table" and document.options.keys().isdisjoint({"format", "columns", "header"})
     if guessing and _has_nodes_on_top(table, networks):
         format_ = document.report.format = document.choose("format", "matrix")
@@ -76,7 +77,7 @@ def _has_nodes_on_top(table: Table, networks: tuple[Network, ...]) -> bool:
     )
 
 
-def _name_blast_columns(table: Table) -> None:
+def _name_blast_columns(table: TextTable) -> None:
     document = table.document
     declared = {
         line.strip() for _, text in document.blocks() for line in re.findall(r"^# Fields:(.*)", text, re.M)

@@ -9,7 +9,7 @@ import numpy as np
 from tame._base.report import examples
 from tame.io._formats.edges import Edges, edges_from_columns
 from tame.io._text.columns import Column, share_codes
-from tame.io._text.document import Document
+from tame.io._text.document import Reading
 from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
@@ -80,7 +80,7 @@ def read_mitab(table: Table) -> Edges:
     return edges_from_columns(document, first, second, lines, filters)
 
 
-def _mitab_names(document: Document, ids: Sequence[Column], others: Sequence[Column]) -> list[Column]:
+def _mitab_names(document: Reading, ids: Sequence[Column], others: Sequence[Column]) -> list[Column]:
     """Name each interactor in one namespace, looking at its other ids too, or else keep its first id."""
     interactors = []
     for main, other in zip(ids, others, strict=True):
@@ -143,11 +143,11 @@ def read_string(table: Table) -> Edges:
     )
 
 
-def _filtering(document: Document) -> bool:
+def _filtering(document: Reading) -> bool:
     return bool(document.choose("filters", True))
 
 
-def _species_filters(document: Document, taxa: Sequence[Column]) -> dict[str, Array]:
+def _species_filters(document: Reading, taxa: Sequence[Column]) -> dict[str, Array]:
     """By default, keep the rows with both ends in the species that has most of them."""
     names, pairs = share_codes(*taxa)
     within, taxon = pairs[:, 0] == pairs[:, 1], Column(names, pairs[:, 0])

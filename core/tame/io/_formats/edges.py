@@ -63,7 +63,7 @@ def complete_rows(reading: Reading, first: Column, second: Column, lines: Array 
     empty = first.where(_is_empty) | second.where(_is_empty)
     if count := np.count_nonzero(empty):
         row = int(empty.argmax())
-        place = f"row {row + 1:,}" if lines is None else f"line {lines[row]:,}"
+        place = f"row {row + 1:,}" if lines is None else f"{reading.unit} {lines[row]:,}"
         leave_out(reading.report, "an empty cell", count)
         reading.report.warnings.append(
             f"Rows with an empty cell were left out ({count:,}; the first is {place})."

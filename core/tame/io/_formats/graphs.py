@@ -12,7 +12,8 @@ from tame._base.report import examples, shorten
 from tame.io._formats.edges import Edges, edges_from_columns, unique_names
 from tame.io._text import layout
 from tame.io._text.columns import Codebook, Column, is_number
-from tame.io._text.document import Document
+from tame.io._text.delimited import TextTable
+from tame.io._text.document import Document, Reading
 from tame.io._text.table import Table
 
 
@@ -50,7 +51,7 @@ def read_edge_list(table: Table, guess: Sequence[int] = ()) -> Edges:
     return edges_from_columns(document, first, second, lines, filters)
 
 
-def _doubt_first_row(document: Document, first: Column, second: Column) -> None:
+def _doubt_first_row(document: Reading, first: Column, second: Column) -> None:
     """A header of unknown words looks like an edge, but one that touches no other."""
     names = first[0], second[0]
     uses = sum(np.count_nonzero(side.where(names.__contains__)) for side in (first, second))
@@ -114,7 +115,7 @@ def read_sif(document: Document) -> Edges:
     document.report.filters.clear()  # made while the file was taken for a table
     for option in ("skip", "header"):
         document.report.guesses.pop(option, None)
-    table = Table(document, "\t" if tabs else None, plain=True)
+    table = TextTable(document, "\t" if tabs else None, plain=True)
     nodes, kinds = Codebook(), Codebook()
     ends, types, alone = array("i"), array("i"), []
     for line, row in table.rows():

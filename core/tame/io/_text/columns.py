@@ -84,14 +84,16 @@ class NumberReader:
         self._reading, self._delimiter = reading, delimiter
         self._mark: str | None = reading.choose("decimal", "point") if "decimal" in reading.options else None
 
-    def __call__(self, cells: Sequence[str], lines: Sequence[int], missing: float | None = None) -> Array:
+    def __call__(self, cells: Sequence[Any], lines: Sequence[int], missing: float | None = None) -> Array:
         """Each cell's value. A missing one is an error, unless `missing` stands in for it."""
         if self._mark != "comma":
             try:
                 return np.fromiter(map(float, cells), np.float64, len(cells))
-            except ValueError:
-                self._mark = self._mark or self._find_mark(cells, lines)
-        return np.array([self._read(cell, line, missing) for cell, line in zip(cells, lines, strict=True)])
+            except (ValueError, TypeError):
+                self._mark = self._mark or self._find_mark(list(map(str, cells)), lines)
+        return np.array(
+            [self._read(str(cell), line, missing) for cell, line in zip(cells, lines, strict=True)]
+        )
 
     def _find_mark(self, cells: Sequence[str], lines: Sequence[int]) -> str | None:
         commas = [cell for cell in cells if "," in cell and is_number(cell)]

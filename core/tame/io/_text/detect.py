@@ -1,12 +1,13 @@
 """Recognise a format by its content. The file's name only settles doubts."""
 
 import re
+from typing import Any
 
 from tame.io._text import layout
 from tame.io._text.columns import MISSING, is_number
+from tame.io._text.delimited import TextTable
 from tame.io._text.document import Document
 from tame.io._text.options import FORMATS
-from tame.io._text.table import Table
 
 _SIGNATURES = {
     "mtx": r"%%?MatrixMarket",
@@ -45,7 +46,7 @@ _SIF_TYPES = re.compile(
 )
 
 
-def detect(document: Document) -> tuple[str, Table | None]:
+def detect(document: Document) -> tuple[str, TextTable | None]:
     """The format's name, and the table if one had to be opened to find it."""
     if "format" in document.options:
         return document.options["format"], None
@@ -57,11 +58,11 @@ def detect(document: Document) -> tuple[str, Table | None]:
             raise document.error(f"this is {what}.")
     if _is_smat(document):
         return "smat", None
-    table = Table(document)
+    table = TextTable(document)
     return _table_format(table), table
 
 
-def open_as(document: Document) -> tuple[str, Table | None]:
+def open_as(document: Document) -> tuple[str, TextTable | None]:
     """Like `detect`, but records the format, and refuses one that holds another kind of data."""
     name, table = detect(document)
     kind = document.report.kind
@@ -77,6 +78,12 @@ def open_as(document: Document) -> tuple[str, Table | None]:
             )
     document.report.format = document.choose("format", name)
     return name, table
+
+
+def open_table(source: Any, kind: str, overrides: dict[str, Any], *hooks: Any) -> TextTable:
+    """A file of a kind that has no format but the plain table."""
+    document = Document(source, kind, overrides, *hooks)
+    return open_as(document)[1] or TextTable(document)
 
 
 def _is_smat(document: Document) -> bool:
@@ -96,7 +103,7 @@ def _is_smat(document: Document) -> bool:
     return len(entries) >= 20 or count == sum(1 for _ in document.lines("#%")) - 1
 
 
-def _table_format(table: Table) -> str:
+def _table_format(table: TextTable) -> str:
     sample = table.sample
     if table.find("biogridinteractionid") is not None or any(
         row[12:13] in (["physical"], ["genetic"]) and len(row) >= 24 for row in sample
@@ -117,7 +124,7 @@ def _table_format(table: Table) -> str:
     return "sif" if "columns" not in table.document.options and _is_sif(table) else "table"
 
 
-def _is_blast(table: Table) -> bool:
+def _is_blast(table: TextTable) -> bool:
     """Whether the first twelve columns are BLAST's standard ones."""
     rows = [row for row in table.sample if len(row) >= 12]
     if not rows or (layout.is_numeric(rows, 1) and table.header and table.find("evalue") is None):
@@ -132,7 +139,7 @@ def _is_blast(table: Table) -> bool:
     return evalues and not any("e-" in row[11].lower() for row in rows)
 
 
-def _is_matrix(table: Table) -> bool:
+def _is_matrix(table: TextTable) -> bool:
     """Whether this is a block of numbers with names above it and to its left."""
     header, sample = table.header, table.sample
     if not header or table.width < 3 or "columns" in table.document.options:
@@ -151,7 +158,7 @@ def _is_matrix(table: Table) -> bool:
     return not could_be_ids or not header[0] or len(header) == table.width - 1
 
 
-def _is_sif(table: Table) -> bool:
+def _is_sif(table: TextTable) -> bool:
     """Whether the second column holds types of interaction, and so the partners are in the third."""
     rows = [row for row in table.sample if len(row) > 2 and row[2]]
     if not rows or layout.is_numeric(rows, 1) or layout.paired_headings(table.header):

@@ -85,6 +85,8 @@ def is_file(source: object) -> bool:
 class Reading:
     """One input on its way in: the user's options, and the report that the reader fills."""
 
+    unit = "row"
+
     def __init__(self, name: str, kind: str, overrides: Mapping[str, Any]) -> None:
         self.name = name
         self.options = check_overrides(overrides, kind)
@@ -98,11 +100,14 @@ class Reading:
         return value
 
     def error(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.name}{f', line {line:,}' if line else ''}: {cause}")
+        return InputError(f"{self.name}{f', {self.unit} {line:,}' if line else ''}: {cause}")
 
     def limit(self, count: int, limit: int, what: str) -> None:
         if count > limit:
             raise TooLarge(f"{self.name} has more than {limit:,} {what}, which is the limit.")
+
+    def has_suffix(self, suffix: str) -> bool:
+        return self.name.lower().removesuffix(".gz").removesuffix(".zip").endswith(suffix)
 
     def tick(self) -> None:
         """A chance to be stopped. Only files take long enough to need one."""
@@ -118,6 +123,8 @@ class Document(Reading):
 
     A first pass checks the size and settles the encoding, so that no reader meets either problem half way.
     """
+
+    unit = "line"
 
     def __init__(
         self,
@@ -145,9 +152,6 @@ class Document(Reading):
     def head(self) -> str:
         """The first text, by which the format is recognised."""
         return next((text.lstrip()[:65536] for text in self.chunks() if not text.isspace()), "")
-
-    def has_suffix(self, suffix: str) -> bool:
-        return self.name.lower().removesuffix(".gz").removesuffix(".zip").endswith(suffix)
 
     def tick(self, fraction: float | None = None) -> None:
         if self.cancel is not None and self.cancel.is_set():

@@ -8,7 +8,7 @@ from typing import Any
 
 from tame._base.errors import InputError
 
-KINDS = ("network", "similarity", "pairs", "annotations", "expression")
+KINDS = ("network", "similarity", "pairs", "annotations", "expression", "features", "aliases")
 FORMATS = {
     "network": (
         *("table", "matrix", "smat", "mtx", "leda", "sif", "gml", "graphml", "pajek"),
@@ -18,6 +18,8 @@ FORMATS = {
     "pairs": ("table",),
     "annotations": ("table", "gaf", "gene2go"),
     "expression": ("table", "gct"),
+    "features": ("table",),
+    "aliases": ("table",),
 }
 DELIMITERS = {"tab": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
 
@@ -51,7 +53,11 @@ OVERRIDES = (
     Override("header", "flag", "Whether the first row names the columns."),
     Override("columns", "list", "The columns to use, by name or by number from 1, such as 1,2,12."),
     Override(
-        "decimal", "choice", "The decimal mark.", ("network", "similarity", "expression"), ("point", "comma")
+        "decimal",
+        "choice",
+        "The decimal mark.",
+        ("network", "similarity", "expression", "features"),
+        ("point", "comma"),
     ),
     Override(
         "score",
@@ -60,6 +66,8 @@ OVERRIDES = (
         ("similarity",),
         ("score", "evalue"),
     ),
+    Override("weighted", "flag", "Whether to keep the edges' weights.", _NETWORK),
+    Override("directed", "flag", "Whether to keep the edges' directions.", _NETWORK),
     Override("threshold", "number", "The lowest score of an edge; for STRING, 0.7 or 700 alike.", _NETWORK),
     Override("species", "text", "The NCBI taxon to keep, such as 9606, or all.", _NETWORK),
     Override("physical", "flag", "Whether to keep only physical interactions.", _NETWORK),

@@ -1,0 +1,200 @@
+"""Other ids for a network's nodes, through which every other input joins them, and names to show."""
+
+import copy
+import re
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tame._base.errors import InputError
+from tame._base.network import Network
+from tame._base.report import Report, examples, set_preview
+from tame._base.work import Progress
+from tame.io._formats import objects
+from tame.io._ids import AMBIGUOUS, index_of
+from tame.io._join import join_rows
+from tame.io._text import layout
+from tame.io._text.columns import Column, distinct
+from tame.io._text.detect import open_table
+from tame.io._text.document import Reading, is_file
+from tame.io._text.table import Table, find_heading
+from tame.kernels.jit import Array
+
+# Kinds of alias that people know a gene by, the best first.
+_SYMBOLS = (
+    "(official|approved|gene|hgnc|mgi)?symbol|preferredname|genenamesprimary|displayname",
+    ".*(?<!full)(gnname|genename|hgncsymbol)",
+    "genenames|.*symbol|(common|standard|shared)?name|label|gene",
+)
+_SYMBOL = re.compile(r"(?!ENS[A-Z]*\d{6}|[OPQ]\d[A-Z\d]{3}\d|[A-Z]{2}_\d)[A-Za-z][\w().,'/-]{0,11}")
+_SYNONYMS = re.compile("synonym|alias|previous", re.I)
+_PROSE = re.compile("descr|designation|fullname|annotation|date$|status|^typeof|tax|chromosome|location")
+_LISTED = re.compile(r"\s*[|;]\s*|,\s+")
+_NOTHING = {"", "-", "NA", "N/A", "NEWENTRY"}
+
+
+@dataclass(frozen=True)
+class Aliases:
+    """`network` is the one that was given, with its `aliases` and `names` filled in."""
+
+    network: Network
+    report: Report
+
+
+@dataclass(frozen=True)
+class Field:
+    """Ids of one kind, each with the number of the gene, row or node that it belongs to."""
+
+    ids: Column
+    owners: Array
+
+
+def read_aliases(
+    source: Any,
+    network: Network,
+    *,
+    progress: Progress | None = None,
+    cancel: threading.Event | None = None,
+    **overrides: Any,
+) -> Aliases:
+    """Read other ids for the nodes of `network`. Give the result's ``network`` to the other readers.
+
+    `source` is NCBI's gene_info, STRING's aliases or info, a UniProt id mapping, or any table, DataFrame or
+    dict with the nodes in one column. The other arguments are those of `read_network`.
+    """
+    if isinstance(source, Aliases):
+        if source.network.labels != network.labels:
+            raise InputError(f"{source.report.name} was read for another network. Read it again.")
+        named = copy.copy(network)
+        named.aliases, named.names = source.network.aliases, source.network.names
+        return Aliases(named, source.report)
+    table: Table
+    if is_file(source):
+        table = open_table(source, "aliases", overrides, progress, cancel)
+    else:
+        indexed = objects.is_frame(source) and not objects.is_instance(source.index, "pandas", "RangeIndex")
+        table = objects.as_table(Reading("aliases", "aliases", overrides), source, index=indexed)
+    reading, fields = table.document, _fields(table)
+    kind, positions = join_rows(reading, {kind: field.ids for kind, field in fields.items()}, network)
+    reading.report.notes.append(f"The nodes are those of the column {kind}.")
+    links = np.column_stack([fields[kind].owners, positions])[positions >= 0]
+    named = copy.copy(network)
+    added = attach(named, fields, links)
+    unsure = [id_ for ids in added.values() for id_, position in ids.items() if position == AMBIGUOUS]
+    report = reading.finish()
+    report.counts |= {"nodes": len(distinct(links[:, 1])), "aliases": sum(map(len, added.values()))}
+    if unsure:
+        report.notes.append(
+            f"{len(unsure):,} aliases are ambiguous, and will join no node (such as {examples(unsure)})."
+        )
+    set_preview(report, ["node", "name"], zip(named.labels, named.names, strict=True))
+    return Aliases(named, report)
+
+
+def attach(network: Network, fields: Mapping[str, Field], links: Array) -> dict[str, dict[str, int]]:
+    """Give `network` the ids in `fields`, and return them. A row of `links` is an owner and its node."""
+    nodes_of: dict[int, list[int]] = {}
+    for owner, node in np.unique(links, axis=0).tolist():
+        nodes_of.setdefault(owner, []).append(node)
+
+    def entries(field: Field) -> Iterator[tuple[str, int]]:
+        rows = np.flatnonzero(np.isin(field.owners, links[:, 0]))
+        for code, owner in zip(field.ids.codes[rows].tolist(), field.owners[rows].tolist(), strict=True):
+            yield from ((str(field.ids.values[code]), node) for node in nodes_of[owner])
+
+    added = {kind: index_of(entries(field)) for kind, field in fields.items()}
+    if (symbols := _symbol_kind(fields)) is not None:
+        shown = {node: name for name, node in reversed(list(entries(fields[symbols])))}
+        network.names = tuple(shown.get(i, name) for i, name in enumerate(network.names))
+        # One gene's symbol is often another's old name. It means the first, even if that is not a node.
+        official = set(fields[symbols].ids.values)
+        for kind in filter(_SYNONYMS.search, added.keys() - {symbols}):
+            added[kind] = {id_: node for id_, node in added[kind].items() if id_ not in official}
+    labels = set(map(str, network.labels))
+    added = {kind: ids for kind, ids in added.items() if not labels.issuperset(ids) or kind == symbols}
+    network.aliases = network.aliases | {
+        kind: index_of([*network.aliases.get(kind, {}).items(), *ids.items()]) for kind, ids in added.items()
+    }
+    return added
+
+
+def listed(cells: Column, owners: Array, spaces: bool = False) -> Field:
+    """One row for each id in cells that may list several."""
+    lists = [_split(cell, spaces) for cell in cells.values]
+    sizes = np.array([len(ids) for ids in lists], np.int64)
+    ids, counts = Column.of(id_ for ids in lists for id_ in ids), sizes[cells.codes]
+    shift = (np.cumsum(sizes) - sizes)[cells.codes] - (np.cumsum(counts) - counts)
+    places = np.repeat(shift, counts) + np.arange(counts.sum())
+    return Field(Column(ids.values, ids.codes[places]), np.repeat(owners, counts))
+
+
+def _split(cell: Any, spaces: bool) -> list[Any]:
+    if not isinstance(cell, str):
+        return [cell]
+    whole = cell.startswith(("sp|", "tr|", "gi|"))
+    ids = [cell] if whole else cell.replace(";", " ").split() if spaces else _LISTED.split(cell)
+    return [
+        id_.replace("HGNC:HGNC:", "HGNC:").replace("MGI:MGI:", "MGI:") for id_ in ids if id_ not in _NOTHING
+    ]
+
+
+def _symbol_kind(fields: Mapping[str, Field]) -> str | None:
+    kinds = [kind for kind, field in fields.items() if len(field.ids)]
+    if (named := find_heading(kinds, *_SYMBOLS)) is not None:
+        return kinds[named]
+    for kind in kinds:
+        first = [str(id_) for id_ in fields[kind].ids.values[:300]]
+        if np.mean([_SYMBOL.fullmatch(id_) is not None for id_ in first]) > 0.8:
+            return kind
+    return None
+
+
+def _fields(table: Table) -> dict[str, Field]:
+    """A table has a column for each kind of id, or else three: a gene, a kind and an id, in either order."""
+    if table.width < 2:
+        raise table.document.error("a row needs a node and another name for it. Check the delimiter option.")
+    headings = [*table.header, *[""] * table.width]
+    headings = [heading or str(i + 1) for i, heading in enumerate(headings[: table.width])]
+    useful = [i for i in range(min(table.width, 60)) if not _PROSE.search(layout.key(headings[i]))]
+    chosen = table.choose_columns(useful if len(useful) > 1 else [0, 1], least=2)
+    columns = dict(zip(chosen, table.read(chosen)[0], strict=True))
+    if len(columns) == 3 and (kinds := _column_of_kinds(table, columns)) is not None:
+        kind = columns.pop(kinds)
+        (first, genes), (_, ids) = columns.items()
+        fields = {headings[first]: Field(Column.of(genes.values), np.arange(len(genes.values)))}
+        return fields | _by_kind(kind, ids, genes.codes)
+    rows = np.arange(len(columns[chosen[0]]))
+    return {
+        headings[i]: listed(column, rows, spaces=layout.key(headings[i]).startswith("genenames"))
+        for i, column in columns.items()
+    }
+
+
+def _column_of_kinds(table: Table, columns: dict[int, Column]) -> int | None:
+    genes, *others = columns
+    named = table.find("source|(id|alias)?type|database|db|namespace")
+    if named in others:
+        return named
+    repeated = len(columns[genes].values) < len(columns[genes]) and not table.header
+    few, many = sorted(others, key=lambda i: len(columns[i].values))
+    words = not layout.is_numeric(table.sample, few)
+    return (
+        few if repeated and words and len(columns[few].values) < min(len(columns[many].values), 300) else None
+    )
+
+
+def _by_kind(kinds: Column, ids: Column, genes: Array) -> dict[str, Field]:
+    """Older STRING files list all of an alias's sources in one cell."""
+    codes: dict[str, list[int]] = {}
+    for code, cell in enumerate(kinds.values):
+        for kind in str(cell).split() if "_" in str(cell) else [str(cell)]:
+            codes.setdefault(kind, []).append(code)
+    return {kind: _rows_of(ids, genes, np.isin(kinds.codes, among)) for kind, among in codes.items()}
+
+
+def _rows_of(ids: Column, genes: Array, rows: Array | Sequence[int]) -> Field:
+    used, codes = np.unique(ids.codes[rows], return_inverse=True)
+    return Field(Column([ids.values[i] for i in used.tolist()], codes), genes[rows])

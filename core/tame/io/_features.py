@@ -1,0 +1,288 @@
+"""Read what describes each node, as numbers or categories, and give both networks the same columns."""
+
+import re
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from tame._base import limits
+from tame._base.errors import InputError, TooLarge
+from tame._base.network import Network
+from tame._base.report import Report, examples, set_preview
+from tame._base.work import Progress
+from tame.io._formats import objects
+from tame.io._join import Nodes, join_rows
+from tame.io._text import layout
+from tame.io._text.columns import MISSING, Column
+from tame.io._text.detect import open_table
+from tame.io._text.document import Reading, is_file
+from tame.io._text.table import Table
+from tame.kernels.jit import Array
+
+# Whole numbers under such a heading are codes: type 2 is no nearer to type 3 than to type 9.
+_CODES = re.compile(r".*(type|class|cluster|category|group|label|community|family|module)(id)?")
+
+
+@dataclass(frozen=True)
+class Features:
+    """`columns` hold numbers or categories, with a row for each of `nodes`. `headings` may be empty."""
+
+    n_nodes: int
+    nodes: Array
+    columns: list[Array | Column]
+    headings: list[str]
+    report: Report
+
+
+def read_features(
+    source: Any,
+    network: Network,
+    *,
+    progress: Progress | None = None,
+    cancel: threading.Event | None = None,
+    **overrides: Any,
+) -> Features:
+    """Read a table with a row for each node of `network`, and columns of numbers or categories.
+
+    `source` is a path, an `Upload` or a DataFrame, with the nodes in its index or in any column; a dict or
+    a Series; or an array or list in the order of the labels. The rest is as for `read_network`.
+    """
+    if isinstance(source, Features):
+        if source.n_nodes != network.n_nodes:
+            raise InputError(f"{source.report.name} was read for another network. Read it again.")
+        return source
+    table: Table
+    if is_file(source):
+        table = open_table(source, "features", overrides, progress, cancel)
+        _settle_header(table, network)
+    else:
+        table = _as_table(Reading(f"the features of {network.name}", "features", overrides), source, network)
+    reading = table.document
+    if table.width < 2:
+        raise reading.error("a row needs a node and its features. Check the delimiter option.")
+    chosen = table.choose_columns([], least=2) if "columns" in reading.options else []
+    tried = chosen[:1] or [i for i in range(table.width) if _may_name_nodes(table, i)][:20]
+    ids, nodes = join_rows(reading, dict(zip(tried, table.read(tried)[0], strict=True)), network)
+    unnamed = table.header[:1] in ([""], ["Unnamed: 0"]) or objects.is_frame(
+        source
+    )  # R's or pandas' row names
+    chosen = chosen[1:] or [i for i in range(unnamed, table.width) if i != ids]
+    if not chosen:
+        raise reading.error("there are nodes, but no features. Set the columns option.")
+    headings = [table.header[i] for i in chosen] if len(table.header) >= table.width else []
+    coded = {str(name) for name in source.select_dtypes("category")} if objects.is_frame(source) else set()
+    coded |= {name for name in headings if _CODES.fullmatch(layout.key(name))}
+    columns = _read_columns(
+        table, chosen, nodes >= 0, {i for i, h in zip(chosen, headings, strict=False) if h in coded}
+    )
+    nodes, names = nodes[nodes >= 0], headings or [str(i + 1) for i in chosen]
+    categories = sum(isinstance(column, Column) for column in columns)
+    reading.choose("columns", f"the nodes in {ids + 1}, and {len(chosen):,} more: {examples(names)}")
+    report, covered = reading.finish(), len(np.unique(nodes))
+    report.counts |= {
+        "nodes": covered,
+        "columns_of_numbers": len(chosen) - categories,
+        "columns_of_categories": categories,
+    }
+    if covered < len(nodes):
+        report.notes.append(
+            "A node with several rows has the mean of their numbers, and all their categories."
+        )
+    if covered < network.n_nodes / 2:
+        report.warnings.append(
+            f"Only {covered:,} of the {network.n_nodes:,} nodes of {network.name} have a row."
+        )
+    shown = ([network.labels[node], *(c[row] for c in columns[:4])] for row, node in enumerate(nodes))
+    set_preview(report, ["node", *names[:4]], shown)
+    return Features(network.n_nodes, nodes, columns, headings, report)
+
+
+def _may_name_nodes(table: Table, column: int) -> bool:
+    """Counts join numbered nodes by chance, so a column of numbers must be first, or headed as ids."""
+    headed = column < len(table.header) and layout.is_id_heading(table.header[column])
+    return not column or headed or not layout.is_numeric(table.sample[:50], column)
+
+
+def _settle_header(table: Table, network: Network) -> None:
+    """The first row is a header if it names no node and is unlike the others, or is word2vec's two sizes."""
+    if table.header or "header" in table.document.options or len(table.sample) < 2:
+        return
+    top, *below = table.sample
+    if table.width > 2 and top[1:] == [str(table.width - 1)]:
+        table.take_header()
+        table.header = []
+    elif top[1:] == [str(i) for i in range(len(top) - 1)] and not layout.is_number(top[0]) and len(top) > 3:
+        table.take_header()
+    elif (Nodes(network).find(top) < 0)[[_may_name_nodes(table, i) for i in range(len(top))]].all():
+        new = all(cell not in layout.cells_of(below, i) for i, cell in enumerate(top[:50]))
+        if new and not layout.is_number(top[-1]):
+            table.take_header()
+
+
+def _as_table(reading: Reading, source: Any, network: Network) -> Table:
+    reading.report.format = type(source).__name__
+    if objects.is_instance(source, "pandas", "Series"):
+        source = source.to_frame()
+    if objects.is_frame(source):
+        table = objects.as_table(reading, source, index=True)
+        if not objects.is_instance(source.index, "pandas", "RangeIndex"):
+            return table
+        # pandas numbers the rows of every frame, so that is no sign that the numbers are the nodes.
+        nodes = Nodes(network)
+        for i in (i for i in range(1, table.width) if _may_name_nodes(table, i)):
+            if (nodes.find(layout.cells_of(table.sample, i)) >= 0).any():
+                table.columns[0] = [""] * len(source)
+                return table
+        if len(source) == network.n_nodes and (nodes.find(source.index) < 0).any():
+            table.columns[0] = network.labels
+            reading.report.warnings.append(
+                "No column names the nodes, so the rows were taken in their order."
+            )
+        return table
+    if objects.is_keyed(source):
+        values = list(source.values())
+        if values and objects.is_keyed(values[0]):
+            headings = list(dict.fromkeys(name for row in values for name in row))
+            columns = [[row.get(name) for row in values] for name in headings]
+            return objects.HeldTable(reading, [list(source), *columns], ["", *headings])
+        return objects.HeldTable(reading, [list(source), *_columns_of(reading, values)])
+    columns = _columns_of(reading, source.toarray() if sparse.issparse(source) else source)
+    if (
+        len(columns) > 1
+        and (Nodes(network).find([c for c in columns[0][:50] if isinstance(c, str)]) >= 0).any()
+    ):
+        return objects.HeldTable(reading, columns)
+    if len(columns[0]) != network.n_nodes:
+        raise reading.error(
+            f"there are {len(columns[0]):,} rows for {network.n_nodes:,} nodes. Give a row for each, in the "
+            "order of the labels, or a table that names them."
+        )
+    numbers = [int(name) for name in map(str, network.labels) if name.isdecimal()]
+    if sorted(numbers) != numbers and len(numbers) == network.n_nodes:
+        reading.report.warnings.append(
+            f"The rows were taken in the order of the labels ({examples(network.labels)}), not of their "
+            "numbers. If row i is node i, give a DataFrame of the array."
+        )
+    return objects.HeldTable(reading, [network.labels, *columns])
+
+
+def _columns_of(reading: Reading, rows: Any) -> list[Any]:
+    try:
+        array = np.asarray(rows) if hasattr(rows, "__array__") else np.array(rows, object)
+    except ValueError:
+        array = np.empty(0)
+    if array.ndim not in (1, 2) or not array.size or isinstance(array.flat[0], list | tuple | np.ndarray):
+        raise reading.error("expected a path, a DataFrame, a dict, or rows of one length.")
+    return list(array.reshape(len(array), -1).T)
+
+
+def _read_columns(table: Table, chosen: list[int], rows: Array, coded: set[int]) -> list[Array | Column]:
+    sample = table.sample[:50]
+    numeric = {
+        i
+        for i in chosen
+        if layout.is_numeric(sample if layout.is_numeric(sample, i) else table.sample, i)
+        and (i not in coded or layout.has_fractions(table.sample, i))
+    }
+    table.document.limit(int(rows.sum()) * len(chosen), limits.MAX_FEATURE_CELLS // 2, "values")
+    parts: dict[int, list[Any]] = {i: [] for i in chosen}
+    for i in chosen:  # an array of numbers needs no reading
+        held = table.columns[i] if isinstance(table, objects.HeldTable) else None
+        if isinstance(held, np.ndarray) and held.dtype.kind in "biuf" and (i in numeric or i not in coded):
+            parts[i].append(held)
+            numeric.add(i)
+    unread = [i for i in chosen if not parts[i]]
+    for lines, columns in table.chunks(unread):
+        for i, cells in zip(unread, columns, strict=True):
+            parts[i] += [table.numbers(cells, lines, np.nan).astype(np.float32)] if i in numeric else cells
+    found: list[Array | Column] = []
+    for i in chosen:
+        if i in numeric:
+            found.append(np.concatenate(parts[i], dtype=np.float32)[rows])
+        else:
+            column = Column.of(map(str, parts[i]))
+            found.append(Column(column.values, column.codes[rows]))
+    return found
+
+
+def match_columns(g: Features, h: Features) -> tuple[Array, Array]:
+    """A float32 array for each network, with the same columns. A node without features has NaN."""
+    blocks = [_block(g.columns[i], h.columns[j]) for i, j in _shared_columns(g, h)]
+    if useless := sum(not width for width, _ in blocks):
+        _warn(h, f"Columns with no value in common with {g.report.name} were left out ({useless:,}).")
+    width = sum(width for width, _ in blocks)
+    if not width:
+        raise InputError(
+            f"{g.report.name} and {h.report.name} have no category and no column of numbers in common."
+        )
+    if (g.n_nodes + h.n_nodes) * width > limits.MAX_FEATURE_CELLS:
+        raise TooLarge(
+            f"The features make {width:,} columns, one for each category, which is too many for networks of "
+            "this size. Keep fewer with the columns option."
+        )
+    arrays = [np.zeros((side.n_nodes, width), np.float32) for side in (g, h)]
+    for at, (side, array) in enumerate(zip((g, h), arrays, strict=True)):
+        start, described = 0, np.zeros(side.n_nodes, bool)
+        for size, both in (block for block in blocks if block[0]):
+            values = both[at]
+            known = values >= 0 if values.dtype.kind == "i" else np.isfinite(values)
+            nodes = side.nodes[known]
+            described[nodes] = True
+            if values.dtype.kind == "i":
+                array[nodes, start + values[known]] = 1
+            else:
+                counts, sums = (np.bincount(nodes, w, side.n_nodes) for w in (None, values[known]))
+                mean = sums.sum() / len(nodes)  # stands in for a missing number
+                array[:, start] = np.where(counts, sums / np.maximum(counts, 1), mean)
+            start += size
+        array[~described] = np.nan
+    return arrays[0], arrays[1]
+
+
+def _block(*columns: Array | Column) -> tuple[int, list[Array]]:
+    """How many columns these two become, and each row's number or its category's place (-1 for none)."""
+    numbers = [column for column in columns if not isinstance(column, Column)]
+    if len(numbers) == 2:
+        return int(all(np.isfinite(column).any() for column in numbers)), numbers
+    sides = [c if isinstance(c, Column) else Column.of(f"{value:.7g}" for value in c) for c in columns]
+    sides = [side.map(lambda cell: "" if cell.lower() in MISSING else cell.casefold()) for side in sides]
+    used = [set(side.tally()) - {""} for side in sides]
+    places = {name: i for i, name in enumerate(sorted(used[0] & used[1]))}
+    width, found = len(places), []
+    for side, own in zip(
+        sides, used, strict=True
+    ):  # what only one network has matches nothing: one column will do
+        found.append(np.array([places.get(name, width) if name else -1 for name in side.values])[side.codes])
+        width += len(own) > len(places)
+    return width * bool(places), found
+
+
+def _shared_columns(g: Features, h: Features) -> list[tuple[int, int]]:
+    """By their headings, or else by their order."""
+    in_g, in_h = ({name.strip().casefold(): i for i, name in enumerate(side.headings)} for side in (g, h))
+    named = len(in_g) == len(g.columns) and len(in_h) == len(h.columns)
+    if named and (shared := [(i, in_h[name]) for name, i in in_g.items() if name in in_h]):
+        for side, own, other in ((g, in_g, in_h), (h, in_h, in_g)):
+            if alone := [side.headings[i] for name, i in own.items() if name not in other]:
+                _warn(
+                    side,
+                    f"Columns that only this table has were left out ({len(alone):,}: {examples(alone)}).",
+                )
+        return shared
+    if len(g.columns) != len(h.columns):
+        sizes = (
+            f"{s.report.name} has {len(s.columns):,} ({examples(s.headings) if s.headings else 'unnamed'})"
+            for s in (g, h)
+        )
+        raise InputError(f"Both networks need the same columns of features, but {' and '.join(sizes)}.")
+    if named:
+        _warn(h, f"No heading is also in {g.report.name}, so the columns were matched by their order.")
+    return [(i, i) for i in range(len(g.columns))]
+
+
+def _warn(features: Features, text: str) -> None:
+    if text not in features.report.warnings:
+        features.report.warnings.append(text)
