@@ -55,7 +55,12 @@ def add_iteration(parser: argparse.ArgumentParser) -> Any:
 def add_biology(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("biological measures").add_argument
     add("--annotations", nargs=2, metavar=("FILE_G", "FILE_H"), help="GAF, gene2go or gene-to-term tables")
-    add("--ontology", metavar="FILE", help="the Gene Ontology as OBO, to compare terms by their ancestors")
+    add(
+        "--ontology",
+        metavar="FILE",
+        help="an OBO file, for the words and ancestors of the annotations' terms",
+    )
+    add("--modules", metavar="FILE", help="write the conserved modules as CSV")
     add("--expression", metavar="FILE", help="GCT or a table, for whichever network its ids join")
 
 

@@ -11,6 +11,7 @@ import tame
 from tame import io
 from tame._base.errors import InputError
 from tame._cli.terminal import note, printable, progress_bar
+from tame._measures.biology import read_biology
 from tame.io._fetch import DATASETS, credit
 from tame.io._text.options import OVERRIDES
 from tame.io._write import check_writable
@@ -145,15 +146,19 @@ def load_biology(args: Namespace, problem: tame.Problem) -> dict[str, Any]:
         found["expression"] = read(
             args, "expression", io.read_expression, args.expression, problem.g, problem.h
         )
-    return found
+    if args.ontology is not None:
+        found["ontology"] = read(args, "ontology", io.read_ontology, args.ontology)
+    return read_biology(problem, **found)
 
 
 def check_output(args: Namespace) -> None:
-    if args.output is None:
-        return
-    check_writable(args.output)
     given = [getattr(args, name, None) for name in ("files", "ontology", *ROLES)]
-    output = Path(args.output).expanduser().resolve()
-    for file in (file for one in given if one for file in ([one] if isinstance(one, str) else one)):
-        if output.is_file() and Path(file).expanduser().resolve() == output:
-            raise InputError(f"{args.output} is one of the inputs. Choose another path for -o.")
+    files = [file for one in given if one for file in ([one] if isinstance(one, str) else one)]
+    taken = {Path(file).expanduser().resolve(): "one of the inputs" for file in files}
+    taken = {path: what for path, what in taken.items() if path.is_file()}
+    for flag, name in {"-o": "output", "--modules": "modules"}.items():
+        if (output := getattr(args, name, None)) is not None:
+            check_writable(output)
+            if (path := Path(output).expanduser().resolve()) in taken:
+                raise InputError(f"{output} is {taken[path]}. Choose another path for {flag}.")
+            taken[path] = f"also the path for {flag}"

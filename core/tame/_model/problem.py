@@ -91,12 +91,13 @@ class Problem:
             self.features = match_columns(read["features_g"], read["features_h"])
         self.reports: dict[str, Report] = {name: part.report for name, part in read.items() if part.report}
         self._cache: dict[object, Any] = {}  # indexes that are built once and shared by all runs
+        self._shared: dict[object, Any] = {}  # those that do not depend on the pins, and so outlast them
         self._pin(known, forbidden)
 
     def with_pins(self, known: Any = None, forbidden: Any = None) -> "Problem":
         """The same problem with these known and forbidden pairs in place of its own. It is cheap."""
         problem = copy.copy(self)
-        problem._cache = {"shared": self._cache.setdefault("shared", {})}  # what does not depend on pins
+        problem._shared = self._shared  # a copy starts without indexes, as a pickle does
         problem.reports = {name: r for name, r in self.reports.items() if name not in ("known", "forbidden")}
         problem._pin(known, forbidden)
         return problem
@@ -136,7 +137,7 @@ class Problem:
         return self.g.n_nodes, self.h.n_nodes
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_cache": {}}
+        return {**vars(self), "_cache": {}, "_shared": {}}
 
     def __repr__(self) -> str:
         n, m = self.shape

@@ -11,6 +11,7 @@ from tame.io._describe import describe
 from tame.io._expression import read_expression
 from tame.io._features import read_features
 from tame.io._networks import read_network
+from tame.io._ontology import read_ontology
 from tame.io._pairs import read_pairs
 from tame.io._similarity import read_similarity
 from tame.io._text.document import Upload
@@ -24,6 +25,7 @@ __all__ = [
     "read_expression",
     "read_features",
     "read_network",
+    "read_ontology",
     "read_pairs",
     "read_similarity",
 ]

@@ -1,6 +1,7 @@
 """A report on one file alone, with no networks to join it to."""
 
 import os
+import re
 import threading
 from typing import Any
 
@@ -14,6 +15,7 @@ from tame.io._expression import ExpressionFile
 from tame.io._formats.edges import build_network, complete_rows
 from tame.io._formats.matrices import Entries
 from tame.io._networks import edges_in_file, no_edges
+from tame.io._ontology import read_ontology
 from tame.io._pairs import pairs_in_file
 from tame.io._scores import Scored, as_scores, scores_in_file
 from tame.io._text import layout
@@ -49,7 +51,10 @@ def describe(
 
     if kind:
         return read_as(kind)
-    kind, format_ = _guess_kind(Document(source, kinds[0], overrides, progress, cancel), kinds)
+    document = Document(source, kinds[0], overrides, progress, cancel)
+    if re.search(r"^\[Term\]\s*$", document.head, re.M):
+        return read_ontology(source, progress=progress, cancel=cancel, **overrides).report
+    kind, format_ = _guess_kind(document, kinds)
     if (kind, format_) != ("similarity", "table") or "network" not in kinds:
         return read_as(kind)
     as_network = read_as("network")  # two ids and a number may also be a weighted edge list

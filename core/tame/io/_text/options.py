@@ -46,7 +46,9 @@ _NETWORK = ("network",)
 _EVERY_FORMAT = tuple(dict.fromkeys(name for names in FORMATS.values() for name in names))
 OVERRIDES = (
     Override("format", "choice", "The file's format.", choices=_EVERY_FORMAT),
-    Override("encoding", "text", "The text encoding, such as utf-8, cp1250 or shift_jis."),
+    Override(
+        "encoding", "text", "The text encoding, such as utf-8, cp1250 or shift_jis.", (*KINDS, "ontology")
+    ),
     Override("sheet", "text", "The worksheet of a workbook, by name."),
     Override("delimiter", "choice", "What separates the columns.", choices=tuple(DELIMITERS)),
     Override("skip", "number", "How many lines at the top to pass over."),
