@@ -12,6 +12,7 @@ from tame._base.errors import InputError
 from tame._model.motifs import is_copy
 from tame._model.problem import Problem
 from tame._model.scores import Scores, aligned, correct, inverse, score, similarities
+from tame._model.tables import html_table, html_text
 from tame.io import read_pairs
 from tame.kernels.jit import Array, frozen
 
@@ -77,7 +78,10 @@ class Alignment:
         return dict(self)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row a pair: its labels, its similarity, and the conserved edges and triangles that it is in."""
+        """One row a pair: its labels, its similarity, and the conserved edges and triangles that it is in.
+
+        A network whose nodes have symbols adds the column ``g_symbol`` or ``h_symbol``.
+        """
         import pandas as pd
 
         problem, n = self.problem, len(self.partner)
@@ -90,8 +94,13 @@ class Alignment:
             columns["correct"] = correct(problem.truth, self.partner)
         if self.confidence is not None:
             columns["confidence"] = self.confidence
-        names = pd.DataFrame(list(self), columns=["g", "h"], dtype=object)
-        return names.assign(**{name: values[self.partner >= 0] for name, values in columns.items()})
+        paired = np.flatnonzero(self.partner >= 0)
+        nodes = {"g": paired.tolist(), "h": self.partner[paired].tolist()}
+        named = {
+            key: pd.Series([names[i] for i in nodes[side]], dtype=object)
+            for key, (side, names) in name_columns(problem).items()
+        }
+        return pd.DataFrame(named | {key: values[paired] for key, values in columns.items()})
 
     def to_networkx(self) -> "nx.Graph":
         """The conserved network. Nodes have G's labels, and the other columns of `to_frame` as attributes."""
@@ -121,6 +130,16 @@ class Alignment:
     def __repr__(self) -> str:
         return "<Alignment: {pairs:,} pairs, {edges:,} edges, {triangles:,} triangles>".format(**self.scores)
 
+    def _repr_html_(self) -> str:
+        frame = self.to_frame()
+        first = frame.nlargest(10, "confidence" if "confidence" in frame else "triangles")
+        title = "{pairs:,} pairs, which conserve {edges:,} edges and {triangles:,} triangles"
+        more = f"The {'surest' if 'confidence' in frame else 'most conserved'} ten; to_frame() has them all."
+        rows = first.astype({"g": str, "h": str}).itertuples(index=False)
+        return html_table(list(frame), rows, title.format(**self.scores)) + html_text(
+            more * (len(frame) > 10)
+        )
+
 
 def as_alignment(problem: Problem, pairs: Any) -> Alignment:
     """An alignment of this problem, from one of any problem or from what `from_pairs` reads."""
@@ -131,6 +150,16 @@ def as_alignment(problem: Problem, pairs: Any) -> Alignment:
     if (pairs.problem.g.labels, pairs.problem.h.labels) == (problem.g.labels, problem.h.labels):
         return Alignment(problem, pairs.partner, pairs.confidence, pairs.alpha)
     return Alignment.from_pairs(problem, list(pairs))
+
+
+def name_columns(problem: Problem) -> dict[str, tuple[str, tuple[Hashable, ...]]]:
+    """The columns that name nodes in a table, each with its side: ids, and symbols where they differ."""
+    networks = {"g": problem.g, "h": problem.h}
+    return {side: (side, network.labels) for side, network in networks.items()} | {
+        f"{side}_symbol": (side, network.names)
+        for side, network in networks.items()
+        if any(name != str(label) for name, label in zip(network.names, network.labels, strict=True))
+    }
 
 
 def _require_once(positions: Array, labels: tuple[Hashable, ...]) -> None:

@@ -2,42 +2,65 @@
 
 import io
 import re
-from collections.abc import Hashable
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
-from tame._model.alignment import Alignment
+from tame._model.alignment import Alignment, name_columns
 from tame.io._write import table_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def frame_csv(frame: "pd.DataFrame") -> bytes:
+    """A table that is safe to open in a spreadsheet. A list shares one cell, and what is missing is empty."""
+
+    def plain(value: object) -> object:
+        if isinstance(value, list):
+            return " | ".join(map(str, value))
+        return None if value != value else value
+
+    columns = (map(plain, frame[name].tolist()) for name in frame.columns)
+    return table_csv(list(frame.columns), zip(*columns, strict=True))
 
 
 def pairs_csv(alignment: Alignment) -> bytes:
-    """The pairs with their scores, safe to open in a spreadsheet."""
-    frame = alignment.to_frame()
-    return table_csv(list(frame.columns), zip(*(frame[name].tolist() for name in frame.columns), strict=True))
+    """The pairs with their symbols and scores."""
+    return frame_csv(alignment.to_frame())
 
 
 def triangles_csv(alignment: Alignment, kind: str = "conserved") -> bytes:
-    """A row for each triangle, with its three names in G and their partners in H."""
-    g, h, partner = alignment.problem.g.labels, alignment.problem.h.labels, alignment.partner.tolist()
-    rows = (
-        [*(g[i] for i in row), *(h[partner[i]] for i in row)] for row in alignment.triangles(kind).tolist()
-    )
-    return table_csv(["g1", "g2", "g3", "h1", "h2", "h3"], rows)
+    """A row for each triangle, with its three names in G and their partners in H, and then any symbols."""
+    corners = alignment.triangles(kind)
+    nodes = {"g": corners.T.tolist(), "h": alignment.partner[corners].T.tolist()}
+    columns = {
+        f"{side}{k}{key[1:]}": map(names.__getitem__, corner)
+        for key, (side, names) in name_columns(alignment.problem).items()
+        for k, corner in enumerate(nodes[side], 1)
+    }
+    return table_csv(list(columns), zip(*columns.values(), strict=True))
 
 
-def conserved_graphml(alignment: Alignment) -> bytes:
-    """The conserved network for Cytoscape. Each node is a pair, with its scores as attributes."""
+def conserved_graphml(alignment: Alignment, more: Mapping[int, Mapping[str, Any]] | None = None) -> bytes:
+    """The conserved network for Cytoscape. Each node is a pair, with its scores as attributes.
+
+    `more` has further attributes, by position in G.
+    """
     import networkx as nx
 
-    source, graph = alignment.to_networkx(), nx.Graph()
+    source, graph, index = alignment.to_networkx(), nx.Graph(), alignment.problem.g.index
     ids = {node: f"n{i}" for i, node in enumerate(source)}
     for node, values in source.nodes(data=True):
-        values = {key: value.item() if hasattr(value, "item") else value for key, value in values.items()}
-        names = {"name": node, "g": node, "h": values["h"]}
-        graph.add_node(ids[node], **values | {key: _xml_text(name) for key, name in names.items()})
+        names = {"name": values.get("g_symbol", str(node)), "g": str(node), "h": str(values["h"])}
+        values = {**values, **names, **(more or {}).get(index[node], {})}
+        graph.add_node(ids[node], **{key: _xml_value(value) for key, value in values.items()})
     graph.add_edges_from((ids[u], ids[v]) for u, v in source.edges())
     stream = io.BytesIO()
     nx.write_graphml_xml(graph, stream, named_key_ids=True)
     return stream.getvalue()
 
 
-def _xml_text(label: Hashable) -> str:
-    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", str(label))
+def _xml_value(value: Any) -> Any:
+    if isinstance(value, str):
+        return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", value)
+    return value.item() if hasattr(value, "item") else value

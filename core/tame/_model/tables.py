@@ -7,6 +7,22 @@ from numbers import Integral, Real
 from typing import Any
 
 BASELINES = {"prior": "Prior alone", "random": "Random"}
+TITLES = {
+    "pairs": "Pairs",
+    "edges": "Conserved edges",
+    "triangles": "Conserved triangles",
+    "similarity": "Similarity",
+    "correct": "Correct pairs",
+    "f_nc": "Node correctness (F-NC)",
+    "expected_precision": "Mean confidence",
+    "p_pf": "Function precision (P-PF)",
+    "r_pf": "Function recall (R-PF)",
+    "f_pf": "Shared function (F-PF)",
+    "f_pf_ancestors": "F-PF with ancestors",
+    "coexpression_conserved": "Co-expression",
+    "eigenvalue": "Eigenvalue",
+    "participation": "Cells that carry X",
+}
 # Without these classes, Jupyter would typeset whatever lies between two dollar signs.
 _PLAIN = 'class="tex2jax_ignore mathjax_ignore"'
 _MEANINGS = {
