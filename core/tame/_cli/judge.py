@@ -1,0 +1,66 @@
+"""How every command reports an alignment: scores beside their baselines, and the conserved modules."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from tame._base.report import shorten
+from tame._base.work import Work
+from tame._cli.terminal import note, printable, progress_bar, scores_table, table
+from tame._measures.biology import measure
+from tame._measures.modules import Module, find_modules, modules_frame
+from tame._model.alignment import Alignment
+from tame._model.exports import frame_csv
+from tame._runs.baselines import baselines, biology_warning
+from tame.io._write import write_atomically
+
+SHOWN_MODULES = 10
+
+
+def judge(
+    alignment: Alignment, scores: Mapping[str, Any], biology: Mapping[str, Any], modules_to: str | None = None
+) -> tuple[dict[str, Any], str]:
+    """What to add to the JSON, and the text to show in its place. A warning goes to standard error.
+
+    The biological measures are added to `scores`. `modules_to` is a path for a table of all modules.
+    """
+    named, found = "annotations" in biology, None
+    with progress_bar() as progress:
+        scores = {**scores, **measure(alignment, **biology)}
+        against = baselines(alignment.problem, alignment.alpha, Work(progress), **biology)
+        if named or modules_to:
+            sources = biology.get("annotations"), biology.get("ontology")
+            found = find_modules(alignment, *sources, work=Work(progress))
+    warning = biology_warning(scores, against)
+    result: dict[str, Any] = {"scores": scores, "baselines": against, "warnings": [warning] * bool(warning)}
+    text = scores_table(scores, against)
+    if found is not None:
+        frame = modules_frame(alignment, found, named)
+        result["modules"] = frame.astype(object).where(frame.notna(), None).to_dict("records")
+        text += f"\n\n{_modules_table(alignment, found)}"
+        if modules_to:
+            write_atomically(modules_to, frame_csv(frame))
+            note(f"Wrote {len(found):,} modules to {printable(modules_to)}.")
+        elif len(found) > SHOWN_MODULES:
+            text += f"\n  ... of {len(found):,}. To keep them all, add --modules modules.csv."
+    if warning:
+        note(f"warning: {warning}")
+    return result, text
+
+
+def _modules_table(alignment: Alignment, found: Sequence[Module]) -> str:
+    if not found:
+        return "  There is no conserved module: no three reliable pairs are knit together on both sides."
+    rows = [
+        [
+            k,
+            len(module.g),
+            module.edges,
+            f"{module.terms[0].q:.0e}" if module.terms else None,
+            shorten(module.name, 44) or None,
+            shorten(module.members(alignment.problem, 2), 44),
+        ]
+        for k, module in enumerate(found[:SHOWN_MODULES], 1)
+    ]
+    return table(
+        [["module", "pairs", "edges", "q", "enriched on both sides", "best tied pairs"], *rows], ">>>><"
+    )
