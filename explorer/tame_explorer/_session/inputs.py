@@ -4,7 +4,7 @@ import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import tame
 from tame import io
@@ -15,17 +15,47 @@ from tame_explorer._session.records import Data, Notice, Outcome, Run
 from tame_explorer._session.session import Session
 
 FETCHED = {name: f"{about}. {credit(name)}" for name, about in DATASETS.items()}
-# Each slot's label, and the kind of input that it is read as.
+
+
+class Slot(NamedTuple):
+    """`kind` names its reader, and `networks` are those that the reader is given."""
+
+    label: str
+    kind: str
+    networks: str
+    help: str
+
+
+# In the order in which they are read, since each may need those above it.
 SLOTS = {
-    "g": ("Network G", "network"),
-    "h": ("Network H", "network"),
-    "similarity": ("Prior", "similarity"),
-    "truth": ("Truth", "pairs"),
-    "annotations_g": ("Annotations of G", "annotations"),
-    "annotations_h": ("Annotations of H", "annotations"),
-    "expression": ("Expression", "expression"),
+    "g": Slot(
+        "Network G", "network", "", "An edge list, a matrix, or a BioGRID, STRING, Cytoscape or Excel file."
+    ),
+    "h": Slot("Network H", "network", "", "The second network. Either may be the larger."),
+    "aliases_g": Slot(
+        "Aliases of G", "aliases", "g", "Other ids and symbols: gene_info, STRING, UniProt or a table."
+    ),
+    "aliases_h": Slot("Aliases of H", "aliases", "h", "The same, for the second network."),
+    "similarity": Slot(
+        "Prior", "similarity", "gh", "Optional: scores such as BLAST's, or a table of orthologues."
+    ),
+    "truth": Slot("Truth", "pairs", "gh", "Optional: true pairs, or two group tables chosen together."),
+    "known": Slot("Known pairs", "pairs", "gh", "Every alignment keeps them, and they guide the rest."),
+    "forbidden": Slot("Forbidden pairs", "pairs", "gh", "No alignment may have them."),
+    "features_g": Slot("Features of G", "features", "g", "A row of numbers or categories for each node."),
+    "features_h": Slot("Features of H", "features", "h", "The same columns, for the second network."),
+    "annotations_g": Slot(
+        "Annotations of G", "annotations", "g", "GAF, gene2go, or a table of genes and terms."
+    ),
+    "annotations_h": Slot("Annotations of H", "annotations", "h", "The same, for the second network."),
+    "ontology": Slot(
+        "Ontology", "ontology", "", "Optional: an OBO file, for the terms' words and ancestors."
+    ),
+    "expression": Slot("Expression", "expression", "gh", "GCT or a table, for either network."),
 }
-PROBLEM_SLOTS, BIOLOGY_SLOTS = tuple(SLOTS)[:4], tuple(SLOTS)[4:]
+BIOLOGY_SLOTS = ("annotations_g", "annotations_h", "ontology", "expression")
+PROBLEM_SLOTS = tuple(slot for slot in SLOTS if slot not in BIOLOGY_SLOTS)
+SWITCHES = ("weighted", "directed")  # parameters of the session, and options of both networks' reader
 
 
 def _charge(holder: object, share: Pool, size: int, what: str) -> None:
@@ -80,6 +110,10 @@ class Entry:
     def unread(self) -> "Entry":
         return Entry(self.received, self.overrides)
 
+    @property
+    def waits(self) -> bool:
+        return self.value is None and not self.error
+
     def code(self, reader: str, *networks: str) -> str:
         """The call that reads it again. `repr` keeps a file's name a string, whatever is in it."""
         names = tuple(file.name for file in self.received.files)
@@ -113,12 +147,10 @@ def example(name: str) -> Callable[[Task], Data]:
     return source
 
 
-def read_entry(slot: str, entry: Entry, g: Any, h: Any, task: Task) -> Entry:
-    kind = SLOTS[slot][1]
-    networks = {"network": (), "annotations": (g if slot == "annotations_g" else h,)}.get(kind, (g, h))
+def read_entry(slot: str, entry: Entry, networks: Sequence[tame.Network], task: Task) -> Entry:
     try:
         with entry.received.turn(task):
-            read = getattr(io, f"read_{kind}")(
+            read = getattr(io, f"read_{SLOTS[slot].kind}")(
                 entry.received.source, *networks, **entry.overrides, **task.hooks
             )
     except (tame.InputError, tame.TooLarge) as error:
@@ -135,33 +167,61 @@ def entries(session: Session, slot: str) -> dict[str, Entry]:
     return session.biology if slot in BIOLOGY_SLOTS else session.files
 
 
+def network_in(held: dict[str, Entry], side: str) -> tame.Network | None:
+    """An uploaded network, with its aliases once they have been read."""
+    aliases = value(held, f"aliases_{side}")
+    return aliases.network if aliases else value(held, side)
+
+
 def put(session: Session, slot: str, entry: Entry | None) -> None:
     """Fill or empty a slot, then read whatever can now be read."""
+    _replace(session, slot, entry)
+    read_pending(session)
+
+
+def _replace(session: Session, slot: str, entry: Entry | None) -> None:
+    side = slot[-1] if SLOTS[slot].kind in ("network", "aliases") else "neither"
     others = {
-        name: other.unread if slot in ("g", "h") and name in ("similarity", "truth") else other
+        name: other.unread if side in SLOTS[name].networks else other
         for name, other in entries(session, slot).items()
         if name != slot
     }
     setattr(
         session, "biology" if slot in BIOLOGY_SLOTS else "files", others | ({slot: entry} if entry else {})
     )
-    read_pending(session)
+
+
+def receive(session: Session, slot: str, received: Received) -> None:
+    session.slot = slot
+    switched = {name: True for name in SWITCHES if getattr(session, name) and SLOTS[slot].kind == "network"}
+    put(session, slot, Entry(received, switched))
+
+
+def apply_switches(session: Session) -> None:
+    """Read the uploaded networks again, with or without their weights and directions."""
+    for side in "gh":
+        if entry := session.files.get(side):
+            kept = {name: given for name, given in entry.overrides.items() if name not in SWITCHES}
+            overrides = kept | {name: True for name in SWITCHES if getattr(session, name)}
+            if overrides != entry.overrides:
+                _replace(session, side, Entry(entry.received, overrides))
+    if any(entry.waits for entry in session.files.values()):
+        read_pending(session)
 
 
 def read_pending(session: Session, then: Callable[[], Any] | None = None) -> None:
     held, problem = session.files | session.biology, session.data and session.problem
-    waiting = [slot for slot in SLOTS if slot in held and held[slot].value is None and not held[slot].error]
+    waiting = [slot for slot in SLOTS if slot in held and held[slot].waits]
 
     def job(task: Task) -> None:
-        read: dict[str, Entry] = {}
         for slot in waiting:
-            if slot in BIOLOGY_SLOTS:
-                g, h = problem.g, problem.h
-            else:
-                g, h = value(held | read, "g"), value(held | read, "h")
-            if slot in ("g", "h") or (g is not None and h is not None):
-                read[slot] = read_entry(slot, held[slot], g, h, task)
-                task.post(store, slot, read[slot])
+            networks: list[Any] = [
+                getattr(problem, side) if slot in BIOLOGY_SLOTS else network_in(held, side)
+                for side in SLOTS[slot].networks
+            ]
+            if all(network is not None for network in networks):
+                held[slot] = read_entry(slot, held[slot], networks, task)
+                task.post(store, slot, held[slot])
 
     def store(slot: str, entry: Entry) -> None:
         name = "biology" if slot in BIOLOGY_SLOTS else "files"
@@ -181,6 +241,10 @@ def load_files(session: Session) -> None:
             session.notice = Notice(f"{errors[0]}\nReplace or remove that file, or change how it is read.")
         elif not {"g", "h"} <= set(files):
             session.notice = Notice("Choose a file for each of the two networks first.", "warn")
+        elif ("features_g" in files) != ("features_h" in files):
+            session.notice = Notice(
+                "Features need a file for each network. Add the other, or remove this one.", "warn"
+            )
         else:
             session.load(
                 partial(_from_files, files, session.inputs), partial(setattr, session, "tab", "matrix")
@@ -190,15 +254,20 @@ def load_files(session: Session) -> None:
 
 
 def _from_files(files: dict[str, Entry], share: Pool, task: Task) -> Data:
-    slots = [slot for slot in PROBLEM_SLOTS if slot in files]
-    lines = [
-        f"{slot} = " + files[slot].code(f"read_{SLOTS[slot][1]}", *("" if slot in ("g", "h") else "gh"))
-        for slot in slots
-    ]
-    lines.append(
-        f"problem = tame.Problem({', '.join(['g', 'h', *(f'{slot}={slot}' for slot in slots[2:])])})"
-    )
-    problem = tame.Problem(**{slot: files[slot].value for slot in slots})
+    lines = []
+    for slot in (slot for slot in PROBLEM_SLOTS if slot in files):
+        _, kind, networks, _ = SLOTS[slot]
+        call = files[slot].code(f"read_{kind}", *networks)
+        lines.append(f"{networks} = {call}.network" if kind == "aliases" else f"{slot} = {call}")
+    given: dict[str, Any] = {
+        slot: files[slot].value for slot in ("similarity", "truth", "known", "forbidden") if slot in files
+    }
+    arguments = ["g", "h", *(f"{slot}={slot}" for slot in given)]
+    if "features_g" in files:
+        given["features"] = files["features_g"].value, files["features_h"].value
+        arguments.append("features=(features_g, features_h)")
+    lines.append(f"problem = tame.Problem({', '.join(arguments)})")
+    problem = tame.Problem(network_in(files, "g"), network_in(files, "h"), **given)
     return Data(charged(problem, share), "your files", "\n".join(lines))
 
 
@@ -206,6 +275,8 @@ def charged(problem: tame.Problem, share: Pool) -> tame.Problem:
     """Count a visitor's own problem, with the indexes that steps will build, against their share."""
     size = sum(150 * net.n_nodes + 50 * net.n_edges + 100 * net.n_triangles for net in (problem.g, problem.h))
     size += 0 if problem.similarity is None else 40 * problem.similarity.nnz
+    size += sum(side.nbytes for side in problem.features or ())
+    size += sum(100 * len(ids) for net in (problem.g, problem.h) for ids in net.aliases.values())
     _charge(problem, share, size, "these networks")
     return problem
 

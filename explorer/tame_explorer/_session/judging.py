@@ -36,7 +36,7 @@ class Judging(Jobs):
             if self.data is data and self.biology is biology:
                 self.baselines = found
 
-        if data and not any(entry.value is None and not entry.error for entry in biology.values()):
+        if data and not any(entry.waits for entry in biology.values()):
             self.worker.look("baselines", partial(_baselines, data.problem, self.evidence), done)
 
 

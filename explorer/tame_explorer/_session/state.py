@@ -48,6 +48,8 @@ class State(param.Parameterized):
     show_truth = param.Boolean(False)
     window = param.Parameter(doc="The zoom as (left, right, top, bottom), or None for all of X.")
     tab = param.String("matrix")
+    weighted = param.Boolean(False, doc="Whether uploaded networks keep their weights.")
+    directed = param.Boolean(False, doc="Whether they keep their directions.")
     slot = param.String("g", doc="The upload whose report is on show.")
 
     activity = param.String(doc="What is running: load, step, refine, sweep, file, or nothing.")

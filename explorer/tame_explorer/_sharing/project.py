@@ -212,7 +212,7 @@ class _Reader:
             {
                 slot: Entry(
                     Received.of(str(file["name"]), self._bytes(file["bytes"]), share),
-                    check_overrides(file["overrides"], inputs.SLOTS[slot][1]),
+                    check_overrides(file["overrides"], inputs.SLOTS[slot].kind),
                 )
                 for slot, file in saved["biology"].items()
                 if slot in BIOLOGY_SLOTS

@@ -43,7 +43,9 @@ class Biology(View):
 
     def refresh(self) -> None:
         alignment = self.session.alignment
-        in_g, in_h, expression = (inputs.value(self.session.biology, slot) for slot in inputs.BIOLOGY_SLOTS)
+        in_g, in_h, _, expression = (
+            inputs.value(self.session.biology, slot) for slot in inputs.BIOLOGY_SLOTS
+        )
         self.fill(self._function, _function, alignment, in_g, in_h)
         self.session.worker.look(self, partial(_expression, alignment, expression), self._show)
 

@@ -6,7 +6,7 @@ from tame_explorer._engine import EXAMPLES
 from tame_explorer._session import inputs
 from tame_explorer._session.session import Session
 from tame_explorer._sharing.project import open_project
-from tame_explorer._views.data.files import Reading, Slots
+from tame_explorer._views.data.files import MAIN_SLOTS, Reading, Slots
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import View
 from tame_explorer._views.widgets.components import Html, Upload
@@ -41,6 +41,11 @@ class Picker(View):
         lines.append(
             f"{prior}, " + ("no truth" if problem.truth is None else f"{len(problem.truth):,} true pairs")
         )
+        kinds = [word for word in inputs.SWITCHES if getattr(problem.g, word) or getattr(problem.h, word)]
+        extras = [f"{len(data.problem.known):,} known"] * bool(len(data.problem.known))
+        extras += [f"{len(data.problem.forbidden):,} forbidden"] * bool(len(data.problem.forbidden))
+        extras += ["features"] * (problem.features is not None) + kinds
+        lines += [", ".join(extras).capitalize()] * bool(extras)
         self._sizes.write(
             tag("div.hint", *(tag("div", line) for line in lines), title=_EXAMPLES.get(data.example))
         )
@@ -64,10 +69,17 @@ class DataTab(View):
             "Replaces the present problem and its steps.",
             primary=True,
         )
+        switches = {"weighted": "Keep the edges' weights", "directed": "Keep the edges' directions"}
+        session.param.watch(lambda *_: inputs.apply_switches(session), list(inputs.SWITCHES))
+        more = tuple(slot for slot in inputs.PROBLEM_SLOTS if slot not in MAIN_SLOTS)
         self.layout = controls.panes(
             controls.pane(
                 Html(heading("Your files")),
-                Slots(session, inputs.PROBLEM_SLOTS, tab),
+                Slots(session, MAIN_SLOTS, tab),
+                controls.switches(
+                    session, switches, "Solve and the edge methods use them. TAME's triangles do not."
+                ),
+                Slots(session, more, tab),
                 load,
                 project,
                 width="330px",

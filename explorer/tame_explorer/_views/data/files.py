@@ -5,25 +5,18 @@ from functools import partial
 from pathlib import PurePath
 from typing import Any
 
+import tame
 from tame.io import Report
 from tame_explorer._engine import OVERRIDES, Override
 from tame_explorer._session import inputs
-from tame_explorer._session.inputs import BIOLOGY_SLOTS, PROBLEM_SLOTS, SLOTS, Entry, Received
+from tame_explorer._session.inputs import SLOTS, Entry, Received
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import View
 from tame_explorer._views.widgets.components import Html, Upload
 from tame_explorer._views.widgets.markup import Markup, empty, heading, hint, join, table, tag
 
-_HELP = {
-    "g": "An edge list, or a BioGRID, STRING, GML, GraphML, SIF, LEDA or Excel file.",
-    "h": "The second network. Either may be the larger.",
-    "similarity": "Optional: scores between the two, such as BLAST's table.",
-    "truth": "Optional: true pairs, or two group tables chosen together.",
-    "annotations_g": "GAF, gene2go, or a table of genes and terms.",
-    "annotations_h": "The same, for the second network.",
-    "expression": "GCT or a table, for either network.",
-}
+MAIN_SLOTS = ("g", "h", "similarity", "truth")
 
 
 class Slots(View):
@@ -36,18 +29,14 @@ class Slots(View):
         self._boxes = {
             slot: Upload(
                 session,
-                partial(self._arrived, slot),
-                label=SLOTS[slot][0],
-                help=_HELP[slot],
+                partial(inputs.receive, session, slot),
+                label=SLOTS[slot].label,
+                help=SLOTS[slot].help,
                 multiple=slot == "truth",
             )
             for slot in slots
         }
         self.layout = controls.column(*self._boxes.values(), gap=8)
-
-    def _arrived(self, slot: str, received: Received) -> None:
-        self.session.slot = slot
-        inputs.put(self.session, slot, Entry(received))
 
     def refresh(self) -> None:
         for slot, box in self._boxes.items():
@@ -77,9 +66,9 @@ class Reading(View):
     def refresh(self) -> None:
         session, slot = self.session, self.session.slot
         entry = inputs.entries(session, slot).get(slot)
-        slots = [*PROBLEM_SLOTS, *(name for name in BIOLOGY_SLOTS if name in session.biology or name == slot)]
+        slots = [*MAIN_SLOTS, *(name for name in SLOTS if name not in MAIN_SLOTS and self._has(name))]
         choices = (
-            tag("button", SLOTS[name][0], data_key=name, aria_current="true" if name == slot else None)
+            tag("button", SLOTS[name].label, data_key=name, aria_current="true" if name == slot else None)
             for name in slots
         )
         self._choices.write(heading("What was read"), tag("div.lessons", *choices))
@@ -88,30 +77,42 @@ class Reading(View):
         received = entry.received if entry else None
         if self._form_of is not received:
             self._form_of = received
-            kind = SLOTS[slot][1]
+            kind = SLOTS[slot].kind
             self._form.objects = [
                 self._control(slot, entry, o) for o in OVERRIDES if entry and kind in o.kinds
             ]
+
+    def _has(self, slot: str) -> bool:
+        session = self.session
+        return slot in (session.slot, *session.files, *session.biology) or bool(
+            _loaded(session.problem, slot)
+        )
 
     def _describe(self, slot: str, entry: Entry | None) -> Markup:
         if not entry:
             report = None if self.session.files else self.session.problem.reports.get(slot)
             if report and self.session.data.example not in inputs.EXAMPLES:
                 return _report(_without_folders(report))
+            if words := _loaded(self.session.problem, slot):
+                source = f"From {self.session.data.title}, which is loaded now. "
+                return join(
+                    [tag("p", tag("b", words)), hint(source, "Choose files to load another problem.")]
+                )
             return empty(
-                "No file here yet", f"Choose a file for “{SLOTS[slot][0]}” to see how it is understood."
+                "No file here yet", f"Choose a file for “{SLOTS[slot].label}” to see how it is understood."
             )
         if entry.error:
             return tag("p.callout.error", entry.error)
         if entry.value is None:
-            return tag("p.callout", "It has not been read yet. A prior or a truth waits for both networks.")
+            return tag("p.callout", "It has not been read yet. It waits for the networks that it describes.")
         return _report(entry.value.report)
 
     def _control(self, slot: str, entry: Entry, option: Override) -> Any:
         label, value = option.name.capitalize(), entry.overrides.get(option.name, "")
-        choices = ("yes", "no") if option.type == "flag" else option.choices_for(SLOTS[slot][1])
+        choices = ("yes", "no") if option.type == "flag" else option.choices_for(SLOTS[slot].kind)
         if choices:
             widget = controls.select(label, {"": "guess"} | {c: c for c in choices}, option.help)
+            value = {True: "yes", False: "no"}.get(value, value)
             widget.value = value if value in choices else ""
         else:
             widget = controls.text(label, option.help, value=str(value))
@@ -127,6 +128,24 @@ class Reading(View):
             inputs.put(self.session, self.session.slot, None)
         elif key in SLOTS:
             self.session.slot = key
+
+
+def _loaded(problem: tame.Problem, slot: str) -> str:
+    """What the problem holds in place of a slot's file, or nothing."""
+    kind, side = SLOTS[slot].kind, slot[-1]
+    if kind == "network":
+        net = getattr(problem, slot)
+        sizes = f"{net.n_nodes:,} nodes, {net.n_edges:,} edges, {net.n_triangles:,} triangles"
+        return sizes + ", weighted" * net.weighted + ", directed" * net.directed
+    if kind == "similarity" and problem.similarity is not None:
+        return f"{problem.similarity.nnz:,} scores"
+    if kind == "pairs" and (pairs := getattr(problem, slot)) is not None and len(pairs):
+        return f"{len(pairs):,} pairs"
+    if kind == "features" and problem.features is not None:
+        return f"{problem.features[0].shape[1]:,} columns"
+    if kind == "aliases" and (count := sum(map(len, getattr(problem, side).aliases.values()))):
+        return f"{count:,} aliases"
+    return ""
 
 
 def _without_folders(report: Report) -> Report:

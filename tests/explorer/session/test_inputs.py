@@ -1,0 +1,63 @@
+"""Uploads make the problem that Python makes of the same files."""
+
+import numpy as np
+import pytest
+
+from tame_explorer._session import inputs
+from tame_explorer._sharing.snippet import snippet
+
+FILES = {
+    "g": "a b 2\nb c 5\nc a 1\nc d 3\n",
+    "h": "w x 2\nx y 5\ny w 1\ny z 3\n",
+    "similarity": "ACT1 w 9\nMYO1 x 4\nTUB1 y 2\n",
+    "known": "ACT1 w\n",
+    "forbidden": "d x\nd y\n",
+    "features_g": "node,kind\na,red\nb,blue\nc,red\nd,blue\n",
+    "features_h": "node,kind\nw,red\nx,blue\ny,red\nz,blue\n",
+    "aliases_g": "id\tsymbol\na\tACT1\nb\tMYO1\nc\tTUB1\nd\tCDC42\n",
+}
+
+
+def send(session, **texts):
+    for slot, text in texts.items():
+        inputs.receive(session, slot, inputs.Received.of(f"{slot}.txt", text.encode(), session.inputs))
+        session.worker.wait()
+
+
+def load(session):
+    inputs.load_files(session)
+    session.worker.wait()
+
+
+def test_late_aliases_join_the_files_that_had_failed(session, tmp_path, monkeypatch):
+    send(session, **{slot: text for slot, text in FILES.items() if slot != "aliases_g"})
+    assert session.files["similarity"].error
+    send(session, aliases_g=FILES["aliases_g"])
+    load(session)
+    assert session.notice is None and session.problem.g.names == ("ACT1", "MYO1", "TUB1", "CDC42")
+
+    monkeypatch.chdir(tmp_path)
+    for slot, text in FILES.items():
+        (tmp_path / f"{slot}.txt").write_text(text)
+    exec(snippet(session.data, session.result), names := {})
+    for problem in (session.problem, names["problem"]):
+        assert (problem.similarity.nnz, problem.known.tolist(), len(problem.forbidden)) == (3, [[0, 0]], 2)
+        assert np.array_equal(*problem.features)
+
+
+@pytest.mark.parametrize("first", [True, False], ids=["before the files", "after them"])
+def test_the_switches_keep_weights_and_directions(session, first):
+    session.param.update(weighted=first, directed=first)
+    send(session, g=FILES["g"], h=FILES["h"])
+    session.param.update(weighted=True, directed=True)
+    inputs.apply_switches(session)
+    load(session)
+    assert (session.problem.h.arcs[1, 2], session.problem.h.arcs[2, 1]) == (5, 0)
+    assert "weighted=True" in session.data.code
+
+
+def test_features_of_one_network_alone_are_refused(session):
+    before = session.data
+    send(session, g=FILES["g"], h=FILES["h"], features_g=FILES["features_g"])
+    load(session)
+    assert "each network" in session.notice.text and session.data is before
