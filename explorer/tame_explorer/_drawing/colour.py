@@ -1,6 +1,7 @@
 """From values to colours."""
 
 from dataclasses import dataclass
+from functools import cache
 from math import log
 
 import numpy as np
@@ -56,9 +57,6 @@ class Scale:
 
     def shade(self, values: Array) -> Array:
         """RGBA pixels, packed as uint32."""
-        import xarray
-        from datashader import transfer_functions
-
         if self.kind in _DECADES:  # the same as below, without a search for each pixel
             low, high = self.knots[[0, -1]].tolist()
             levels = np.log(np.maximum(np.abs(values) / low, 1)) / log(high / low)
@@ -66,7 +64,10 @@ class Scale:
             levels = np.interp(np.abs(values), self.knots, np.linspace(0, 1, len(self.knots)))
         if self.signed:
             levels = 0.5 + 0.5 * np.sign(values) * levels
-        # Every eighth colour draws the same ramp, and spares Datashader parsing 256 names for each frame.
-        ramp = [self.palette[round(k)] for k in np.linspace(0, len(self.palette) - 1, 33)]
-        grid = xarray.DataArray(levels, dims=("y", "x"))
-        return transfer_functions.shade(grid, cmap=ramp, how="linear", span=(0, 1)).to_numpy()
+        colours = _packed(self.palette)
+        return colours.take((levels * (len(colours) - 1) + 0.5).astype(np.int32), mode="clip")
+
+
+@cache
+def _packed(palette: tuple[str, ...]) -> Array:
+    return np.frombuffer(b"".join(bytes.fromhex(colour[1:7] + "ff") for colour in palette), np.uint32)
