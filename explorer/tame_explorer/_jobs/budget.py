@@ -4,10 +4,11 @@ import os
 import shutil
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
+from weakref import WeakValueDictionary
 
 import tame
 from tame_explorer._engine import available
@@ -63,6 +64,7 @@ class Budget:
         self.history = Pool(0.15 * memory)
         self.inputs = Pool(0.25 * memory)
         self.disk = Pool(disk)
+        self.steps: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
         cores = os.cpu_count() or 1
         self._slots = {"quick": max(2, min(cores, 4)), "slow": max(1, min(cores // 2, 4)), "large": 1}
         self._queues: dict[str, list[object]] = {lane: [] for lane in self._slots}

@@ -1,8 +1,10 @@
 """Keeps each step's X within a byte budget, by moving the oldest to temporary files."""
 
 import tempfile
+import threading
 import weakref
 from collections import deque
+from collections.abc import Callable
 from typing import IO, Any
 
 import numpy as np
@@ -12,6 +14,8 @@ import tame
 from tame_explorer._engine import Array
 from tame_explorer._jobs.budget import HISTORY_BYTES, Budget, Pool, size_text
 
+# A shared step stays on the account of whoever computed it, so only small ones are shared.
+SHARED_BYTES = 4 * 2**20
 Matrix = Any  # a dense array, or a csr_array under the constraint "pairs"
 
 
@@ -76,14 +80,31 @@ class Frame:
 
 
 class History:
-    """One visitor's frames. Only the worker's thread calls `keep`."""
+    """One visitor's frames."""
 
     def __init__(self, budget: Budget) -> None:
         self.memory = budget.history.share(HISTORY_BYTES)
         self.disk = budget.disk.share()
         self._in_memory: deque[weakref.ref[Frame]] = deque()
+        self._shared, self._lock = budget.steps, threading.Lock()
 
-    def keep(self, step: tame.Step) -> Frame:
+    def step(
+        self,
+        problem: tame.Problem,
+        base: Frame | None,
+        settings: tame.Settings,
+        compute: Callable[[], tame.Step],
+    ) -> Frame:
+        """The step after `base`. A class takes the same small steps, so they are computed and held once."""
+        key = id(problem), base, settings
+        if frame := self._shared.get(key):
+            return frame
+        step = compute()
+        with self._lock:
+            frame = self._keep(step)
+        return self._shared.setdefault(key, frame) if frame.n_bytes <= SHARED_BYTES else frame
+
+    def _keep(self, step: tame.Step) -> Frame:
         frame = Frame(step)
         while not frame._charge(self.memory):
             if not self._in_memory or frame.n_bytes > self.memory.size:

@@ -122,11 +122,13 @@ class Stepping(Jobs):
         self, task: Task, problem: tame.Problem, base: Frame | None, settings: tame.Settings
     ) -> Frame:
         with task.turn("quick", memory.estimate(problem, settings.constraint)):
-            start = base.step if base else None
-            steps = tame.iterate(
-                problem, start=start, iterations=1, tolerance=0, **as_dict(settings), **task.hooks
-            )
-            return self.history.keep(next(steps))
+
+            def compute() -> tame.Step:
+                start = base.step if base else None
+                options = as_dict(settings) | task.hooks
+                return next(tame.iterate(problem, start=start, iterations=1, tolerance=0, **options))
+
+            return self.history.step(problem, base, settings, compute)
 
     def _drop_plan(self) -> None:
         self._plan.clear()
