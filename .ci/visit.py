@@ -32,7 +32,7 @@ def main() -> None:
             page.set_default_timeout(PATIENCE * 1000)
             page.goto(f"http://localhost:{port}/")
             page.get_by_role("button", name="Step", exact=True).click()
-            expect(page.get_by_text("Iteration 1", exact=True).first).to_be_visible(timeout=PATIENCE * 1000)
+            expect(page.get_by_text("Step 1", exact=True).first).to_be_visible(timeout=PATIENCE * 1000)
             print("Served and stepped:", *sys.argv[1:3])
         finally:
             server.terminate()

@@ -19,7 +19,7 @@ def photograph(url: str, target: Path) -> None:
         page = browser.new_page(viewport={"width": 1440, "height": 810}, device_scale_factor=1.5)
         page.goto(f"{url}?example=classroom&step=15")
         expect(page.locator(".film img")).to_have_count(16)
-        page.get_by_role("button", name="Show frame 2").click()
+        page.get_by_role("button", name="Show step 2").click()
         expect(page.locator("[data-drawn='2']")).to_be_visible()
         page.wait_for_function("() => Bokeh.documents[0].is_idle")
         page.screenshot(path=target)

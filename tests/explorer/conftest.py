@@ -20,7 +20,7 @@ from tame_explorer._session.session import Session
 
 ROOT = Path(__file__).resolve().parents[2]
 # Long enough for a slow machine to compile the kernels. Nothing waits this long unless it is failing.
-PATIENCE = 180
+PATIENCE = 180 if os.environ.get("CI") else 60
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
 QUIET += ["--disable-background-networking", "--disable-component-update"]
 
@@ -149,7 +149,7 @@ class Visitor:
         expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
 
     def rests_at(self, index):
-        expect(self.page.locator("header .iteration")).to_have_text(f"Iteration {index}")
+        expect(self.page.locator("header .iteration")).to_have_text(f"Step {index}")
         expect(self.page.locator("header [role=status]")).to_have_text("Ready")
 
     def drawn(self, index):

@@ -97,7 +97,7 @@ def _captioned(picture: Picture, width: int, height: int) -> Image.Image:
     summary, size = picture.frame.summary, max(14, width // 48)
     sheet = Image.new("RGB", (width, height + 2 * size), "white")
     sheet.paste(picture.image(width, height), (0, 2 * size))
-    what = "Change at iteration" if picture.previous else "Iteration"
+    what = "Change at step" if picture.previous else "Step"
     caption = f"{what} {summary.index}: {summary.scores['triangles']:,} triangles"
     ImageDraw.Draw(sheet).text((0, size // 2), caption, "black", ImageFont.load_default(size))
     return sheet

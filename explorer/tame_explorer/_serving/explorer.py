@@ -106,11 +106,8 @@ class Explorer(pn.viewable.Viewer):
         self._session.close()
 
     def __panel__(self) -> pn.viewable.Viewable:
-        return (
-            Page(self._session, "100vh" if self._session.worker.served else "780px")
-            .standing_alone()
-            .__panel__()
-        )
+        served = self._session.worker.served
+        return Page(self._session).standing_alone("100dvh" if served else "780px").__panel__()
 
     def servable(
         self, title: str | None = "TAME Explorer", *args: Any, **options: Any

@@ -18,15 +18,21 @@ from tame_explorer._workarounds import connection
 # How long a page whose connection has dropped may take to come back.
 GRACE_SECONDS = 120
 
-_BANNER = (
-    f"position: fixed; inset: 0 0 auto; z-index: 9; padding: 19px; background: #fdf4e0; font: 15px {FONT}"
-)
+# The page is as wide as a phone's screen, and its text grows on a projector.
+_HEAD = """{% block postamble %}
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="color-scheme" content="light dark">
+<style>html { --size: clamp(0.8125rem, min(0.86vw, 1.7vh), 2.2rem) }</style>
+{% endblock %}"""
+_BANNER = "position: fixed; inset: 0 0 auto; z-index: 9; padding: 19px; "
+_BANNER += f"background: #fdf4e0; color: black; font: 15px {FONT}"
 
 
 def attend(session: Session) -> None:
     location, document = pn.state.location, pn.state.curdoc
     assert document is not None
     warm_up_once()
+    document.template = _HEAD  # type: ignore[assignment]
     connection.keep_reconnecting(document, _BANNER)
     pn.state.on_session_destroyed(lambda _: session.close())
     pn.state.onload(lambda: _send_waiting(session, document))

@@ -50,6 +50,7 @@ class State(param.Parameterized):
     tab = param.String("matrix")
     weighted = param.Boolean(False, doc="Whether uploaded networks keep their weights.")
     directed = param.Boolean(False, doc="Whether they keep their directions.")
+    lesson = param.Integer(0, doc="The lesson on show, counted from 0.")
     slot = param.String("g", doc="The upload whose report is on show.")
 
     activity = param.String(doc="What is running: load, step, refine, sweep, file, or nothing.")

@@ -1,6 +1,7 @@
 """The whole page: the header, the side bar, and tabs that are built when first opened."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from tame_explorer._session.session import Session
@@ -26,8 +27,10 @@ from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import tag
+from tame_explorer._views.widgets.style import read
 
-SIDE = "clamp(284px, 17vw, 330px)"
+_TITLE = "h2 { margin: 0; font-size: 1.08em; line-height: 1.45 }"
+_FRAME = read(Path(__file__).with_name("page.css"))
 
 
 class Beside(View):
@@ -47,28 +50,25 @@ class Beside(View):
 
 
 def _stage(session: Session, tab: str, beside: Any, width: str, tools: bool) -> Any:
-    upper = controls.row(
-        controls.pane(
-            Matrix(session, tab, tools), style={"padding": "10px 8px 0 12px", "overflow": "hidden"}
-        ),
-        controls.pane(beside, width=width, style={"padding": "12px 16px 4px 8px"}),
-        gap=0,
-        sizing_mode="stretch_both",
-        style={"flex": "1 1 0"},
+    """The matrix with something beside it, above the film. On a phone, a lesson's words come first."""
+    matrix = controls.pane(Matrix(session, tab, tools), style={"padding": "10px 8px 0 12px"})
+    words = controls.pane(beside, style={"padding": "12px 16px 4px 8px"}, css_classes=["beside"])
+    film = controls.column(Film(session, tab), style={"padding": "4px 16px 4px 12px"}, css_classes=["strip"])
+    classes = ["stage"] if tools else ["stage", "words-first"]
+    return controls.filling(
+        matrix, words, film, style={"--beside": width}, css_classes=classes, stylesheets=[_FRAME]
     )
-    film = controls.column(Film(session, tab), style={"padding": "4px 16px 4px 12px"})
-    return controls.column(upper, film, gap=0, sizing_mode="stretch_both")
 
 
 _TABS: dict[str, Callable[[Session, str], Any]] = {
-    "matrix": lambda s, tab: _stage(s, tab, Beside(s, tab), "clamp(250px, 22vw, 440px)", True),
+    "matrix": lambda s, tab: _stage(s, tab, Beside(s, tab), "clamp(250px, 22cqw, 440px)", True),
     "triangles": lambda s, tab: controls.panes(
         controls.pane(Triangles(s, tab)), controls.pane(Neighbourhood(s, tab), Overview(s, tab))
     ),
     "refine": RefineTab,
     "compare": lambda s, tab: controls.panes(controls.pane(Compare(s, tab)), controls.pane(SweepMap(s, tab))),
     "biology": Biology,
-    "learn": lambda s, tab: _stage(s, tab, Learn(s, tab), "clamp(340px, 32vw, 600px)", False),
+    "learn": lambda s, tab: _stage(s, tab, Learn(s, tab), "clamp(340px, 32cqw, 600px)", False),
     "data": DataTab,
     "export": Export,
 }
@@ -95,49 +95,58 @@ VIEWS: dict[str, Callable[[Session], View]] = {
 
 
 class Page(View):
-    def __init__(self, session: Session, height: str) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._nav = Html(on_key=self._navigate, farewell=session.worker.served)
-        self._tabs = {
-            name: controls.column(sizing_mode="stretch_both", visible=False, style={"flex": "1 1 0"}, gap=0)
-            for name in TABS
-        }
-        parts = {"Data": Picker, "Iterate": Stepper, "Refine": Refiner, "Export": PairsButton}
+        self._nav = Html(on_key=self._navigate, farewell=session.worker.served, css_classes=["tabs"])
+        self._tabs: dict[str, Any] = {}
+        parts = {"Data": Picker, "Step": Stepper, "Refine": Refiner, "Export": PairsButton}
         sections = (
-            controls.column(
-                Html(tag("h3", tag("span.count", k), title, style="margin: 0")), view(session), gap=5
-            )
+            controls.column(Html(tag("h2", tag("span.count", k), title), css=_TITLE), view(session), gap=5)
             for k, (title, view) in enumerate(parts.items(), 1)
         )
         side = controls.pane(
-            *sections, width=SIDE, style={"background": "var(--wash)", "padding": "12px 14px"}
+            *sections,
+            width="var(--side)",
+            style={"background": "var(--wash)", "padding": "12px 14px"},
+            css_classes=["side"],
+            stylesheets=[_FRAME],
+            attributes={"role": "region", "aria-label": "Controls"},
         )
-        main = controls.column(
-            self._nav, *self._tabs.values(), gap=0, sizing_mode="stretch_both", style={"flex": "1 1 0"}
+        # A notebook has a main part of its own.
+        role = {"role": "main"} if session.worker.served else {}
+        self._main = controls.filling(self._nav, attributes=role, stylesheets=[_FRAME])
+        body = controls.filling(side, self._main, across=True, css_classes=["body"], stylesheets=[_FRAME])
+        self.layout = controls.column(
+            Status(session),
+            body,
+            gap=0,
+            css_classes=["page"],
+            stylesheets=[_FRAME],
+            sizing_mode="stretch_both",
         )
-        body = controls.row(side, main, gap=0, sizing_mode="stretch_both", style={"flex": "1 1 0"})
-        frame = {"height": height, "min-height": "560px", "min-width": "980px", "--side": SIDE}
-        self.layout = controls.column(Status(session), body, gap=0, style=frame, height_policy="fit")
         session.param.watch(self._open, "tab")
         self._open()
 
     def _open(self, *_: Any) -> None:
         current = self.session.tab
-        if not self._tabs[current].objects:
-            self._tabs[current].objects = [_TABS[current](self.session, current)]
         for name, holder in self._tabs.items():
             holder.visible = name == current
+        if current not in self._tabs:
+            about = {"role": "tabpanel", "aria-label": current.capitalize()}
+            self._tabs[current] = controls.filling(_TABS[current](self.session, current), attributes=about)
+            self._main.append(self._tabs[current])
         buttons = (
             tag(
                 "button",
                 name.capitalize(),
                 role="tab",
                 aria_selected=str(name == current).lower(),
+                tabindex=0 if name == current else -1,
                 data_key=name,
             )
             for name in TABS
         )
-        self._nav.write(tag("nav", *buttons, role="tablist"))
+        self._nav.write(tag("div", *buttons, role="tablist"), tag("h2.unseen", current.capitalize()))
 
     def _navigate(self, key: str) -> None:
         if key == "farewell":

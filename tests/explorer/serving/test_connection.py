@@ -43,7 +43,7 @@ def mend(user):
 def test_play_goes_on_after_a_drop(connect, address):
     user = connect(address)
     user.press("Play")
-    expect(user.button("Show frame 1")).to_be_visible()
+    expect(user.button("Show step 1")).to_be_visible()
     cut(user)
     mend(user)
     user.rests_at(15)

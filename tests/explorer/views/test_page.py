@@ -47,7 +47,7 @@ def test_the_page_opens_drawn_and_needs_no_scrolling(visit, address, size):
     user = visit(address, size)
     user.drawn(0)
     assert user.plot("new Set(image.image[0]).size") > 10
-    for name in ("Step", "Show frame 0", "Download pairs"):
+    for name in ("Step", "Show step 0", "Download pairs"):
         expect(user.button(name)).to_be_in_viewport(ratio=1)
     width, height = user.plot("[plot.inner_width, plot.inner_height]")
     assert width > 0.45 * size[0] and height > 0.5 * size[1]
@@ -89,7 +89,7 @@ def test_upload_step_change_settings_refine_and_download(user, classroom, tmp_pa
     second = next(tame.iterate(problem, start=first, beta=10, alpha=0.8))
     best = max(first, second, key=lambda step: step.scores.triangles)
     user.rests_at(best.index)
-    expect(user.button("Show frame 2")).to_have_attribute(
+    expect(user.button("Show step 2")).to_have_attribute(
         "title", re.compile(f"^{second.scores.triangles:,} ")
     )
     *_, expected = tame.refine(problem, best)
@@ -106,7 +106,7 @@ def test_play_scrub_and_reset(user, classroom):
     user.press("Play")
     user.rests_at(15)
     user.sees("X has collapsed")
-    user.press("Show frame 2")
+    user.press("Show step 2")
     user.drawn(2)
     expect(user.tile("conserved triangles")).to_have_text(f"{steps[2].scores.triangles:,}")
     assert user.checksum() != first
@@ -117,7 +117,7 @@ def test_play_scrub_and_reset(user, classroom):
     user.press("Reset")
     user.drawn(0)
     assert user.checksum() == first
-    expect(user.button("Show frame 1")).to_have_count(0)
+    expect(user.button("Show step 1")).to_have_count(0)
 
 
 def test_zoom_hover_and_click_agree_and_hold_still(user, classroom):
@@ -243,7 +243,7 @@ def test_every_lesson_drives_the_controls(visit, address):
         user.press(trial)
         user.rests_at(index)
         user.sees(outcome)
-        expect(user.button(f"Show frame {index}").locator("img")).to_be_visible()
+        expect(user.button(f"Show step {index}").locator("img")).to_be_visible()
 
 
 def test_exports_open_and_the_project_and_link_come_back(user, visit, classroom):
@@ -333,10 +333,10 @@ def test_new_data_during_play_and_visitors_kept_apart(user, visit, address):
     other.sees("No prior")
     other.press("Use Balanced")
     user.press("Play")
-    expect(user.button("Show frame 2")).to_be_visible()
+    expect(user.button("Show step 2")).to_be_visible()
     user.choose("Example", "toy")
     user.rests_at(0)
-    expect(user.button("Show frame 1")).to_have_count(0)
+    expect(user.button("Show step 1")).to_have_count(0)
     expect(user.page.get_by_role("combobox", name="Method")).to_have_value("TAME")
     expect(other.page.get_by_role("combobox", name="Method")).to_have_value("Balanced")
     other.rests_at(0)
@@ -353,7 +353,7 @@ def test_a_waiting_visitor_is_told_and_goes_on_when_the_other_closes_the_tab(vis
     second.press("Step")
     second.sees("Waiting for the server")
     first.page.close(run_before_unload=True)
-    expect(second.page.locator("header .iteration")).to_have_text("Iteration 2", timeout=60_000)
+    expect(second.page.locator("header .iteration")).to_have_text("Step 2", timeout=60_000)
 
 
 def test_stop_during_refine_leaves_a_usable_page(user):

@@ -15,7 +15,7 @@ from bokeh.plotting import figure
 from tame_explorer._drawing.picture import Picture, Window
 from tame_explorer._drawing.raster import Span
 from tame_explorer._engine import Array
-from tame_explorer._views.widgets.style import AXIS, FONT, MUTED, VERMILION
+from tame_explorer._views.widgets.style import AXIS, FONT, VERMILION
 
 # The fields are escaped by Bokeh; the template holds nothing of the user's.
 _TOOLTIP = """<div style="font: 12px/1.5 sans-serif; max-width: 320px; overflow-wrap: anywhere">
@@ -94,7 +94,8 @@ class Canvas:
             padding=6,
             major_tick_line_color=None,
             major_label_text_font=FONT,
-            major_label_text_color=MUTED,
+            major_label_text_font_size="0.85em",
+            major_label_text_color="#74808d",  # the theme does not reach it, so it suits light and dark
         )
         plot.add_layout(self._bar, "right")
 

@@ -20,7 +20,7 @@ class Film(View):
         super().__init__(session, tab)
         self._thumbnails: WeakKeyDictionary[Frame, tuple[Style, str]] = WeakKeyDictionary()
         self._strip = Html(on_key=lambda key: session.go_to(int(key)))
-        self._slider = controls.on_input(controls.slider("", 1, disabled=True), session.go_to)
+        self._slider = controls.on_input(controls.slider("", 1, "Step in view", disabled=True), session.go_to)
         label = Html(
             hint("Step in view: click a picture, or drag."), sizing_mode=None, width=200, align="center"
         )
@@ -46,7 +46,7 @@ class Film(View):
                 else tag("div"),
                 f"{k} ★" if k == best else k,
                 data_key=k,
-                aria_label=f"Show frame {k}",
+                aria_label=f"Show step {k}",
                 aria_current="true" if k == session.index else None,
                 title=f"{frame.summary.scores.triangles:,} triangles" + ", the best step" * (k == best),
             )

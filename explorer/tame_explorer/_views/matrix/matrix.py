@@ -14,6 +14,7 @@ from tame_explorer._engine import Array
 from tame_explorer._session.records import Notice, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.matrix.canvas import Canvas
+from tame_explorer._views.matrix.keys import press
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
@@ -58,13 +59,13 @@ class Matrix(View):
             controls.on_input(find, self._find),
             controls.switches(session, overlays, "Marks over X.", width=92),
             controls.switches(session, across, "Compare steps.", width=104),
-            style={"max-width": "980px"},
+            wrap=8,
+            style={"max-width": "980px", "order": "var(--narrow-last, 0)"},
         )
         self._plot = pn.pane.Bokeh(canvas.plot, sizing_mode="stretch_both", margin=0)
         self._caption = Html(on_key=self._act)
-        self.layout = controls.column(
-            *[toolbar] * tools, self._plot, self._caption, gap=2, sizing_mode="stretch_both"
-        )
+        plot = controls.keyed(self._plot, "X. Arrows choose a cell, + and - zoom.", partial(press, session))
+        self.layout = controls.filling(*[toolbar] * tools, plot, self._caption, style={"gap": "2px"})
 
     def refresh(self) -> None:
         # Panel calls a widget's watchers without the document's lock, which Bokeh's own models need.

@@ -7,7 +7,6 @@ from tame_explorer._session.session import Session
 from tame_explorer._views.widgets.base import View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, hint, tag
-from tame_explorer._views.widgets.style import BLUE
 
 
 def typeset(formula: str, **values: float) -> Markup:
@@ -16,7 +15,9 @@ def typeset(formula: str, **values: float) -> Markup:
             return tag("msup" if script[2] == "^" else "msub", sign(script[1]), sign(script[3]))
         if word.startswith("{"):
             return tag(
-                "mn", f"{values[word[1:-1]]:.4g}", style=f"color: {BLUE}; font-weight: 700; padding: 0 2px"
+                "mn",
+                f"{values[word[1:-1]]:.4g}",
+                style="color: var(--accent); font-weight: 700; padding: 0 2px",
             )
         return tag("mi" if word.isalpha() else "mn" if word.isdigit() else "mo", word, stretchy="false")
 

@@ -1,4 +1,4 @@
-"""What is always in view: the iteration, its scores, what is running, and any message."""
+"""What is always in view: the step, its scores, what is running, and any message."""
 
 from tame_explorer._engine import shorten
 from tame_explorer._session.session import Session
@@ -52,7 +52,7 @@ class Status(View):
         if "correct" in scores:
             tiles.append((number(scores.correct), f"correct of {scores.true_pairs:,} true pairs"))
         return [
-            tag("div.iteration", f"Iteration {session.index}"),
+            tag("div.iteration", f"Step {session.index}"),
             *(tag("div.tile", tag("b", value), tag("small", name)) for value, name in tiles),
         ]
 

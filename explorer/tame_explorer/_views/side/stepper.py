@@ -31,8 +31,8 @@ class Stepper(View):
             "Play": controls.button("Play", session.play, disabled=True),
             "Stop": controls.button("Stop", session.stop, disabled=True),
         }
-        self._beta = controls.slider("A larger β keeps more of X.", len(BETAS) - 1, align="end")
-        self._alpha = controls.slider("From prior (0) to topology (1).", 100, align="end")
+        self._beta = controls.slider("A larger β keeps more of X.", len(BETAS) - 1, "β slider", align="end")
+        self._alpha = controls.slider("From prior (0) to topology (1).", 100, "α slider", align="end")
         controls.on_input(self._beta, lambda stop: setattr(session, "beta", float(BETAS[stop])))
         controls.on_input(self._alpha, lambda stop: setattr(session, "alpha", stop / 100))
         beta = controls.decimal("β, the shift", start=0, step=0.1, format="0[.][000000]", width=80)
@@ -44,7 +44,7 @@ class Stepper(View):
         self._about = Html(on_key=lambda _: session.take_advice())
 
         self.layout = controls.column(
-            controls.row(*self._buttons.values(), gap=4),
+            controls.transport(*self._buttons.values()),
             controls.row(controls.bound(beta, session, "beta"), self._beta, gap=6),
             controls.row(controls.bound(alpha, session, "alpha"), self._alpha, gap=6),
             controls.column(

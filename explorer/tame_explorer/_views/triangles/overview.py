@@ -16,7 +16,7 @@ from tame_explorer._session.session import Session
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import empty, heading, hint, tag
-from tame_explorer._views.widgets.style import BLUE, INK, LINE, VERMILION
+from tame_explorer._views.widgets.style import BLUE, LIGHT, LINE, VERMILION
 
 WIDTH, HEIGHT = 1200, 640
 MOST_MODULES = 40  # smaller ones share the last disc
@@ -71,7 +71,7 @@ def chart(alignment: tame.Alignment) -> Map | None:
         colour = f"{BLUE}{strength:02x}" if module[a] == module[b] else f"#5a6775{strength // 4:02x}"
         pen.line([at[a].real, at[a].imag, at[b].real, at[b].imag], colour, 1 + (len(ends) < 2000))
     for point in at:
-        pen.circle((point.real, point.imag), float(np.clip(zoom / 4, 1, 6)), INK)
+        pen.circle((point.real, point.imag), float(np.clip(zoom / 4, 1, 6)), LIGHT["ink"])
     buffer = io.BytesIO()
     image.save(buffer, "JPEG", quality=85)
     picture = "data:image/jpeg;base64," + base64.b64encode(buffer.getvalue()).decode()

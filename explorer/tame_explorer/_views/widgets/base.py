@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import panel as pn
 
 from tame_explorer._session.session import Session
+from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.style import THEME
 
@@ -33,10 +34,11 @@ class View(pn.viewable.Viewer):
         self._changed()
         return self.layout
 
-    def standing_alone(self) -> "View":
+    def standing_alone(self, height: str = "560px") -> "View":
         """Take on what the page would otherwise give: its colours and font, and a height to fill."""
         fills = self.layout.sizing_mode == "stretch_both"
-        self.layout.styles = THEME | ({"height": "560px"} if fills else {}) | self.layout.styles
+        style = {"height": height, "overflow": "hidden auto"} if fills else {}
+        self.layout = controls.column(self.layout, style=style, stylesheets=[THEME], height_policy="fit")
         self.redraw()
         if not self.session.worker.served:
             # A notebook's output is complete when it first appears.

@@ -10,16 +10,13 @@ from tame_explorer._views.widgets.style import (
     AXIS,
     BLUE,
     GREEN,
-    INK,
-    LINE,
-    MUTED,
     ORANGE,
     PURPLE,
     SKY,
     VERMILION,
 )
 
-_COLOURS = (MUTED, BLUE, ORANGE, GREEN, PURPLE, VERMILION, SKY, INK)
+_COLOURS = ("#7d8a98", BLUE, ORANGE, GREEN, PURPLE, VERMILION, SKY, "#8f7a3d")
 _DASHES: tuple[list[int], ...] = ([6, 4], [], [], [], [], [], [])
 
 
@@ -39,9 +36,9 @@ def swatch(k: int) -> Markup:
 def _dress(plot: Any, element: Any) -> None:
     figure = plot.state
     figure.update(outline_line_color=None, output_backend="canvas")
-    figure.ygrid.grid_line_color = LINE
+    figure.ygrid.grid_line_color = "grey"  # any colour turns it on; the theme's is drawn
     for axis in figure.axis:
-        axis.update(**AXIS, axis_line_color=LINE)
+        axis.update(**AXIS)
 
 
 def lines(series: Sequence[tuple[ArrayLike, ArrayLike]], across: str, up: str, height: int = 220) -> Any:

@@ -1,4 +1,4 @@
-"""The two browser components that Panel lacks: clickable HTML, and an upload that the server limits."""
+"""The browser components that Panel lacks: clickable HTML, a named slider, and an upload with limits."""
 
 import base64
 import binascii
@@ -13,10 +13,11 @@ import tame
 from tame_explorer._session.inputs import Received
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets.markup import join
-from tame_explorer._views.widgets.style import CHROME, CONTENT, UPLOAD
+from tame_explorer._views.widgets.style import CHROME, CONTENT, UPLOAD, fixed_width
+from tame_explorer._workarounds.lean import Lean
 
 
-class Html(JSComponent):
+class Html(Lean, JSComponent):
     """Shows markup, and calls `on_key` with the ``data-key`` of the element that was chosen."""
 
     markup = param.String()
@@ -24,8 +25,17 @@ class Html(JSComponent):
 
     _esm = Path(__file__).with_name("html.js")
 
-    def __init__(self, *content: Any, on_key: Callable[[str], Any] | None = None, **params: Any) -> None:
-        params = {"sizing_mode": "stretch_width", "margin": 0, "stylesheets": [CONTENT + CHROME]} | params
+    def __init__(
+        self, *content: Any, on_key: Callable[[str], Any] | None = None, css: str = "", **params: Any
+    ) -> None:
+        params = {
+            "sizing_mode": "stretch_width",
+            "margin": 0,
+            "stylesheets": [CONTENT + CHROME + css],
+            **params,
+        }
+        if "width" in params:
+            params["styles"] = fixed_width(params.pop("width")) | params.get("styles", {})
         super().__init__(markup=str(join(content)), **params)
         self._on_key = on_key
 
@@ -43,7 +53,18 @@ class Html(JSComponent):
             self._on_key(str(data))
 
 
-class Upload(JSComponent):
+class Slider(Lean, JSComponent):
+    """Whole numbers from 0 to `end`. `label` is its name for screen readers."""
+
+    label = param.String()
+    value = param.Integer(0)
+    end = param.Integer(1)
+    disabled = param.Boolean(False)
+
+    _esm = Path(__file__).with_name("slider.js")
+
+
+class Upload(Lean, JSComponent):
     """Calls `on_files` with the files once all have arrived.
 
     Panel's FileDropper checks sizes in the browser only, and buffers whatever it is sent. Here the

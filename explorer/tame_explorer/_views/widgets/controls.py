@@ -7,14 +7,25 @@ from typing import Any
 import panel as pn
 
 from tame_explorer._session.session import Session
-from tame_explorer._views.widgets.style import CONTROL
+from tame_explorer._views.widgets.components import Html, Slider
+from tame_explorer._views.widgets.markup import tag
+from tame_explorer._views.widgets.style import CONTROL, fixed_width, scaled
+from tame_explorer._workarounds.lean import Lean, lean
+
+_TRANSPORT = """@container page (width < 1000px) { :host {
+    position: fixed; inset: auto 0 0; z-index: 5; height: 3.8em !important; padding: 0 1em;
+    border-top: 1px solid var(--line); background: var(--wash);
+} :host > * { align-self: center !important } }"""
 
 
-def _widget(kind: type, label: str, help: str, **params: Any) -> Any:
+def _widget(kind: Any, label: str, help: str, **params: Any) -> Any:
+    styles, classes = params.pop("styles", {}), params.pop("css_classes", [])
     if help:
-        params |= {"css_classes": ["helped"], "styles": {"--help": json.dumps(help, ensure_ascii=False)}}
-    sizing_mode = None if "width" in params else "stretch_width"
-    return kind(label=label, stylesheets=[CONTROL], **{"margin": 0, "sizing_mode": sizing_mode} | params)
+        styles, classes = styles | {"--help": json.dumps(help, ensure_ascii=False)}, [*classes, "helped"]
+    if "width" in params:
+        styles = fixed_width(params.pop("width")) | styles
+    params = {"margin": 0, "sizing_mode": "stretch_width", "styles": styles, "css_classes": classes} | params
+    return (kind if issubclass(kind, Lean) else lean(kind))(label=label, stylesheets=[CONTROL], **params)
 
 
 def button(
@@ -58,9 +69,8 @@ def integer(label: str, help: str = "", **params: Any) -> Any:
     return _widget(pn.widgets.IntInput, label, help, **params)
 
 
-def slider(help: str, end: int, **params: Any) -> Any:
-    params = {"show_value": False, "tooltips": False, "margin": (0, 8)} | params
-    return _widget(pn.widgets.IntSlider, "", help, start=0, end=end, **params)
+def slider(help: str, end: int, label: str = "", **params: Any) -> Any:
+    return _widget(Slider, label or help, help, end=end, css_classes=["slider"], **params)
 
 
 def on_input(widget: Any, action: Callable[[Any], Any]) -> Any:
@@ -93,13 +103,31 @@ def bound(widget: Any, session: Session, name: str, action: Callable[[Any], Any]
     return on_input(widget, entered)
 
 
-def _box(kind: type, parts: tuple[Any, ...], gap: int, style: dict[str, str] | None, params: Any) -> Any:
+def _box(kind: Any, parts: tuple[Any, ...], gap: int, style: dict[str, str] | None, params: Any) -> Any:
     params = {"margin": 0, "sizing_mode": "stretch_width"} | params
-    return kind(*parts, styles={"gap": f"{gap}px"} | (style or {}), **params)
+    # Bokeh would hold it to its parent's height, although the parent scrolls.
+    styles = {"gap": f"{gap}px", "max-height": "none"} | (style or {})
+    return lean(kind)(*parts, styles={name: _scale(name, value) for name, value in styles.items()}, **params)
 
 
-def row(*parts: Any, gap: int = 10, style: dict[str, str] | None = None, **params: Any) -> Any:
+def _scale(name: str, value: str) -> str:
+    return value if name.startswith("border") or name == "height" else scaled(value)
+
+
+def row(
+    *parts: Any, gap: int = 10, wrap: float = 0, style: dict[str, str] | None = None, **params: Any
+) -> Any:
+    """With `wrap`, a part that would get fewer em than that goes to the next line."""
+    if wrap:
+        style = {"flex-wrap": "wrap"} | (style or {})
+        least = f':host > :not([style*="flex:"]) {{ min-width: min({wrap}em, 100%) !important }}'
+        params["stylesheets"] = [least]
     return _box(pn.Row, parts, gap, style, params)
+
+
+def transport(*buttons: Any) -> Any:
+    """The row of buttons that a narrow page keeps at the bottom of the screen."""
+    return row(*buttons, gap=4, stylesheets=[_TRANSPORT])
 
 
 def column(*parts: Any, gap: int = 10, style: dict[str, str] | None = None, **params: Any) -> Any:
@@ -107,16 +135,58 @@ def column(*parts: Any, gap: int = 10, style: dict[str, str] | None = None, **pa
 
 
 def pane(*parts: Any, width: str = "", gap: int = 12, **params: Any) -> Any:
-    """A full-height column that scrolls by itself. Without a CSS `width` it takes what is left."""
-    flex = f"0 0 {width}" if width else "1 1 0"
-    style = {"flex": flex, "overflow": "hidden auto", "padding": "12px 16px", "scrollbar-width": "thin"}
+    """A full-height column that scrolls by itself. Without a CSS `width` it takes what is left.
+
+    Where panes are stacked, it is as high as its contents.
+    """
+    style = {
+        "flex": f"var(--narrow-flex, {f'0 0 {width}' if width else '1 1 0'})",
+        "overflow": "var(--narrow-overflow, hidden auto)",
+        "padding": "12px 16px",
+        "scrollbar-width": "thin",
+        "width": "auto",
+        "height": "auto",
+    }
     return column(
         *parts, gap=gap, style=style | params.pop("style", {}), sizing_mode="stretch_both", **params
     )
 
 
+def filling(*parts: Any, across: bool = False, style: dict[str, str] | None = None, **params: Any) -> Any:
+    """Fills its parent, with the parts one below another or `across`. On a narrow screen they stack."""
+    direction = "var(--narrow-direction, row)" if across else "column"
+    style = {"flex": "var(--narrow-flex, 1 1 0)", "flex-direction": direction} | (style or {})
+    return (row if across else column)(*parts, gap=0, sizing_mode="stretch_both", style=style, **params)
+
+
 def panes(*parts: Any) -> Any:
-    """Panes side by side, with a rule between them."""
+    """Panes side by side, or stacked on a narrow screen, with a rule between them."""
+    rules = {"border-left": "var(--narrow-none, 1px solid var(--line))", "border-top": "var(--narrow-rule)"}
     for part in parts[1:]:
-        part.styles = part.styles | {"border-left": "1px solid var(--line)"}
-    return row(*parts, gap=0, sizing_mode="stretch_both")
+        part.styles = part.styles | rules
+    return filling(*parts, across=True)
+
+
+def fold(title: str, *parts: Any, **params: Any) -> Any:
+    """Parts that are hidden until `title` is pressed. A function among them is called at that time."""
+    inside = column(visible=False)
+
+    def toggle(_: str) -> None:
+        if not inside.objects:
+            built = pn.viewable.Viewable | pn.viewable.Viewer
+            inside.objects = [part if isinstance(part, built) else part() for part in parts]
+        inside.visible = not inside.visible
+        handle.write(words())
+
+    def words() -> Any:
+        return tag("button.fold", title, data_key="fold", aria_expanded=str(inside.visible).lower())
+
+    handle = Html(words(), on_key=toggle)
+    return column(handle, inside, gap=4, **params)
+
+
+def keyed(plot: Any, name: str, on_key: Callable[[str], Any]) -> Any:
+    """Let a plot take the focus, and hear the arrows, "+", "-", "0", "Enter" and "Escape"."""
+    sheet = tag("div", role="application", aria_label=name, tabindex=0, data_arrows="")
+    over = {"position": "absolute", "inset": "0", "pointer-events": "none"}
+    return filling(plot, Html(sheet, on_key=on_key, styles=over), style={"flex": "var(--narrow-plot, 1 1 0)"})

@@ -1,20 +1,40 @@
 // Shows HTML made on the server, and tells the server which element with a data-key was chosen.
-export function render({ model, el }) {
+const FOCUSABLE = "button, summary, [tabindex]";
+const ARROWS = ["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown", "+", "=", "-", "0", "Enter", "Escape"];
+
+// A plot reads its colours from the CSS only when it is painted.
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
+  for (const view of Bokeh.index.all_views()) view.request_repaint?.();
+});
+
+export function render({ model }) {
   const root = document.createElement("div");
   root.className = "root";
 
   function draw() {
-    const focused = root.getRootNode().activeElement?.dataset?.key;
+    const active = root.getRootNode().activeElement;
+    const place = [...root.querySelectorAll(FOCUSABLE)].indexOf(active);
+    const opened = [...root.querySelectorAll("details[open] > summary")].map((title) => title.textContent);
     const scrolled = [...root.querySelectorAll(".scroll")].map((box) => box.scrollLeft);
     root.innerHTML = model.markup;
+    for (const title of root.querySelectorAll("summary")) title.parentNode.open ||= opened.includes(title.textContent);
+    for (const part of root.querySelectorAll("[data-key]:not(button, [tabindex])")) {
+      part.tabIndex = 0;
+      if (part.tagName !== "TR") part.role ??= "button";
+    }
     root.querySelectorAll(".scroll").forEach((box, k) => {
+      if (!box.querySelector(FOCUSABLE)) box.tabIndex = 0;
       box.scrollLeft = scrolled[k] ?? 0;
       const current = box.querySelector("[aria-current]");
       if (!current) return;
       const right = current.offsetLeft + current.offsetWidth - box.clientWidth + 8;
       box.scrollLeft = Math.min(Math.max(box.scrollLeft, right), current.offsetLeft - 8);
     });
-    if (focused) root.querySelector(`[data-key="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
+    if (place < 0) return;
+    // The focus stays on the same thing, or else in the same place.
+    const parts = [...root.querySelectorAll(FOCUSABLE)];
+    const same = parts.find((part) => !part.disabled && part.dataset.key && part.dataset.key === active.dataset.key);
+    (same ?? parts.findLast((part, k) => k <= place && !part.disabled))?.focus({ preventScroll: true });
   }
 
   // A redraw between press and release would swallow the click, so it waits for the release.
@@ -36,7 +56,18 @@ export function render({ model, el }) {
   }
   root.addEventListener("click", choose);
   root.addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && event.target.tagName !== "BUTTON") choose(event);
+    const { key, target } = event;
+    if (event.altKey || event.ctrlKey || event.metaKey) return;
+    if (target.role === "tab") {
+      const tabs = [...target.parentNode.children], here = tabs.indexOf(target);
+      const next = { ArrowLeft: here - 1, ArrowRight: (here + 1) % tabs.length, Home: 0, End: -1 }[key];
+      if (next === undefined) return;
+      tabs.at(next).focus();
+      tabs.at(next).click();
+    } else if ("arrows" in target.dataset && ARROWS.includes(key)) model.send_msg(key === "=" ? "+" : key);
+    else if (["Enter", " "].includes(key) && target.matches("[data-key]:not(button)")) choose(event);
+    else return;
+    event.preventDefault();
   });
 
   model.on("msg:custom", ({ name, base64, copy }) => {

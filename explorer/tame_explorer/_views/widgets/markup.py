@@ -56,14 +56,18 @@ def table(
     numeric = [any(isinstance(row[c], int | float) for row in rows) for c in range(len(header))]
 
     def cells(name: str, row: Sequence[Any]) -> Markup:
+        # A heading that is left empty is no heading.
         return join(
-            tag(name + ".number" * right, number(cell) if isinstance(cell, int | float | None) else cell)
+            tag(
+                (name if cell != "" else "td") + ".number" * right,
+                number(cell) if isinstance(cell, int | float | None) else cell,
+            )
             for cell, right in zip(row, numeric, strict=True)
         )
 
     def line(row: Sequence[Any], key: str | None) -> Markup:
         name = "tr.chosen" if key == chosen else "tr"
-        return tag(name, cells("td", row), data_key=key, tabindex=0 if key else None)
+        return tag(name, cells("td", row), data_key=key)
 
     body = join(line(row, next(keys, None)) for row in rows)
     return tag("table", tag("thead", tag("tr", cells("th", header))), tag("tbody", body))

@@ -1,0 +1,54 @@
+"""Panel's components without the parts that this page never uses, and with ARIA attributes.
+
+Panel 1.9 looks up its design's files on disk for every component and again at every change, gives each
+five stylesheets, and listens to all of its properties. A class of thirty waits for that.
+"""
+
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import panel as pn
+
+# Bokeh's defaults for these mean the same as Panel's.
+_SAME_DEFAULT = {"css_classes", "disabled", "height_policy", "styles", "tags", "visible", "width_policy"}
+_FROM_BROWSER = {"value", "value_input", "active"}
+
+
+class Lean(pn.reactive.Reactive if TYPE_CHECKING else object):  # type: ignore[misc]
+    """Mix in before a component's class. `attributes` go on its element, which Panel has no way to ask."""
+
+    def __init__(self, *parts: Any, attributes: dict[str, str] | None = None, **params: Any) -> None:
+        self._attributes = attributes or {}
+        super().__init__(*parts, **params)
+
+    def _update_design(self, *_: Any) -> None:
+        self._design = None
+
+    @property
+    def _linked_properties(self) -> tuple[str, ...]:
+        return tuple(name for name in super()._linked_properties if name in _FROM_BROWSER)
+
+    def _init_params(self) -> dict[str, Any]:
+        values = {name: getattr(self, name) for name in self._synced_params}
+        defaults = type(self).param
+        return {
+            name: value
+            for name, value in values.items()
+            if value is not None and not (name in _SAME_DEFAULT and value == defaults[name].default)
+        }
+
+    def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
+        others = {name: value for name, value in params.items() if name != "stylesheets"}
+        own = {"stylesheets": params["stylesheets"]} if "stylesheets" in params else {}
+        return super()._process_param_change(others) | own
+
+    def _get_model(self, *args: Any, **options: Any) -> Any:
+        model = super()._get_model(*args, **options)
+        if self._attributes:
+            model.html_attributes = self._attributes
+        return model
+
+
+@cache
+def lean(kind: Any) -> Any:
+    return type(kind.__name__, (Lean, kind), {})
