@@ -1,5 +1,6 @@
 """Progress, cancellation and threads for long calls."""
 
+import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -7,16 +8,16 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeAlias, TypeVar
 
-import numba
 import numpy as np
 
 from tame._base.errors import Cancelled
+from tame._base.machine import cpus
 from tame.kernels.jit import Array
 
 Progress: TypeAlias = Callable[[str, float], object]
 T = TypeVar("T")
 
-THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+THREADS = int(os.environ.get("NUMBA_NUM_THREADS") or cpus())
 TASK = 2_000_000  # cells that one kernel call should touch: some milliseconds of work
 
 

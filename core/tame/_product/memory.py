@@ -1,11 +1,7 @@
 """Estimate memory before allocating it."""
 
-from contextlib import suppress
-from pathlib import Path
-
-import psutil
-
 from tame._base.errors import TooLarge
+from tame._base.machine import free_memory
 from tame._model.problem import Problem
 
 # X, the next X, the best X so far, and the matching's two sorted copies with their ceilings.
@@ -23,16 +19,7 @@ def estimate(problem: Problem, constraint: str) -> int:
     return indexes + BYTES_PER_PAIR * pairs + BYTES_PER_CELL * cells
 
 
-def available() -> int:
-    """The bytes that this process could still take, within any limit on it or on its container."""
-    room = [psutil.virtual_memory().available]
-    used = psutil.Process().memory_info()
-    with suppress(OSError, ValueError):
-        room.append(int(Path("/sys/fs/cgroup/memory.max").read_text()) - used.rss)
-    with suppress(AttributeError):  # only some systems have this limit
-        if (cap := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
-            room.append(cap - used.vms)
-    return max(0, min(room))
+available = free_memory
 
 
 def require(problem: Problem, constraint: str) -> None:
