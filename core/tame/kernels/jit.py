@@ -1,14 +1,18 @@
-"""The decorator that every kernel wears, and the few argument types that kernels take.
+"""The decorators that kernels wear, and the few argument types that kernels take.
 
-Numba compiles again for each new integer width, and for a read-only array. The helpers here keep
-every kernel to one compilation.
+Compiling is most of a first run. Numba compiles again for each new integer width, and for a read-only
+array; it compiles each NumPy function that a kernel calls; and it passes a tuple of arrays as all of
+their fields. So kernels keep to a few types, take their scratch from the caller, and give a helper
+only what it reads.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -17,20 +21,21 @@ Lists: TypeAlias = tuple[Array, Array]  # int64 bounds and int32 items: list r i
 Rows: TypeAlias = tuple[Array, Array, Array]  # the same, with a value for each item
 index: Any = np.intp  # casts an argument, so that a helper is not compiled again for each kind of integer
 F = TypeVar("F", bound=Callable[..., Any])
+_REGROUPED = {"reassoc", "contract", "nsz", "nnan"}
+
+PLAIN_STEPS = 500_000  # Python takes these in less time than Numba takes to compile a short loop
+_KERNELS: list[Any] = []
+_steps_taken: Counter[Any] = Counter()
 
 
 def kernel(function: F, **options: Any) -> F:
     """Compile on first use, release the GIL, and cache on disk wherever a folder is writable."""
-    options.update(nogil=True, error_model="numpy")
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     try:
-        return cast(F, numba.njit(function, cache=True, **options))
+        _KERNELS.append(numba.njit(function, cache=True, **options))
     except RuntimeError:
-        return cast(F, numba.njit(function, **options))
-
-
-def summing_kernel(function: F) -> F:
-    """A kernel whose sums may be regrouped, which lets them use SIMD lanes."""
-    return kernel(function, fastmath={"reassoc", "contract", "nsz", "nnan"})
+        _KERNELS.append(numba.njit(function, **options))
+    return cast(F, _KERNELS[-1])
 
 
 def lean_kernel(function: F) -> F:
@@ -39,6 +44,33 @@ def lean_kernel(function: F) -> F:
     They are atomic, one for each array in each argument, and cost far more than a small function's work.
     """
     return kernel(function, _nrt=False)
+
+
+def summing_kernel(function: F) -> F:
+    """A lean kernel whose sums may be regrouped, which lets them use SIMD lanes."""
+    return kernel(function, _nrt=False, fastmath=_REGROUPED)
+
+
+def helper(function: F, **options: Any) -> F:
+    """A part of kernels, which allocates nothing. To Python it stays a plain function."""
+    options.update(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+    return cast(F, register_jitable(**options)(function))
+
+
+def summing_helper(function: F) -> F:
+    return helper(function, fastmath=_REGROUPED)
+
+
+def sized(function: F, steps: float) -> F:
+    """A kernel for a job of about so many steps: as plain Python, while that is quicker than compiling.
+
+    Only for kernels that give the same bits either way, which those in integers and float64 do.
+    """
+    compiled: Any = function
+    if compiled.signatures or any(each.stats.cache_hits for each in _KERNELS if each.signatures):
+        return function
+    _steps_taken[function] += int(steps)
+    return cast(F, compiled.py_func) if _steps_taken[function] < PLAIN_STEPS else function
 
 
 def frozen(array: Array) -> Array:
