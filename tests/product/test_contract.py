@@ -62,6 +62,16 @@ def test_dense_and_sparse_kernels_agree_with_einsum_across_tiles(sizes, motif):
     )
 
 
+@pytest.mark.parametrize("sizes", [(70, 131), (131, 200)])
+def test_exchanging_the_networks_changes_nothing(sizes, monkeypatch):
+    g, h = nx.gnp_random_graph(sizes[0], 0.4, seed=0), nx.powerlaw_cluster_graph(sizes[1], 3, 0.9, seed=0)
+    problem, x = tame.Problem(g, h), np.random.default_rng(0).random(sizes)
+    expected = tame.contract(problem, x)
+    monkeypatch.setattr(_tensor, "EXCHANGE_FROM", 0)
+    np.testing.assert_allclose(tame.contract(problem, x), expected, rtol=1e-5)
+    assert "plan" in vars(space_of(problem).tensor("triangle").h)
+
+
 @pytest.mark.parametrize("scale", [1e-15, 1e12])
 def test_keeps_its_accuracy_far_from_one(scale):
     problem, _, _, w = random_problem(3, density=0.8, prior=1)

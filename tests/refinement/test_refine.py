@@ -3,6 +3,7 @@ import threading
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import sparse
 
 import tame
 from oracles import conserved_triangles, greedy_b_matching, random_problem, swap_scores
@@ -47,7 +48,7 @@ def test_each_swap_is_the_best_in_the_preferred_sets_and_scores_equal_a_recount(
             options += [
                 moved(pairs, i, j, pairs.get(j)) for j in g if (j, a) in preferred or g.has_edge(i, j)
             ]
-        made += swaps.improve(swapper.g, swapper.h, swapper.own, np.array([i]), 0, 1)
+        made += swapper.improve(np.array([i]))
         after = as_pairs(swapper.g.partner)
         assert after in options
         assert swap_scores(g, h, w, after) == max(swap_scores(g, h, w, option) for option in options)
@@ -58,7 +59,7 @@ def test_each_swap_is_the_best_in_the_preferred_sets_and_scores_equal_a_recount(
 def test_swaps_go_in_order_of_weighted_degree(monkeypatch):
     problem, seen = tame.example("classroom"), []
     *_, step = tame.iterate(problem, iterations=2)
-    monkeypatch.setattr(swaps, "improve", lambda g, h, own, order, a, b: seen.extend(order[a:b]) or 0)
+    monkeypatch.setattr(Swapper, "improve", lambda _, nodes: seen.extend(nodes) or 0)
     list(tame.refine(problem, step, rounds=1))
     degrees = step.x.sum(axis=1)[seen] + step.x.sum(axis=0)[step.alignment.partner[seen]]
     assert len(seen) == len(step.alignment)
@@ -92,6 +93,15 @@ def test_annealing_never_returns_less_than_it_was_given(seed):
     values = [worth(g, h, w, each.to_dict(), Weights(0.5, 3)) for each in [good, *rounds]]
     assert len(rounds) == 7
     assert values == sorted(values)
+
+
+def test_annealing_takes_a_callers_rewards_and_heats():
+    problem, g, h, w = random_problem(0, (12, 16))
+    rewards = sparse.csr_array(40 * np.eye(12, 16, 2) - 3 * (w > 0.8))
+    annealer = Annealer(problem, partial_start(problem, 0).partner, Weights(0.5, rewards=rewards), QUIET)
+    *_, (_, found) = annealer.cool(0.05, 0, core_heat=None, full_heat=(0.2, 0.1))
+    assert found.partner.tolist() == list(range(2, 14))
+    assert found.value == pytest.approx(worth(g, h, rewards, as_pairs(found.partner), Weights(0.5, 1)))
 
 
 def test_annealing_follows_its_seed_and_its_weights():

@@ -7,7 +7,9 @@ from scipy import sparse
 
 from tame._base.work import QUIET, spans
 from tame.kernels import vectors
-from tame.kernels.jit import Array, Rows, frozen
+from tame.kernels.jit import Array, Rows, frozen, rows_of
+
+SMALL = 250_000  # cells; NumPy is as quick as a kernel on fewer, and needs no compiling
 
 
 def dot(x: Array, y: Array) -> float:
@@ -21,6 +23,9 @@ def norm(x: Array) -> float:
 
 def moments(x: Array) -> Array:
     """The sums of the first, second and fourth powers."""
+    if len(x) <= SMALL:
+        squares = np.square(x, dtype=float)
+        return np.array([x.sum(dtype=float), squares.sum(), np.square(squares).sum()])
     x = frozen(x)
     return np.sum(QUIET.map("", lambda a, b: vectors.moments(x[a:b]), spans(len(x))), axis=0)
 
@@ -47,6 +52,9 @@ def compress(x: Array, density: float) -> Rows | None:
     sample = x[:: max(1, len(x) // 64)]
     if np.count_nonzero(sample) > 2 * density * sample.size:
         return None
+    if x.size <= SMALL:
+        found = sparse.csr_array(x)
+        return rows_of(found) if found.nnz <= density * x.size else None
     x, counts, bounds = frozen(x), np.empty(len(x), np.int64), spans(*x.shape)
     QUIET.map("", lambda a, b: vectors.count_rows(x, counts, a, b), bounds)
     ptr = np.concatenate([[0], np.cumsum(counts)])

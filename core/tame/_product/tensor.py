@@ -1,6 +1,8 @@
 """The product of two motif tensors. It is never formed: it is only ever applied to X."""
 
 import math
+import threading
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -10,11 +12,12 @@ from tame._base.errors import TooLarge
 from tame._base.work import QUIET, Work, spans, uneven_spans
 from tame._product.hypergraph import Hypergraph
 from tame.kernels import dense, sparse
-from tame.kernels.jit import Array, Lists, Rows, frozen
+from tame.kernels.jit import Array, Lists, Rows, frozen, sized
 from tame.kernels.lists import owners
 
 STAGE = "Contracting"
 MAX_OPERATIONS = 2e12  # of one dense contraction: some minutes on a laptop
+EXCHANGE_FROM = 2e9  # operations; with fewer, exchanging G and H cannot repay its two transpositions
 SPARSE_SHARE = 0.05  # a fuller X is not worth looking at as a sparse one
 SPARSE_PENALTY = 12  # one operation of a sparse kernel costs about this many of a dense one
 EVERY_CELL: Lists = (np.empty(0, np.int64), np.empty(0, np.int32))
@@ -52,11 +55,17 @@ class Tensor:
         y = np.zeros(g.n * h.n if keep is EVERY_CELL else len(keep[1]), np.float32)
         if self.empty:
             return y
+        costs = self._sparse_costs(x)
         if self.order == 2:
-            task = partial(sparse.contract_edges, x, g.neighbours, h.neighbours, keep, y)
+            kernel, sums = partial(sparse.contract_edges, x, g.neighbours, h.neighbours), h.n
         else:
-            task = partial(sparse.contract_triples, x, *g.slots, h.around, h.closers, keep, y)
-        work.map(STAGE, task, uneven_spans(self._sparse_costs(x)))
+            contract = sized(sparse.contract_triples, 2 * costs.sum() + g.n)
+            kernel, sums = partial(contract, x, *g.slots, h.around, h.closers), len(h.faces)
+
+        def task(start: int, stop: int) -> None:
+            kernel(keep, y, sparse.scratch(sums), sparse.scratch(h.n), start, stop)
+
+        work.map(STAGE, task, uneven_spans(costs))
         return y
 
     def _sparse_costs(self, x: Rows) -> Array:
@@ -77,31 +86,54 @@ class Tensor:
                 f"{len(h.members):,} occurrences of the motif; the limit is {MAX_OPERATIONS:.0e}. "
                 "Choose a rarer motif, sparser networks, or triangles under the constraint 'pairs'."
             )
-        y = np.zeros(self.shape, np.float32)
         if self.empty or not (top := vectors.largest(x.ravel())):
-            return y
+            return np.zeros(self.shape, np.float32)
         # Scale by a power of two, which is exact, so that products of entries use all of float32's
         # range, and drop the entries whose products would be denormal.
         power = self.order - 1
         shift = min(100, 72 // power - math.frexp(top)[1], 120 // power)
-        blocks = -(-len(h.busiest) // dense.TILE)
-        spare = np.empty(blocks * len(g.busiest) * dense.TILE + 16, np.float32)  # NumPy asks for huge pages
-        skip = -spare.ctypes.data % 64 // 4
-        tiles = spare[skip : skip - 16].reshape(blocks, len(g.busiest), dense.TILE)
-        pack = partial(dense.pack, frozen(x), g.busiest, h.busiest, 2.0**shift, 2.0 ** (-125 // power), tiles)
-        work.within(STAGE, 0).map("", pack, spans(len(g.busiest), len(h.busiest)))
+        factors = 2.0**shift, 2.0 ** (-125 // power), math.factorial(power) * 2.0 ** (-shift * power)
+        # Most of the time goes on reading a row of X for each corner in G, so those should be the short rows.
+        reads, exchanged = g.members.size * len(h.busiest), h.members.size * len(g.busiest)
+        if self.order == 3 and operations > EXCHANGE_FROM and exchanged < 0.7 * reads:
+            return _transposed(_dense_product(h, g, partial(_transposed, x), *factors, work))
+        return _dense_product(g, h, lambda: x, *factors, work)
 
-        halt = np.zeros(1, bool)
-        out = y, math.factorial(power) * 2.0 ** (-shift * power), halt
-        chunks = g.plan[1]
-        if self.order == 2:
-            task = partial(dense.contract_edges, tiles, g.plan, h.closers, out)
-            costs = np.diff(chunks) * dense.LANES * h.n + h.members.size
-        elif self.order == 3:
-            task = partial(dense.contract_triples, tiles, g.plan, h.pairs, h.closers, out)
-            costs = 8 * np.diff(chunks[::4]) * len(h.faces) + h.members.size
-        else:
-            task = partial(dense.contract_faces, tiles, g.plan, h.faces, h.closers, out)
-            costs = 8 * np.diff(chunks) * len(h.faces) + h.members.size
-        work.map(STAGE, task, uneven_spans(costs / 4), halt)
-        return y
+
+def _transposed(x: Array) -> Array:
+    y = np.empty(x.shape[::-1], np.float32)
+    bands = spans(-(-len(x) // dense.TILE), dense.TILE * len(y))
+    QUIET.map("", partial(dense.transpose, frozen(x), y), bands)
+    return y
+
+
+def _dense_product(
+    g: Hypergraph, h: Hypergraph, x: Callable[[], Array], up: float, floor: float, down: float, work: Work
+) -> Array:
+    """`x` comes from a call, so that a copy of it lasts only until it is packed."""
+    blocks = -(-len(h.busiest) // dense.TILE)
+    tiles = dense.aligned(blocks * len(g.busiest) * dense.TILE).reshape(blocks, len(g.busiest), dense.TILE)
+    work.within(STAGE, 0).map(
+        "",
+        partial(dense.pack, frozen(x()), g.busiest, h.busiest, up, floor, tiles),
+        spans(len(g.busiest), len(h.busiest)),
+    )
+    y, halt, chunks = np.zeros((g.n, h.n), np.float32), np.zeros(1, bool), g.plan[1]
+    if g.order == 2:
+        kernel = partial(dense.contract_edges, tiles, g.plan)
+        costs = np.diff(chunks) * dense.LANES * h.n + h.members.size
+    elif g.order == 3:
+        kernel = partial(dense.contract_triples, tiles, g.plan, h.pairs)
+        costs = 8 * np.diff(chunks[::4]) * len(h.faces) + h.members.size
+    else:
+        kernel = partial(dense.contract_faces, tiles, g.plan, h.faces)
+        costs = 8 * np.diff(chunks) * len(h.faces) + h.members.size
+    closers, mine = h.closers, threading.local()
+
+    def task(start: int, stop: int) -> None:
+        if not hasattr(mine, "scratch"):
+            mine.scratch = dense.scratch(tiles, len(h.faces), h.n)
+        kernel(closers, (y, down, halt), mine.scratch, start, stop)
+
+    work.map(STAGE, task, uneven_spans(costs / 4), halt)
+    return y

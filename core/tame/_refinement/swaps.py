@@ -7,15 +7,17 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from tame._base.work import Work, uneven_spans
+from tame._base.work import Work, spans, uneven_spans
 from tame._model.alignment import Alignment
+from tame._model.motifs import is_copy
 from tame._model.problem import Problem
+from tame._model.scores import inverse
 from tame._product.space import Matrix, space_of
 from tame._refinement.refinement import MAX_CELLS, Refinement, as_matrix, option, scaled_prior
 from tame._rounding.greedy import b_matching
 from tame.kernels import swaps
 from tame.kernels.jit import Array, lists_of, rows_of
-from tame.kernels.lists import group
+from tame.kernels.lists import find_all, group
 
 
 @dataclass(frozen=True)
@@ -58,21 +60,43 @@ class Swapper:
         priors = prior, sparse.csr_array(prior.T)
         self.g, self.h = (
             swaps.Half(
-                np.full(network.n_nodes, -1, np.int32),
+                np.array(pairs, np.int32),
                 lists_of(network.adjacency),
                 side.around,
                 side.closers,
                 (*lists_of(w), np.rint(w.data * swaps.ONE).astype(np.int64)),
                 chosen,
+                np.zeros(network.n_nodes, np.int64),
+                np.empty(network.n_nodes + 1, np.int32),
             )
-            for network, side, w, chosen in zip(
-                (problem.g, problem.h), (self.tensor.g, self.tensor.h), priors, preferred, strict=True
+            for network, side, w, chosen, pairs in zip(
+                (problem.g, problem.h),
+                (self.tensor.g, self.tensor.h),
+                priors,
+                preferred,
+                (partner, inverse(partner, m)),
+                strict=True,
             )
         )
-        self.own = np.zeros(n, np.int64)
-        for start, stop in pairwise(uneven_spans(30 * self.tensor.g.degree)):
-            work.tick("Weighing triangles", start / n)
-            swaps.place_all(self.g, self.h, self.own, partner, start, stop)
+        self.pins = np.zeros(n, bool), group(np.empty(0), np.empty(0), n)
+        self.scratch, self.own = np.zeros((4, max(n, m)), np.int64), np.zeros(n, np.int64)
+        triangles = problem.g.triangles
+        for start, stop in pairwise(spans(len(triangles), 10)):
+            work.tick("Weighing triangles", start / max(1, len(triangles)))
+            some = triangles[start:stop]
+            self._weigh(some[is_copy(problem.h, partner[some], "triangle")])
+
+    def _weigh(self, conserved: Array) -> None:
+        """Add these triangles to their corners, weighed as the kernel weighs them."""
+        scores, places = np.append(self.g.prior[2], 0), self.g.partner[conserved]
+        w = [[scores[find_all(self.g.prior[:2], i, a)] for a in places.T] for i in conserved.T]
+        bonds = sum(np.maximum(w[p][p] + w[p - 1][p - 1], w[p][p - 1] + w[p - 1][p]) for p in range(3))
+        for corner in conserved.T:
+            np.add.at(self.own, corner, 3 * swaps.ONE + bonds)
+
+    def improve(self, nodes: Array) -> int:
+        """Let the pair of each of these nodes make its best swap. Return how many did."""
+        return swaps.improve(self.g, self.h, self.own, self.pins, self.scratch, nodes)
 
     def rounds(self, count: int) -> Iterator[Array]:
         """Yield the partners after each round."""
@@ -85,6 +109,6 @@ class Swapper:
             made = 0
             for start, stop in pairwise(uneven_spans(costs, most=5000)) if moving else ():
                 self.work.tick(f"Swapping, round {number}", start / len(order))
-                made += swaps.improve(self.g, self.h, self.own, order, start, stop)
+                made += self.improve(order[start:stop])
             moving = made > 0
             yield partner

@@ -15,16 +15,17 @@ from tame._base.work import QUIET, Work, spans
 from tame._rounding import greedy
 from tame.kernels import auction
 from tame.kernels.auction import BLOCK, Side
-from tame.kernels.jit import Array, Rows, frozen, rows_of
+from tame.kernels.jit import Array, Rows, frozen, rows_of, sized
 from tame.kernels.lists import group, owners
 
 STAGE = "Matching"
 PHASES = 11  # epsilon falls tenfold in each
+SPARSE_SHARE = 0.04  # of the cells; a fuller X is matched as a dense one
 
 
 def match(x: Array | sparse.csr_array, work: Work = QUIET) -> Array:
     """Each row's column in a heaviest matching of a non-negative matrix, or -1. Zeros are never matched."""
-    cells = rows_of(x) if isinstance(x, sparse.csr_array) else vectors.compress(x, 0.03)
+    cells = rows_of(x) if isinstance(x, sparse.csr_array) else vectors.compress(x, SPARSE_SHARE)
     if cells is None:
         partner = _match_dense(frozen(x), work)
     else:
@@ -44,16 +45,22 @@ def _match_sparse(by_row: Rows, width: int, work: Work) -> Array:
     by_column = column_ptr, owners(ptr)[order], values[order]
     left, right = _side(len(ptr) - 1), _side(width)
     for epsilon, stage in _phases(values.max(initial=0), work):
-        auction.review_sparse(by_row, left, right, epsilon)
-        _finish(partial(auction.bid_sparse, by_row, left, right, epsilon), stage)
-        _finish(partial(auction.bid_sparse, by_column, right, left, epsilon), stage)
+        bid = sized(auction.bid_sparse, 8 * len(values) + len(ptr) + width)
+        sized(auction.review_sparse, len(values) + len(ptr))(by_row, left, right, epsilon)
+        _finish(partial(bid, by_row, left, right, epsilon), stage)
+        _finish(partial(bid, by_column, right, left, epsilon), stage)
     return left[0]
 
 
 def _match_dense(x: Array, work: Work) -> Array:
     # Sorted by their sums, columns of like price share a block, so a row's good offers lie in few blocks.
     row_sums = np.empty(len(x))
-    column_sums = np.sum(QUIET.map("", partial(auction.add_up, x, row_sums), spans(*x.shape)), axis=0)
+
+    def add_up(start: int, stop: int) -> Array:
+        auction.add_up(x, row_sums, sums := np.zeros(x.shape[1]), start, stop)
+        return sums
+
+    column_sums = np.sum(QUIET.map("", add_up, spans(*x.shape)), axis=0)
     rows, columns = _ranked(row_sums, 0), _ranked(column_sums, 1)
     n, m = (-(-len(kept) // BLOCK) * BLOCK for kept in (rows, columns))
     by_row, by_column = (

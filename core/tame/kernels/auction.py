@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tame.kernels.jit import Array, Rows, kernel, lean_kernel, summing_kernel
+from tame.kernels.jit import Array, Rows, helper, index, lean_kernel, summing_helper, summing_kernel
 from tame.kernels.simd import transpose8
 
 # Each node's partner (or -1) and its share of its pair's weight: a row's profit, a column's price.
@@ -27,14 +27,14 @@ BLOCK = 32
 BUDGET = 30_000_000
 
 
-@lean_kernel
+@helper
 def _settle(i: int, offers: Offers, mine: Side, theirs: Side, epsilon: float) -> int:
     """Let i outbid the owner of its best offer, and return who lost it, or -1."""
     (best, second, a), (partner, profit), (owner, price) = offers, mine, theirs
     if best <= epsilon:
         profit[i] = 0
         return -1
-    loser = owner[a]
+    loser = index(owner[a])
     profit[i] = max(second - epsilon, 0.0)
     price[a] += best - profit[i]
     partner[i], owner[a] = a, i
@@ -43,7 +43,7 @@ def _settle(i: int, offers: Offers, mine: Side, theirs: Side, epsilon: float) ->
     return loser
 
 
-@lean_kernel
+@helper
 def _review(i: int, best: float, mine: Side, theirs: Side, epsilon: float) -> None:
     """Unmatch i if it is more than `epsilon` short of its best offer."""
     partner, profit = mine
@@ -54,7 +54,7 @@ def _review(i: int, best: float, mine: Side, theirs: Side, epsilon: float) -> No
         profit[i] = best
 
 
-@lean_kernel
+@helper
 def _sparse_offers(rows: Rows, i: int, price: Array) -> Offers:
     ptr, columns, values = rows
     best, second, at = 0.0, 0.0, -1
@@ -63,7 +63,7 @@ def _sparse_offers(rows: Rows, i: int, price: Array) -> Offers:
         if offer > second:
             second = min(offer, best)
             if offer > best:
-                best, at = offer, columns[p]
+                best, at = offer, index(columns[p])
     return best, second, at
 
 
@@ -86,7 +86,7 @@ def bid_sparse(rows: Rows, mine: Side, theirs: Side, epsilon: float) -> bool:
     return True
 
 
-@summing_kernel
+@summing_helper
 def _block_best(x: Array, i: int, price: Array, block: int) -> float:
     best = 0.0
     for c in range(BLOCK):
@@ -96,12 +96,12 @@ def _block_best(x: Array, i: int, price: Array, block: int) -> float:
     return best
 
 
-@lean_kernel
+@helper
 def _dense_offers(table: Table, i: int, price: Array) -> tuple[Offers, int]:
     """Row i's offers, and the blocks read. One whose ceiling is below the second best is skipped."""
     x, ceilings, slack = table
     best, second, at, read = 0.0, 0.0, -1, 0
-    block, highest = 0, -1.0
+    block, highest = index(0), -1.0
     for b in range(len(slack)):
         if ceilings[i, b] + slack[b] > highest:
             block, highest = b, ceilings[i, b] + slack[b]
@@ -150,19 +150,17 @@ def bid_dense(table: Table, mine: Side, theirs: Side, epsilon: float) -> bool:
 
 
 @summing_kernel
-def add_up(x: Array, row_sums: Array, start: int, stop: int) -> Array:
-    """Write these rows' sums, and return their column sums."""
-    column_sums = np.zeros(x.shape[1])
+def add_up(x: Array, row_sums: Array, column_sums: Array, start: int, stop: int) -> None:
+    """Write these rows' sums, and add to the columns'."""
     for i in range(start, stop):
         total = 0.0
         for a in range(x.shape[1]):
             total += x[i, a]
             column_sums[a] += x[i, a]
         row_sums[i] = total
-    return column_sums
 
 
-@summing_kernel
+@summing_helper
 def _highest(x: Array, i: int, block: int) -> np.float32:
     best = np.float32(0)
     for c in range(BLOCK):
@@ -171,7 +169,7 @@ def _highest(x: Array, i: int, block: int) -> np.float32:
     return best
 
 
-@kernel
+@lean_kernel
 def tabulate(x: Array, rows: Array, columns: Array, one: Table, other: Table, start: int, stop: int) -> None:
     """Fill blocks start..stop of the rows of a table, and of the columns of its transpose, from x."""
     height, width = one[0].shape

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tame.kernels.jit import Array, Lists, kernel, lean_kernel
+from tame.kernels.jit import Array, Lists, helper, lean_kernel
 from tame.kernels.simd import fold, join, load, prefetch, store, transpose8, zeros
 
 LANES = 16  # one cache line of float32
@@ -20,39 +20,65 @@ HALF = 32  # slots in a chunk; their rows of X and of Z make one TILE together
 
 Plan: TypeAlias = tuple[Array, Array, Lists]  # see Hypergraph.plan
 Output: TypeAlias = tuple[Array, float, Array]  # the result, a factor for it, and Work's halt flag
+Scratch: TypeAlias = tuple[Array, Array, Array, Array]  # summed rows, Q, a batch's result, and one block
 
 
-@kernel
 def aligned(size: int) -> Array:
     """Uninitialised floats that start on a cache line."""
     spare = np.empty(size + 16, np.float32)
-    skip = (64 - np.intp(spare.ctypes.data) % 64) % 64 // 4
+    skip = -spare.ctypes.data % 64 // 4
     return spare[skip : skip + size]
 
 
-@kernel
+def scratch(tiles: Array, faces: int, width: int) -> Scratch:
+    sizes = len(tiles) * TILE * TILE, faces * LANES, (width + TILE) * LANES, TILE * TILE
+    rows, q, sums, block = map(aligned, sizes)
+    return rows, q, sums, block
+
+
+@lean_kernel
+def transpose(x: Array, y: Array, start: int, stop: int) -> None:
+    """Write the columns of `y` from these bands of TILE rows of `x`."""
+    n, m = x.shape
+    for band in range(start, stop):
+        first, last = band * TILE, min(n, (band + 1) * TILE)
+        for a in range(0, m, 8):
+            for i in range(first, last, 8):
+                if i + 8 <= n and a + 8 <= m:
+                    transpose8(x, i * m + a, m, y, a * n + i, n)
+                else:
+                    for j in range(i, min(i + 8, n)):
+                        for b in range(a, min(a + 8, m)):
+                            y[b, j] = x[j, b]
+
+
+@lean_kernel
 def pack(
     x: Array, rows: Array, columns: Array, scale: float, floor: float, tiles: Array, start: int, stop: int
 ) -> None:
     """Copy the rows and columns in use to ``tiles[block, row, TILE]``, scaled, and zero below `floor`."""
     factor, tiny = np.float32(scale), np.float32(floor)
-    line = np.zeros(len(tiles) * TILE, np.float32)
     for r in range(start, stop):
-        row = x[rows[r]]
-        for c in range(len(columns)):
-            line[c] = row[np.uint32(columns[c])]
-        for c in range(len(line)):
-            value = line[c] * factor
-            line[c] = value if abs(value) > tiny else np.float32(0)
+        i = rows[r]
         for block in range(len(tiles)):
-            store(tiles, (block * len(rows) + r) * TILE, load(line, block * TILE, TILE))
+            used = min(TILE, len(columns) - block * TILE)
+            for c in range(used):
+                value = x[i, np.uint32(columns[np.uintp(block * TILE + c)])] * factor
+                tiles[block, r, c] = value if abs(value) > tiny else np.float32(0)
+            for c in range(used, TILE):
+                tiles[block, r, c] = 0
 
 
-@kernel
-def sum_rows(tiles: Array, lists: Lists, first: int, count: int, out: Array) -> None:
+@helper
+def _clear(values: Array) -> None:
+    for at in range(0, len(values), LANES):
+        store(values, at, zeros(LANES))
+
+
+@helper
+def sum_rows(tiles: Array, lists: Lists, first: int, count: int, sums: Array, out: Array) -> None:
     """Set ``out[column, r]`` to the sum of the rows in list ``first + r``, for `count` lists."""
     ptr, items = lists
-    sums = aligned(count * TILE)
     for block in range(len(tiles)):
         base = block * tiles.shape[1] * TILE
         for r in range(count):
@@ -68,17 +94,16 @@ def sum_rows(tiles: Array, lists: Lists, first: int, count: int, out: Array) -> 
                 transpose8(sums, r * TILE + c, TILE, out, (block * TILE + c) * count + r, count)
 
 
-@kernel
-def write_rows(q: Array, step: int, gap: int, closers: Lists, nodes: Array, scale: float, y: Array) -> None:
+@helper
+def write_rows(q: Array, step: int, gap: int, closers: Lists, nodes: Array, out: Output, s: Scratch) -> None:
     """Add each face's values into the cells ``y[nodes[lane], a]`` of the nodes a that close it.
 
     The values of face f start at ``q[f * step]``, in four quads that lie `gap` apart. Scattering
     reads the large array `q` in order, and leaves the random access to a small one.
     """
-    ptr, items = closers
-    n = y.shape[1]
-    sums, rows = aligned((n + TILE) * LANES), aligned(LANES * TILE)
-    sums[:] = 0
+    (ptr, items), (y, scale, _), (_, _, sums, rows) = closers, out, s
+    n, factor = y.shape[1], np.float32(scale)
+    _clear(sums)
     for f in range(len(ptr) - 1):
         at = f * step
         low = join(load(q, at, QUAD), load(q, at + gap, QUAD))
@@ -86,31 +111,29 @@ def write_rows(q: Array, step: int, gap: int, closers: Lists, nodes: Array, scal
         for p in range(ptr[f], ptr[f + 1]):
             to = items[np.uintp(p)] * LANES
             store(sums, to, load(sums, to, LANES) + values)
-    factors = np.full(TILE, scale, np.float32)
     for start in range(0, n, TILE):
         for a in range(0, TILE, 8):
             for lane in range(0, LANES, 8):
                 transpose8(sums, (start + a) * LANES + lane, LANES, rows, lane * TILE + a, TILE)
         for lane in range(len(nodes)):
-            if start + TILE <= n:
-                store(y, nodes[lane] * n + start, load(rows, lane * TILE, TILE) * load(factors, 0, TILE))
-            else:
-                for a in range(n - start):
-                    y[nodes[lane], start + a] = rows[lane * TILE + a] * factors[0]
-
-
-@kernel
-def contract_edges(tiles: Array, plan: Plan, closers: Lists, out: Output, start: int, stop: int) -> None:
-    """Write batches start..stop of ``A_G X A_H``."""
-    (nodes, _, lists), (y, scale, _) = plan, out
-    sums = aligned(len(tiles) * TILE * LANES)
-    for batch in range(start, stop):
-        sum_rows(tiles, lists, batch * LANES, LANES, sums)
-        write_rows(sums, LANES, QUAD, closers, nodes[batch * LANES : (batch + 1) * LANES], scale, y)
+            i = nodes[lane]
+            for a in range(min(TILE, n - start)):
+                y[i, np.uintp(start + a)] = rows[np.uintp(lane * TILE + a)] * factor
 
 
 @lean_kernel
-def _add_pairs(xz: Array, pairs: Lists, together: bool, q: Array) -> None:
+def contract_edges(
+    tiles: Array, plan: Plan, closers: Lists, out: Output, s: Scratch, start: int, stop: int
+) -> None:
+    """Write batches start..stop of ``A_G X A_H``."""
+    nodes, _, lists = plan
+    for batch in range(start, stop):
+        sum_rows(tiles, lists, batch * LANES, LANES, s[3], s[0])
+        write_rows(s[0], LANES, QUAD, closers, nodes[batch * LANES : (batch + 1) * LANES], out, s)
+
+
+@helper
+def _add_pairs(xz: Array, pairs: Lists, together: bool, q: Array, first: int) -> None:
     ptr, ends = pairs
     for b in range(len(ptr) - 1):
         # b stays in registers, and c is the busier end, so its row is likely to be in cache.
@@ -121,12 +144,12 @@ def _add_pairs(xz: Array, pairs: Lists, together: bool, q: Array) -> None:
             if together:
                 store(q, f * LANES, load(q, f * LANES, LANES) + fold(both, LANES))
             else:
-                store(q, f * QUAD, load(q, f * QUAD, QUAD) + fold(both, QUAD))
+                store(q, first + f * QUAD, load(q, first + f * QUAD, QUAD) + fold(both, QUAD))
 
 
-@kernel
+@lean_kernel
 def contract_triples(
-    tiles: Array, plan: Plan, pairs: Lists, closers: Lists, out: Output, start: int, stop: int
+    tiles: Array, plan: Plan, pairs: Lists, closers: Lists, out: Output, s: Scratch, start: int, stop: int
 ) -> None:
     """Write batches start..stop of ``T x^2 / 2``.
 
@@ -134,39 +157,36 @@ def contract_triples(
     X[k]. For a pair (b, c) of H, ``Q[bc]`` is the sum over slots of ``X[j,b] Z[c] + Z[b] X[j,c]``,
     and ``Y[i,a]`` is the sum of Q over the pairs that a closes. No loop runs over two triples.
     """
-    (nodes, chunks, lists), (y, scale, halt), count = plan, out, len(pairs[1])
-    xz, q = aligned(len(tiles) * TILE * TILE), aligned(count * LANES)
+    (nodes, chunks, lists), halt, (xz, q, _, block), count = plan, out[2], s, len(pairs[1])
     for batch in range(start, stop):
-        bounds = chunks[4 * batch : 4 * batch + 5]
-        together = bounds[0] == bounds[1]  # see Hypergraph.plan
-        q[:] = 0
+        together = chunks[4 * batch] == chunks[4 * batch + 1]  # see Hypergraph.plan
+        _clear(q)
         for quad in range(4):
-            for chunk in range(bounds[quad], bounds[quad + 1]):
+            for chunk in range(chunks[4 * batch + quad], chunks[4 * batch + quad + 1]):
                 if halt[0]:
                     return
-                sum_rows(tiles, lists, chunk * TILE, TILE, xz)
-                _add_pairs(xz, pairs, together, q if together else q[quad * count * QUAD :])
+                sum_rows(tiles, lists, chunk * TILE, TILE, block, xz)
+                _add_pairs(xz, pairs, together, q, quad * count * QUAD)
         step, gap = (LANES, QUAD) if together else (QUAD, count * QUAD)
-        write_rows(q, step, gap, closers, nodes[batch * LANES : (batch + 1) * LANES], scale, y)
+        write_rows(q, step, gap, closers, nodes[batch * LANES : (batch + 1) * LANES], out, s)
 
 
-@kernel
+@lean_kernel
 def contract_faces(
-    tiles: Array, plan: Plan, faces: Array, closers: Lists, out: Output, start: int, stop: int
+    tiles: Array, plan: Plan, faces: Array, closers: Lists, out: Output, s: Scratch, start: int, stop: int
 ) -> None:
     """Write batches start..stop of ``T x^3 / 6``, for any motif of four nodes.
 
     A chunk gives each lane one face from its node's link. That face meets each face of H in a
     3 x 3 block of X, and the six ways to map one onto the other add up to the block's permanent.
     """
-    (nodes, chunks, lists), (y, scale, halt) = plan, out
-    x, q = aligned(len(tiles) * TILE * 3 * LANES), aligned(len(faces) * LANES)
+    (nodes, chunks, lists), halt, (x, q, _, block) = plan, out[2], s
     for batch in range(start, stop):
-        q[:] = 0
+        _clear(q)
         for chunk in range(chunks[batch], chunks[batch + 1]):
             if halt[0]:
                 return
-            sum_rows(tiles, lists, chunk * 3 * LANES, 3 * LANES, x)
+            sum_rows(tiles, lists, chunk * 3 * LANES, 3 * LANES, block, x)
             for f in range(len(faces)):
                 a, b, c = faces[f, 0] * 3 * LANES, faces[f, 1] * 3 * LANES, faces[f, 2] * 3 * LANES
                 b0, b1, b2 = load(x, b, LANES), load(x, b + LANES, LANES), load(x, b + 2 * LANES, LANES)
@@ -175,4 +195,4 @@ def contract_faces(
                 total += load(x, a + LANES, LANES) * (b0 * c2 + b2 * c0)
                 total += load(x, a + 2 * LANES, LANES) * (b0 * c1 + b1 * c0)
                 store(q, f * LANES, total)
-        write_rows(q, LANES, QUAD, closers, nodes[batch * LANES : (batch + 1) * LANES], scale, y)
+        write_rows(q, LANES, QUAD, closers, nodes[batch * LANES : (batch + 1) * LANES], out, s)

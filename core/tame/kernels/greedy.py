@@ -2,33 +2,40 @@
 
 import numpy as np
 
-from tame.kernels.jit import Array, kernel
+from tame.kernels.jit import Array, kernel, lean_kernel, sized
 
 
-@kernel
-def take(rows: Array, columns: Array, row_room: Array, column_room: Array) -> Array:
-    """Which of these cells are taken, in the order given."""
-    taken = np.zeros(len(rows), np.bool_)
+@lean_kernel
+def _take(rows: Array, columns: Array, row_room: Array, column_room: Array, taken: Array) -> None:
     for p in range(len(rows)):
         if row_room[rows[p]] > 0 and column_room[columns[p]] > 0:
             row_room[rows[p]] -= 1
             column_room[columns[p]] -= 1
             taken[p] = True
+
+
+def take(rows: Array, columns: Array, row_room: Array, column_room: Array) -> Array:
+    """Which of these cells are taken, in the order given."""
+    taken = np.zeros(len(rows), bool)
+    sized(_take, len(rows))(rows, columns, row_room, column_room, taken)
     return taken
 
 
-@kernel
-def cells_between(x: Array, rows: Array, columns: Array, low: float, high: float) -> Array:
-    """The flat positions of the cells of a submatrix with ``low < x <= high``."""
-    found, count = np.empty(len(columns), np.int64), 0
+@lean_kernel
+def _list_between(x: Array, rows: Array, columns: Array, low: float, high: float, found: Array) -> int:
+    count = 0
     for i in rows:
-        if count + len(columns) > len(found):
-            found = np.concatenate((found, found))
         for a in columns:
             value = x[i, np.uintp(a)]
-            found[np.uintp(count)] = i * x.shape[1] + a
+            found[count] = i * x.shape[1] + a
             count += (value > low) & (value <= high)
-    return found[:count]
+    return count
+
+
+def cells_between(x: Array, rows: Array, columns: Array, low: float, high: float) -> Array:
+    """The flat positions of the cells of a submatrix with ``low < x <= high``."""
+    found = np.empty(len(rows) * len(columns), np.int64)  # only the pages that are written take memory
+    return found[: _list_between(x, rows, columns, low, high, found)].copy()
 
 
 @kernel

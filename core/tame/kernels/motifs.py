@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tame.kernels.jit import Array, Lists, index, kernel, lean_kernel
+from tame.kernels.jit import Array, Lists, helper, index, kernel
 from tame.kernels.lists import find
 
 
-@lean_kernel
+@helper
 def _fits(graph: Lists, linked: Array, before: Array, nodes: Array, depth: int) -> bool:
     v = index(nodes[depth])
     for p in range(depth):

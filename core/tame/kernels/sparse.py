@@ -4,48 +4,48 @@
 of `keep` when that is not empty. Sums are in float64, in scratch rows that are cleared as they are read.
 """
 
+from typing import TypeAlias
+
 import numpy as np
 
-from tame.kernels.jit import Array, Lists, Rows, kernel, lean_kernel
+from tame.kernels.jit import Array, Lists, Rows, helper, lean_kernel
+
+Scratch: TypeAlias = tuple[Array, Array, Array]  # sums; the row that last touched each; those touched
 
 
-@lean_kernel
-def _flush(row: Array, touched: Array, i: int, keep: Lists, y: Array) -> None:
-    ptr, columns = keep
-    if len(ptr):
-        for p in range(ptr[i], ptr[i + 1]):
-            y[p] = row[columns[p]]
-    else:
-        for a in touched:
-            y[i * len(row) + a] = row[a]
-    for a in touched:
-        row[a] = 0
+def scratch(size: int) -> Scratch:
+    return np.zeros(size), np.full(size, -1, np.int32), np.empty(size, np.int32)
 
 
-@lean_kernel
-def _spread(values: Array, at: Array, lists: Lists, row: Array, seen: Array, i: int, touched: Array) -> int:
-    """Add each of ``values[at]`` to the cells of `row` in its list, and clear it. Count the cells."""
-    ptr, items = lists
-    count = 0
-    for f in at:
-        value, values[f] = values[f], 0
+@helper
+def _spread(inner: Scratch, count: int, lists: Lists, outer: Scratch, i: int, keep: Lists, y: Array) -> None:
+    """Add each touched sum of `inner` to the cells in its list, which make row i of `y`. Clear both."""
+    (ptr, items), (row, seen, touched), cells = lists, outer, 0
+    for at in range(count):
+        f = inner[2][at]
+        value, inner[0][f] = inner[0][f], 0
         for p in range(ptr[f], ptr[f + 1]):
             a = items[p]
             row[a] += value
             if seen[a] != i:
-                seen[a], touched[count] = i, a
-                count += 1
-    return count
+                seen[a], touched[cells] = i, a
+                cells += 1
+    if len(keep[0]):
+        for p in range(keep[0][i], keep[0][i + 1]):
+            y[p] = row[keep[1][p]]
+    for at in range(cells):
+        a = touched[at]
+        if not len(keep[0]):
+            y[i * len(row) + a] = row[a]
+        row[a] = 0
 
 
-@kernel
-def contract_edges(x: Rows, g: Lists, h: Lists, keep: Lists, y: Array, start: int, stop: int) -> None:
+@lean_kernel
+def contract_edges(
+    x: Rows, g: Lists, h: Lists, keep: Lists, y: Array, inner: Scratch, outer: Scratch, start: int, stop: int
+) -> None:
     """Write rows start..stop of ``A_G X A_H``."""
-    ptr, columns, values = x
-    n = len(h[0]) - 1
-    z, row = np.zeros(n), np.zeros(n)
-    seen, seen_z = np.full(n, -1, np.int32), np.full(n, -1, np.int32)
-    touched, touched_z = np.empty(n, np.int32), np.empty(n, np.int32)
+    (ptr, columns, values), (z, seen_z, touched_z) = x, inner
     for i in range(start, stop):
         count = 0
         for j in g[1][g[0][i] : g[0][i + 1]]:
@@ -55,10 +55,10 @@ def contract_edges(x: Rows, g: Lists, h: Lists, keep: Lists, y: Array, start: in
                 if seen_z[b] != i:
                     seen_z[b], touched_z[count] = i, b
                     count += 1
-        _flush(row, touched[: _spread(z, touched_z[:count], h, row, seen, i, touched)], i, keep, y)
+        _spread(inner, count, h, outer, i, keep, y)
 
 
-@kernel
+@lean_kernel
 def contract_triples(
     x: Rows,
     heads: Lists,
@@ -67,16 +67,15 @@ def contract_triples(
     closers: Lists,
     keep: Lists,
     y: Array,
+    inner: Scratch,
+    outer: Scratch,
     start: int,
     stop: int,
 ) -> None:
     """Write rows start..stop of ``T x^2``, by the slots, Z and Q of the dense kernel."""
     ptr, columns, values = x
     around_ptr, ends, pair_of = around
-    n, m = len(around_ptr) - 1, len(closers[0]) - 1
-    z, row, q = np.zeros(n), np.zeros(n), np.zeros(m)
-    seen, seen_q = np.full(n, -1, np.int32), np.full(m, -1, np.int32)
-    touched, touched_q = np.empty(n, np.int32), np.empty(m, np.int32)
+    z, (q, seen_q, touched_q) = outer[0], inner
     for i in range(start, stop):
         count = 0
         for slot in range(heads[0][i], heads[0][i + 1]):
@@ -96,4 +95,4 @@ def contract_triples(
             for k in ks:
                 for p in range(ptr[k], ptr[k + 1]):
                     z[columns[p]] = 0
-        _flush(row, touched[: _spread(q, touched_q[:count], closers, row, seen, i, touched)], i, keep, y)
+        _spread(inner, count, closers, outer, i, keep, y)

@@ -9,14 +9,15 @@ triangles of i adds up what i would gain at every node of H, and one over those 
 the same the other way. A candidate then costs a few look-ups.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from tame.kernels.jit import Array, Lists, Rows, index, kernel, lean_kernel
+from tame.kernels.jit import Array, Lists, Rows, helper, index, lean_kernel
 from tame.kernels.lists import find, find_face
 
 ONE = 1 << 24
+Pins: TypeAlias = tuple[Array, Lists]  # for each node of G: whether it must stay, and where it may not go
 
 
 class Half(NamedTuple):
@@ -28,35 +29,32 @@ class Half(NamedTuple):
     closers: Lists
     prior: Rows  # towards the other network
     preferred: Lists
+    gain: Array  # scratch, zero between pairs
+    touched: Array
 
 
-@lean_kernel
-def _prior(g: Half, i: int, a: int) -> int:
-    at = find(g.prior[0], g.prior[1], index(i), index(a))
-    return g.prior[2][at] if at >= 0 else 0
+@helper
+def _prior(prior: Rows, i: int, a: int) -> int:
+    at = find(prior[0], prior[1], index(i), index(a))
+    return prior[2][at] if at >= 0 else 0
 
 
-@lean_kernel
-def _bond(g: Half, i: int, a: int, j: int, b: int) -> int:
-    return max(_prior(g, i, a) + _prior(g, j, b), _prior(g, i, b) + _prior(g, j, a))
-
-
-@lean_kernel
+@helper
 def _scatter(prior: Rows, i: int, row: Array, sign: int) -> None:
     for p in range(prior[0][i], prior[0][i + 1]):
         row[prior[1][p]] += sign * prior[2][p]
 
 
-@lean_kernel
-def _gains(g: Half, h: Half, i: int, gain: Array, touched: Array, scratch: Array) -> int:
-    """Add to ``gain[a]`` the weight of the triangles that i would be in at a. Count those a.
+@helper
+def _gains(g: Half, h: Half, i: int, scratch: Array) -> int:
+    """Add to ``h.gain[a]`` the weight of the triangles that i would be in at a. Count those a.
 
     Most a have no prior with any corner, so a triangle adds one constant to them all. The few that
     have one are put right afterwards, for each neighbour j at once.
     """
     w_i, w_j, face, closes = scratch[0], scratch[1], scratch[2], scratch[3]
     (ptr, ends, faces), (h_ptr, h_ends, h_faces), (closer_ptr, closers) = g.around, h.around, h.closers
-    count = 0
+    gain, touched, count = h.gain, h.touched, 0
     _scatter(g.prior, i, w_i, 1)
     for p in range(ptr[i], ptr[i + 1]):
         j = index(ends[p])
@@ -74,8 +72,9 @@ def _gains(g: Half, h: Half, i: int, gain: Array, touched: Array, scratch: Array
                 continue
             closes[c] = 1
             if k > j:
-                own = _prior(g, k, c)
-                weight = 3 * ONE + max(w_j[b] + own, w_j[c] + _prior(g, k, b)) + plain + max(own, w_i[c])
+                own = _prior(g.prior, index(k), index(c))
+                crossed = w_j[c] + _prior(g.prior, index(k), b)
+                weight = 3 * ONE + max(w_j[b] + own, crossed) + plain + max(own, w_i[c])
                 for r in range(closer_ptr[face[c] - 1], closer_ptr[face[c]]):
                     at = np.uint32(closers[np.uintp(r)])
                     touched[np.uintp(count)] = at
@@ -98,98 +97,88 @@ def _gains(g: Half, h: Half, i: int, gain: Array, touched: Array, scratch: Array
     return count
 
 
-@kernel
-def _conserved(g: Half, h: Half, i: int) -> list[tuple[int, int]]:
-    """The other two nodes of each conserved triangle of i."""
-    (ptr, ends, faces), a, found = g.around, g.partner[i], []
+@helper
+def _weight(prior: Rows, corners: tuple[int, int, int], places: tuple[int, int, int]) -> int:
+    weight = 3 * ONE
+    for p in range(3):
+        i, a, j, b = corners[p], places[p], corners[p - 1], places[p - 1]
+        weight += max(_prior(prior, i, a) + _prior(prior, j, b), _prior(prior, i, b) + _prior(prior, j, a))
+    return weight
+
+
+@helper
+def _tally(g: Half, h_around: Rows, i: int, sign: int, out: Array) -> None:
+    """Add each conserved triangle of i, times `sign`, to its three corners.
+
+    With a sign of 0, add to each other corner what the triangle weighs now and after their exchange.
+    """
+    (ptr, ends, faces), a = g.around, index(g.partner[i])
     for p in range(ptr[i], ptr[i + 1]):
-        j = ends[p]
-        if find_face(h.around, a, g.partner[j]) >= 0:
-            for k in g.closers[1][g.closers[0][faces[p]] : g.closers[0][faces[p] + 1]]:
-                c = g.partner[k]
-                if k > j and find_face(h.around, a, c) >= 0 and find_face(h.around, g.partner[j], c) >= 0:
-                    found.append((index(j), index(k)))
-    return found
+        j = index(ends[p])
+        b = index(g.partner[j])
+        if find_face(h_around, a, b) < 0:
+            continue
+        for r in range(g.closers[0][faces[p]], g.closers[0][faces[p] + 1]):
+            k = index(g.closers[1][r])
+            c = index(g.partner[k])
+            if k > j and find_face(h_around, a, c) >= 0 and find_face(h_around, b, c) >= 0:
+                weight = _weight(g.prior, (i, j, k), (a, b, c))
+                out[i] += sign * weight
+                out[j] += sign * weight if sign else weight + _weight(g.prior, (i, j, k), (b, a, c))
+                out[k] += sign * weight if sign else weight + _weight(g.prior, (i, j, k), (c, b, a))
 
 
 @lean_kernel
-def _weight(g: Half, i: int, a: int, j: int, b: int, k: int) -> int:
-    c = g.partner[k]
-    return 3 * ONE + _bond(g, i, a, j, b) + _bond(g, i, a, k, c) + _bond(g, j, b, k, c)
+def improve(g: Half, h: Half, own: Array, pins: Pins, scratch: Array, order: Array) -> int:
+    """Examine the pairs of these nodes of G, and return how many swaps were made.
 
-
-@kernel
-def _place(g: Half, h: Half, own: Array, i: int, a: int) -> None:
-    """Move i to the free node a, or to -1, keeping `own`: the weight of each node's triangles."""
-    for sign in (-1, 1):
-        if sign > 0:
-            if g.partner[i] >= 0:
-                h.partner[g.partner[i]] = -1
-            g.partner[i] = a
-            if a >= 0:
-                h.partner[a] = i
-        for j, k in _conserved(g, h, i):
-            weight = sign * _weight(g, i, g.partner[i], j, g.partner[j], k)
-            own[i] += weight
-            own[j] += weight
-            own[k] += weight
-
-
-@kernel
-def place_all(g: Half, h: Half, own: Array, partner: Array, start: int, stop: int) -> None:
-    for i in range(start, stop):
-        _place(g, h, own, i, index(partner[i]))
-
-
-@kernel
-def improve(g: Half, h: Half, own: Array, order: Array, start: int, stop: int) -> int:
-    """Examine the pairs of the nodes ``order[start:stop]`` of G, and return how many swaps were made.
-
-    Naming a pair by its node in G does the paper's update of the list: after a swap, the entry of j
-    stands for j's new pair.
+    `own` is the weight of each node's triangles. Naming a pair by its node in G does the paper's update
+    of the list: after a swap, the entry of j stands for j's new pair.
     """
-    size = max(len(g.partner), len(h.partner))
-    scratch, touched = np.zeros((4, size), np.int64), np.empty((2, size + 1), np.int32)
-    row, column, shared = np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)
-    swaps = 0
-    for i in order[start:stop]:
+    (known, (bar_ptr, barred)), row, column, swaps = pins, h.gain, g.gain, 0
+    for turn in range(len(order)):
+        i = index(order[turn])
         a = index(g.partner[i])
-        if a < 0:
+        if a < 0 or known[i]:
             continue
+        in_row, in_column = _gains(g, h, i, scratch), _gains(h, g, a, scratch)
         # A triangle with both i and j is in own[i] and in own[j], and survives their exchange.
-        triangles = _conserved(g, h, i)
-        for pair in triangles:
-            for j, k in (pair, (pair[1], pair[0])):
-                b = g.partner[j]
-                shared[j] += _weight(g, i, a, j, b, k) + _weight(g, i, b, j, a, k)
-        in_row = _gains(g, h, i, row, touched[0], scratch)
-        in_column = _gains(h, g, a, column, touched[1], scratch)
+        _tally(g, h.around, i, index(0), column)
 
-        best, best_j, best_b, here = (0, 0), -1, -1, _prior(g, i, a)
+        best, tie, best_j, best_b, here = 0, 0, -1, -1, _prior(g.prior, i, a)
         for source in range(4):
-            half, node = (g, i) if source % 2 else (h, a)
-            ptr, items = half.preferred if source < 2 else half.neighbours
-            for other in items[ptr[node] : ptr[node + 1]]:
-                in_h = source in (1, 2)
-                j, b = (h.partner[other], other) if in_h else (other, g.partner[other])
-                if j == i:
+            of_g, of_h = (g.preferred, h.preferred) if source < 2 else (g.neighbours, h.neighbours)
+            (ptr, items), node = (of_g, i) if source % 2 else (of_h, a)
+            for p in range(ptr[node], ptr[node + 1]):
+                other, in_h = index(items[p]), source == 1 or source == 2
+                j, b = (index(h.partner[other]), other) if in_h else (other, index(g.partner[other]))
+                topology = (row[b] if b >= 0 else 0) - own[i] + (column[j] - own[j] if j >= 0 else 0)
+                if j == i or topology < best or (j >= 0 and known[j]):
                     continue
-                topology = (row[b] if b >= 0 else 0) - own[i]
-                if j >= 0:
-                    topology += column[j] - own[j] + shared[j]
-                if topology >= best[0]:
-                    sequence = _prior(g, i, b) + _prior(g, j, a) - _prior(g, j, b) - here
-                    if (topology, sequence) > best:
-                        best, best_j, best_b = (topology, sequence), j, b
+                sequence = _prior(g.prior, i, b) + _prior(g.prior, j, a) - _prior(g.prior, j, b) - here
+                if topology == best and sequence <= tie:
+                    continue
+                if find(bar_ptr, barred, i, b) < 0 and find(bar_ptr, barred, j, a) < 0:
+                    best, tie, best_j, best_b = topology, sequence, j, b
 
-        row[touched[0, :in_row]] = 0
-        column[touched[1, :in_column]] = 0
-        for j, k in triangles:
-            shared[j] = shared[k] = 0
-        if best > (0, 0):
-            swaps += 1
-            _place(g, h, own, i, index(-1))
-            if best_j >= 0:
-                _place(g, h, own, index(best_j), a)
-            _place(g, h, own, i, index(best_b))
+        for p in range(in_row):
+            row[h.touched[p]] = 0
+        for p in range(in_column):
+            column[g.touched[p]] = 0
+        for p in range(g.around[0][i], g.around[0][i + 1]):
+            column[g.around[1][p]] = 0
+        if best == 0 and tie == 0:
+            continue
+        swaps += 1
+        for move in range(4):  # both leave, and then both arrive
+            node, place = (i, best_b) if move % 2 else (best_j, a)
+            if node >= 0:
+                if move >= 2:
+                    g.partner[node] = place
+                _tally(g, h.around, node, index(1 if move >= 2 else -1), own)
+                if move < 2:
+                    g.partner[node] = -1
+        h.partner[a] = best_j
+        if best_b >= 0:
+            h.partner[best_b] = i
     return swaps

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tame.kernels.jit import Array, Lists, kernel, summing_kernel
+from tame.kernels.jit import Array, Lists, lean_kernel, summing_kernel
 
 FLOOR = 1e-36  # smaller scores become zero before they can become denormal, and slow
 
@@ -45,7 +45,7 @@ def scale(y: Array, a: float) -> None:
         y[p] = a * y[p]
 
 
-@kernel
+@lean_kernel
 def count_rows(x: Array, counts: Array, start: int, stop: int) -> None:
     """Count each row's non-zeros."""
     for i in range(start, stop):
@@ -55,7 +55,7 @@ def count_rows(x: Array, counts: Array, start: int, stop: int) -> None:
         counts[i] = count
 
 
-@kernel
+@lean_kernel
 def compress_rows(x: Array, into: Lists, values: Array, start: int, stop: int) -> None:
     """Copy each row's non-zeros into lists of the right lengths."""
     ptr, columns = into
