@@ -42,11 +42,11 @@ def communities(adjacency: sparse.csr_array) -> Array:
     """A community for each node, numbered from the largest. Nodes without edges get one each."""
     graph = adjacency.astype(np.float64)
     label = np.arange(graph.shape[0])
+    # A small graph is done sooner than the kernel is compiled.
+    move = getattr(_move_nodes, "py_func", _move_nodes) if graph.nnz < 5000 else _move_nodes
     while graph.nnz:
         indptr, indices = graph.indptr.astype(np.int64), graph.indices.astype(np.int64)
-        kept, group = np.unique(
-            _move_nodes(indptr, indices, graph.data, graph.sum(axis=1)), return_inverse=True
-        )
+        kept, group = np.unique(move(indptr, indices, graph.data, graph.sum(axis=1)), return_inverse=True)
         if len(kept) == len(group):
             break
         label = group[label]
