@@ -150,7 +150,6 @@ def test_a_symmetric_matrix_is_mirrored():
         ("a x 1e-5\nb y 3e-6\n", "may be e-values"),
         ("a\tx\t1,234\n", "decimals or thousands"),
         ("a x 99.5 1e-9 200\n", "columns option.*1,2,5"),
-        ("yeast,human,ortholog_group,pident\na,x,1,99.5\nb,y,2,40\n", "columns option.*1,2,4"),
         (blast("a", "y", 30, 80.5, "1e-20"), "columns option"),
         (blast("a", "y", 30, 80.5, 97), "columns option"),
         ("5 6 1\n0 1 1\n", "5 x 6"),
@@ -159,7 +158,7 @@ def test_a_symmetric_matrix_is_mirrored():
         (np.zeros((3, 4)), "every score is zero"),
         (np.full((3, 4), np.nan), "nan"),
         (np.ones((2, 2)), "2 x 2"),
-        ([("a", "x", "high")], "real numbers"),
+        ([("a", "x", 1), ("b", "y", 2), ("c", "z", "high")], "row 3.*'high' is not a number"),
         ([], "empty|no"),
     ],
 )

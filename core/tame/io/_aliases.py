@@ -3,23 +3,22 @@
 import copy
 import re
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from tame._base import limits
 from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import Report, examples, set_preview
 from tame._base.work import Progress
-from tame.io._formats import objects
+from tame.io._formats.objects import open_table
 from tame.io._ids import AMBIGUOUS, index_of
 from tame.io._join import join_rows
 from tame.io._text import layout
 from tame.io._text.columns import Column, distinct
-from tame.io._text.detect import open_table
-from tame.io._text.document import Reading, is_file
 from tame.io._text.table import Table, find_heading
 from tame.kernels.jit import Array
 
@@ -29,8 +28,11 @@ _SYMBOLS = (
     ".*(?<!full)(gnname|genename|hgncsymbol)",
     "genenames|.*symbol|(common|standard|shared)?name|label|gene",
 )
-_SYMBOL = re.compile(r"(?!ENS[A-Z]*\d{6}|[OPQ]\d[A-Z\d]{3}\d|[A-Z]{2}_\d)[A-Za-z][\w().,'/-]{0,11}")
+_SYMBOL = re.compile(
+    r"(?!ENS[A-Z]*\d{6}|[OPQ]\d[A-Z\d]{3}\d|[A-Z]{2}_\d|Y[A-P][LR]\d{3}[WC])[A-Za-z][\w().,'/-]{0,11}"
+)
 _SYNONYMS = re.compile("synonym|alias|previous", re.I)
+_NOT_SYMBOLS = re.compile("synonym|previous|id$|locus|systematic|xref")
 _PROSE = re.compile("descr|designation|fullname|annotation|date$|status|^typeof|tax|chromosome|location")
 _LISTED = re.compile(r"\s*[|;]\s*|,\s+")
 _NOTHING = {"", "-", "NA", "N/A", "NEWENTRY"}
@@ -71,12 +73,7 @@ def read_aliases(
         named = copy.copy(network)
         named.aliases, named.names = source.network.aliases, source.network.names
         return Aliases(named, source.report)
-    table: Table
-    if is_file(source):
-        table = open_table(source, "aliases", overrides, progress, cancel)
-    else:
-        indexed = objects.is_frame(source) and not objects.is_instance(source.index, "pandas", "RangeIndex")
-        table = objects.as_table(Reading("aliases", "aliases", overrides), source, index=indexed)
+    table = open_table(source, "aliases", overrides, progress, cancel)
     reading, fields = table.document, _fields(table)
     kind, positions = join_rows(reading, {kind: field.ids for kind, field in fields.items()}, network)
     reading.report.notes.append(f"The nodes are those of the column {kind}.")
@@ -94,6 +91,14 @@ def read_aliases(
     return Aliases(named, report)
 
 
+def attach_own(network: Network, others: Mapping[str, tuple[Column, Array]]) -> None:
+    """Give a network the other ids in its own file. A column with few different values is a category."""
+    fields = {kind: listed(*found) for kind, found in others.items() if not _PROSE.search(layout.key(kind))}
+    fields = {kind: f for kind, f in fields.items() if len(distinct(f.ids.codes)) > 0.7 * len(f.ids)}
+    if fields:
+        attach(network, fields, np.repeat(np.arange(network.n_nodes), 2).reshape(-1, 2))
+
+
 def attach(network: Network, fields: Mapping[str, Field], links: Array) -> dict[str, dict[str, int]]:
     """Give `network` the ids in `fields`, and return them. A row of `links` is an owner and its node."""
     nodes_of: dict[int, list[int]] = {}
@@ -106,15 +111,16 @@ def attach(network: Network, fields: Mapping[str, Field], links: Array) -> dict[
             yield from ((str(field.ids.values[code]), node) for node in nodes_of[owner])
 
     added = {kind: index_of(entries(field)) for kind, field in fields.items()}
-    if (symbols := _symbol_kind(fields)) is not None:
+    labels = set(map(str, network.labels))
+    own = {kind for kind, ids in added.items() if labels.issuperset(ids)}
+    if (symbols := _symbol_kind(fields, own)) is not None:
         shown = {node: name for name, node in reversed(list(entries(fields[symbols])))}
         network.names = tuple(shown.get(i, name) for i, name in enumerate(network.names))
         # One gene's symbol is often another's old name. It means the first, even if that is not a node.
         official = set(fields[symbols].ids.values)
         for kind in filter(_SYNONYMS.search, added.keys() - {symbols}):
             added[kind] = {id_: node for id_, node in added[kind].items() if id_ not in official}
-    labels = set(map(str, network.labels))
-    added = {kind: ids for kind, ids in added.items() if not labels.issuperset(ids) or kind == symbols}
+    added = {kind: ids for kind, ids in added.items() if kind not in own}
     network.aliases = network.aliases | {
         kind: index_of([*network.aliases.get(kind, {}).items(), *ids.items()]) for kind, ids in added.items()
     }
@@ -123,12 +129,8 @@ def attach(network: Network, fields: Mapping[str, Field], links: Array) -> dict[
 
 def listed(cells: Column, owners: Array, spaces: bool = False) -> Field:
     """One row for each id in cells that may list several."""
-    lists = [_split(cell, spaces) for cell in cells.values]
-    sizes = np.array([len(ids) for ids in lists], np.int64)
-    ids, counts = Column.of(id_ for ids in lists for id_ in ids), sizes[cells.codes]
-    shift = (np.cumsum(sizes) - sizes)[cells.codes] - (np.cumsum(counts) - counts)
-    places = np.repeat(shift, counts) + np.arange(counts.sum())
-    return Field(Column(ids.values, ids.codes[places]), np.repeat(owners, counts))
+    ids, rows = cells.spread([_split(cell, spaces) for cell in cells.values])
+    return Field(ids, owners[rows])
 
 
 def _split(cell: Any, spaces: bool) -> list[Any]:
@@ -141,11 +143,12 @@ def _split(cell: Any, spaces: bool) -> list[Any]:
     ]
 
 
-def _symbol_kind(fields: Mapping[str, Field]) -> str | None:
+def _symbol_kind(fields: Mapping[str, Field], own: set[str]) -> str | None:
+    """By its heading, or else by its looks. `own` are the kinds that the labels are."""
     kinds = [kind for kind, field in fields.items() if len(field.ids)]
     if (named := find_heading(kinds, *_SYMBOLS)) is not None:
         return kinds[named]
-    for kind in kinds:
+    for kind in (kind for kind in kinds if kind not in own and not _NOT_SYMBOLS.search(layout.key(kind))):
         first = [str(id_) for id_ in fields[kind].ids.values[:300]]
         if np.mean([_SYMBOL.fullmatch(id_) is not None for id_ in first]) > 0.8:
             return kind
@@ -160,7 +163,7 @@ def _fields(table: Table) -> dict[str, Field]:
     headings = [heading or str(i + 1) for i, heading in enumerate(headings[: table.width])]
     useful = [i for i in range(min(table.width, 60)) if not _PROSE.search(layout.key(headings[i]))]
     chosen = table.choose_columns(useful if len(useful) > 1 else [0, 1], least=2)
-    columns = dict(zip(chosen, table.read(chosen)[0], strict=True))
+    columns = dict(zip(chosen, table.read(chosen, most=limits.MAX_ALIASES)[0], strict=True))
     if len(columns) == 3 and (kinds := _column_of_kinds(table, columns)) is not None:
         kind = columns.pop(kinds)
         (first, genes), (_, ids) = columns.items()
@@ -192,9 +195,5 @@ def _by_kind(kinds: Column, ids: Column, genes: Array) -> dict[str, Field]:
     for code, cell in enumerate(kinds.values):
         for kind in str(cell).split() if "_" in str(cell) else [str(cell)]:
             codes.setdefault(kind, []).append(code)
-    return {kind: _rows_of(ids, genes, np.isin(kinds.codes, among)) for kind, among in codes.items()}
-
-
-def _rows_of(ids: Column, genes: Array, rows: Array | Sequence[int]) -> Field:
-    used, codes = np.unique(ids.codes[rows], return_inverse=True)
-    return Field(Column([ids.values[i] for i in used.tolist()], codes), genes[rows])
+    rows = {kind: np.flatnonzero(np.isin(kinds.codes, among)) for kind, among in codes.items()}
+    return {kind: Field(ids.take(among), genes[among]) for kind, among in rows.items()}

@@ -15,8 +15,8 @@ from tame._base.network import Network
 from tame._base.report import Report, examples, leave_out, set_preview
 from tame._base.work import Progress
 from tame.io._formats import objects
-from tame.io._ids import BARE
-from tame.io._join import Nodes, no_join, strictest
+from tame.io._ids import BARE, EXACT
+from tame.io._join import Nodes, join_rows, no_join
 from tame.io._text import layout
 from tame.io._text.columns import MISSING, Codebook, Column
 from tame.io._text.delimited import TextTable
@@ -30,6 +30,7 @@ _CODES = {*EXPERIMENTAL, "IEA", "ISS", "ISO", "IBA", "TAS", "NAS", "ND", "IC", "
 _ASPECTS = {"P", "F", "C", "biological_process", "molecular_function", "cellular_component"}
 _ROOTS = {"GO:0003674", "GO:0005575", "GO:0008150"}
 _GO = re.compile(r"GO[:_](\d+)", re.I)
+_GENE2GO_ID = re.compile(r"\n\d+\t(\d+)\t")
 _QUALIFIER = re.compile(
     r"NOT\b|enables|involved_in|(located|is_active)_in|part_of|acts_upstream|contributes_to"
 )
@@ -76,23 +77,23 @@ def read_annotations(
         rows = annotations_in_file(reading, network)
     else:
         reading = Reading("annotations", "annotations", overrides)
-        reading.report.format = type(source).__name__
-        genes, terms = objects.pair_columns(reading, source)
-        rows = Annotated({"1": genes}, terms.map(lambda cell: _terms("" if cell is None else str(cell))), {})
-    nodes, report = Nodes(network), reading.report
-
-    def attempt(level: int) -> tuple[int, tuple[str, Array]]:
-        found = {name: _find(nodes, column, level) for name, column in rows.genes.items()}
-        best = max(found, key=lambda name: len(set(found[name].tolist()) - {-1}))
-        positions = found[best][rows.genes[best].codes]
-        return int((positions >= 0).sum()), (best, positions)
-
-    _, count, (column, positions) = strictest(reading, attempt, len(rows.terms))
-    if not count:
-        raise no_join(reading, [genes.values for genes in rows.genes.values()], [network])
+        table = objects.as_table(
+            reading, source, index=objects.has_names_in_index(source) and "columns" not in reading.options
+        )
+        if table.width > 2:
+            format_ = objects.format_of(table)
+            table.as_text()
+            rows = _annotations_in_table(format_, table, network)
+        else:
+            sample = table.sample
+            turned = _GO.search(sample[0][0]) and not _GO.search(sample[0][1])
+            genes, terms = table.read(table.choose_columns([1, 0] if turned else [0, 1])[:2])[0]
+            rows = Annotated({"1": genes}, terms.map(lambda cell: _terms(str(cell))), {})
+    report, nodes = reading.report, Nodes(network)
+    genes_by_column = {name: _named_by_node(nodes, column) for name, column in rows.genes.items()}
+    column, positions = join_rows(reading, genes_by_column, network)
     if len(rows.genes) > 1:
         report.notes.append(f"Joined on column {column}, which names the most nodes.")
-    leave_out(report, "an id that is not in the network", len(positions) - count)
     found: list[set[str]] = [set() for _ in network.labels]
     for node, code in zip(
         positions[positions >= 0].tolist(), rows.terms.codes[positions >= 0].tolist(), strict=True
@@ -117,15 +118,23 @@ def read_annotations(
     return Annotations(tuple(map(frozenset, found)), rows.names, reading.finish())
 
 
-def _find(nodes: Nodes, column: Column, level: int) -> Array:
+def _named_by_node(nodes: Nodes, column: Column) -> Column:
     """A cell that lists synonyms stands for the first of them that is a node."""
-    found = nodes.find(column.values, level)
-    for i in np.flatnonzero(found < 0).tolist():
-        if "|" in str(column.values[i]):
-            found[i] = next(
-                (node for node in nodes.find(str(column.values[i]).split("|"), level) if node >= 0), -1
-            )
-    return found
+    lists = [
+        cell.split("|") if isinstance(cell, str) and "|" in cell and cell not in nodes.network.index else []
+        for cell in column.values
+    ]
+    ids = [id_ for listed in lists for id_ in listed]
+    known: dict[str, None] = {}
+    for level in (EXACT, BARE):
+        known = dict.fromkeys(compress(ids, nodes.find(ids, level) >= 0))
+        if len(known) > sum(map(bool, lists)) / 10:
+            break
+    named = [
+        next(filter(known.__contains__, listed), cell)
+        for cell, listed in zip(column.values, lists, strict=True)
+    ]
+    return Column(named, column.codes)
 
 
 def _terms(cell: str) -> tuple[str, ...]:
@@ -136,6 +145,26 @@ def _terms(cell: str) -> tuple[str, ...]:
 def annotations_in_file(document: Document, network: Network | None = None) -> Annotated:
     format_, table = open_as(document)
     table = table or TextTable(document)
+    passed = 0
+    if format_ == "gene2go" and network:  # over a gigabyte packed, and nearly all about other species
+        nodes = Nodes(network)
+
+        def passes_over(text: str) -> bool:
+            nonlocal passed
+            genes = _GENE2GO_ID.findall(f"\n{text}")
+            foreign = len(genes) == text.count("\n") + 1 and not nodes.may_name(list(set(genes))).any()
+            passed += foreign * len(genes)
+            leave_out(document.report, "an id that is not in the network", foreign * len(genes))
+            return foreign
+
+        table.passes_over = passes_over
+    rows = _annotations_in_table(format_, table, network)
+    document.report.counts["rows"] += passed
+    return rows
+
+
+def _annotations_in_table(format_: str, table: Table, network: Network | None) -> Annotated:
+    document = table.document
     genes, terms, extras = _find_columns(format_, table)
     term = terms.start
     tests: list[tuple[str, int, Callable[[str], object]]] = []  # a reason, a column, and what fails it
@@ -157,7 +186,7 @@ def annotations_in_file(document: Document, network: Network | None = None) -> A
     if format_ == "gene2go" and network:  # it holds every species, so other genes are dropped as they pass
         nodes = Nodes(network)
         tests.append(
-            ("an id that is not in the network", genes[0], lambda cell: nodes.find([cell], BARE)[0] < 0)
+            ("an id that is not in the network", genes[0], lambda cell: not nodes.may_name([cell])[0])
         )
 
     wanted = sorted({*genes, term, *extras.values()})

@@ -11,17 +11,17 @@ from tame._base.errors import InputError
 from tame._base.report import Report, set_preview
 from tame._base.work import Progress
 from tame.io._annotations import annotations_in_file
+from tame.io._build import build_network
 from tame.io._expression import ExpressionFile
-from tame.io._formats.edges import build_network, complete_rows
 from tame.io._formats.matrices import Entries
 from tame.io._networks import edges_in_file, no_edges
 from tame.io._ontology import read_ontology
-from tame.io._pairs import pairs_in_file
-from tame.io._scores import Scored, as_scores, scores_in_file
-from tame.io._text import layout
+from tame.io._pairs import pairs_in_table
+from tame.io._scores import as_scores, scores_in_file
+from tame.io._text import layout, roles
 from tame.io._text.columns import distinct
 from tame.io._text.delimited import TextTable
-from tame.io._text.detect import detect, open_as
+from tame.io._text.detect import detect, is_nameless, open_as
 from tame.io._text.document import Document, Upload
 from tame.io._text.options import FORMATS, KINDS, OVERRIDES
 from tame.io._text.table import Table
@@ -52,6 +52,9 @@ def describe(
     if kind:
         return read_as(kind)
     document = Document(source, kinds[0], overrides, progress, cancel)
+    if document.array is not None:
+        square = len(set(document.array.shape)) == 1 or document.array.shape[1:] == (2,)
+        return read_as("network" if square and "network" in kinds else "similarity")
     if re.search(r"^\[Term\]\s*$", document.head, re.M):
         return read_ontology(source, progress=progress, cancel=cancel, **overrides).report
     kind, format_ = _guess_kind(document, kinds)
@@ -94,17 +97,24 @@ def _guess_kind(document: Document, kinds: list[str]) -> tuple[str, str]:
 
 def _kind_of_table(table: Table, format_: str) -> str:
     sample = table.sample
+    if table.find("stringproteinid|synonyms|dbxrefs") is not None:
+        return "aliases"
+    if any(re.search("ortholog|homolog|orthogroup|^hog$", cell, re.I) for cell in table.header + sample[0]):
+        return "similarity"
+    if format_ == "matrix" and is_nameless(table):
+        return "network" if sum(1 for _ in table.rows()) == table.width else "similarity"
     if format_ == "matrix":
-        if set(layout.cells_of(sample, 0)) <= set(table.header):
+        if sum(row[0] in table.header for row in sample) > len(sample) / 2:
             return "network"
         return "expression" if layout.is_id_heading("".join(table.header[:1])) else "similarity"
-    scored = any(layout.is_numeric(sample, i) for i in range(2, min(table.width, 20)))
+    scored = bool(roles.value_columns(table, table.name_columns()))
     return "similarity" if scored and _is_two_sided(table) else "network"
 
 
 def _is_two_sided(table: Table) -> bool:
     """Whether few names are in both columns. Two species may share some gene symbols."""
-    (first, second), _, _ = table.read(table.name_columns())
+    names = table.name_columns()
+    (first, second), _, _ = table.read(layout.columns_sharing_names(table.sample, names) or names)
     shared = set(first.values) & set(second.values)
     within = first.where(shared.__contains__) & second.where(shared.__contains__)
     return bool(len(shared) <= len(first.values) / 4 and within.mean() < 0.05)
@@ -131,7 +141,7 @@ def _similarity(document: Document) -> None:
         _count_pairs(document, first, second)
     else:
         first, second = content.first, content.second
-        _count_named_pairs(document, content)
+        _count_pairs(document, first.codes, second.codes)
     if len(scores):
         document.report.notes.append(f"Scores run from {scores.min():.6g} to {scores.max():.6g}.")
     set_preview(
@@ -142,14 +152,11 @@ def _similarity(document: Document) -> None:
 
 
 def _pairs(document: Document) -> None:
-    (first, second), lines = pairs_in_file(document)
-    _count_named_pairs(document, Scored(first, second, np.ones(len(lines)), lines=lines))
-    set_preview(document.report, ["g", "h"], ((first[i], second[i]) for i in range(len(lines))))
-
-
-def _count_named_pairs(document: Document, rows: Scored) -> None:
-    complete = complete_rows(document, rows.first, rows.second, rows.lines)
-    _count_pairs(document, rows.first.codes[complete], rows.second.codes[complete])
+    rows = pairs_in_table(open_as(document)[1] or TextTable(document))
+    _count_pairs(document, rows.first.codes, rows.second.codes)
+    set_preview(
+        document.report, ["g", "h"], ((rows.first[i], rows.second[i]) for i in range(len(rows.first)))
+    )
 
 
 def _count_pairs(document: Document, first: Any, second: Any) -> None:

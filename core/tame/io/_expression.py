@@ -15,7 +15,7 @@ from tame._base.network import Network
 from tame._base.report import Report, examples, leave_out, set_preview
 from tame._base.work import Progress
 from tame.io._formats import objects
-from tame.io._join import Nodes, no_join, strictest
+from tame.io._join import Nodes, count_joined, no_join, strictest
 from tame.io._text import layout
 from tame.io._text.cells import Row
 from tame.io._text.columns import Column
@@ -174,7 +174,6 @@ def read_expression(
     nodes, first = np.unique(positions[joined][order], return_index=True)
     profiles = np.full((network.n_nodes, samples), np.nan)
     profiles[nodes] = np.where(known, values, np.nan)[order[first]]
-    leave_out(report, "an id that is not in the network", np.count_nonzero(~joined))
     leave_out(report, "a second row for one node, with a lower mean", len(values) - len(nodes))
     report.counts["nodes"] = len(nodes)
     shown = ([network.labels[i], *(f"{value:.4g}" for value in profiles[i, :3])] for i in nodes)
@@ -190,21 +189,23 @@ def _join(reading: Reading, ids: list[Column], networks: dict[str, Network]) -> 
         if reading.options.get("network", side) == side
     }
 
-    def attempt(level: int) -> tuple[int, tuple[str, Array]]:
+    def attempt(level: int) -> tuple[int, tuple[str, Array, Column]]:
         ways = [
             (side, among.find(column.values, level), column)
             for side, among in nodes.items()
             for column in ids
         ]
         side, found, column = max(ways, key=lambda way: np.count_nonzero(way[1] >= 0))
-        return int(np.count_nonzero(found[column.codes] >= 0)), (side, found[column.codes])
+        return int(np.count_nonzero(found[column.codes] >= 0)), (side, found[column.codes], column)
 
-    _, count, (side, positions) = strictest(reading, attempt, len(ids[0]))
+    level, count, (side, positions, column) = strictest(reading, attempt, len(ids[0]))
     if not count:
         raise no_join(reading, [column.values for column in ids], [among.network for among in nodes.values()])
     if len(nodes) > 1 and all((among.find(ids[0].values) >= 0).sum() > count / 2 for among in nodes.values()):
         reading.report.warnings.append(
             f"The ids join both networks, and {side.upper()} was taken; see the network option."
         )
+    nodes[side].explain(reading, column.values, level)
+    count_joined(reading, positions >= 0, [column], networks[side].name)
     reading.choose("network", side, lambda side: f"{side} ({networks[side].name})")
     return side, positions

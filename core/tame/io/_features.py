@@ -14,11 +14,12 @@ from tame._base.network import Network
 from tame._base.report import Report, examples, set_preview
 from tame._base.work import Progress
 from tame.io._formats import objects
-from tame.io._join import Nodes, join_rows
+from tame.io._join import Nodes, join_rows, matrix_positions
 from tame.io._text import layout
 from tame.io._text.columns import MISSING, Column
-from tame.io._text.detect import open_table
-from tame.io._text.document import Reading, is_file
+from tame.io._text.delimited import TextTable
+from tame.io._text.detect import open_as
+from tame.io._text.document import Document, Reading, is_file
 from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
@@ -56,8 +57,12 @@ def read_features(
         return source
     table: Table
     if is_file(source):
-        table = open_table(source, "features", overrides, progress, cancel)
-        _settle_header(table, network)
+        document = Document(source, "features", overrides, progress, cancel)
+        if document.array is not None:
+            table = _as_table(document, document.array, network)
+        else:
+            table = open_as(document)[1] or TextTable(document)
+            _settle_header(table, network)
     else:
         table = _as_table(Reading(f"the features of {network.name}", "features", overrides), source, network)
     reading = table.document
@@ -123,7 +128,7 @@ def _settle_header(table: Table, network: Network) -> None:
 
 
 def _as_table(reading: Reading, source: Any, network: Network) -> Table:
-    reading.report.format = type(source).__name__
+    reading.report.format = reading.report.format or type(source).__name__
     if objects.is_instance(source, "pandas", "Series"):
         source = source.to_frame()
     if objects.is_frame(source):
@@ -155,6 +160,14 @@ def _as_table(reading: Reading, source: Any, network: Network) -> Table:
         and (Nodes(network).find([c for c in columns[0][:50] if isinstance(c, str)]) >= 0).any()
     ):
         return objects.HeldTable(reading, columns)
+    if isinstance(reading, Document):  # a file follows the nodes' numbers, as a saved similarity does
+        places = matrix_positions(reading, network, len(columns[0]), 0)
+        if places is None:
+            raise reading.error(
+                f"its {len(columns[0]):,} rows have no names, and {network.name} does not number as "
+                "many nodes. Save a table with the nodes in its first column."
+            )
+        return objects.HeldTable(reading, [[network.labels[i] if i >= 0 else "" for i in places], *columns])
     if len(columns[0]) != network.n_nodes:
         raise reading.error(
             f"there are {len(columns[0]):,} rows for {network.n_nodes:,} nodes. Give a row for each, in the "

@@ -42,6 +42,11 @@ class Ids:
             found = _first(self._by_case, _unversioned(text))
             found = _first(self._by_part, _unversioned(text)) if found == UNKNOWN else found
             found = _first(self._by_stem, parts) if found == UNKNOWN else found
+            if (
+                found == UNKNOWN and len(words := text.split(maxsplit=8)) > 1
+            ):  # a FASTA header, as OMA keeps it
+                ids = [words[0], *(word for word in words[1:] if _accessions(word))]
+                found = next((hit for id_ in ids if (hit := self.find(id_, level)) != UNKNOWN), UNKNOWN)
         return found
 
     @cached_property

@@ -1,6 +1,10 @@
 """Join the ids in a table to the nodes of the networks."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,12 +14,15 @@ from tame._base.network import Network
 from tame._base.report import examples, leave_out
 from tame.io._ids import AMBIGUOUS, ANY_CASE, BARE, EXACT, UNKNOWN, Ids, fold, index_of
 from tame.io._text.columns import Column, distinct
-from tame.io._text.document import Reading
+from tame.io._text.document import Document, Reading
 from tame.kernels.jit import Array
 
 K = TypeVar("K")
 T = TypeVar("T")
 
+# Formats that list edges only, so that their nodes are in no order that a matrix could follow.
+_UNORDERED = ("table", "sif", "biogrid", "mitab", "string")
+_WORD = re.compile(r"[^\W_]+")
 NOT_IN_NETWORK = {1: "an id that is not in the network", 2: "an id that is not in its network"}
 _IGNORING = {ANY_CASE: "case is ignored", BARE: "prefixes, versions and case are ignored"}
 
@@ -33,6 +40,23 @@ class Nodes:
     def find(self, ids: Sequence[Any], level: int = EXACT) -> Array:
         """Each id's position; or `UNKNOWN`, or `AMBIGUOUS`."""
         return self.trace(ids, level)[0]
+
+    def may_name(self, cells: Sequence[Any]) -> Array:
+        """A quick and generous test, for long tables: whether each cell has a word that some id has."""
+        words = self._words
+        return Column.of(cells).where(
+            lambda cell: not words.isdisjoint(_WORD.findall(fold(str(cell))) or [str(cell)])
+        )
+
+    @cached_property
+    def _words(self) -> set[str]:
+        """Each id's rarest word and its other rare ones, so not the 9606 or the HUMAN that many have."""
+        texts = chain(map(str, self.network.labels), *self.network.aliases.values())
+        ids = [_WORD.findall(fold(text)) or [text] for text in texts]
+        counts = Counter(chain.from_iterable(ids))
+        return {word for word, count in counts.items() if count <= 20} | {
+            min(words, key=counts.__getitem__) for words in ids
+        }
 
     def trace(self, ids: Sequence[Any], level: int = EXACT) -> tuple[Array, dict[str, list[int]]]:
         """The same, and which of the ids were found by each kind of alias ("" for a shortened label)."""
@@ -107,7 +131,7 @@ def no_join(reading: Reading, columns: Sequence[Iterable[Any]], networks: Sequen
     nodes = "; ".join(f"{network.name} has {examples(network.labels)}" for network in networks)
     return reading.error(
         f"its ids do not join the network{'s' * (len(networks) > 1)}. The file has {in_file}; {nodes}. "
-        "Use the same kind of id in all files, or set the columns option."
+        "Use the same kind of id in all files, or give aliases that lead from one kind to the other."
     )
 
 
@@ -132,12 +156,10 @@ def join_rows(reading: Reading, columns: Mapping[K, Column], network: Network) -
     return best, positions
 
 
-def count_joined(
-    reading: Reading, joined: Array, columns: Sequence[Column], what: str, rows: Array | None = None
-) -> None:
-    """Report how many of `rows` (a mask; by default, all) joined, and a few that did not."""
+def count_joined(reading: Reading, joined: Array, columns: Sequence[Column], what: str) -> None:
+    """Report how many rows joined, and a few that did not."""
     report, count = reading.report, int(joined.sum())
-    lost = np.flatnonzero(~joined if rows is None else rows & ~joined)
+    lost = np.flatnonzero(~joined)
     report.counts["rows_joined"] = count
     leave_out(report, NOT_IN_NETWORK[len(columns)], len(lost))
     if len(lost):
@@ -152,33 +174,32 @@ def count_joined(
 
 
 def join_pairs(
-    reading: Reading, first: Column, second: Column, rows: Array, g: Network, h: Network
+    reading: Reading, first: Column, second: Column, g: Network, h: Network
 ) -> tuple[Array, Array]:
-    """Join `rows` (a mask) to both networks. Return the rows that joined, and their positions in G and H."""
+    """Join each row to both networks. Return those that joined, and their positions in G and H."""
     in_g, in_h = Nodes(g), Nodes(h)
 
     def attempt(level: int) -> tuple[int, tuple[Array, Array, int]]:
         ahead = np.column_stack(
             [in_g.find(first.values, level)[first.codes], in_h.find(second.values, level)[second.codes]]
         )
-        forward = rows & (ahead >= 0).all(axis=1)
-        if forward.sum() == rows.sum():
+        forward = (ahead[:, 0] >= 0) & (ahead[:, 1] >= 0)
+        if forward.all():
             return int(forward.sum()), (ahead, forward, 0)
         back = np.column_stack(
             [in_g.find(second.values, level)[second.codes], in_h.find(first.values, level)[first.codes]]
         )
-        turn = rows & (back >= 0).all(axis=1)
+        turn = (back[:, 0] >= 0) & (back[:, 1] >= 0)
         # Where names are shared, a row may join the wrong way round by chance, so the file turns as a whole.
         if ((ahead >= 0) & (back[:, ::-1] >= 0)).any():
-            turn = np.full(len(rows), turn.sum() > forward.sum())
+            turn = np.full(len(first), turn.sum() > forward.sum())
         pairs = np.where(turn[:, None], back, ahead)
         if not forward.any() and turn.any():
             pairs = back
-        joined = rows & (pairs >= 0).all(axis=1)
+        joined = (pairs[:, 0] >= 0) & (pairs[:, 1] >= 0)
         return int(joined.sum()), (pairs, joined, int((turn & joined).sum()))
 
-    total = int(rows.sum())
-    level, count, (pairs, joined, turned) = strictest(reading, attempt, total)
+    level, count, (pairs, joined, turned) = strictest(reading, attempt, len(first))
     if not count:
         raise no_join(reading, [first.values, second.values], [g, h])
     report = reading.report
@@ -192,7 +213,25 @@ def join_pairs(
         (in_g, in_h), (second, first) if turned > count / 2 else (first, second), strict=True
     ):
         nodes.explain(reading, column.values, level)
-    known = (pairs[rows] >= 0).sum(axis=0)
+    known = (pairs >= 0).sum(axis=0)
     report.counts |= {"rows_in_g": int(known[0]), "rows_in_h": int(known[1])}
-    count_joined(reading, joined, [first, second], "both networks", rows)
+    count_joined(reading, joined, [first, second], "both networks")
     return joined, pairs[joined]
+
+
+def is_unordered(network: Network) -> bool:
+    return network.report is not None and network.report.format in _UNORDERED
+
+
+def matrix_positions(reading: Reading, network: Network, size: int, base: int) -> Array | None:
+    """The node for each of a matrix's `size` rows or columns, or None if the network does not fit."""
+    in_order = np.arange(size, dtype=np.int32) if size == network.n_nodes else None
+    if not isinstance(reading, Document):
+        return in_order
+    # Nodes that are named by numbers are found by name. An edge list lacks those that have no edge.
+    if size == network.n_nodes or (size > network.n_nodes and is_unordered(network)):
+        for start in (base, 1 - base)[: 1 + (size == network.n_nodes)]:
+            found = Nodes(network).find([str(i + start) for i in range(size)])
+            if np.count_nonzero(found >= 0) == network.n_nodes and network.n_nodes > size / 2:
+                return found
+    return None if is_unordered(network) else in_order

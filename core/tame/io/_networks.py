@@ -1,7 +1,9 @@
 """Read a network from any file or object."""
 
 import threading
-from collections.abc import Hashable, Sequence
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +15,18 @@ from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import examples, leave_out
 from tame._base.work import Progress
-from tame.io._formats import databases, graphs, markup, matrices, objects
-from tame.io._formats.edges import Edges, build_network, edges_from_columns, unique_names
+from tame.io._build import build_network
+from tame.io._formats import cytoscape, databases, edge_list, graphs, markup, matrices, objects
+from tame.io._formats.attributes import Graph
+from tame.io._formats.edges import Edges, unique_names
 from tame.io._text.columns import Codebook
 from tame.io._text.delimited import TextTable
 from tame.io._text.detect import open_as
 from tame.io._text.document import Document, Reading, Upload, is_file
+from tame.io._text.table import Table
 
 _FROM_TABLE = {
-    "table": graphs.read_edge_list,
+    "table": edge_list.read_edge_list,
     "biogrid": databases.read_biogrid,
     "mitab": databases.read_mitab,
     "string": databases.read_string,
@@ -30,6 +35,7 @@ _FROM_TEXT = {
     "sif": graphs.read_sif,
     "pajek": graphs.read_pajek,
     "leda": graphs.read_leda,
+    "json": cytoscape.read_json,
     "gml": markup.read_gml,
     "graphml": markup.read_graphml,
 }
@@ -39,11 +45,13 @@ def read_network(
     source: Any,
     *,
     labels: Any = None,
+    weighted: bool | None = None,
+    directed: bool | None = None,
     progress: Progress | None = None,
     cancel: threading.Event | None = None,
     **overrides: Any,
 ) -> Network:
-    """Read a simple undirected graph. Its ``report`` says how.
+    """Read a graph, simple and undirected unless more is asked for. Its ``report`` says how.
 
     Parameters
     ----------
@@ -52,6 +60,8 @@ def read_network(
         labelled square one; a list of pairs; a dict of neighbours; or a `Network`.
     labels
         Names for the nodes, in order, as a sequence or a file with one a line. For matrices, which have none.
+    weighted, directed
+        Whether to keep the weights and the directions, in ``arcs``.
     progress, cancel
         Called as ``progress(stage, fraction)``; an event that stops the reading.
     **overrides
@@ -65,6 +75,7 @@ def read_network(
     """
     if isinstance(source, Network):
         return source
+    overrides |= {"weighted": weighted, "directed": directed}
     reading: Reading
     if is_file(source):
         reading = Document(source, "network", overrides, progress, cancel)
@@ -79,7 +90,7 @@ def read_network(
     if labels is not None:
         if isinstance(source, Upload) and is_file(labels) and not isinstance(labels, Upload):
             raise InputError("The labels of an upload must be an upload too, or a list.")
-        edges = Edges(_read_labels(reading, labels, len(edges.labels)), edges.ends)
+        edges = replace(edges, labels=_read_labels(reading, labels, len(edges.labels)))
     network = build_network(reading, edges, Path(reading.name).name if is_file(source) else reading.name)
     if not network.n_edges:
         raise no_edges(reading)
@@ -97,64 +108,111 @@ def no_edges(reading: Reading) -> InputError:
 
 
 def edges_in_file(document: Document) -> Edges:
+    if (array := document.array) is not None:
+        edges = _edges_in_object(document, array)
+        return replace(edges, labels=list(map(str, edges.labels)))
     format_, table = open_as(document)
     if format_ in _FROM_TEXT:
         return _FROM_TEXT[format_](document)
-    if format_ in _FROM_TABLE:
-        return _FROM_TABLE[format_](table or TextTable(document))
-    if format_ == "matrix":
-        return _labelled_edges(document, *matrices.read_dense(table or TextTable(document), missing=0))
-    entries = matrices.read_smat(document) if format_ == "smat" else matrices.read_mtx(document)
-    return _matrix_edges(document, entries, [str(i + entries.base) for i in range(entries.shape[0])])
+    if format_ in ("smat", "mtx"):
+        return _numbered_edges(
+            document, (matrices.read_smat if format_ == "smat" else matrices.read_mtx)(document)
+        )
+    return _edges_in_table(format_, table or TextTable(document))
+
+
+def _edges_in_table(format_: str, table: Table) -> Edges:
+    if format_ != "matrix":
+        return _FROM_TABLE[format_](table)
+    dense = matrices.read_dense(table, missing=0)
+    if isinstance(dense, matrices.Entries):
+        return _numbered_edges(table.document, dense)
+    return _labelled_edges(table.document, *dense)
 
 
 def _edges_in_object(reading: Reading, source: Any) -> Edges:
-    reading.report.format = type(source).__name__
+    reading.report.format = reading.report.format or type(source).__name__
     if objects.is_instance(source, "networkx", "Graph"):
-        nodes = Codebook()
-        nodes.encode(source)
-        return Edges(list(nodes), nodes.encode(end for edge in source.edges() for end in edge))
-    if (
-        objects.is_frame(source)
-        and source.shape[0] == source.shape[1]
-        and set(source.index) == set(source.columns)
-    ):
-        values = source.to_numpy()
-        if _is_adjacency(values):
-            return _labelled_edges(reading, source.index.tolist(), source.columns.tolist(), values)
+        graph = Graph(reading)
+        for node, attributes in source.nodes(data=True):
+            graph.add_node(node, attributes)
+        for first, second, attributes in source.edges(data=True):
+            graph.add_edge(first, second, source.is_directed(), attributes)
+        return graph.edges(list(source))
+    if objects.is_frame(source) and _is_labelled_matrix(source):
+        values = np.nan_to_num(objects.as_numbers(reading, source), nan=0, posinf=np.inf)
+        return _labelled_edges(reading, source.index.tolist(), source.columns.tolist(), values)
     if sparse.issparse(source) or (isinstance(source, np.ndarray) and _is_adjacency(source)):
         reading.limit(max(source.shape, default=0), limits.MAX_NODES, "nodes")
         entries = objects.matrix_entries(reading, source)
         return _matrix_edges(reading, entries, range(entries.shape[0]))
-    reading.report.format = "table"
-    edges = edges_from_columns(reading, *objects.pair_columns(reading, source))
-    labels: list[Any] = list(dict.fromkeys([*edges.labels, *(source if isinstance(source, dict) else ())]))
+    nodes = list(source) if isinstance(source, dict) else []
+    if nodes and all(isinstance(partners, Mapping) for partners in source.values()):
+        source = [(node, *entry) for node, partners in source.items() for entry in partners.items()]
+    table = objects.as_table(reading, source)
+    format_ = objects.format_of(table)
+    if format_ in ("sif", "matrix") and not table.header and "format" not in reading.options:
+        format_ = reading.report.format = reading.choose(
+            "format", "table"
+        )  # (u, v, value), whatever the values
+    if format_ not in (*_FROM_TABLE, "matrix"):
+        raise reading.error(f"the format {format_} is for files. For rows, set the columns option.")
+    edges = _edges_in_table(format_, table)
+    labels: list[Any] = list(dict.fromkeys([*edges.labels, *nodes]))
     if set(labels) == set(range(len(labels))):  # positions, which a similarity matrix will follow
-        return Edges(range(len(labels)), np.array(labels, np.int32)[edges.ends])
-    return Edges(labels, edges.ends)
+        places = np.array(labels, np.int32)
+        others = {kind: (cells, places[owners]) for kind, (cells, owners) in edges.others.items()}
+        return replace(edges, labels=range(len(labels)), ends=places[edges.ends], others=others)
+    return replace(edges, labels=labels)
 
 
-def _is_adjacency(values: Any) -> bool:
-    """Whether an array is a matrix, not a list of edges. Two edges also make a square."""
+def _is_labelled_matrix(frame: Any) -> bool:
+    rows, columns = set(frame.index), set(frame.columns)
+    named = objects.has_names_in_index(frame) and len(rows & columns) > min(len(rows), len(columns)) / 2
+    return (named or rows == columns) and _is_adjacency(frame.to_numpy(), rectangular=named)
+
+
+def _is_adjacency(values: Any, rectangular: bool = False) -> bool:
+    """Whether an array is a matrix, not a list of edges and perhaps weights. Two edges also make a square."""
     if values.dtype.kind not in "biufc":
         return False
-    return (
-        values.ndim != 2
-        or values.shape[1] != 2
-        or (len(values) == 2 and values[0, 1] == values[1, 0] and not values[0, 0] and not values[1, 1])
-    )
+    if rectangular or values.ndim != 2 or values.shape[1] not in (2, 3):
+        return True
+    if values.shape[1] == 3:
+        return (
+            len(values) == 3
+            or values.dtype.kind == "c"
+            or bool((values[:, :2] % 1).any())
+            or not values.any()
+        )
+    return len(values) == 2 and values[0, 1] == values[1, 0] and not values[0, 0] and not values[1, 1]
 
 
 def _labelled_edges(reading: Reading, rows: list[Any], columns: list[Any], values: Any) -> Edges:
-    if len(rows) != len(columns) or set(rows) != set(columns):
+    """The rows may name only some of the columns' nodes, as when muscles receive synapses and send none."""
+    if set(rows).isdisjoint(columns):
         raise reading.error(
             f"a network's matrix has the same names on both sides, but the rows are {examples(rows)} and the "
             f"columns {examples(columns)}. If this is an edge list, set the columns option."
         )
-    place = {name: i for i, name in enumerate(columns)}
+    for names in (rows, columns):
+        if len(set(names)) < len(names):
+            raise reading.error(
+                f"the matrix has two rows or columns named {Counter(names).most_common(1)[0][0]!r}."
+            )
+    nodes, entries = Codebook(), objects.matrix_entries(reading, values)
+    first, second = nodes.encode(rows)[entries.rows], nodes.encode(columns)[entries.columns]
+    if len(nodes) > min(len(rows), len(columns)):
+        reading.report.notes.append(
+            f"The {len(rows):,} rows and {len(columns):,} columns name {len(nodes):,} nodes in all."
+        )
     return _matrix_edges(
-        reading, objects.matrix_entries(reading, values[:, [place[name] for name in rows]]), rows
+        reading, matrices.Entries((len(nodes), len(nodes)), first, second, entries.values), list(nodes)
     )
+
+
+def _numbered_edges(reading: Reading, entries: matrices.Entries) -> Edges:
+    return _matrix_edges(reading, entries, [str(i + entries.base) for i in range(entries.shape[0])])
 
 
 def _matrix_edges(reading: Reading, entries: matrices.Entries, labels: Sequence[Hashable]) -> Edges:
@@ -168,9 +226,12 @@ def _matrix_edges(reading: Reading, entries: matrices.Entries, labels: Sequence[
         raise reading.error("the matrix holds NaN. Write 0 where there is no edge.")
     present = entries.values != 0
     leave_out(reading.report, "a stored zero", np.count_nonzero(~present))
-    if (entries.values[present] != 1).any():
-        reading.report.notes.append("Weights play no part in the alignment: every non-zero is an edge.")
-    return Edges(labels, np.column_stack([entries.rows, entries.columns])[present])
+    ends = np.column_stack([entries.rows, entries.columns])[present]
+    one_way = False if entries.symmetric else None
+    if one_way is None and (ends[:, 0] < ends[:, 1]).any() and (ends[:, 0] > ends[:, 1]).any():
+        matrix = sparse.csr_array((entries.values[present], tuple(ends.T)), entries.shape)
+        one_way = bool((matrix != matrix.T).nnz) or None
+    return Edges(labels, ends, entries.values[present], "the matrix's values", one_way)
 
 
 def _read_labels(reading: Reading, source: Any, count: int) -> list[Hashable]:

@@ -14,12 +14,11 @@ from tame._base.network import Network
 from tame._base.report import PREVIEW_ROWS, Report, leave_out, set_preview
 from tame._base.work import Progress
 from tame.io._formats import objects
-from tame.io._formats.edges import complete_rows
 from tame.io._join import Nodes, join_pairs, no_join, strictest
+from tame.io._sides import Rows, name_columns, read_rows
 from tame.io._text.columns import MISSING, Codebook, Column, distinct
-from tame.io._text.delimited import TextTable
-from tame.io._text.detect import open_as
-from tame.io._text.document import Document, Reading, is_file
+from tame.io._text.document import Reading, is_file
+from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
 
@@ -32,11 +31,10 @@ class Pairs:
 
 
 @dataclass(frozen=True)
-class _Rows:
+class _Table:
     reading: Reading
     first: Column
     second: Column
-    complete: Array
 
 
 def read_pairs(
@@ -60,13 +58,19 @@ def read_pairs(
         return source
     several = isinstance(source, tuple | list) and 0 < len(source) <= 2
     several = several and all(is_file(s) or objects.is_frame(s) or isinstance(s, Mapping) for s in source)
-    tables = [_read_rows(one, overrides, progress, cancel) for one in (source if several else [source])]
+    sources = source if several else [source]
+    opened = [objects.open_table(one, "pairs", overrides, progress, cancel) for one in sources]
+    found = [pairs_in_table(table, (g, h) if len(sources) == 1 else ()) for table in opened]
+    tables = [
+        _Table(table.document, rows.first, rows.second) for table, rows in zip(opened, found, strict=True)
+    ]
     rows = tables[0]
     if len(tables) == 2 or _groups_both_networks(rows, g, h):
         reading, pairs = _pairs_in_groups([rows, tables[-1]], g, h)
     else:
         reading = rows.reading
-        _, pairs = join_pairs(reading, rows.first, rows.second, rows.complete, g, h)
+        _, pairs = join_pairs(reading, rows.first, rows.second, g, h)
+        _doubt_direction(reading, pairs, g, h)
     report = reading.finish()
     set_preview(report, ["g", "h"], ((g.labels[i], h.labels[j]) for i, j in pairs[:PREVIEW_ROWS]))
     keys = distinct(pairs[:, 0].astype(np.int64) * h.n_nodes + pairs[:, 1])
@@ -74,34 +78,35 @@ def read_pairs(
     return Pairs(np.column_stack(np.divmod(keys, h.n_nodes)).astype(np.int32), report)
 
 
-def pairs_in_file(document: Document) -> tuple[list[Column], Array]:
-    table = open_as(document)[1] or TextTable(document)
+def pairs_in_table(table: Table, networks: Sequence[Network] = ()) -> Rows:
     if table.width < 2:
-        raise document.error(
+        raise table.document.error(
             "a pair needs two names on a row, but the rows have one. Check the delimiter option."
         )
-    columns, _, lines = table.read(table.choose_columns(table.name_columns())[:2])
-    table.warn_if_uneven()
-    return columns, lines
+    return read_rows(table, table.choose_columns(name_columns(table, networks))[:2], networks)
 
 
-def _read_rows(
-    source: Any, overrides: dict[str, Any], progress: Progress | None, cancel: threading.Event | None
-) -> _Rows:
-    reading: Reading
-    if is_file(source):
-        reading = Document(source, "pairs", overrides, progress, cancel)
-        (first, second), lines = pairs_in_file(reading)
-    else:
-        reading = Reading("pairs", "pairs", overrides)
-        reading.report.format = type(source).__name__
-        (first, second), lines = objects.pair_columns(reading, source), None
-        if not len(first):
-            raise reading.error("there are none.")
-    return _Rows(reading, first, second, complete_rows(reading, first, second, lines))
+def _doubt_direction(reading: Reading, pairs: Array, g: Network, h: Network) -> None:
+    """Where the networks share their names, swapped columns still join. The edges give them away."""
+    if not 3 <= len(pairs) <= 2 * max(g.n_nodes, h.n_nodes) or h.labels[pairs[0, 1]] not in g.index:
+        return
+    turned = np.array(
+        [(g.index.get(h.labels[j], -1), h.index.get(g.labels[i], -1)) for i, j in pairs.tolist()]
+    )
+
+    def conserved(pairs: Array) -> int:
+        x = sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), (g.n_nodes, h.n_nodes))
+        return round((g.adjacency @ x).multiply(x @ h.adjacency).sum() / 2)
+
+    ahead, back = conserved(pairs), conserved(turned[(turned >= 0).all(axis=1)])
+    if back > 1.5 * ahead + 3:
+        reading.report.warnings.append(
+            f"These pairs conserve {ahead:,} edges, but {back:,} the other way round. They were read as they "
+            f"stand, but the columns seem to be reversed: the first should name nodes of {g.name}."
+        )
 
 
-def _groups_both_networks(rows: _Rows, g: Network, h: Network) -> bool:
+def _groups_both_networks(rows: _Table, g: Network, h: Network) -> bool:
     """Whether one table has nodes of both networks on the left, and of neither on the right."""
     left_g, left_h = (Nodes(network).find(rows.first.values) >= 0 for network in (g, h))
     if not ((left_g & ~left_h).any() and (left_h & ~left_g).any()):
@@ -109,7 +114,7 @@ def _groups_both_networks(rows: _Rows, g: Network, h: Network) -> bool:
     return all((Nodes(network).find(rows.second.values) < 0).all() for network in (g, h))
 
 
-def _pairs_in_groups(tables: Sequence[_Rows], g: Network, h: Network) -> tuple[Reading, Array]:
+def _pairs_in_groups(tables: Sequence[_Table], g: Network, h: Network) -> tuple[Reading, Array]:
     one, other = (table.reading for table in tables)
     reading = Reading(one.name if one is other else f"{one.name} and {other.name}", "pairs", {})
     report = reading.report
@@ -152,16 +157,17 @@ def _pairs_in_groups(tables: Sequence[_Rows], g: Network, h: Network) -> tuple[R
     report.counts |= {
         "rows_in_g": len(groups[0]),
         "rows_in_h": len(groups[1]),
+        "rows_joined": count,
         "groups": int(np.count_nonzero(sizes[0] + sizes[1])),
     }
     return reading, np.column_stack((in_g @ in_h.T).sorted_indices().nonzero())
 
 
-def _members(table: _Rows, nodes: Nodes, level: int) -> tuple[Array, Column]:
+def _members(table: _Table, nodes: Nodes, level: int) -> tuple[Array, Column]:
     """Each row's node (or -1) and its group. The nodes are in whichever column joins better."""
     ways = []
     for names, groups in [(table.first, table.second), (table.second, table.first)]:
         found = nodes.find(names.values, level)
-        grouped = table.complete & groups.where(lambda group: str(group).lower() not in MISSING)
+        grouped = groups.where(lambda group: str(group).lower() not in MISSING)
         ways.append((np.count_nonzero(found >= 0), np.where(grouped, found[names.codes], -1), groups))
     return max(ways, key=lambda way: way[0])[1:]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,50 +13,74 @@ from tame._base.report import examples
 from tame.io._formats import matrices, objects
 from tame.io._formats.matrices import Entries
 from tame.io._join import Nodes
-from tame.io._text import layout
+from tame.io._sides import Rows, name_columns, read_rows
+from tame.io._text import layout, roles
 from tame.io._text.columns import Column
 from tame.io._text.delimited import TextTable
 from tame.io._text.detect import open_as
 from tame.io._text.document import Document, Reading
-from tame.io._text.table import Table, find_heading
+from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
-_EVALUE = "e|(blast|best|min)?evalues?|evals?|expect(ed)?(value)?"
-_SCORES = (
-    "bits?(score)?",
-    ".*(score|similarity)|sim|weight|value",
-    "(neg(ative)?|minus|[mn])?log.*|.*log(10|2).*",
-)
 _ZERO_EVALUE = 181.0  # BLAST prints e-values under 1e-180 as 0
 
 
-@dataclass(frozen=True)
-class Scored:
-    """Rows of two ids and a value, before they are joined. `kind` is what the values are, if known."""
-
-    first: Column
-    second: Column
-    values: Array
-    kind: str | None = None
-    lines: Array | None = None
-
-
-def scores_in_file(document: Document, networks: tuple[Network, ...] = ()) -> Scored | Entries:
+def scores_in_file(document: Document, networks: Sequence[Network] = ()) -> Rows | Entries:
+    if document.array is not None:
+        return scores_in_object(document, document.array, networks)
     format_, table = open_as(document)
     if format_ == "smat":
         return matrices.read_smat(document)
     if format_ == "mtx":
         return _mirrored(matrices.read_mtx(document))
     table = table or TextTable(document)
-    guessing = format_ == "table" and document.options.keys().isdisjoint({"format", "columns", "header"})
-    if guessing and _has_nodes_on_top(table, networks):
-        format_ = document.report.format = document.choose("format", "matrix")
-        table.header = table.header or table.take_header()
-    if format_ == "matrix":
-        return _labelled(document, *matrices.read_dense(table, missing=_absent(document)))
     if format_ == "blast":
-        _name_blast_columns(table)
-    return _read_table(table)
+        _name_declared_fields(table)
+    return _scores_in_table(format_, table, networks)
+
+
+def _scores_in_table(format_: str, table: Table, networks: Sequence[Network]) -> Rows | Entries:
+    reading = table.document
+    if format_ != "matrix" and reading.options.keys().isdisjoint({"format", "columns", "header"}):
+        if not table.header and _fits(table, networks):
+            format_ = reading.report.format = reading.choose("format", "matrix")
+        elif format_ == "table" and _has_nodes_on_top(table, networks):
+            format_ = reading.report.format = reading.choose("format", "matrix")
+            table.header = table.header or table.take_header()
+    if format_ == "matrix":
+        dense = matrices.read_dense(table, missing=_absent(reading))
+        return dense if isinstance(dense, Entries) else _labelled(reading, *dense)
+    if format_ == "blast" and not table.header and table.width >= 12:
+        table.header = [
+            "query",
+            "subject",
+            *["identity", "length", "mismatches", "gaps", "qstart", "qend", "sstart", "send", "evalue"],
+            "bit score",
+        ]
+    names = name_columns(table, networks)
+    value = [] if len(reading.options.get("columns", ())) > 1 else _score_column(table, names)
+    columns = table.choose_columns([*names, *value], least=2)[:3]
+    rows = read_rows(table, columns, networks)
+    if len(columns) == 2:
+        reading.report.warnings.append("There is no column of scores, so every pair listed scores 1.")
+        return replace(rows, kind="score")
+    reading.report.notes.append(f"The score is {roles.title(table, columns[2])}.")
+    heading = "".join(table.header[columns[2] : columns[2] + 1])
+    if re.search("dist|cost|rank", heading, re.I):
+        reading.report.warnings.append(f"Larger values of {examples([heading])} were taken to be better.")
+    return replace(rows, kind=_kind_by_heading(heading))
+
+
+def _fits(table: Table, networks: Sequence[Network]) -> bool:
+    """Whether a block of numbers has as many rows and columns as the networks have nodes."""
+    sizes = [network.n_nodes for network in networks]
+    if (
+        table.width < 4
+        or table.width not in sizes
+        or not all(layout.is_numeric(table.sample, i) for i in (0, 1))
+    ):
+        return False
+    return sorted(sizes) == sorted([table.width, sum(len(lines) for lines, _ in table.chunks([0]))])
 
 
 def _absent(reading: Reading) -> float:
@@ -64,7 +88,7 @@ def _absent(reading: Reading) -> float:
     return np.inf if reading.options.get("score") == "evalue" else 0
 
 
-def _has_nodes_on_top(table: Table, networks: tuple[Network, ...]) -> bool:
+def _has_nodes_on_top(table: Table, networks: Sequence[Network]) -> bool:
     """Whether a table of whole numbers is a matrix, which only the networks' names can show."""
     corner, *top = table.header or table.sample[0]
     if len(top) < 2 or not layout.is_numeric(table.sample[1:], 1):
@@ -77,7 +101,7 @@ def _has_nodes_on_top(table: Table, networks: tuple[Network, ...]) -> bool:
     )
 
 
-def _name_blast_columns(table: TextTable) -> None:
+def _name_declared_fields(table: TextTable) -> None:
     document = table.document
     declared = {
         line.strip() for _, text in document.blocks() for line in re.findall(r"^# Fields:(.*)", text, re.M)
@@ -86,49 +110,37 @@ def _name_blast_columns(table: TextTable) -> None:
         raise document.error("its '# Fields:' lines differ. Run every query with the same -outfmt.")
     if declared:
         table.header = [name.strip() for name in declared.pop().split(",")]
-    elif table.width >= 12 and table.find("bits?(score)?") is None:
-        table.header = ["query", "subject", *[""] * 8, "evalue", "bit score"]
 
 
-def _read_table(table: Table) -> Scored:
-    document = table.document
-    names = table.name_columns()
-    numeric = [
-        i for i in range(min(table.width, 100)) if i not in names and layout.is_numeric(table.sample, i)
-    ]
-    if not table.header and not numeric and table.width > 2 and layout.cells_of(table.sample, 2):
-        numeric = [2]  # so that the message names the first cell that is not a number
-    if table.header[:1] == [""] and 0 in numeric:
-        numeric.remove(0)
-    value = _score_column(document, table.header, names, numeric)
-    columns = table.choose_columns([*names, *value], least=2)
-    (first, second), values, lines = table.read(columns[:2], columns[2] if len(columns) > 2 else None)
-    table.warn_if_uneven()
-    if len(columns) == 2:
-        document.report.warnings.append("There is no column of scores, so every pair listed scores 1.")
-    heading = table.header[columns[2]] if len(columns) > 2 and columns[2] < len(table.header) else ""
-    if re.search("dist|cost|rank", heading, re.I):
-        document.report.warnings.append(f"Larger values of {examples([heading])} were taken to be better.")
-    return Scored(first, second, values, _kind_by_heading(heading), lines)
-
-
-def _score_column(reading: Reading, header: list[str], names: Sequence[int], numeric: list[int]) -> list[int]:
-    wanted = (_EVALUE, *_SCORES) if reading.options.get("score") == "evalue" else (*_SCORES, _EVALUE)
-    if (named := find_heading(header, *wanted)) is not None:
-        return [named]
-    if len(numeric) > 1 and "columns" not in reading.options:
-        raise reading.error(
-            f"columns {', '.join(str(i + 1) for i in numeric[:12])} all hold numbers, and none is headed as "
-            "the score. Set the columns option to both ids and the score, as in "
-            f"{names[0] + 1},{names[1] + 1},{numeric[-1] + 1}."
-        )
-    return numeric[:1]
+def _score_column(table: Table, names: list[int]) -> list[int]:
+    reading, numeric = table.document, roles.value_columns(table, names)
+    others = [i for i in range(table.width) if i not in names and layout.cells_of(table.sample, i)]
+    if reading.options.get("score") == "evalue" and (
+        named := roles.by_heading(table, others, [roles.EVALUE])
+    ):
+        return named[:1]
+    # A column that should be the score is taken even if it is not numbers, so that the message names a cell.
+    plainly = roles.by_heading(table, others, roles.SCORES[:3])
+    columns = plainly or roles.by_heading(table, numeric, roles.SCORES) or numeric
+    if len(columns) < 2:
+        return columns
+    if (evalue := roles.evalue_column(table, columns)) is not None:
+        evidence = {i: roles.bit_score_evidence(table, i, evalue) for i in columns if i != evalue}
+        fitting = [i for i in evidence if evidence[i] > 0 and (table.width < 12 or i > 9)]
+        if reading.options.get("score") == "evalue" or len(fitting) == 1:
+            return [evalue] if reading.options.get("score") == "evalue" else fitting
+        columns = [evalue, *(i for i in evidence if evidence[i] >= 0 and (table.width < 12 or i > 9))]
+    usable = [i for i in columns if not (roles.numbers(table, i) < 0).any()] or columns
+    raise reading.error(
+        "several columns hold numbers, and neither a heading nor the values show which is the score. "
+        + roles.advice(names, table, usable[:4])
+    )
 
 
 def _kind_by_heading(heading: str) -> str | None:
-    if re.fullmatch(_EVALUE, layout.key(heading)):
+    if re.fullmatch(roles.EVALUE, layout.key(heading)):
         return "evalue"
-    return "score" if re.search("bit|log|sim|ident", heading.lower()) else None
+    return "score" if re.search("bit|(?<!o)log|sim|ident", heading.lower()) else None
 
 
 def _mirrored(entries: Entries) -> Entries:
@@ -139,52 +151,77 @@ def _mirrored(entries: Entries) -> Entries:
     return Entries(entries.shape, rows, columns, np.r_[entries.values, entries.values[off]], entries.base)
 
 
-def _labelled(reading: Reading, rows: list[Any], columns: list[Any], values: Array) -> Scored:
+def _labelled(reading: Reading, rows: list[Any], columns: list[Any], values: Array) -> Rows:
     i, j = np.nonzero(values != _absent(reading))
     if not len(i):
         i = j = np.zeros(min(values.size, 1), int)  # one zero, to be refused as an empty prior
-    first, second = objects.name_columns(reading, rows, columns)
+    first, second = Column.of(rows), Column.of(columns)
     reading.report.counts["rows"] = len(i)
-    return Scored(
+    return Rows(
         Column(first.values, first.codes[i]), Column(second.values, second.codes[j]), values[i, j], "score"
     )
 
 
-def scores_in_object(reading: Reading, source: Any, g: Network, h: Network) -> Scored | Entries:
-    reading.report.format = type(source).__name__
-    if sparse.issparse(source) or isinstance(source, np.ndarray):
+def scores_in_object(reading: Reading, source: Any, networks: Sequence[Network]) -> Rows | Entries:
+    reading.report.format = reading.report.format or type(source).__name__
+    sizes = [network.n_nodes for network in networks]
+    guessing = "columns" not in reading.options
+    if sparse.issparse(source) or (
+        isinstance(source, np.ndarray) and guessing and not _holds_rows(source, sizes)
+    ):
         return objects.matrix_entries(reading, source)
     if objects.is_frame(source):
-        return _scores_in_frame(reading, source, g, h)
-    if objects.is_keyed(source):
+        if guessing and _is_wide(source, networks):
+            values = objects.as_numbers(reading, source)
+            values = np.where(np.isnan(values), _absent(reading), values)
+            return _labelled(reading, source.index.tolist(), source.columns.tolist(), values)
+    elif objects.is_keyed(source):
         source = [row for key, value in source.items() for row in _dict_rows(key, value)]
-    rows = objects.as_rows(reading, source, min(3, h.n_nodes))
-    fits = len(rows) == g.n_nodes and all(isinstance(row, list) and len(row) == h.n_nodes for row in rows)
-    if fits and not any(isinstance(row[0], str) for row in rows):
-        return objects.matrix_entries(reading, rows)
-    first, second, values = ([row[i] for row in objects.as_rows(reading, rows, 3)] for i in range(3))
-    return Scored(*objects.name_columns(reading, first, second), objects.as_numbers(reading, values), "score")
-
-
-def _scores_in_frame(reading: Reading, frame: Any, g: Network, h: Network) -> Scored:
-    header, guessing = [str(heading) for heading in frame.columns], "columns" not in reading.options
-    numeric = [i for i, dtype in enumerate(frame.dtypes) if dtype.kind in "biuf"]
-    nodes_on_top = any((Nodes(network).find(frame.columns.tolist()) >= 0).any() for network in (g, h))
-    unnamed_triples = header == ["0", "1", "2"] and {len(frame), 3} != {g.n_nodes, h.n_nodes}
-    if (
-        guessing
-        and len(numeric) == len(header)
-        and (len(header) > 20 or (nodes_on_top and not unnamed_triples))
-    ):
-        return _labelled(
-            reading, frame.index.tolist(), frame.columns.tolist(), objects.as_numbers(reading, frame)
+    elif not isinstance(source, np.ndarray):
+        source = objects.as_rows(reading, source, min(2, *sizes))
+        fits = len(source) == sizes[0] and all(
+            isinstance(row, list) and len(row) == sizes[1] for row in source
         )
-    names = layout.paired_headings(header) or (0, 1)
-    value = _score_column(reading, header, names, [i for i in numeric if i not in names])
-    first, second, *rest = objects.frame_columns(reading, frame, *value)
-    values = objects.as_numbers(reading, rest[0]) if rest else np.ones(len(first))
-    kind = _kind_by_heading(header[value[0]]) if value and guessing else None
-    return Scored(*objects.name_columns(reading, first, second), values, kind or "score")
+        if guessing and fits and not any(isinstance(row[0], str) for row in source):
+            return objects.matrix_entries(reading, source)
+    table = objects.as_table(reading, source, index=guessing and objects.has_names_in_index(source))
+    format_ = objects.format_of(table)
+    if format_ == "matrix" and table.width == 3 and not table.header and "format" not in reading.options:
+        format_ = reading.report.format = reading.choose("format", "table")
+    return _scores_in_table(format_, table, networks)
+
+
+def _holds_rows(array: Array, sizes: list[int]) -> bool:
+    """Whether an array lists pairs. One with the networks' shape, or whose rows begin alike, is a matrix."""
+    if array.dtype.kind not in "biufc":
+        return (
+            array.dtype.names is not None
+            or (array.ndim == 2 and sorted(array.shape) != sorted(sizes))
+            or array.dtype.kind == "U"
+        )
+    if (
+        array.ndim != 2
+        or array.dtype.kind in "bc"
+        or sorted(array.shape) == sorted(sizes)
+        or not 2 < array.shape[1] <= 20
+    ):
+        return False
+    return not (array[:, :2] % 1).any() and len(np.unique(array[:, :2], axis=0)) > max(1, len(array) / 2)
+
+
+def _is_wide(frame: Any, networks: Sequence[Network]) -> bool:
+    """Whether a DataFrame has a column for each node of one network."""
+    if not all(dtype.kind in "biuf" for dtype in frame.dtypes):
+        return False
+    headings = frame.columns.tolist()
+    numbered = headings == list(range(len(headings))) and len(headings) <= 20
+    if (
+        numbered
+        and not objects.has_names_in_index(frame)
+        and sorted(frame.shape) != sorted(n.n_nodes for n in networks)
+    ):
+        return False
+    return len(headings) > 20 or any((Nodes(network).find(headings) >= 0).any() for network in networks)
 
 
 def _dict_rows(key: Any, value: Any) -> list[tuple[Any, ...]]:
@@ -193,13 +230,13 @@ def _dict_rows(key: Any, value: Any) -> list[tuple[Any, ...]]:
     return [(*key, value) if isinstance(key, tuple) and len(key) == 2 else (key, value)]
 
 
-def as_scores(reading: Reading, content: Scored | Entries) -> Array:
+def as_scores(reading: Reading, content: Rows | Entries) -> Array:
     """Check the values, and turn e-values into scores."""
     values = content.values
     _require_usable(reading, content)
     positive = values[values > 0]
-    kind = content.kind if isinstance(content, Scored) else "score"
-    if isinstance(reading, Document) and "score" not in reading.options and kind != "evalue":
+    kind = content.kind if isinstance(content, Rows) else "score"
+    if "score" not in reading.options and kind != "evalue":
         kind = _guess_kind(reading, positive, kind)
     shown = {"score": "score (larger is better)", "evalue": "evalue (used as -log10 E)"}
     if reading.choose("score", kind or "score", shown.__getitem__) == "score":
@@ -212,7 +249,7 @@ def as_scores(reading: Reading, content: Scored | Entries) -> Array:
     return scores
 
 
-def _require_usable(reading: Reading, content: Scored | Entries) -> None:
+def _require_usable(reading: Reading, content: Rows | Entries) -> None:
     wrong = ~((content.values >= 0) & (content.values < np.inf))
     if not wrong.any():
         return

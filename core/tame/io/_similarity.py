@@ -10,15 +10,11 @@ from scipy import sparse
 from tame._base.network import Network
 from tame._base.report import PREVIEW_ROWS, Report, examples, leave_out, set_preview
 from tame._base.work import Progress
-from tame.io._formats.edges import complete_rows
 from tame.io._formats.matrices import Entries
-from tame.io._join import Nodes, join_pairs
+from tame.io._join import is_unordered, join_pairs, matrix_positions
 from tame.io._scores import as_scores, scores_in_file, scores_in_object
 from tame.io._text.document import Document, Reading, is_file
 from tame.kernels.jit import Array
-
-# Formats that list edges only, so that their nodes are in no order that a matrix could follow.
-_UNORDERED = ("table", "sif", "biogrid", "mitab", "string")
 
 
 @dataclass(frozen=True)
@@ -41,7 +37,8 @@ def read_similarity(
     """Read scores between the nodes of `g` and `h`, keeping the best of repeated pairs.
 
     `source` is a path or an `Upload`; a matrix in the order of the networks' labels; a DataFrame, of
-    ``(g, h, score)`` rows or labelled on both sides; a list of such rows; or a dict keyed by pairs.
+    ``(g, h, score)`` rows or labelled on both sides; a list or an array of such rows; or a dict keyed
+    by pairs. A table may have other columns and species, and need not have scores.
     The other arguments are those of `read_network`.
     """
     shape = g.n_nodes, h.n_nodes
@@ -55,14 +52,13 @@ def read_similarity(
         content = scores_in_file(reading, (g, h))
     else:
         reading = Reading("similarity", "similarity", overrides)
-        content = scores_in_object(reading, source, g, h)
+        content = scores_in_object(reading, source, (g, h))
     scores = as_scores(reading, content)
     reading.tick()
     if isinstance(content, Entries):
         joined, pairs = _place(reading, content, g, h)
     else:
-        rows = complete_rows(reading, content.first, content.second, content.lines)
-        joined, pairs = join_pairs(reading, content.first, content.second, rows, g, h)
+        joined, pairs = join_pairs(reading, content.first, content.second, g, h)
     reading.tick()
     scores, report = scores[joined], reading.report
     first_rows = zip(pairs[:PREVIEW_ROWS], scores, strict=False)
@@ -95,14 +91,17 @@ def _place(reading: Reading, entries: Entries, g: Network, h: Network) -> tuple[
     """Join a matrix that has no names, by its shape."""
     for turned in (False, True):
         height, width = entries.shape[::-1] if turned else entries.shape
-        in_g, in_h = _positions(reading, g, height, entries.base), _positions(reading, h, width, entries.base)
+        in_g, in_h = (
+            matrix_positions(reading, g, height, entries.base),
+            matrix_positions(reading, h, width, entries.base),
+        )
         if in_g is not None and in_h is not None:
             break
     else:
         unordered = [
             n.name
             for n in (g, h)
-            if n.n_nodes in entries.shape and _is_unordered(n) and isinstance(reading, Document)
+            if n.n_nodes in entries.shape and is_unordered(n) and isinstance(reading, Document)
         ]
         raise reading.error(
             f"this matrix is {entries.shape[0]:,} x {entries.shape[1]:,} and has no names. "
@@ -129,21 +128,3 @@ def _place(reading: Reading, entries: Entries, g: Network, h: Network) -> tuple[
     }
     leave_out(reading.report, "an id that is not in its network", np.count_nonzero(~joined))
     return joined, pairs[joined]
-
-
-def _is_unordered(network: Network) -> bool:
-    return network.report is not None and network.report.format in _UNORDERED
-
-
-def _positions(reading: Reading, network: Network, size: int, base: int) -> Array | None:
-    """The node for each of a matrix's `size` rows or columns, or None if the network does not fit."""
-    in_order = np.arange(size, dtype=np.int32) if size == network.n_nodes else None
-    if not isinstance(reading, Document):
-        return in_order
-    # Nodes that are named by numbers are found by name. An edge list lacks those that have no edge.
-    if size == network.n_nodes or (size > network.n_nodes and _is_unordered(network)):
-        for start in (base, 1 - base)[: 1 + (size == network.n_nodes)]:
-            found = Nodes(network).find([str(i + start) for i in range(size)])
-            if np.count_nonzero(found >= 0) == network.n_nodes and network.n_nodes > size / 2:
-                return found
-    return None if _is_unordered(network) else in_order

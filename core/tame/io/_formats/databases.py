@@ -3,11 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tame._base.report import examples
-from tame.io._formats.edges import Edges, edges_from_columns
+from tame.io._formats.edge_list import other_ids
+from tame.io._formats.edges import Edges, below_threshold, edges_from_columns
+from tame.io._text import roles
 from tame.io._text.columns import Column, share_codes
 from tame.io._text.document import Reading
 from tame.io._text.table import Table
@@ -21,9 +24,17 @@ _BIOGRID_IDS = {
     "symbol": ("officialsymbol", 7, 8),
     "uniprot": ("swissprotaccessions", 23, 26),
 }
-# Genetic interaction and its commoner kinds, then colocalisation and functional association.
-_NOT_PHYSICAL = re.compile(r"genetic|MI:(0208|079[4-9]|080[0-2]|093[0-7]|23[6-9]\d|2402|0403|2286)", re.I)
-_PROTEIN = re.compile(r"^-?$|MI:032[679]|MI:0250|\((protein|peptide|gene)\)")
+_BIOGRID_OTHERS = ("refseqaccessions", "synonymn?s")
+# The terms under "phenotype result" (genetic interactions), then colocalisation and proximity, predicted
+# interaction, and the causal and functional ones.
+_NOT_PHYSICAL = re.compile(
+    r"genetic|MI:(0208|079[4-9]|080[0-2]|093[0-7]|127[1-9]|128\d|129[0-5]|236[6-9]|23[7-9]\d|240[0-2]"
+    r"|0403|2364|1110|2286)|\((predicted|causal|(up|down)-regulates)",
+    re.I,
+)
+# For rows of no type: genetic interference and its kinds, and prediction.
+_NOT_PHYSICAL_METHOD = re.compile(r"MI:(0254|0439|044[01]|0063)|\([^)]*(genetic|predict)", re.I)
+_PROTEIN = re.compile(r"^-?$|MI:032[679]|\((protein|peptide)\)")
 _STRING_THRESHOLD = 400  # STRING's own "medium confidence"
 
 
@@ -45,21 +56,41 @@ def read_biogrid(table: Table) -> Edges:
         raise document.error(f"set the ids option to one of {', '.join(_BIOGRID_IDS)}.")
     pair = table.choose_columns(locate(*_BIOGRID_IDS[ids]))[:2]
     tags = [*locate("experimentalsystemtype", 12), *locate("organism(id)?", 15, 16)]
-    (first, second, kind, *taxa), _, lines = table.read([*pair, *tags])
+    kinds = {
+        name: (f"{heading}interactor", usual)
+        for name, (heading, *usual) in _BIOGRID_IDS.items()
+        if name not in (ids, "biogrid")
+    }
+    kinds |= {
+        heading[:6].replace("synony", "synonyms"): (f"{heading}interactor", []) for heading in _BIOGRID_OTHERS
+    }
+    found = {
+        name: [table.find(heading + side) for side in "ab"] if table.header else usual
+        for name, (heading, usual) in kinds.items()
+    }
+    others = {name: [i for i in pair if i is not None and i < table.width] for name, pair in found.items()}
+    others = {name: pair for name, pair in others.items() if len(pair) == 2}
+    score = table.find("score") if table.header else 18
+    weighted = document.options.get("weighted") and score is not None
+    wanted = [*pair, *tags, *(i for pair in others.values() for i in pair)]
+    (first, second, kind, *more), values, lines = table.read(wanted, score if weighted else None, np.nan)
+    taxa, named = more[:2], {name: more[2 * i : 2 * i + 2] for i, name in enumerate(others, 1)}
     first, second = (side.map(lambda cell: cell.partition("|")[0]) for side in (first, second))
     filters = {f"no {ids} id": first.where("-".__eq__) | second.where("-".__eq__)}
     if document.choose("physical", _filtering(document)):
         filters["not physical"] = kind.where(lambda cell: cell.lower() != "physical")
     filters |= _species_filters(document, taxa)
-    return edges_from_columns(document, first, second, lines, filters)
+    edges = edges_from_columns(document, first, second, lines, filters, values if weighted else None, named)
+    return replace(edges, weights_from="the column Score" if weighted else "", evidence=True)
 
 
 def read_mitab(table: Table) -> Edges:
     document = table.document
-    columns, _, lines = table.read([0, 1, 2, 3, 9, 10, 11, 15, 20, 21, 35])
-    ids, others, taxa = columns[:2], columns[2:4], columns[4:6]
-    kind, expansion, *molecules, negative = columns[6:]
-    first, second = _mitab_names(document, ids, others)
+    columns, _, lines = table.read([0, 1, 2, 3, 4, 5, 9, 10, 6, 11, 14, 15, 20, 21, 35])
+    ids, others, aliases, taxa = (columns[i : i + 2] for i in range(0, 8, 2))
+    method, kind, confidence, expansion, *molecules, negative = columns[8:]
+    (first, second), named = _mitab_names(document, ids, others)
+    named["gene name"] = [side.map(_gene_name) for side in aliases]
     filters = {"no partner": first.where("-".__eq__) | second.where("-".__eq__)}
     if _filtering(document):
         filters["negative result"] = negative.where(lambda cell: cell.lower() == "true")
@@ -70,6 +101,10 @@ def read_mitab(table: Table) -> Edges:
         )
     if document.choose("physical", _filtering(document)):
         filters["not physical"] = kind.where(lambda cell: all(map(_NOT_PHYSICAL.search, cell.split("|"))))
+        untyped = kind.where(lambda cell: cell in ("", "-") or "MI:0000" in cell or "MI:0190" in cell)
+        filters["not physical"] |= untyped & method.where(
+            lambda cell: all(map(_NOT_PHYSICAL_METHOD.search, cell.split("|")))
+        )
     taxa = [side.map(lambda cell: ["", *re.findall(r"taxid:(-?\d+)", cell, re.I)][-1]) for side in taxa]
     filters |= _species_filters(document, taxa)
     for word, effect in [("spoke", "makes no triangles"), ("matrix", "makes cliques")]:
@@ -77,10 +112,34 @@ def read_mitab(table: Table) -> Edges:
             document.report.notes.append(
                 f"{count:,} rows come from {word} expansion of complexes, which {effect}."
             )
-    return edges_from_columns(document, first, second, lines, filters)
+    weights, source = _confidence(confidence)
+    filters |= {} if weights is None else below_threshold(document, weights, source)
+    edges = edges_from_columns(document, first, second, lines, filters, weights, named)
+    return replace(edges, weights_from=source, evidence=True)
 
 
-def _mitab_names(document: Reading, ids: Sequence[Column], others: Sequence[Column]) -> list[Column]:
+def _gene_name(cell: str) -> str:
+    match = re.search(r':"?([^|:("]+)"?\(gene name\)', cell)
+    return match[1] if match else ""
+
+
+def _confidence(cells: Column) -> tuple[Array | None, str]:
+    """A cell may hold several kinds of score. IntAct's is taken, or else the commonest."""
+    scores = [
+        dict(re.findall(r'([^|:]+):"?(\d+\.?\d*(?:[eE]-?\d+)?)"?(?=[(|]|$)', cell)) for cell in cells.values
+    ]
+    kinds = Counter(kind for found in scores for kind in found)
+    if not kinds:
+        return None, ""
+    kind = max(kinds, key=lambda kind: ("miscore" in kind, kinds[kind]))
+    return np.array([float(found.get(kind, "nan")) for found in scores])[
+        cells.codes
+    ], f"the confidence {kind}"
+
+
+def _mitab_names(
+    document: Reading, ids: Sequence[Column], others: Sequence[Column]
+) -> tuple[list[Column], dict[str, list[Column]]]:
     """Name each interactor in one namespace, looking at its other ids too, or else keep its first id."""
     interactors = []
     for main, other in zip(ids, others, strict=True):
@@ -106,7 +165,12 @@ def _mitab_names(document: Reading, ids: Sequence[Column], others: Sequence[Colu
         document.report.notes.append(
             f"{len(lacking):,} interactors have no {space} id, and keep their first id."
         )
-    return [side.map(lambda cell: parsed[cell].get(space) or cell.partition("|")[0]) for side in interactors]
+
+    def in_space(name: str) -> list[Column]:
+        return [side.map(lambda cell: parsed[cell].get(name, "")) for side in interactors]
+
+    names = [side.map(lambda cell: parsed[cell].get(space) or cell.partition("|")[0]) for side in interactors]
+    return names, {name: in_space(name) for name, _ in found.most_common(8) if name != space}
 
 
 def _by_namespace(cell: str) -> dict[str, str]:
@@ -126,21 +190,19 @@ def read_string(table: Table) -> Edges:
     columns = table.choose_columns(
         [*table.name_columns(), table.width - 1 if score is None else score], least=2
     )
-    (first, second), values, lines = table.read(columns[:2], [*columns, score or table.width - 1][2])
-    top = 1000 if values.max() > 1 else 1
-
-    def rescale(threshold: float) -> float:
-        return round(threshold * top / (1000 if threshold > 1 else 1), 9)
-
-    default = _STRING_THRESHOLD if _filtering(document) else 0
-    threshold = rescale(document.choose("threshold", default, lambda value: f"{rescale(value):g} of {top}"))
-    document.report.notes.append(
-        f"Scores run from {values.min():g} to {values.max():g}. "
-        "STRING's links are functional associations, not only physical contacts."
+    score = [*columns, score or table.width - 1][2]
+    others = other_ids(table, columns[:2], score)
+    (first, second, *more), values, lines = table.read(
+        [*columns[:2], *(i for pair in others.values() for i in pair)], score
     )
-    return edges_from_columns(
-        document, first, second, lines, {f"score below {threshold:g}": ~(values >= threshold)}
+    source = roles.title(table, score)
+    filters = below_threshold(
+        document, values, source, _STRING_THRESHOLD if _filtering(document) else 0, True
     )
+    document.report.notes.append("STRING's links are functional associations, not only physical contacts.")
+    named = {kind: more[2 * i : 2 * i + 2] for i, kind in enumerate(others)}
+    edges = edges_from_columns(document, first, second, lines, filters, values, named)
+    return replace(edges, weights_from=source, one_way=False, evidence=True)
 
 
 def _filtering(document: Reading) -> bool:

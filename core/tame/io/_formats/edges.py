@@ -1,30 +1,40 @@
 """From rows of two names to a Network and its counts."""
 
-import re
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from tame._base.network import Network
-from tame._base.report import PREVIEW_ROWS, examples, leave_out, set_preview
+from tame._base.report import examples, leave_out
 from tame.io._text.columns import Column, distinct, share_codes
 from tame.io._text.document import Reading
 from tame.kernels.jit import Array
 
-_REWRITTEN = re.compile(
-    r"\d{4}-\d\d-\d\d( 00:00:00)?|\d\d?-(Mar|Sep|Oct|Dec|Feb|Nov|Apr)(-\d+)?|\d\d?/\d\d?/\d{4}"
-    r"|\d([.,]\d+)?[Ee]\+\d+|\d+\.0|\d{1,3}(,\d{3})+|#[A-Z/0]+[!?]|#N/A"
-)
-
 
 @dataclass(frozen=True)
 class Edges:
-    """What a network reader returns: names, and pairs of positions in them, with loops and repeats."""
+    """What a network reader returns: names, and pairs of positions in them, with loops and repeats.
+
+    Attributes
+    ----------
+    weights, weights_from
+        One for each row, NaN where it is missing, and where the reader found them.
+    one_way
+        Whether the rows, or which of them, have a direction. None if the format does not say.
+    evidence
+        Whether repeated rows are evidence for one edge, so that their weights do not add up.
+    others
+        Other ids that the source has for its nodes: for each kind, cells and the node of each.
+    """
 
     labels: Sequence[Hashable]
     ends: Array | Sequence[int]
+    weights: Array | None = None
+    weights_from: str = ""
+    one_way: Array | bool | None = None
+    evidence: bool = False
+    others: Mapping[str, tuple[Column, Array]] = field(default_factory=dict)
 
 
 def edges_from_columns(
@@ -33,8 +43,13 @@ def edges_from_columns(
     second: Column,
     lines: Array | None = None,
     filters: Mapping[str, Array] | None = None,
+    weights: Array | None = None,
+    others: Mapping[str, Sequence[Column]] | None = None,
 ) -> Edges:
-    """Nodes come in the order of their first row. Each filter marks the rows to leave out, by reason."""
+    """Nodes come in the order of their first row. Each filter marks the rows to leave out, by reason.
+
+    `others` has two columns for each other kind of id, one for each end.
+    """
     report = reading.report
     labels, ends = share_codes(first, second)
     report.counts["rows"] = len(ends)
@@ -55,18 +70,30 @@ def edges_from_columns(
     np.minimum.at(seen, ends, np.arange(len(ends)))
     order = np.argsort(seen, kind="stable")
     kept = order[: np.count_nonzero(seen < len(ends))]
-    return Edges([labels[i] for i in kept.tolist()], np.argsort(order).astype(np.int32)[ends])
+    ends = np.argsort(order).astype(np.int32)[ends]
+    named = {}
+    for kind, sides in (others or {}).items():
+        cells, codes = share_codes(*sides)
+        nodes, codes = np.divmod(
+            distinct(ends.astype(np.int64) * len(cells) + codes[keep].ravel()), len(cells)
+        )
+        named[kind] = Column(cells, codes), nodes
+    return Edges(
+        [labels[i] for i in kept.tolist()], ends, None if weights is None else weights[keep], others=named
+    )
 
 
-def complete_rows(reading: Reading, first: Column, second: Column, lines: Array | None) -> Array:
-    """Mark the rows that have both names, and report the others."""
+def complete_rows(
+    reading: Reading, first: Column, second: Column, lines: Array | None, expected: bool = False
+) -> Array:
+    """Mark the rows that have both names, and warn of the others unless they are `expected`."""
     empty = first.where(_is_empty) | second.where(_is_empty)
     if count := np.count_nonzero(empty):
         row = int(empty.argmax())
         place = f"row {row + 1:,}" if lines is None else f"{reading.unit} {lines[row]:,}"
         leave_out(reading.report, "an empty cell", count)
-        reading.report.warnings.append(
-            f"Rows with an empty cell were left out ({count:,}; the first is {place})."
+        (reading.report.notes if expected else reading.report.warnings).append(
+            f"Rows with an empty or missing name were left out ({count:,}; the first is {place})."
         )
     return ~empty
 
@@ -89,32 +116,19 @@ def unique_names(reading: Reading, ids: Sequence[str], names: Sequence[str]) -> 
     ]
 
 
-def build_network(reading: Reading, edges: Edges, name: str) -> Network:
-    ends = np.asarray(edges.ends, np.int32).reshape(-1, 2)
-    reading.tick()
-    network = Network(edges.labels, ends, name)
-    reading.tick()
-    report = network.report = reading.finish()
-    loops = int(np.count_nonzero(ends[:, 0] == ends[:, 1]))
-    report.counts = {"rows": len(ends)} | report.counts
-    report.counts |= {
-        "loops": loops,
-        "repeats": len(ends) - loops - network.n_edges,
-        "nodes": network.n_nodes,
-        "isolated": network.n_nodes - int(np.count_nonzero(np.bincount(network.edges.ravel()))),
-        "edges": network.n_edges,
-        "triangles": network.n_triangles,
-    }
-    labels = network.labels
-    set_preview(report, ["node", "neighbour"], ((labels[i], labels[j]) for i, j in ends[:PREVIEW_ROWS]))
-    if network.n_edges and not network.n_triangles:
-        warning = "There are no triangles, so TAME has no topology to follow."
-        if len(ends) > 20 and not np.isin(ends[:, 0], ends[:, 1]).any():
-            warning += " No name is in both columns: this may be a similarity, pair or group table."
-        report.warnings.append(warning)
-    if odd := [label for label in labels if isinstance(label, str) and _REWRITTEN.fullmatch(label)]:
-        report.warnings.append(
-            f"A program seems to have turned names into dates or numbers ({examples(odd)}), "
-            "as spreadsheets do with SEPT2. They were read as they stand."
-        )
-    return network
+def below_threshold(
+    reading: Reading, values: Array, source: str, default: float | None = None, of_string: bool = False
+) -> dict[str, Array]:
+    """The filter of the threshold option. STRING's scores run to 1 or to 1000: either scale will do."""
+    threshold = reading.options.get("threshold", default)
+    if threshold is None:
+        return {}
+    known = values[np.isfinite(values)]
+    scale = ""
+    if of_string:
+        top = 1000 if known.max(initial=0) > 1 else 1
+        threshold, scale = round(threshold * top / (1000 if threshold > 1 else 1), 9), f" of {top}"
+    reading.choose("threshold", threshold, lambda _: f"{threshold:g}{scale}")
+    span = f", which runs from {known.min():g} to {known.max():g}" if len(known) else ""
+    reading.report.notes.append(f"The threshold applies to {source}{span}.")
+    return {f"{'score' if of_string else 'weight'} below {threshold:g}": ~(values >= threshold)}

@@ -1,113 +1,20 @@
-"""The line-based graph formats: edge lists, SIF, Pajek and LEDA."""
+"""The line-based graph formats: SIF, Pajek and LEDA."""
 
 import re
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from tame._base import limits
-from tame._base.report import examples, shorten
+from tame._base.report import shorten
 from tame.io._formats.edges import Edges, edges_from_columns, unique_names
 from tame.io._text import layout
 from tame.io._text.columns import Codebook, Column, is_number
 from tame.io._text.delimited import TextTable
-from tame.io._text.document import Document, Reading
-from tame.io._text.table import Table
-
-
-def read_edge_list(table: Table, guess: Sequence[int] = ()) -> Edges:
-    document, sample = table.document, table.sample
-    if table.width < 2:
-        raise document.error(
-            f"an edge needs two names on a row, but these have one ({examples(r[0] for r in sample)}). "
-            "If the columns are separated in another way, set the delimiter option."
-        )
-    columns = table.choose_columns(guess or table.name_columns())
-    guessed = "columns" not in document.options
-    if guessed:
-        _refuse_other_layouts(table, columns)
-    weight = columns[2] if len(columns) > 2 else _weight_column(table, columns)
-    filtering = weight is not None and "threshold" in document.options
-    (first, second), values, lines = table.read(columns[:2], weight if filtering else None)
-    two_sided = set(first.values).isdisjoint(second.values) and not layout.paired_headings(table.header)
-    if guessed and two_sided and not guess and (other := layout.columns_sharing_names(sample, columns)):
-        document.report.warnings.append(
-            f"Columns {columns[0] + 1} and {columns[1] + 1} have no name in common, so {other[0] + 1} and "
-            f"{other[1] + 1} were taken as the edges. If that is wrong, set the columns option."
-        )
-        return read_edge_list(table, other)
-    if not table.header and "header" not in document.options:
-        _doubt_first_row(document, first, second)
-    if guessed and table.delimiter == " " and not table.header:
-        _check_names_have_no_spaces(table, max(columns) + 1)
-    table.warn_if_uneven()
-    filters = {}
-    if weight is not None:
-        document.report.notes.append(f"Weights (column {weight + 1}) play no part in the alignment.")
-        threshold = document.choose("threshold", "none")
-        filters = {f"weight below {threshold:g}": ~(values >= threshold)} if filtering else {}
-    return edges_from_columns(document, first, second, lines, filters)
-
-
-def _doubt_first_row(document: Reading, first: Column, second: Column) -> None:
-    """A header of unknown words looks like an edge, but one that touches no other."""
-    names = first[0], second[0]
-    uses = sum(np.count_nonzero(side.where(names.__contains__)) for side in (first, second))
-    if uses == 2 and len(first) > max(20, len(first.values), len(second.values)):
-        document.report.warnings.append(
-            f"The first row ({examples(names)}) was read as an edge, but no other row has either name. "
-            "If it is a header, set the header option."
-        )
-
-
-def _weight_column(table: Table, names: list[int]) -> int | None:
-    others = (i for i in range(1, min(table.width, 50)) if i not in names)
-    numeric = next((i for i in others if layout.is_numeric(table.sample, i)), None)
-    named = table.find(".*(weight|score|confidence)")
-    return numeric if named is None else named
-
-
-def _check_names_have_no_spaces(table: Table, used: int) -> None:
-    way_out = "If names contain spaces, separate the columns with tabs. Otherwise set the columns option."
-    if table.uneven and table.width == 2 and not is_number(table.uneven[1][2]):
-        line, cells = table.uneven
-        raise table.document.error(
-            f"this row has more than two names ({examples(cells, 5)}). {way_out}", line
-        )
-    words = [cell for cell in layout.cells_of(table.sample, used) if cell[0] not in "{#"]
-    if words and not layout.is_numeric(table.sample, used):
-        table.document.report.warnings.append(
-            f"Words after the names were ignored ({examples(words)}). {way_out}"
-        )
-
-
-def _refuse_other_layouts(table: Table, columns: list[int]) -> None:
-    """Tables whose first two columns would make a graph, but the wrong one."""
-    rows, way_out = table.sample, "If it is an edge list, set the columns option."
-    names = set(layout.cells_of(rows, 0) + layout.cells_of(rows, 1))
-    if names and table.width > 2 and len(rows) >= min(table.width, 100) and all(map(is_number, names)):
-        weights = table.width > 3 and layout.has_fractions(rows, columns[1])
-        if (
-            weights
-            or all(re.fullmatch(r"[01]([.,]0*(e.00)?)?", name) for name in names)
-            or len(rows) == table.width > 5
-        ):
-            cause = f"this looks like a matrix without names. Name its rows and columns. {way_out}"
-            raise table.document.error(cause)
-    if len({len(row) for row in rows}) > 2 and len(names.intersection(layout.cells_of(rows, 3))) > 1:
-        raise table.document.error(f"this looks like an adjacency list. Write one edge a row. {way_out}")
-    second = layout.cells_of(rows, 1)
-    if layout.has_fractions(rows, 1) and columns[1] == 1 and not layout.is_numeric(rows, 0):
-        raise table.document.error(f"column 2 holds numbers ({examples(second)}), not names. {way_out}")
-    if {cell.upper() for cell in layout.cells_of(rows, columns[1])} == {"TRUE", "FALSE"}:
-        raise table.document.error(f"this looks like a matrix of TRUE and FALSE. Write 1 and 0. {way_out}")
-    top = table.header or rows[0]
-    if "shared interaction" in top and not layout.paired_headings(top):
-        raise table.document.error(
-            f"this is Cytoscape's table of edge attributes. Export the network as GraphML or SIF. {way_out}"
-        )
+from tame.io._text.document import Document
 
 
 def read_sif(document: Document) -> Edges:
@@ -115,7 +22,12 @@ def read_sif(document: Document) -> Edges:
     document.report.filters.clear()  # made while the file was taken for a table
     for option in ("skip", "header"):
         document.report.guesses.pop(option, None)
-    table = TextTable(document, "\t" if tabs else None, plain=True)
+    # Only tabs or blanks separate, unless a spreadsheet saved it with commas.
+    lines = [line.split() for line in document.head.split("\n")[:300]]
+    blanks = (
+        sum(len(cells) > 2 and not set(cells[1]) & set(",;") for cells in lines) > sum(map(bool, lines)) / 2
+    )
+    table = TextTable(document, "\t" if tabs else " " if blanks else None, plain=True)
     nodes, kinds = Codebook(), Codebook()
     ends, types, alone = array("i"), array("i"), []
     for line, row in table.rows():
@@ -137,12 +49,12 @@ def read_sif(document: Document) -> Edges:
     filters = {"another type": kind.where(lambda name: wanted != ["all"] and name not in wanted)}
     first, second = (Column(list(nodes), np.array(ends[side::2], np.int32)) for side in (0, 1))
     edges = edges_from_columns(document, first, second, filters=filters)
-    return Edges(list(dict.fromkeys([*edges.labels, *alone])), edges.ends)
+    return replace(edges, labels=list(dict.fromkeys([*edges.labels, *alone])))
 
 
 def read_pajek(document: Document) -> Edges:
     names: list[str] = []
-    section, ends, matrix_row = "", array("i"), 0
+    section, ends, weights, one_way, matrix_row = "", array("i"), array("d"), array("b"), 0
     for line, text in document.lines("%#"):
         cells = text.split()
         if text[0] == "*":
@@ -169,15 +81,29 @@ def read_pajek(document: Document) -> Edges:
                     "this *Matrix is not a square block of numbers. Save it as *Edges.", line
                 )
             for column, cell in enumerate(cells):
-                ends.extend((matrix_row, column) if cell.strip("0.,") else ())
+                if weight := _number(cell):
+                    ends.extend((matrix_row, column))
+                    weights.append(weight)
             matrix_row += 1
         else:
-            cells = cells if section.endswith("list") else [*cells, ""][:2]
+            listing = section.endswith("list")
+            weight = _number(cells[2]) if not listing and len(cells) > 2 and is_number(cells[2]) else 1
+            cells = cells if listing else [*cells, ""][:2]
             source, *targets = (_position(document, cell.lstrip("-"), len(names), line) for cell in cells)
             for target in targets:
                 ends.extend((source, target))
-        document.limit(len(ends) // 2, limits.MAX_ROWS, "rows")
-    return Edges(unique_names(document, [str(i + 1) for i in range(len(names))], names), ends)
+                weights.append(weight)
+        one_way.extend([not section.startswith("edges")] * (len(weights) - len(one_way)))
+        document.limit(len(weights), limits.MAX_ROWS, "rows")
+    labels = unique_names(document, [str(i + 1) for i in range(len(names))], names)
+    return Edges(labels, ends, np.array(weights), "the lines' values", np.array(one_way, bool))
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return np.nan
 
 
 def read_leda(document: Document) -> Edges:
@@ -191,7 +117,8 @@ def read_leda(document: Document) -> Edges:
             raise document.error(f"the file ends after {found:,} of its {count:,} {what}. It may be cut off.")
 
     *_, (line, text) = take(4, "opening lines")
-    if text in ("-1", "-2"):  # old files do not say whether they are directed
+    one_way = {"-1": True, "-2": False}.get(text)
+    if one_way is not None:  # old files do not say whether they are directed
         ((line, text),) = take(1, "counts")
     names = []
     for line, text in take(_node_count(document, text, line), "nodes"):  # noqa: B020
@@ -199,12 +126,17 @@ def read_leda(document: Document) -> Edges:
             raise document.error(f"expected a node such as |{{name}}|, but found {shorten(text)!r}.", line)
         names.append(text[2:-2].strip())
     ((line, text),) = take(1, "counts")
-    ends = array("i")
+    ends, weights = array("i"), array("d")
     for line, text in take(_count(document, text, line, limits.MAX_ROWS, "edges"), "edges"):  # noqa: B020
         ends.extend(_position(document, cell, len(names), line) for cell in [*text.split(), ""][:2])
+        weights.append(_number(text.partition("|{")[2].removesuffix("}|")))
     for line, _ in lines:
         raise document.error(f"there are more edges than the {len(ends) // 2:,} declared.", line)
-    return Edges(unique_names(document, [str(i + 1) for i in range(len(names))], names), ends)
+    labels = unique_names(document, [str(i + 1) for i in range(len(names))], names)
+    labelled = np.isfinite(weights).any() and np.any(weights)
+    return Edges(
+        labels, ends, np.array(weights) if labelled else None, "the edges' labels" * bool(labelled), one_way
+    )
 
 
 def _count(document: Document, text: str, line: int, limit: int, what: str) -> int:

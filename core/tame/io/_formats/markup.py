@@ -5,72 +5,28 @@ NetworkX refuses real files of both: repeated edges, undeclared nodes, a missing
 
 import html
 import re
-from array import array
-from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
 from xml.parsers import expat
 
 from tame._base import limits
 from tame._base.errors import InputError
-from tame._base.report import examples, shorten
-from tame.io._formats.edges import Edges, unique_names
-from tame.io._text.columns import Codebook
+from tame._base.report import shorten
+from tame.io._formats.attributes import Graph
+from tame.io._formats.edges import Edges
 from tame.io._text.document import Document
 
-_NAMES = ("name", "shared name", "shared_name", "label")
 # A closing bracket, a comment, a key with its value or opening bracket, or else a mistake.
 _GML_ITEM = re.compile(r'\s*+(?:(\])|#.*|([^\s\[\]"]++)\s*+(\[|"[^"]*+"|[^\s\[\]"]++)|(\S+)|\Z)')
 _ENTITY = re.compile(r"&#?\w{1,8};")
 _UNCLOSED = "The file ends before the graph is closed. If it is a download, it may be cut off."
 
 
-class _Graph:
-    """Collects nodes, with the attributes that could name them, and edges between their ids."""
-
-    def __init__(self, document: Document) -> None:
-        self.document = document
-        self.ids, self.ends = Codebook(), array("i")
-        self.declared: set[int] = set()
-        self.attributes: dict[str, dict[int, str]] = defaultdict(dict)
-        self.wanted = {*_NAMES, document.options.get("ids", "").lower()}
-        self.graphs = 0
-
-    def add_node(self, id_: str) -> int:
-        node = self.ids[id_]
-        self.declared.add(node)
-        self.document.limit(len(self.ids), limits.MAX_NODES, "nodes")
-        return node
-
-    def set(self, node: int, attribute: str, value: str) -> None:
-        values = self.attributes[attribute.lower()]
-        if attribute.lower() in self.wanted and value.strip():
-            values[node] = value.strip()
-
-    def add_edge(self, source: str, target: str) -> None:
-        self.ends.extend((self.ids[source], self.ids[target]))
-        self.document.limit(len(self.ids), limits.MAX_NODES, "nodes")
-        self.document.limit(len(self.ends) // 2, limits.MAX_ROWS, "rows")
-
-    def finish(self) -> Edges:
-        document, ids = self.document, list(self.ids)
-        if self.graphs > 1:
-            raise document.error(f"there are {self.graphs} graphs in this file. Save one alone.")
-        # An attribute with few different values is a category, not a name.
-        usable = (n for n in _NAMES if len(set(self.attributes.get(n, {}).values())) > len(self.declared) / 2)
-        attribute = document.choose("ids", next(usable, "id")).lower()
-        if attribute != "id" and attribute not in self.attributes:
-            raise document.error(f"set the ids option to one of {examples(['id', *self.attributes], 20)}.")
-        if self.declared and (undeclared := len(ids) - len(self.declared)):
-            document.report.warnings.append(
-                f"Edges name nodes that are not declared ({undeclared:,}); they were added."
-            )
-        names = self.attributes.get(attribute, {})
-        return Edges(unique_names(document, ids, [names.get(i, "") for i in range(len(ids))]), self.ends)
-
-
 def read_gml(document: Document) -> Edges:
-    graph, text = _Graph(document), document.text()
+    graph, text = Graph(document), document.text()
     path: list[str] = []
     fields: dict[str, str] = {}
+    directed = False
 
     def error(cause: str) -> InputError:
         return document.error(cause, text.count("\n", 0, match.end()) + 1)
@@ -83,6 +39,8 @@ def read_gml(document: Document) -> Edges:
             path.append(key.lower())
             document.limit(len(path), limits.MAX_NESTING, "levels of nesting")
             graph.graphs += path == ["graph"]
+        elif value and len(path) == 1 and key.lower() == "directed":
+            directed = value.strip('"') == "1"
         elif value and len(path) == 2:
             value = value.strip('"')
             fields[key.lower()] = (
@@ -100,21 +58,19 @@ def read_gml(document: Document) -> Edges:
             raise error(f"did not expect {shorten(closing or stray)!r}. Check the quotes and brackets.")
     if path:
         document.report.warnings.append(_UNCLOSED)
-    return graph.finish()
+    return replace(graph.finish(), one_way=directed)
 
 
-def _add_gml_block(graph: _Graph, kind: str, fields: dict[str, str]) -> None:
+def _add_gml_block(graph: Graph, kind: str, fields: dict[str, str]) -> None:
     if kind == "edge":
-        graph.add_edge(fields["source"], fields["target"])
+        graph.add_edge(fields["source"], fields["target"], False, fields)
     elif kind == "node":
-        node = graph.add_node(
-            fields["label"] if fields.keys() & {"id", "label"} == {"label"} else fields["id"]
+        graph.add_node(
+            fields["label"] if fields.keys() & {"id", "label"} == {"label"} else fields["id"], fields
         )
-        for attribute, value in fields.items():
-            graph.set(node, attribute, value)
 
 
-class _GraphML(_Graph):
+class _GraphML(Graph):
     """Handlers for expat, which streams."""
 
     def __init__(self, document: Document) -> None:
@@ -122,6 +78,7 @@ class _GraphML(_Graph):
         self.keys: dict[str, str] = {}
         self.open: list[tuple[str, int | str | None]] = []  # each element, with its node or its attribute
         self.text: list[str] = []
+        self.directed, self.last_key = False, ""
         self.parser = expat.ParserCreate("utf-8")
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self.start
@@ -137,11 +94,14 @@ class _GraphML(_Graph):
         holds: int | str | None = None
         try:
             if tag == "edge":
-                self.add_edge(values["source"].strip(), values["target"].strip())
+                one_way = values.get("directed", str(self.directed)).lower() in ("true", "1")
+                holds = self.add_edge(values["source"].strip(), values["target"].strip(), one_way)
+            elif tag == "graph":
+                self.directed = values.get("edgedefault") == "directed"
             elif tag == "node":
                 holds = self.add_node(values["id"].strip())
             elif tag == "key":
-                self.keys[values["id"]] = values.get("attr.name", values["id"])
+                self.keys[values["id"]] = self.last_key = values.get("attr.name", values["id"])
             elif tag == "data":
                 holds = self.keys.get(values["key"], values["key"])
         except KeyError as missing:
@@ -158,13 +118,15 @@ class _GraphML(_Graph):
         self.text.clear()
 
     def end(self, _: str) -> None:
-        attribute = self.open.pop()[1]
-        if isinstance(attribute, str):
-            node = next(
-                (holds for tag, holds in reversed(self.open) if tag in ("node", "edge", "graph")), None
-            )
-            if isinstance(node, int):
-                self.set(node, attribute, "".join(self.text))
+        (closed, attribute), text = self.open.pop(), "".join(self.text)
+        if closed == "default":
+            with suppress(ValueError):
+                self.defaults[self.last_key.lower()] = float(text)
+        elif isinstance(attribute, str):
+            owners = (owner for owner in reversed(self.open) if owner[0] in ("node", "edge", "graph"))
+            tag, owner = next(owners, ("", None))
+            if isinstance(owner, int):
+                (self.set if tag == "node" else self.measure)(owner, attribute, text)
         self.text.clear()
 
 

@@ -1,15 +1,17 @@
-"""Matrices in files: .smat, Matrix Market, and dense tables with names on both sides."""
+"""Matrices in files: .smat, Matrix Market, and dense tables."""
 
 import io
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from tame._base import limits
 from tame._base.report import shorten
+from tame.io._text import layout
 from tame.io._text.columns import NumberReader
-from tame.io._text.document import Document
+from tame.io._text.document import Document, Reading
 from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
@@ -57,13 +59,25 @@ def read_mtx(document: Document) -> Entries:
     return _entries(document, body, (height, width), 1, symmetric)
 
 
-def read_dense(table: Table, missing: float) -> tuple[list[str], list[str], Array]:
-    """Row names, column names and the numbers."""
+def read_dense(table: Table, missing: float) -> tuple[list[Any], list[Any], Array] | Entries:
+    """Row names, column names and the numbers; or only the entries, if there are no names."""
     document = table.document
-    if not table.header:
-        raise document.error(
-            "a matrix needs names in its first row. If they are there, set the header option."
-        )
+    if not table.header and table.width > 3 and layout.is_numbering(table.sample[0]):
+        table.take_header()
+    if not table.header or (layout.is_numbering(table.header) and len(table.header) == table.width):
+        if not layout.is_numeric(table.sample, 0):
+            raise document.error(
+                "a matrix needs names in its first row. If they are there, set the header option."
+            )
+        values = []
+        for line, cells in table.rows():
+            if len(cells) < table.width or any(cells[table.width :]):
+                raise document.error(
+                    f"this row has {len(cells):,} values, but most have {table.width:,}.", line
+                )
+            values.append(table.numbers(cells[: table.width], [line] * table.width, missing))
+            document.limit(len(values) * table.width, limits.MAX_ROWS, "cells")
+        return _nameless(document, np.array(values), missing, 0)
     header = table.header if len(table.header) == table.width - 1 else table.header[1:]
     while header and not header[-1]:
         header = header[:-1]
@@ -76,7 +90,15 @@ def read_dense(table: Table, missing: float) -> tuple[list[str], list[str], Arra
         document.limit(len(rows) * len(header), limits.MAX_ROWS, "cells")
     if not rows or not header:
         raise document.error("the matrix has names, but no values.")
+    if header[0] == "V1" and layout.is_numbering(header) and layout.is_numbering(list(map(str, names))):
+        return _nameless(document, np.array(rows), missing, 1)  # as R writes one
     return names, header, np.array(rows)
+
+
+def _nameless(reading: Reading, values: Array, missing: float, base: int) -> Entries:
+    rows, columns = np.nonzero(values != missing)
+    reading.report.counts["rows"] = len(rows)
+    return Entries((len(values), values.shape[1]), rows, columns, values[rows, columns], base)
 
 
 def _read_sizes(document: Document, text: str, line: int, count: int) -> list[int]:

@@ -11,8 +11,10 @@ from scipy import sparse
 from tame.io._formats.matrices import Entries
 from tame.io._text import layout
 from tame.io._text.columns import Column, NumberReader
-from tame.io._text.document import Reading
-from tame.io._text.table import SAMPLE_ROWS, Table, choose_columns
+from tame.io._text.delimited import TextTable
+from tame.io._text.detect import open_as, settle, table_format
+from tame.io._text.document import Document, Reading, is_file
+from tame.io._text.table import SAMPLE_ROWS, Table
 from tame.kernels.jit import Array
 
 
@@ -52,6 +54,9 @@ class HeldTable(Table):
             [_cells(self.columns[i]) if i < self.width else [""] * count for i in columns],
         )
 
+    def as_text(self) -> None:
+        self.columns = [list(map(str, _cells(column))) for column in self.columns]
+
     def take_header(self) -> list[str]:
         self.header, self.sample = self.sample[0], self.sample[1:]
         self.columns = [column[1:] for column in self.columns]
@@ -84,6 +89,8 @@ def as_table(reading: Reading, source: Any, least: int = 2, index: bool = False)
         if index:
             parts.insert(0, ("", source.index))
             header = [] if header == list(range(len(header))) else [source.index.name or "", *header]
+        if all(isinstance(name, tuple) for name in header) and header:  # two header rows
+            header = [name[-1] for name in source.columns]
         if len(parts) < least:
             raise reading.error(f"the DataFrame needs {least} columns or more.")
         plain = [isinstance(part.dtype, np.dtype) and part.dtype.kind in "biuf" for _, part in parts]
@@ -95,43 +102,63 @@ def as_table(reading: Reading, source: Any, least: int = 2, index: bool = False)
     if isinstance(source, np.ndarray) and source.dtype.names and source.ndim == 1:
         return HeldTable(reading, [source[name] for name in source.dtype.names], source.dtype.names)
     if isinstance(source, np.ndarray) and source.ndim == 2 and source.shape[1] >= least:
-        return HeldTable(reading, list(np.asarray(source).T))
+        return _with_header(HeldTable(reading, list(np.asarray(source).T)))
     if is_keyed(source):
         several = (list, set, Mapping, np.ndarray)
-        source = [(k, one) for k, v in source.items() for one in (v if isinstance(v, several) else [v])]
+        rows = [(k, one) for k, v in source.items() for one in (v if isinstance(v, several) else [v])]
+        return HeldTable(reading, list(zip(*rows, strict=True)))
     rows = as_rows(reading, source, least)
-    return HeldTable(reading, list(zip_longest(*rows)), getattr(rows[0], "_fields", ()) if rows else ())
+    return _with_header(
+        HeldTable(reading, list(zip_longest(*rows)), getattr(rows[0], "_fields", ()) if rows else ())
+    )
 
 
-def frame_columns(reading: Reading, frame: Any, *more: int) -> list[list[Any]]:
-    """A DataFrame's two columns of names, then the columns `more`, with None where a cell is missing."""
-    header = [str(heading) for heading in frame.columns]
-    if len(header) < 2:
-        raise reading.error("the DataFrame needs two columns of names.")
-    guess = [*(layout.paired_headings(header) or (0, 1)), *more]
-    chosen = [frame.iloc[:, i] for i in choose_columns(reading, header, len(header), guess, least=2)]
-    return [column.astype(object).where(column.notna(), None).tolist() for column in chosen]
+def _with_header(table: HeldTable) -> HeldTable:
+    """Rows that came from a file, by way of the csv module, may still have their header."""
+    top, *below = table.sample
+    texts = all(isinstance(column[0], str) for column in table.columns)
+    by_words = table.document.report.kind == "network" and layout.names_columns(top, below)
+    guess = (
+        texts
+        and len(below) > 1
+        and (
+            by_words
+            or (
+                table.width > 2 and (layout.names_columns(top, below) or layout.differs_from_data(top, below))
+            )
+        )
+    )
+    if below and not table.header and table.document.options.get("header", guess):
+        table.take_header()
+    elif "header" in table.document.options:
+        table.document.choose("header", False)
+    return table
 
 
-def pair_columns(reading: Reading, source: Any) -> tuple[Column, Column]:
-    """Two columns from a DataFrame, a list of pairs, or a dict of partners or of lists of them."""
-    if is_frame(source):
-        first, second = frame_columns(reading, source)[:2]
-        return name_columns(reading, first, second)
-    if is_keyed(source):
-        several = (list, set, Mapping, np.ndarray)
-        source = [(k, one) for k, v in source.items() for one in (v if isinstance(v, several) else [v])]
-    rows = as_rows(reading, source, 2)
-    return name_columns(reading, [row[0] for row in rows], [row[1] for row in rows])
+def open_table(source: Any, kind: str, overrides: dict[str, Any], *hooks: Any) -> Table:
+    """A file or an object of a kind that has no format but the plain table."""
+    if not is_file(source):
+        return as_table(Reading(kind, kind, overrides), source, index=has_names_in_index(source))
+    document = Document(source, kind, overrides, *hooks)
+    if document.array is not None:
+        return as_table(document, document.array)
+    return open_as(document)[1] or TextTable(document)
 
 
-def name_columns(reading: Reading, first: Iterable[Any], second: Iterable[Any]) -> tuple[Column, Column]:
-    try:
-        columns = Column.of(first), Column.of(second)
-    except TypeError as error:
-        raise reading.error(f"a node's name must be hashable ({error}).") from None
-    reading.report.counts["rows"] = len(columns[0])
-    return columns
+def has_names_in_index(source: Any) -> bool:
+    return (
+        is_frame(source)
+        and source.index.nlevels == 1
+        and (source.index.dtype.kind not in "iu" or bool(source.index.name))
+    )
+
+
+def format_of(table: HeldTable) -> str:
+    """The format that a file of these rows would have. A database's own is read as text, as its file is."""
+    name = table.document.options.get("format") or (table_format(table) if table.width > 2 else "table")
+    if name in ("biogrid", "mitab", "gaf", "gene2go"):
+        table.as_text()
+    return settle(table.document, name)
 
 
 def as_rows(reading: Reading, source: Any, width: int) -> list[Any]:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 Row = tuple[int, list[str]]  # a line's number and its cells
 
 _LINES_IN_A_CELL = 50
+_BARE_IN_R = re.compile(r"|NA|NaN|TRUE|FALSE|-?Inf|[-+\d.,e]+")
 
 
 class Splitter:
@@ -16,6 +17,7 @@ class Splitter:
 
     def __init__(self, delimiter: str, quote: str, comments: str) -> None:
         self.delimiter, self.quote, self.comments = delimiter, quote, comments
+        self.bare_na = False  # R quotes every name, so that an NA without quotes is a missing one
         mark = r"\s" if delimiter == " " else re.escape(delimiter)
         end = rf"(?:{mark}{'+' * (delimiter == ' ')}|$)"
         inside = f"(?:[^{quote}]|{quote}{quote})*+"
@@ -25,14 +27,23 @@ class Splitter:
 
     def cells(self, line: str) -> list[str]:
         quote = self.quote
-        if quote not in line:
+        if quote not in line and not self.bare_na:
             return line.split() if self.delimiter == " " else [*map(str.strip, line.split(self.delimiter))]
+        found = self._cell.findall(line)
+        if self.delimiter == " ":
+            found = [cell for cell in found if any(map(str.strip, cell))]
         cells = [
-            (bare or inner.replace(2 * quote, quote)).strip() for inner, bare in self._cell.findall(line)
+            "" if self.bare_na and bare.strip() == "NA" else (bare or inner.replace(2 * quote, quote)).strip()
+            for inner, bare in found
         ]
         if self.delimiter == " ":
-            return [cell for cell in cells if cell]
+            return cells
         return cells if line.endswith(self.delimiter) else cells[:-1]
+
+    def quotes_all_names(self, lines: list[str]) -> bool:
+        """Whether the lines are as R writes them: only numbers and its own words are without quotes."""
+        bare = (cell.strip() for line in lines for _, cell in self._cell.findall(line))
+        return lines[0].startswith('"') and all(map(_BARE_IN_R.fullmatch, bare))
 
     def rows(self, lines: list[tuple[int, str]]) -> Iterator[Row]:
         """Leave out comments and blank rows, and join the lines of a quoted cell."""
@@ -54,7 +65,7 @@ class Splitter:
         Most blocks are tidy, and this is several times quicker.
         """
         mark, step, count = self.delimiter, width + 1, text.count("\n")
-        if width < 2 or (mark == " " and "\t" in text):
+        if width < 2 or (mark == " " and "\t" in text) or (self.bare_na and re.search(r"\bNA\b", text)):
             return None
         spread = self._unquoted(text.replace("\n", f"{mark}\n{mark}"))
         cells = spread.split(mark) if spread else []

@@ -55,6 +55,19 @@ class Column:
         mapped = Column.of(map(function, self.values))
         return Column(mapped.values, mapped.codes[self.codes])
 
+    def take(self, rows: Array) -> "Column":
+        """Some of the rows, with only their values."""
+        used, codes = np.unique(self.codes[rows], return_inverse=True)
+        return Column([self.values[i] for i in used.tolist()], codes)
+
+    def spread(self, lists: Sequence[Sequence[Hashable]]) -> tuple["Column", Array]:
+        """With a list for each value: a row for each of its items, and the row that it came from."""
+        sizes = np.array([len(items) for items in lists], np.int64)
+        items, counts = Column.of(item for items in lists for item in items), sizes[self.codes]
+        shift = (np.cumsum(sizes) - sizes)[self.codes] - (np.cumsum(counts) - counts)
+        places = np.repeat(shift, counts) + np.arange(counts.sum())
+        return Column(items.values, items.codes[places]), np.repeat(np.arange(len(self)), counts)
+
     def where(self, test: Callable[[Any], object]) -> Array:
         return np.array([bool(test(value)) for value in self.values], bool)[self.codes]
 

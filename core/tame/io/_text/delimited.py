@@ -1,7 +1,7 @@
 """From text to rows and columns: the layer that every delimited format shares."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from tame._base.report import examples, shorten
 from tame.io._text import layout
@@ -15,13 +15,16 @@ _SAMPLE_CHARACTERS = 1_000_000
 # Comments and Excel's sep=; at the top. A quoted name that starts with # is data.
 _PREAMBLE = re.compile(r'[#!%]|//|"?sep=.?"?$|"#[^"]*"?$')
 # Headers that databases write as if they were comments. They count even below a title.
-_MARKED_HEADER = re.compile(r'"?#\s*(BioGRID.?Interaction|node1\W+node2|uidA|ID\(s\)|tax_id\W+GeneID)', re.I)
+_MARKED_HEADER = re.compile(
+    r'"?#\s*(BioGRID.?Interaction|node1\W+node2|uidA|ID\(s\)|tax_id\W+GeneID|string_protein_id)', re.I
+)
 
 
 class TextTable(Table):
     """A delimited file, read as a stream."""
 
     document: Document
+    passes_over: Callable[[str], bool] | None = None  # says of a block of text that no row of it is wanted
 
     def __init__(self, document: Document, delimiter: str | None = None, plain: bool = False) -> None:
         """`plain` is for formats that have neither a title nor a header."""
@@ -38,6 +41,9 @@ class TextTable(Table):
             names = {mark: name for name, mark in DELIMITERS.items()}
             self.delimiter = DELIMITERS[document.choose("delimiter", names[guess])]
         self._splitter = Splitter(self.delimiter, quote, comments)
+        self._splitter.bare_na = not document.is_workbook and self._splitter.quotes_all_names(
+            [line for _, line in lines]
+        )
         self.numbers = NumberReader(document, self.delimiter)
         rows = list(self._splitter.rows(lines))
         if rows and not plain:
@@ -48,7 +54,8 @@ class TextTable(Table):
         self.sample = [cells for _, cells in rows]
         self.width = layout.usual_width(self.sample)
         self._top_row = list(self.header)
-        if self.width == len(self.header) + 1 > 2 and layout.has_row_names(self.sample):
+        numbered = self._splitter.bare_na and re.match(r'"\d+"\W+\d', lines[-1][1])
+        if self.width == len(self.header) + 1 > 2 and (numbered or layout.has_row_names(self.sample)):
             self.header.insert(0, "")  # R writes no heading above its row names
 
     def rows(self) -> Iterator[Row]:
@@ -59,6 +66,8 @@ class TextTable(Table):
         """Line numbers and the wanted columns, a block at a time. Cells that a row lacks are empty."""
         step = self.width + 1
         for first, text in self._blocks():
+            if self.passes_over and self.passes_over(text):
+                continue
             cells = self._splitter.tidy_block(text, self.width)
             if cells and not (self.header and self.header[0] in cells[::step]):
                 count = (len(cells) + 1) // step

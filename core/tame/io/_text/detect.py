@@ -1,13 +1,15 @@
 """Recognise a format by its content. The file's name only settles doubts."""
 
 import re
-from typing import Any
 
-from tame.io._text import layout
+import numpy as np
+
+from tame.io._text import layout, roles
 from tame.io._text.columns import MISSING, is_number
 from tame.io._text.delimited import TextTable
-from tame.io._text.document import Document
+from tame.io._text.document import Document, Reading
 from tame.io._text.options import FORMATS
+from tame.io._text.table import SAMPLE_ROWS, Table
 
 _SIGNATURES = {
     "mtx": r"%%?MatrixMarket",
@@ -15,6 +17,7 @@ _SIGNATURES = {
     "pajek": r"([%#].*\n\s*)*+\*(network|vertices)\b",
     "graphml": r"(?=<)(?s:.*?)<(\w+:)?graphml\b",
     "gml": r"((#|creator\b|version\b|comment\b).*\n\s*)*+(creator\s+\"[^\"]*\"\s*)?graph\s*\[",
+    "json": r"(?=\{\s*\"|\[\s*\{)(?s:.*?)\"(metaData|CXVersion|elements|nodes|edges|data)\"\s*:",
     "gct": r"\"?#1\.[23]\"?[\s,;]*\n",
     "gaf": r"(!.*\n\s*)*?!\s*gaf-version",
     "blast": r"# (T?BLAST[NPX]|PSIBLAST|DIAMOND|Fields:)",
@@ -23,9 +26,7 @@ _EXPORT = "Export the network as GraphML, SIF or an edge list"
 _OTHERS = {
     r"(?=<)(?s:.*?)<gexf": f"GEXF (Gephi). {_EXPORT}",
     r"(?=<)(?s:.*?)(xgmml|<graph\b)": f"XGMML. {_EXPORT}",
-    r"\[\s*\{(?s:.*?)\"(numberVerification|metaData|CXVersion|nodes)\"": f"CX (NDEx, Cytoscape). {_EXPORT}",
-    r"\{(?s:.*?)\"elements\"\s*:": f"Cytoscape.js JSON. {_EXPORT}",
-    r"\{\s*\"|\[\s*[\[{]": f"JSON. {_EXPORT}",
+    r"\{\s*\"|\[\s*[\[{]": f"JSON, but not CX, CX2 or Cytoscape.js. {_EXPORT}",
     r"(?=<)(?s:.*?)<entrySet": "PSI-MI XML. Download the PSI-MITAB version",
     r"(?=<)(?s:.*?)<(rdf:RDF|sbml|pathway)\b": f"a pathway in BioPAX, SBML or KGML. {_EXPORT}",
     r"(?=<)(?s:.*?)<BlastOutput|T?BLAST[NPX] \d": "a BLAST report. Run BLAST with -outfmt 6",
@@ -59,16 +60,20 @@ def detect(document: Document) -> tuple[str, TextTable | None]:
     if _is_smat(document):
         return "smat", None
     table = TextTable(document)
-    return _table_format(table), table
+    return table_format(table), table
 
 
 def open_as(document: Document) -> tuple[str, TextTable | None]:
     """Like `detect`, but records the format, and refuses one that holds another kind of data."""
     name, table = detect(document)
+    return settle(document, name, table is not None), table
+
+
+def settle(document: Reading, name: str, by_looks: bool = True) -> str:
     kind = document.report.kind
     if name not in FORMATS[kind]:
         # These three are told by their looks alone, which another kind of table may share.
-        if table and name in ("sif", "matrix", "blast") and (kind, name) not in _MIX_UPS:
+        if by_looks and name in ("sif", "matrix", "blast") and (kind, name) not in _MIX_UPS:
             name = "table"
         else:
             holds = next(other for other, names in FORMATS.items() if name in names)
@@ -77,13 +82,7 @@ def open_as(document: Document) -> tuple[str, TextTable | None]:
                 "Check the order of the files, or set the format option."
             )
     document.report.format = document.choose("format", name)
-    return name, table
-
-
-def open_table(source: Any, kind: str, overrides: dict[str, Any], *hooks: Any) -> TextTable:
-    """A file of a kind that has no format but the plain table."""
-    document = Document(source, kind, overrides, *hooks)
-    return open_as(document)[1] or TextTable(document)
+    return document.report.format
 
 
 def _is_smat(document: Document) -> bool:
@@ -103,7 +102,7 @@ def _is_smat(document: Document) -> bool:
     return len(entries) >= 20 or count == sum(1 for _ in document.lines("#%")) - 1
 
 
-def _table_format(table: TextTable) -> str:
+def table_format(table: Table) -> str:
     sample = table.sample
     if table.find("biogridinteractionid") is not None or any(
         row[12:13] in (["physical"], ["genetic"]) and len(row) >= 24 for row in sample
@@ -117,6 +116,8 @@ def _table_format(table: TextTable) -> str:
         return "gaf"
     if any(len(row) >= 8 and row[2].startswith("GO:") and (row[0] + row[1]).isdigit() for row in sample):
         return "gene2go"
+    if is_nameless(table):
+        return "matrix"
     if _is_blast(table):
         return "blast"
     if _is_matrix(table):
@@ -124,7 +125,7 @@ def _table_format(table: TextTable) -> str:
     return "sif" if "columns" not in table.document.options and _is_sif(table) else "table"
 
 
-def _is_blast(table: TextTable) -> bool:
+def _is_blast(table: Table) -> bool:
     """Whether the first twelve columns are BLAST's standard ones."""
     rows = [row for row in table.sample if len(row) >= 12]
     if not rows or (layout.is_numeric(rows, 1) and table.header and table.find("evalue") is None):
@@ -136,10 +137,45 @@ def _is_blast(table: TextTable) -> bool:
         return False
     # In a custom order, columns 11 and 12 may be other than the e-value and the bit score.
     evalues = any(re.fullmatch(r"0|\d[.,]\d+|.*[eE]-\d+", row[10]) for row in rows)
-    return evalues and not any("e-" in row[11].lower() for row in rows)
+    if not evalues or any("e-" in row[11].lower() for row in rows):
+        return False
+    last, *later = (roles.bit_score_evidence(table, i, 10) for i in range(11, min(table.width, 30)))
+    varied = len({row[10] for row in rows}) > 5
+    is_length = varied and any(
+        (roles.numbers(table, 11) >= roles.numbers(table, end)).all() for end in (7, 9)
+    )
+    return last == 1 or (
+        last == 0 and 1 not in later and not (is_length and all(row[11].isdigit() for row in rows))
+    )
 
 
-def _is_matrix(table: TextTable) -> bool:
+def is_nameless(table: Table) -> bool:
+    """Whether this is a block of numbers whose first two columns cannot be ids."""
+    rows, width = table.sample, table.width
+    numbered = layout.is_numbering(table.header) and len(table.header) == width > 3
+    if width < 3 or (table.header and not numbered) or "columns" in table.document.options:
+        return False
+    names = layout.cells_of(rows, 0) + layout.cells_of(rows, 1)
+    if (
+        len(rows) < 3
+        or not all(map(is_number, names))
+        or not all(layout.is_numeric(rows, i) for i in range(min(width, 20)))
+    ):
+        return False
+    values = np.column_stack([roles.numbers(table, i) for i in range(min(width, 300))])
+    if np.isin(values[:, :2], (0, 1)).all():
+        return len(rows) >= min(width, 100) or width > 3
+    square = len(rows) == min(width, SAMPLE_ROWS) and values.shape[0] == values.shape[1]
+    fractions = layout.has_fractions(rows, 0) and layout.has_fractions(rows, 1)
+    if width <= 5:
+        symmetric = square and (
+            np.array_equal(values, values.T) or (width > 3 and not values.diagonal().any())
+        )
+        return bool(symmetric or (fractions and width > 3))
+    return bool(square or fractions or width > 30 or (values[:, :2] == 0).mean() > 0.3)
+
+
+def _is_matrix(table: Table) -> bool:
     """Whether this is a block of numbers with names above it and to its left."""
     header, sample = table.header, table.sample
     if not header or table.width < 3 or "columns" in table.document.options:
@@ -147,7 +183,7 @@ def _is_matrix(table: TextTable) -> bool:
     filled = [i for i in range(1, min(table.width, 20)) if layout.cells_of(sample, i)]
     if not all(layout.is_numeric(sample, i) for i in filled):
         return False
-    if all(row[0] in header for row in sample):
+    if sum(row[0] in header for row in sample) > len(sample) / 2:
         return True
     if not all(is_number(cell) or cell.lower() in MISSING for cell in layout.cells_of(sample, 1)):
         return False
@@ -158,7 +194,7 @@ def _is_matrix(table: TextTable) -> bool:
     return not could_be_ids or not header[0] or len(header) == table.width - 1
 
 
-def _is_sif(table: TextTable) -> bool:
+def _is_sif(table: Table) -> bool:
     """Whether the second column holds types of interaction, and so the partners are in the third."""
     rows = [row for row in table.sample if len(row) > 2 and row[2]]
     if not rows or layout.is_numeric(rows, 1) or layout.paired_headings(table.header):

@@ -10,10 +10,10 @@ import threading
 import unicodedata
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ from tame._base import limits
 from tame._base.errors import Cancelled, InputError, TameError, TooLarge
 from tame._base.report import Report, examples
 from tame._base.work import Progress
+from tame.io._text import arrays
 from tame.io._text.options import check_overrides
 from tame.io._text.workbook import sheet_as_text
 
@@ -54,8 +55,8 @@ _BINARY = {
     b"\xff\xd8\xff": "a picture. Choose the file that holds the data",
     b"\x89HDF": "an HDF5 file. Export it as a text table",
     b"PAR1\x15": "a Parquet file. Export it as CSV",
-    b"\x93NUMPY": "a NumPy file. Load it in Python and pass the array",
-    b"MATLAB 5": "a MATLAB file. Export it as Matrix Market",
+    b"MATLAB 7": "in MATLAB's HDF5 format. Save it with -v7",
+    b"\x80\x04\x95": "a Python pickle, which is not safe to load. Export it as a text table",
     b"RDX3\n": "an R data file. Export it with write.csv",
     b"BZh91AY": "packed with bzip2. Unpack it first",
     b"\xfd7zXZ": "packed with xz. Unpack it first",
@@ -142,7 +143,16 @@ class Document(Reading):
             self.limit(len(self._source), limits.MAX_UPLOAD_BYTES, "bytes")
         self._stored = len(self._source) if isinstance(self._source, bytes) else self._source.stat().st_size
         self._size = 0
-        self._encoding = self._settle_encoding()
+        self._most = (
+            limits.MAX_UNPACKED_UPLOAD_BYTES if isinstance(source, Upload) else limits.MAX_UNPACKED_BYTES
+        )
+        self.array: Any = None  # what a file of NumPy or MATLAB holds, in place of text
+        with closing(self._bytes()) as stream:  # type: ignore[type-var]
+            start = next(stream, b"")
+        if start.startswith((arrays.NUMPY, arrays.MATLAB, b"PK\x03\x04")):
+            self.array = arrays.load_array(self._whole(self._bytes()), self)
+            return
+        self._encoding = self._settle_encoding(start)
         if not self.head.strip():
             raise self.error("the file is empty.")
         if len(re.findall("[\x01-\x08\x0e-\x19]", self.head)) > 1 + len(self.head) // 100:
@@ -161,6 +171,8 @@ class Document(Reading):
 
     def chunks(self) -> Iterator[str]:
         """The text in pieces that may end anywhere."""
+        if self.array is not None:
+            raise self.error(f"this is a matrix without names, which cannot be the {self.report.kind}.")
         decoder = codecs.getincrementaldecoder(self._encoding)("surrogateescape")
         lines, done = io.IncrementalNewlineDecoder(decoder, translate=True), 0
         for data in self._bytes():
@@ -224,7 +236,7 @@ class Document(Reading):
                 while data := stream.read(_CHUNK):
                     self.tick()
                     size += len(data)
-                    self.check_unpacked(size, limits.MAX_UNPACKED_BYTES)
+                    self.check_unpacked(size, self._most)
                     yield data
         except TameError:
             raise
@@ -243,17 +255,21 @@ class Document(Reading):
                 stream = stack.enter_context(gzip.GzipFile(fileobj=stream, mode="rb"))
             elif start in (b"PK\x03\x04", b"PK\x05\x06"):
                 if depth:  # a zip is read from its end, so an inner one must be held whole
-                    stream = io.BytesIO(self._whole(stream))
-                stream = stack.enter_context(self._member(stack.enter_context(zipfile.ZipFile(stream))))
+                    stream = io.BytesIO(self._whole(iter(partial(stream.read, _CHUNK), b"")))
+                archive = stack.enter_context(zipfile.ZipFile(stream))
+                if archive.namelist() and all(name.endswith(".npy") for name in archive.namelist()):
+                    stream.seek(0)
+                    return stream
+                stream = stack.enter_context(self._member(archive))
             else:
                 return stream
         raise TooLarge(
             f"{self.name} is packed more than {limits.MAX_ARCHIVE_NESTING} times. Unpack it first."
         )
 
-    def _whole(self, stream: Any) -> bytes:
+    def _whole(self, pieces: Iterable[bytes]) -> bytes:
         held = bytearray()
-        while data := stream.read(_CHUNK):
+        for data in pieces:
             held += data
             self.check_unpacked(len(held), limits.MAX_UPLOAD_BYTES)
         return bytes(held)
@@ -267,16 +283,14 @@ class Document(Reading):
             return io.BytesIO(self._source)
         files = [name for name in archive.namelist() if not re.search(r"/$|__MACOSX|(^|/)\.[^./]", name)]
         if len(files) == 1:
-            self.check_unpacked(archive.getinfo(files[0]).file_size, limits.MAX_UNPACKED_BYTES)
+            self.check_unpacked(archive.getinfo(files[0]).file_size, self._most)
             return archive.open(files[0])
         for ending, what in _ZIPPED.items():
             if any(name.endswith(ending) for name in files):
                 raise self.error(f"this is {what}.")
         raise self.error(f"this zip holds {len(files):,} files ({examples(files)}). Unpack the one you want.")
 
-    def _settle_encoding(self) -> str:
-        with closing(self._bytes()) as stream:  # type: ignore[type-var]
-            start = next(stream, b"")
+    def _settle_encoding(self, start: bytes) -> str:
         for magic, what in _BINARY.items():
             if start.startswith(magic):
                 raise self.error(f"this is {what}.")

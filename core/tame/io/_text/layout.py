@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from string import digits
 
@@ -32,6 +32,9 @@ _SIDES = [
     ("ligand", "receptor"),
     ("kinase", "substrate"),
     ("parent", "child"),
+    ("presynaptic", "postsynaptic"),
+    ("pre", "post"),
+    ("sender", "receiver"),
 ]
 _NOUNS = "gene|protein|prot|interactor|node|vertex|symbol|name|uniprot|entrez|ensembl|accession|orf|locus"
 _WORDS = (
@@ -41,6 +44,7 @@ _WORDS = (
 _HEADING = re.compile(
     rf"(?:{_WORDS}|{'|'.join(word for pair in _SIDES for word in pair)})+s?[ab12gh]?|v(ar)?[12]"
 )
+_COMMA_IN_NAME = re.compile(r"(?<!\S)[A-Za-z]+\d+(,\d\d?[A-Z]?)+(?!\S)")
 _FRACTION = re.compile(r"[.,]0*[1-9]|[eE]-")
 _PHRASE = re.compile(rf"[a-z ]*\b(?:{_NOUNS}|id)s?\b[a-z ]*[12]?")
 
@@ -56,6 +60,8 @@ def guess_delimiter(lines: Sequence[str]) -> str:
     # Neither NetworkX's trailing {attributes} nor a decimal comma after a space makes a file CSV.
     lines = [re.sub(r"^([^,;{]+\s)(\{.*\}|\d+,\d+(e.\d+)?)$", r"\g<1>0", line, flags=re.I) for line in lines]
     lines = lines[min(len(lines) // 3, 10) :]  # past any title
+    # Nor does the comma in a name such as ARG5,6, where blanks stand between the names.
+    lines = [_COMMA_IN_NAME.sub("q", line) if " " in line else line for line in lines]
     holding = {mark: sum(mark in line for line in lines) for mark in ("\t", ";", ",", " | ", " ", "|")}
     punctuation = max(";,", key=lambda mark: (holding[mark], -lines[-1].find(mark)))
     for mark in ("\t", punctuation, " | ", " ", "|"):
@@ -90,12 +96,19 @@ def is_row_number(rows: Rows, column: int) -> bool:
     return any(cells == [str(first + i) for i in range(len(rows))] for first in (0, 1))
 
 
+def is_numbering(names: Sequence[str]) -> bool:
+    """Whether names only count, as R's V1, V2, V3 and pandas' 0, 1, 2 do."""
+    numbers = [name.lstrip("VX") for name in names]
+    return any(numbers == [str(first + i) for i in range(len(names))] for first in (0, 1))
+
+
 def has_row_names(rows: Rows) -> bool:
     """Whether the first column numbers the rows. R keeps the old numbers when rows are picked or sorted."""
-    numbers = {cell for cell in cells_of(rows, 0) if cell.isdigit()}
-    return is_row_number(rows, 0) or (
-        len(numbers) == len(rows) and not is_numeric(rows, 1) and not is_numeric(rows, 2)
-    )
+    numbers, first, second = (set(cells_of(rows, i)) for i in range(3))
+    if len(numbers) < len(rows) or not all(map(str.isdigit, numbers)):
+        return False
+    words = not is_numeric(rows, 1) and not is_numeric(rows, 2)
+    return words or is_row_number(rows, 0) or len(first & second) > max(2, 2 * len(numbers & first))
 
 
 def columns_sharing_names(rows: Rows, tried: Sequence[int]) -> tuple[int, int] | None:
@@ -120,23 +133,25 @@ def starts_with_row_numbers(rows: Rows) -> bool:
 
 def paired_headings(header: Sequence[str]) -> tuple[int, int] | None:
     """The first two headings that belong together, such as source and target, or Gene A and Gene B."""
+    return next((pair for pair in heading_pairs(header) if _is_heading(header[pair[0]])), None)
+
+
+def heading_pairs(header: Sequence[str]) -> Iterator[tuple[int, int]]:
     keys = [key(heading) for heading in header[:100]]
     for i, heading in enumerate(keys):
-        if not _is_heading(header[i]):
-            continue
         partners = [heading.replace(one, other, 1) for one, other in _SIDES if one in heading]
         for one, other in ("ab", "12"):
             partners += [heading[:at] + other + heading[at + 1 :] for at, c in enumerate(heading) if c == one]
-        for partner in partners:
-            if partner in keys:
-                return i, keys.index(partner)
-    return None
+        if partner := next((partner for partner in partners if partner in keys), None):
+            yield i, keys.index(partner)
 
 
 def count_titles(rows: Rows) -> int:
     """How many rows stand above the table: those above a clear header, or else those of another shape."""
     for at, row in enumerate(rows[:TITLE_ROWS]):
         below = rows[at + 1 :]
+        if _spans_columns(row, below):
+            continue
         wide = len(row) >= usual_width(rows[at:]) - 1
         if (
             wide
@@ -147,14 +162,28 @@ def count_titles(rows: Rows) -> int:
         if sum(map(bool, row)) > 1 and not _is_foreign(row, below):
             break
     top = range(min(TITLE_ROWS, len(rows) - 1))
-    return next((at for at in top if not _is_title(rows[at], rows[at + 1 :])), len(top))
+    titles = (_is_title(rows[at], rows[at + 1 :]) or _spans_columns(rows[at], rows[at + 1 :]) for at in top)
+    return next((at for at, title in enumerate(titles) if not title), len(top))
+
+
+def _spans_columns(row: list[str], below: Rows) -> bool:
+    """Whether `row` is the upper of two header rows, with a name for each group of columns."""
+    filled = [cell for cell in row if cell]
+    if len(below) < 3 or len(row) < 2 or any(map(is_number, filled)) or not _is_foreign(row, below):
+        return False
+    fuller = len(set(filled)) < sum(map(bool, below[0])) and not any(map(is_number, below[0]))
+    return (
+        fuller
+        and not names_columns(row, below)
+        and (names_columns(below[0], below[1:]) or differs_from_data(below[0], below[1:]))
+    )
 
 
 def _is_title(row: list[str], below: Rows) -> bool:
     filled, width = [cell for cell in row if cell], usual_width(below)
     if len(filled) == 1:  # unless it is a row typed with spaces, or one with a cell left empty
-        words = filled[0].split()
-        return _is_foreign(words, below) if len(words) == width else len(words) > 1 or len(row) == 1
+        parts = filled[0].split()
+        return _is_foreign(parts, below) if len(parts) == width else len(parts) > 1 or len(row) == 1
     even = len(below) > 2 and all(len(other) == width for other in below[3:] or below)
     weighted = len(row) == width + 1 and is_number(row[-1])
     return even and len(row) > width and not weighted and _is_foreign(row, below)
@@ -183,21 +212,21 @@ def differs_from_data(row: list[str], below: Rows) -> bool:
     below = [other for other in below if other != row]
     if not below:
         return False
-    words = [i for i, cell in enumerate(row[:100]) if cell.lower() not in {*MISSING, "inf", "-inf"}]
-    words = [i for i in words if not is_number(row[i])]
+    texts = [i for i, cell in enumerate(row[:100]) if cell.lower() not in {*MISSING, "inf", "-inf"}]
+    texts = [i for i in texts if not is_number(row[i])]
     if not row[0] and len(row) > 2 and all(row[1:]) and len(cells_of(below, 0)) == len(below):
         return True  # the corner above row names
     if _repeats_row_names(row, below):
         return True
     if not _is_foreign(row, below):
         return False
-    if any(is_numeric(below, i) if i > 1 else len(words) > 2 and has_fractions(below, i) for i in words):
+    if any(is_numeric(below, i) if i > 1 else len(texts) > 2 and has_fractions(below, i) for i in texts):
         return True
-    if words[:2] != [0, 1]:
+    if texts[:2] != [0, 1]:
         return False
     if len(below) > 2 and all(map(is_number, cells_of(below, 0) + cells_of(below, 1))):
         return True
-    columns = [set(cells_of(below, i)) for i in words]
+    columns = [set(cells_of(below, i)) for i in texts]
     with_digits = sum(len(ids) for ids in columns if all(re.search(r"\d", id_) for id_ in ids))
     return with_digits >= 20 and not re.search(r"\d", "".join(row))
 
@@ -219,6 +248,9 @@ def is_id_heading(heading: str) -> bool:
     return re.fullmatch(rf"(?:{_NOUNS}|id|ncbi|hgnc|probe|transcript)+", key(heading)) is not None
 
 
+def words(heading: str) -> str:
+    return re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", heading[:200])).lower().strip()
+
+
 def _is_heading(cell: str) -> bool:
-    words = re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", cell)).lower().strip()
-    return len(cell) < 60 and bool(_HEADING.fullmatch(key(cell)) or _PHRASE.fullmatch(words))
+    return len(cell) < 60 and bool(_HEADING.fullmatch(key(cell)) or _PHRASE.fullmatch(words(cell)))

@@ -12,7 +12,7 @@ KINDS = ("network", "similarity", "pairs", "annotations", "expression", "feature
 FORMATS = {
     "network": (
         *("table", "matrix", "smat", "mtx", "leda", "sif", "gml", "graphml", "pajek"),
-        *("biogrid", "mitab", "string"),
+        *("biogrid", "mitab", "string", "json"),
     ),
     "similarity": ("table", "matrix", "smat", "mtx", "blast"),
     "pairs": ("table",),
@@ -49,7 +49,7 @@ OVERRIDES = (
     Override(
         "encoding", "text", "The text encoding, such as utf-8, cp1250 or shift_jis.", (*KINDS, "ontology")
     ),
-    Override("sheet", "text", "The worksheet of a workbook, by name."),
+    Override("sheet", "text", "The worksheet of a workbook, or the matrix in a .mat or .npz file, by name."),
     Override("delimiter", "choice", "What separates the columns.", choices=tuple(DELIMITERS)),
     Override("skip", "number", "How many lines at the top to pass over."),
     Override("header", "flag", "Whether the first row names the columns."),
@@ -71,7 +71,12 @@ OVERRIDES = (
     Override("weighted", "flag", "Whether to keep the edges' weights.", _NETWORK),
     Override("directed", "flag", "Whether to keep the edges' directions.", _NETWORK),
     Override("threshold", "number", "The lowest score of an edge; for STRING, 0.7 or 700 alike.", _NETWORK),
-    Override("species", "text", "The NCBI taxon to keep, such as 9606, or all.", _NETWORK),
+    Override(
+        "species",
+        "text",
+        "The NCBI taxon to keep, such as 9606 (for pairs, 9606,10090), or all.",
+        ("network", "similarity", "pairs"),
+    ),
     Override("physical", "flag", "Whether to keep only physical interactions.", _NETWORK),
     Override("types", "list", "The SIF interaction types to keep, such as pp.", _NETWORK),
     Override("ids", "text", "What names the nodes: a kind of id, or a node attribute.", _NETWORK),

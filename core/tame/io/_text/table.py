@@ -2,13 +2,14 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from tame._base import limits
-from tame._base.report import examples, shorten
+from tame._base.report import examples, leave_out, shorten
 from tame.io._text import layout
 from tame.io._text.cells import Row
 from tame.io._text.columns import Codebook, Column, NumberReader
@@ -16,6 +17,7 @@ from tame.io._text.document import Reading
 from tame.kernels.jit import Array
 
 SAMPLE_ROWS = 300
+_SIEVE_FROM = 200_000
 
 
 class Table(ABC):
@@ -52,29 +54,44 @@ class Table(ABC):
             yield from zip(lines, map(list, zip(*columns, strict=True)), strict=True)
 
     def read(
-        self, names: Sequence[int], number: int | None = None, missing: float | None = None
+        self,
+        names: Sequence[int],
+        number: int | None = None,
+        missing: float | None = None,
+        sieve: Callable[[list[list[Any]]], Array] | None = None,
+        most: int | None = None,
     ) -> tuple[list[Column], Array, Array]:
-        """Whole columns of names, one column of numbers (ones, without it), and each row's line."""
+        """Whole columns of names, one column of numbers (ones, without it), and each row's line.
+
+        Once there are very many names, only the rows that `sieve` marks are kept. A column may have `most`.
+        """
         document, books = self.document, [Codebook() for _ in names]
         codes: list[list[Array]] = [[] for _ in names]
-        values, places, total = [], [], 0
+        values, places, total, kept = [], [], 0, 0
         for lines, cells in self.chunks([*names] if number is None else [*names, number]):
             total += len(lines)
-            document.limit(total, limits.MAX_ROWS, "rows")
+            if sieve and max(map(len, books)) > _SIEVE_FROM:
+                wanted = sieve(cells)
+                lines, *cells = (list(compress(column, wanted)) for column in (lines, *cells))
+            kept += len(lines)
+            document.limit(kept, limits.MAX_ROWS, "rows")
             for book, parts, column in zip(books, codes, cells, strict=False):
                 parts.append(book.encode(column))
-                document.limit(len(book), limits.MAX_NODES, "different names")
+                document.limit(len(book), most or limits.MAX_NODES, "different names")
             places.append(np.fromiter(lines, np.uint32))
             if number is not None:
                 numbers = cells[-1]
-                if "" in cells[1]:  # such a row is left out, whatever else it holds
+                if "" in cells[0] or "" in cells[1]:  # such a row is left out, whatever else it holds
                     numbers = [
-                        "0" if name == "" else cell for cell, name in zip(numbers, cells[1], strict=True)
+                        "0" if "" in ids else cell for cell, *ids in zip(numbers, *cells[:2], strict=True)
                     ]
                 values.append(self.numbers(numbers, lines, missing))
+        if not places:
+            raise document.error("there are no rows of data.")
         document.report.counts["rows"] = total
+        leave_out(document.report, "an id that is not in its network", total - kept)
         columns = [Column(list(book), np.concatenate(part)) for book, part in zip(books, codes, strict=True)]
-        return columns, np.concatenate(values) if values else np.ones(total), np.concatenate(places)
+        return columns, np.concatenate(values) if values else np.ones(kept), np.concatenate(places)
 
     def find(self, *patterns: str) -> int | None:
         return find_heading(self.header, *patterns)

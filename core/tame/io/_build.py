@@ -1,0 +1,141 @@
+"""From what a reader found to a Network: its weights, its directions and its counts."""
+
+import re
+
+import numpy as np
+
+from tame._base.network import Network
+from tame._base.report import PREVIEW_ROWS, examples, leave_out, set_preview
+from tame.io._aliases import attach_own
+from tame.io._formats.edges import Edges, below_threshold
+from tame.io._text.columns import distinct
+from tame.io._text.document import Reading
+from tame.kernels.jit import Array
+
+_PLACEHOLDERS = ("NA", "<NA>", "N/A", "nan", "NaN", "NULL", "null", "None", "-")
+_REWRITTEN = re.compile(
+    r"\d{4}-\d\d-\d\d( 00:00:00)?|\d\d?-(Mar|Sep|Oct|Dec|Feb|Nov|Apr)(-\d+)?|\d\d?/\d\d?/\d{4}"
+    r"|\d([.,]\d+)?[Ee]\+\d+|\d+\.0|\d{1,3}(,\d{3})+|#[A-Z/0]+[!?]|#N/A"
+)
+
+
+def build_network(reading: Reading, edges: Edges, name: str) -> Network:
+    ends = np.asarray(edges.ends, np.int32).reshape(-1, 2)
+    reading.report.counts = {"rows": len(ends)} | reading.report.counts
+    kept, weights = _weights(reading, edges, len(ends))
+    one_way = np.broadcast_to(edges.one_way is None or edges.one_way, len(ends))[kept]
+    arcs = ends = ends[kept]
+    if directed := _directed(reading, edges, ends, one_way):
+        arcs = np.concatenate([ends, ends[~one_way, ::-1]])
+        weights = None if weights is None else np.concatenate([weights, weights[~one_way]])
+    if weights is not None:
+        arcs, weights = _settle_repeats(reading, edges, arcs, weights)
+    reading.tick()
+    network = Network(edges.labels, arcs, name, weights=weights, directed=directed)
+    attach_own(network, edges.others)
+    reading.tick()
+    report = network.report = reading.finish()
+    loops = int(np.count_nonzero(ends[:, 0] == ends[:, 1]))
+    report.counts |= {
+        "loops": loops,
+        "repeats": len(ends) - loops - network.n_edges,
+        "nodes": network.n_nodes,
+        "isolated": network.n_nodes - int(np.count_nonzero(np.bincount(network.edges.ravel()))),
+        "edges": network.n_edges,
+        "triangles": network.n_triangles,
+    }
+    if directed:
+        report.counts["arcs"] = network.arcs.nnz
+    labels = network.labels
+    set_preview(report, ["node", "neighbour"], ((labels[i], labels[j]) for i, j in ends[:PREVIEW_ROWS]))
+    if network.n_edges and not network.n_triangles:
+        warning = "There are no triangles, so TAME has no topology to follow."
+        if len(ends) > 20 and not np.isin(ends[:, 0], ends[:, 1]).any():
+            warning += " No name is in both columns: this may be a similarity, pair or group table."
+        report.warnings.append(warning)
+    if odd := [label for label in labels if isinstance(label, str) and _REWRITTEN.fullmatch(label)]:
+        report.warnings.append(
+            f"A program seems to have turned names into dates or numbers ({examples(odd)}), "
+            "as spreadsheets do with SEPT2. They were read as they stand."
+        )
+    degrees = np.bincount(network.edges.ravel(), minlength=network.n_nodes)
+    for label in _PLACEHOLDERS:
+        if label in network.index and (degree := degrees[network.index[label]]) > 3:
+            report.warnings.append(
+                f"The node {label!r} has {degree:,} neighbours. "
+                "If it stands for a missing name, remove its rows."
+            )
+    return network
+
+
+def _weights(reading: Reading, edges: Edges, count: int) -> tuple[Array, Array | None]:
+    """Which rows stay, and their weights if those were asked for."""
+    report, weights, source = reading.report, edges.weights, edges.weights_from
+    kept = np.ones(count, bool)
+    if weights is not None and "threshold" not in report.guesses:
+        for reason, below in below_threshold(reading, weights, source).items():
+            leave_out(report, reason, below.sum())
+            kept = ~below
+    known = np.empty(0) if weights is None else weights[np.isfinite(weights)]
+    if not ("weighted" in reading.options and reading.choose("weighted", False)):
+        if source and (np.ptp(known) if len(known) else weights is None):
+            report.notes.append(
+                f"There seem to be weights, in {source}. To use them, set the weighted option."
+            )
+        return kept, None
+    if weights is None or not len(known):
+        report.warnings.append("There are no weights here, so every edge counts the same.")
+        return kept, None
+    report.notes.append(f"The weights are from {source}, and run from {known.min():g} to {known.max():g}.")
+    if re.search(r"dist|cost|rank|fdr|\b[pqe]\W?val", source, re.I):
+        report.warnings.append(f"A larger value in {source} was taken to mean a stronger edge.")
+    leave_out(report, "a weight of zero", np.count_nonzero(kept & (weights == 0)))
+    kept &= weights != 0
+    weights = weights[kept]
+    if negative := np.count_nonzero(weights < 0):
+        report.warnings.append(
+            f"{negative:,} weights are negative. Their size was kept, and their sign dropped."
+        )
+    weights, missing = np.abs(weights), ~np.isfinite(weights)
+    if missing.any():
+        weights[missing] = usual = 1 if missing.all() else np.median(weights[~missing])
+        report.warnings.append(
+            f"{missing.sum():,} weights are missing or infinite, and were set to the median, {usual:g}."
+        )
+    return kept, weights
+
+
+def _directed(reading: Reading, edges: Edges, ends: Array, one_way: Array) -> bool:
+    if "directed" in reading.options and reading.choose("directed", False):
+        if not one_way.any():
+            reading.report.warnings.append("These edges have no direction, so each runs both ways.")
+        return bool(one_way.any())
+    if one_way.any() and not edges.evidence:
+        sign = "the edges are marked so, or the matrix is not symmetric"
+        if (
+            edges.one_way is None
+        ):  # every edge both ways, or each one way, is how undirected lists are written
+            arcs = ends[ends[:, 0] != ends[:, 1]].astype(np.int64)
+            ordered, plain = (
+                len(distinct(pairs[:, 0] << 32 | pairs[:, 1])) for pairs in (arcs, np.sort(arcs))
+            )
+            sign = f"{ordered - plain:,} of the {plain:,} edges are listed both ways" * (
+                plain < ordered < 2 * plain
+            )
+        if sign:
+            reading.report.notes.append(
+                f"There seem to be directions: {sign}. To use them, set the directed option."
+            )
+    return False
+
+
+def _settle_repeats(reading: Reading, edges: Edges, arcs: Array, weights: Array) -> tuple[Array, Array]:
+    keys = arcs[:, 0].astype(np.int64) << 32 | arcs[:, 1]
+    if repeats := len(keys) - len(distinct(keys)):
+        rule = "The highest of their weights was kept" if edges.evidence else "Their weights were added"
+        reading.report.notes.append(f"{repeats:,} rows repeat an earlier one. {rule}.")
+    if repeats and edges.evidence:
+        order = np.lexsort((-weights, keys))
+        best = order[np.diff(keys[order], prepend=-1) > 0]
+        return arcs[best], weights[best]
+    return arcs, weights

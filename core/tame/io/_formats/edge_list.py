@@ -1,0 +1,150 @@
+"""Tables with an edge on each row, from a file or an object."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tame._base.report import examples
+from tame.io._formats.edges import Edges, below_threshold, edges_from_columns
+from tame.io._text import layout, roles
+from tame.io._text.columns import Column, is_number
+from tame.io._text.document import Document, Reading
+from tame.io._text.table import Table
+from tame.kernels.jit import Array
+
+_NETWORKX_WEIGHT = re.compile(r"""\{.*['"]weight['"]:\W*?(?:np\.\w+\()?([-+]?[\d.]+(e[-+]?\d+)?)""")
+# What marks a heading as that of the first end.
+_SIDE = re.compile(
+    r"[\W_]*(interactor[\W_]*)?((?<![A-Z])A|(?<![a-z])a|1)$"
+    r"|^(source|from|bait|(node|gene|protein)[\W_]?1)[\W_]*(?=.)"
+)
+_ARROWS = "pre.*|.*regulator.*|tf.*|sender.*|kinase.*"
+
+
+def read_edge_list(table: Table, guess: Sequence[int] = ()) -> Edges:
+    document, sample = table.document, table.sample
+    if table.width < 2:
+        raise document.error(
+            f"an edge needs two names on a row, but these have one ({examples(r[0] for r in sample)}). "
+            "If the columns are separated in another way, set the delimiter option."
+        )
+    columns = table.choose_columns(guess or table.name_columns())
+    names, guessed = columns[:2], "columns" not in document.options
+    if guessed and isinstance(document, Document):
+        _refuse_other_layouts(table, columns)
+    if guessed and not guess and (other := _other_ends(table, names)):
+        document.report.warnings.append(
+            f"Columns {names[0] + 1} and {names[1] + 1} have no name in common, so {other[0] + 1} and "
+            f"{other[1] + 1} were taken as the edges. If that is wrong, set the columns option."
+        )
+        return read_edge_list(table, other)
+    needed = bool(document.options.get("weighted")) or "threshold" in document.options
+    in_braces = len(columns) == 2 and any(_NETWORKX_WEIGHT.search(" ".join(row[2:])) for row in sample)
+    weight = (
+        columns[2] if len(columns) > 2 else None if in_braces else roles.weight_column(table, names, needed)
+    )
+    others = other_ids(table, names, weight)
+    wanted = [*names, *(i for pair in others.values() for i in pair)]
+    (first, second, *more), values, lines = table.read(wanted, weight if needed else None, np.nan)
+    if not table.header and "header" not in document.options and isinstance(document, Document):
+        _doubt_first_row(document, first, second)
+    if guessed and table.delimiter == " " and not table.header:
+        _check_names_have_no_spaces(table, max(columns) + 1)
+    if in_braces:
+        source, weights = "the attribute weight", _weights_in_braces(table) if needed else None
+    else:
+        table.warn_if_uneven()
+        varied = weight is not None and (needed or len(set(layout.cells_of(sample, weight))) > 1)
+        source = roles.title(table, weight or 0) if varied else ""
+        weights = values if needed and varied else None
+    of_string = table.find("combinedscore|stringida") is not None
+    filters = {} if weights is None else below_threshold(document, weights, source, of_string=of_string)
+    named = {kind: more[2 * i : 2 * i + 2] for i, kind in enumerate(others)}
+    edges = edges_from_columns(document, first, second, lines, filters, weights, named)
+    arrows = table.find(_ARROWS) == names[0] and table.find("preferred.*") != names[0]
+    return replace(edges, weights_from=source, one_way=arrows or None)
+
+
+def _other_ends(table: Table, names: list[int]) -> tuple[int, int] | None:
+    """Two columns that share their names, if `names` share none, as in symbol, id, symbol, id."""
+    if layout.paired_headings(table.header) or not (
+        other := layout.columns_sharing_names(table.sample, names)
+    ):
+        return None
+    first, second = table.read(names)[0]
+    return other if set(first.values).isdisjoint(second.values) else None
+
+
+def other_ids(table: Table, names: Sequence[int], weight: int | None = None) -> dict[str, tuple[int, int]]:
+    """Pairs of columns that name both ends in another way: each has one value for each node."""
+    rows = [row for row in table.sample if len(row) >= table.width]
+    spare = [
+        i
+        for i in range(min(table.width, 50))
+        if i not in (*names, weight) and not layout.has_fractions(rows, i)
+    ]
+    if table.header:
+        pairs = [pair for pair in layout.heading_pairs(table.header) if set(pair) <= set(spare)]
+    else:
+        step = names[1] - names[0]
+        pairs = [(i, i + step) for i in spare if i + step in spare and len(rows) > 10]
+    found = {}
+    for pair in pairs:
+        ends = [(row[name], row[other]) for row in rows for name, other in zip(names, pair, strict=True)]
+        nodes, ids = ({end[side] for end in ends} for side in (0, 1))
+        if len(set(ends)) <= 1.2 * len(nodes) and (table.header or len(ids) > len(nodes) / 2):
+            heading = table.header[pair[0]] if table.header else f"column {pair[0] + 1}"
+            found[_SIDE.sub("", heading) if table.header else heading] = pair
+    return found
+
+
+def _weights_in_braces(table: Table) -> Array:
+    """NetworkX writes each edge's attributes as a dict. An edge without a weight has 1."""
+    found = (_NETWORKX_WEIGHT.search(" ".join(map(str, row[2:]))) for _, row in table.rows())
+    cells = [match[1] if match else "1" for match in found]
+    return table.numbers(cells, [0] * len(cells))
+
+
+def _doubt_first_row(document: Reading, first: Column, second: Column) -> None:
+    """A header of unknown words looks like an edge, but one that touches no other."""
+    names = first[0], second[0]
+    uses = sum(np.count_nonzero(side.where(names.__contains__)) for side in (first, second))
+    if uses == 2 and len(first) > max(20, len(first.values), len(second.values)):
+        document.report.warnings.append(
+            f"The first row ({examples(names)}) was read as an edge, but no other row has either name. "
+            "If it is a header, set the header option."
+        )
+
+
+def _check_names_have_no_spaces(table: Table, used: int) -> None:
+    way_out = "If names contain spaces, separate the columns with tabs. Otherwise set the columns option."
+    if table.uneven and table.width == 2 and not is_number(table.uneven[1][2]):
+        line, cells = table.uneven
+        raise table.document.error(
+            f"this row has more than two names ({examples(cells, 5)}). {way_out}", line
+        )
+    words = [cell for cell in layout.cells_of(table.sample, used) if cell[0] not in "{#"]
+    if words and not layout.is_numeric(table.sample, used):
+        table.document.report.warnings.append(
+            f"Words after the names were ignored ({examples(words)}). {way_out}"
+        )
+
+
+def _refuse_other_layouts(table: Table, columns: list[int]) -> None:
+    """Tables whose first two columns would make a graph, but the wrong one."""
+    rows, way_out = table.sample, "If it is an edge list, set the columns option."
+    names = set(layout.cells_of(rows, 0) + layout.cells_of(rows, 1))
+    if len({len(row) for row in rows}) > 2 and len(names.intersection(layout.cells_of(rows, 3))) > 1:
+        raise table.document.error(f"this looks like an adjacency list. Write one edge a row. {way_out}")
+    second = layout.cells_of(rows, 1)
+    if layout.has_fractions(rows, 1) and columns[1] == 1 and not layout.is_numeric(rows, 0):
+        raise table.document.error(f"column 2 holds numbers ({examples(second)}), not names. {way_out}")
+    if {cell.upper() for cell in layout.cells_of(rows, columns[1])} == {"TRUE", "FALSE"}:
+        raise table.document.error(f"this looks like a matrix of TRUE and FALSE. Write 1 and 0. {way_out}")
+    top = table.header or rows[0]
+    if "shared interaction" in top and not layout.paired_headings(top):
+        raise table.document.error(
+            f"this is Cytoscape's table of edge attributes. Export the network as GraphML or SIF. {way_out}"
+        )
