@@ -144,7 +144,7 @@ def test_explore_hands_over_to_the_server_on_loopback(run, monkeypatch):
         ("align g.txt missing.txt", "missing.txt: there is no such file"),
         ("align g.txt empty.txt", "empty.txt: the file is empty"),
         ("align g.txt .", "folder"),
-        ("align g.txt h.txt --similarity g.fo", "--similarity-columns"),
+        ("align g.txt h.txt --similarity g.fo", "--aliases"),
         ("align g.txt h.txt --beta -1", "beta"),
         ("align g.txt h.txt --beta x", "--beta"),
         ("align g.txt h.txt --min-confidence 0.5", "balanced"),
