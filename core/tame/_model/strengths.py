@@ -1,0 +1,22 @@
+"""How much each edge counts, given its weight and its direction."""
+
+import numpy as np
+from scipy import sparse
+
+from tame._base.network import Network
+from tame._model.problem import Problem
+
+
+def has_strengths(problem: Problem) -> bool:
+    return any(network.weighted or network.directed for network in (problem.g, problem.h))
+
+
+def strengths(network: Network) -> sparse.csr_array:
+    """The square root of each arc's weight, scaled so that the average edge is worth 1 on its own copy.
+
+    With A and B those of G and H, the edge (i, j) on (a, b) is worth ``(A[i,j] B[a,b] + A[j,i] B[b,a]) / 2``.
+    Raw weights would let a few heavy edges decide everything.
+    """
+    arcs = network.arcs.astype(np.float64)
+    arcs.data = np.sqrt(arcs.data * (2 * network.n_edges / (arcs.data.sum() or 1)))
+    return arcs.astype(np.float32)
