@@ -9,7 +9,9 @@ import tame
 from oracles import apply, random_problem, triangle_tensor, unit
 from tame._base import work
 from tame._base.vectors import dense
+from tame._methods import balanced
 from tame._methods.method import explain
+from tame._rounding.matching import match
 
 METHODS = ["tame", "balanced", "isorank"]
 CONSTRAINTS = ["none", "nodes", "pairs"]
@@ -149,6 +151,38 @@ def test_balanced_does_not_collapse_and_its_confident_pairs_are_right(name):
 def test_balanced_at_alpha_zero_uses_the_prior_alone():
     problem = tame.example("classroom")
     assert tame.align(problem, method="balanced", alpha=0, refine="none").scores.recall < 0.3
+
+
+def test_late_steps_keep_the_pairs_that_float64_keeps():
+    problem = tame.example("classroom")
+    g, h, x = problem.g.triangles, problem.h.triangles, unit(problem.similarity.toarray())
+    (corner_g, sides_g), (corner_h, sides_h) = (_faces(t, n) for t, n in zip((g, h), x.shape, strict=True))
+    (j, k), (b, c) = sides_g.T, sides_h.T
+    for _ in range(24):
+        x = unit(2 * corner_g @ (x[j][:, b] * x[k][:, c] + x[j][:, c] * x[k][:, b]) @ corner_h.T + 0.1 * x)
+    assert x[x > 0].min() < 1e-50
+    *_, last = tame.iterate(problem, iterations=24, tolerance=0)
+    np.testing.assert_array_equal(last.x > 0, x > 0)
+    exact = tame.Alignment(
+        problem, match(np.where(x > 1e-20, x, 1e-20 * (1e20 * x) ** 0.1).astype(np.float32))
+    )
+    assert last.scores.pairs == len(exact) == 300
+    assert last.scores.edges == pytest.approx(exact.scores.edges, rel=0.15)
+
+
+def _faces(triangles, n):
+    """The distinct sides of the triangles, and a 0/1 matrix of the nodes that close each."""
+    turns = np.concatenate([np.roll(triangles, turn, axis=1) for turn in range(3)])
+    sides, number = np.unique(np.sort(turns[:, 1:]), axis=0, return_inverse=True)
+    return sparse.csr_array((np.ones(len(turns)), (turns[:, 0], number)), shape=(n, len(sides))), sides
+
+
+def test_balanced_gives_the_same_pairs_when_it_goes_sparse(monkeypatch):
+    problem, found = tame.example("classroom"), []
+    for small in np.inf, 0:
+        monkeypatch.setattr(balanced, "SMALL", small)
+        found.append(tame.align(problem, method="balanced", refine="none", min_confidence=0.9).alignment)
+    assert found[0].to_dict() == found[1].to_dict()
 
 
 def test_stops_when_the_eigenvalue_settles():

@@ -47,21 +47,21 @@ def largest(x: Array) -> float:
     return float(np.abs(ends).max())
 
 
-def compress(x: Array, density: float) -> Rows | None:
-    """The non-zeros of a matrix, or None if they are more than this share of it."""
+def compress(x: Array, density: float, floor: float = 0.0) -> Rows | None:
+    """The cells of a matrix above `floor` in magnitude, or None if they are more than this share of it."""
     sample = x[:: max(1, len(x) // 64)]
-    if np.count_nonzero(sample) > 2 * density * sample.size:
+    if np.count_nonzero(abs(sample) > floor) > 2 * density * sample.size:
         return None
     if x.size <= SMALL:
-        found = sparse.csr_array(x)
+        found = sparse.csr_array(x * (abs(x) > floor))
         return rows_of(found) if found.nnz <= density * x.size else None
     x, counts, bounds = frozen(x), np.empty(len(x), np.int64), spans(*x.shape)
-    QUIET.map("", lambda a, b: vectors.count_rows(x, counts, a, b), bounds)
+    QUIET.map("", lambda a, b: vectors.count_rows(x, floor, counts, a, b), bounds)
     ptr = np.concatenate([[0], np.cumsum(counts)])
     if ptr[-1] > density * x.size:
         return None
     columns, values = np.empty(ptr[-1], np.int32), np.empty(ptr[-1])
-    QUIET.map("", lambda a, b: vectors.compress_rows(x, (ptr, columns), values, a, b), bounds)
+    QUIET.map("", lambda a, b: vectors.compress_rows(x, floor, (ptr, columns), values, a, b), bounds)
     return ptr, columns, values
 
 

@@ -6,21 +6,22 @@ exponentiates that, a little more sharply than the step before; and scales rows 
 until none sums to more than 1. What a row lacks of 1 is the chance that its node has no partner.
 """
 
-from collections.abc import Sequence
+import math
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from tame._base.vectors import combine, dot
-from tame._base.work import Work, uneven_spans
+from tame._base.vectors import SMALL, combine, compress, dot, moments, scale
+from tame._base.work import QUIET, Work, uneven_spans
 from tame._methods.explain import Explanation, meetings
-from tame._methods.method import Method, S, Update, method_of
+from tame._methods.method import Method, Update, method_of
 from tame._methods.settings import Settings
 from tame._methods.step import Step, StepSummary
 from tame._product.space import Space
+from tame._product.tensor import SPARSE_SHARE
 from tame.kernels import sinkhorn
-from tame.kernels.jit import Array, Lists
+from tame.kernels.jit import Array, Lists, Rows, frozen
 
 # Gains are in conserved edges, at alpha = 0.5.
 SOFT, SHARP = 0.3, 6.0  # the inverse temperature, at the first and the last step of the schedule
@@ -29,6 +30,12 @@ LIKELY = 0.01  # less likely pairs add next to nothing to motifs, and without th
 LISTED, SCORE = 3.0, 0.5  # being in the prior at all, and each e-fold of its score over the median
 SINGLE = 5.2  # having no partner, when there is a prior to say who might have one
 SWEEPS = 10  # of Sinkhorn; the prices carry over between steps, so few are needed
+SETTLED = 1e-4  # sweeps end once one moves less than this share of X
+FAINT, SHARP_SHARE = (
+    1e-4,
+    0.98,
+)  # once the cells above the first hold this much of X, edges go without the rest
+NEVER = -1e6  # the gain of a pair that the pins rule out
 
 
 class Carried(NamedTuple):
@@ -49,7 +56,7 @@ class Balanced(Method):
     )
     beta, alpha = 1.0, 0.5
     iterations = limit = 40
-    probabilities = True
+    probabilities = best_is_last = True  # a run only sharpens, and its confidences are those of its end
 
     def update(self, space: Space, step: Step, settings: Settings, work: Work) -> Update:
         """``x_next = (balance(exp(sharpness * gain)) + beta * x) / (1 + beta)``."""
@@ -59,15 +66,12 @@ class Balanced(Method):
         topology, trust = 2 * settings.alpha, 2 * (1 - settings.alpha)
 
         x = as_probabilities(space, step)
-        gain = space.contract(x, "edge", work)
-        eigenvalue = dot(x, gain) / (dot(x, x) or 1)
-        late = MOTIF * max(0, 2 * along - 1)
-        if late and settings.motif != "edge":
-            ways = 2 if space.tensor(settings.motif, work).order == 3 else 6
-            motifs = space.contract(x * (x > LIKELY), settings.motif, work)
-            combine(gain, topology, motifs, topology * late / ways)
-        elif topology != 1:
-            combine(gain, topology, x, 0)
+        mass, squares, _ = moments(x)
+        gain = _edges(space, x, mass, work)
+        eigenvalue = dot(x, gain) / (float(squares) or 1)
+        if along > 0.5 and settings.motif != "edge":
+            _add_motifs(space, x, settings.motif, MOTIF * (2 * along - 1), gain, work)
+        scale(gain, topology)
         single = 0.0
         if space.prior.ndim:
             scores = space.prior.astype(float)
@@ -76,17 +80,13 @@ class Balanced(Method):
             )
             single = trust * LISTED + topology * (SINGLE - LISTED)
 
-        prices = _balance(space, gain, sharpness, single, prices, work)
-        a, b = 1 / (1 + settings.beta), settings.beta / (1 + settings.beta)
-        combine(gain, a, x, b)
+        space.rule_out(gain, NEVER)
+        kept = settings.beta / (1 + settings.beta)
+        prices = _balance(space, gain, sharpness, single, prices, x, kept, work)
         return Update(gain, eigenvalue, Carried(age + 1, prices))
 
     def converged(self, before: StepSummary, after: StepSummary, tolerance: float) -> bool:
         return False
-
-    def best(self, steps: Sequence[S]) -> S:
-        """A run only sharpens as it goes on, and its confidences are those of its end."""
-        return steps[-1]
 
     def steps_left(self, step: StepSummary) -> int:
         carried = self.state(step)
@@ -115,25 +115,61 @@ def as_probabilities(space: Space, step: Step) -> Array:
     return space.scaled(x, np.ones(n), 1 / np.maximum(space.matrix(x).sum(axis=0), 1))
 
 
-def _balance(space: Space, gain: Array, sharpness: float, single: float, prices: Array, work: Work) -> Array:
-    """Turn gains into probabilities, in place. Return the columns' new prices, which are never negative."""
+def _cells_above(space: Space, x: Array, floor: float, motif: str, work: Work) -> Rows | None:
+    """Those cells of a large X, if they are few enough for the sparse contraction to be the cheaper."""
+    if space.sparse or space.size <= SMALL:
+        return None
+    rows = compress(x.reshape(space.shape), SPARSE_SHARE, floor)
+    return rows if rows and space.tensor(motif, work).prefers(rows) else None
+
+
+def _edges(space: Space, x: Array, mass: float, work: Work) -> Array:
+    """The edges that each pair can expect to conserve."""
+    rows = _cells_above(space, x, FAINT, "edge", work)
+    if rows and rows[2].sum() >= SHARP_SHARE * mass:
+        return space.edges().contract_rows(rows, work=work)
+    return space.contract(x, "edge", work)
+
+
+def _add_motifs(space: Space, x: Array, motif: str, worth: float, gain: Array, work: Work) -> None:
+    tensor = space.tensor(motif, work)
+    worth /= math.factorial(tensor.order - 1)  # the contraction counts a motif once for each way round
+    if rows := _cells_above(space, x, LIKELY, motif, work):
+        tensor.contract_rows((*rows[:2], rows[2] * math.sqrt(worth)), work=work, onto=gain)
+    else:
+        combine(gain, 1, space.contract(x * (x > LIKELY), motif, work), worth)
+
+
+def _balance(
+    space: Space,
+    gain: Array,
+    sharpness: float,
+    single: float,
+    prices: Array,
+    x: Array,
+    kept: float,
+    work: Work,
+) -> Array:
+    """Turn gains into probabilities in place, with a share `kept` of x. Return the columns' new prices."""
     n, m = space.shape
     cells: Lists = space.cells if space.sparse else (np.arange(n + 1) * m, np.empty(0, np.int32))
     bounds, (peak, u) = uneven_spans(np.diff(cells[0]) + 1), np.empty((2, n), np.float32)
-
-    def exponentiate(start: int, stop: int) -> None:
-        sinkhorn.to_exponents(gain, cells, sharpness, prices, peak, start, stop)
-        part = gain[cells[0][start] : cells[0][stop]]
-        np.exp(part, out=part)  # NumPy's exp uses SIMD, and Numba's does not
-
+    exponentiate = partial(sinkhorn.exponentiate, gain, cells, sharpness, prices, peak)
     work.within("Balancing", 0).map("", exponentiate, bounds)
     slack = np.exp(np.clip(sharpness * single - peak.astype(float), -sinkhorn.DEPTH, sinkhorn.DEPTH))
     free = np.exp(np.minimum(sharpness * prices, 25))  # the factor that brings a price to zero
     v = np.ones(m, np.float32)
+
+    def balance_rows(start: int, stop: int) -> Array:
+        sinkhorn.balance_rows(gain, cells, v, slack, u, sums := np.zeros(m, np.float32), start, stop)
+        return sums
+
     for sweep in range(SWEEPS):
-        task = partial(sinkhorn.balance_rows, gain, cells, v, slack, u)
-        sums = np.sum(work.within("Balancing", sweep / SWEEPS).map("", task, bounds), axis=0)
+        sums = np.sum(work.within("Balancing", sweep / SWEEPS).map("", balance_rows, bounds), axis=0)
         last, v = v, np.minimum(free, 1 / (sums + 1e-20)).astype(np.float32)
+        if sums @ abs(v - last) < SETTLED * (sums @ last):
+            break
     # Rows fit `last` and columns fit `v`, so with the smaller of the two, both do.
-    space.scaled(gain, u * space.allowed[0], np.minimum(last, v) * space.allowed[1], out=gain)
+    factors = u * space.allowed[0] * np.float32(1 - kept), np.minimum(last, v) * space.allowed[1]
+    QUIET.map("", partial(sinkhorn.mix, gain, cells, *factors, frozen(x), kept), bounds)
     return np.maximum(prices - np.log(v) / sharpness, 0).astype(np.float32)

@@ -26,6 +26,12 @@ class Explanation(NamedTuple):
     count: int  # type: ignore[assignment]  # how many such parts are above zero
     note: str
 
+    def scaled(self, factor: float) -> "Explanation":
+        parts = [part._replace(value=factor * part.value) for part in self.contributions]
+        return self._replace(
+            terms={name: factor * term for name, term in self.terms.items()}, contributions=parts
+        )
+
 
 class Mix(NamedTuple):
     """A new X as multiples of a contraction, the last X and the unit prior."""
@@ -64,6 +70,7 @@ def meetings(
     (rows, in_g), (columns, in_h) = (np.unique(link, return_inverse=True) for link in (of_g, of_h))
     block = x[np.ix_(rows, columns)]
     block = (block if isinstance(block, np.ndarray) else block.toarray()).astype(float)
+    block = tensor.weigh(block, i, rows, j, columns)
     ways = [list(way) for way in permutations(range(tensor.order - 1))]
     count, total, largest = meet(block, in_g, in_h, np.array(ways), top)
     found = []

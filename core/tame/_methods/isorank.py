@@ -24,12 +24,12 @@ class IsoRank(Method):
     def update(self, space: Space, step: Step, settings: Settings, work: Work) -> Update:
         """``x_next = alpha * (R x + beta * x) + (1 - alpha) * w``, with each of the two parts summing to 1.
 
-        R spreads a pair's score evenly over the pairs of its neighbours. Beta 0 is IsoRank as published.
-        The result is scaled to length 1, like TAME's.
+        R spreads a pair's score over the pairs of its neighbours, evenly unless edges have weights or
+        directions. Beta 0 is IsoRank as published. The result is scaled to length 1, like TAME's.
         """
         alpha, beta = settings.alpha, settings.beta
         x = unit_vector(space, step)
-        y = space.contract(space.scaled(x, *_shares(space)), "edge", work)
+        y = space.contract(_shared_out(space, x), "edge", work)
         eigenvalue = dot(x, y)
         a, b = 1 / (1 + beta), beta / (1 + beta)
         if combine(y, a, x, b) == 0:
@@ -47,13 +47,16 @@ class IsoRank(Method):
 
     def explain(self, space: Space, previous: Step, step: Step, i: int, j: int, top: int) -> Explanation:
         x = unit_vector(space, previous)
-        return self.state(step).explain(space, "edge", space.scaled(x, *_shares(space)), x, step.x, i, j, top)
+        return self.state(step).explain(space, "edge", _shared_out(space, x), x, step.x, i, j, top)
 
     def describe(self, settings: Settings) -> tuple[str, bool]:
         return self.about, True
 
 
-def _shares(space: Space) -> list[Array]:
-    """What each node of G, and of H, passes to one neighbour."""
-    tensor = space.tensor("edge")
-    return [1 / np.maximum(side.degree, 1) for side in (tensor.g, tensor.h)]
+def _shared_out(space: Space, x: Array) -> Array:
+    """Each pair's score over its degree: what it passes along one pair of edges of strength 1."""
+    first, *others = space.edges().degrees()
+    if not others:
+        return space.scaled(x, *(1 / np.where(degree > 1e-15, degree, 1) for degree in first))
+    degrees = sum(space.scaled(np.ones_like(x), *each) for each in (first, *others))
+    return np.divide(x, degrees, out=np.zeros_like(x), where=degrees > 1e-30)

@@ -10,8 +10,10 @@ from tame._base import vectors
 from tame._base.work import Work
 from tame._methods.explain import Explanation
 from tame._methods.settings import METHODS, Settings
-from tame._methods.step import Step, StepSummary
-from tame._product.space import Matrix, Space, space_of
+from tame._methods.step import Rounding, Step, StepSummary, problem_of
+from tame._model.pins import Pins
+from tame._model.problem import Problem
+from tame._product.space import Space, space_of
 from tame.kernels.jit import Array
 
 S = TypeVar("S", bound=StepSummary)
@@ -43,10 +45,14 @@ class Method(ABC):
     limit = 100  # the most that `iterate` takes, unless told otherwise
     uses_motif = True
     probabilities = False  # whether X holds them, and so gives confidences; otherwise X has length 1
+    best_is_last = False  # if so, no scores are needed to choose it, and steps are matched only on demand
 
     @abstractmethod
     def update(self, space: Space, step: Step, settings: Settings, work: Work) -> Update:
-        """A new vector on the cells of `space`. Any method may have made `step`."""
+        """A new vector on the cells of `space`. Any method may have made `step`.
+
+        The loop then holds the vector to any known and forbidden pairs, so a method need not know of them.
+        """
 
     def state(self, step: StepSummary) -> Any:
         """What this method's update left with the step; None at step 0, or if another method made it."""
@@ -60,6 +66,8 @@ class Method(ABC):
 
     def best(self, steps: Sequence[S]) -> S:
         """The step with the most conserved triangles, or other motifs; the earliest wins a tie."""
+        if self.best_is_last:
+            return steps[-1]
         return max(steps, key=lambda step: step.scores.get("motifs", step.scores["triangles"]))
 
     def steps_left(self, step: StepSummary) -> int | None:
@@ -89,15 +97,36 @@ def best_step(steps: Iterable[S]) -> S:
     return method_of(steps[-1].settings).best(steps)
 
 
+def in_line(problem: Problem, step: Step) -> Step:
+    """A step, held to this problem's known and forbidden pairs if it was made under others."""
+    if Pins(problem).same_as(problem_of(step)):
+        return step
+    space = space_of(problem, step.settings.constraint)
+    probabilities = bool(method_of(step.settings).probabilities and step.index)
+    held = space.vector(step.x).copy() if step.index else space.start()
+    space.hold(held, probabilities)
+    rounding = Rounding(problem, step.settings, x := space.matrix(held), probabilities)
+    return Step(**step._fields(alignment=rounding, scores=rounding), x=x)
+
+
 def explain(previous: Step | None, step: Step, i: int, j: int, top: int = 8) -> Explanation:
     """Why a cell has its value, worked out again from the step before."""
-    value = float(step.x[i, j])
+    value, problem = float(step.x[i, j]), problem_of(step)
+    space = space_of(problem, step.settings.constraint)
+    if not space.pins.leave_open(np.array([i]), np.array([j]))[0]:
+        note = (
+            "This pair is known."
+            if value
+            else "This pair is forbidden, or a known pair has one of its nodes."
+        )
+        return Explanation(value, {"pinned": value}, [], 0, note)
     if previous is None:
         return Explanation(value, {"prior": value}, [], 0, "Step 0 is the prior, scaled to length 1.")
-    space = space_of(step.alignment.problem, step.settings.constraint)
     if space.sparse and not space.prior_of(i, j):
         return Explanation(0.0, {"prior": 0.0}, [], 0, "The constraint keeps X on the prior's pairs.")
-    return method_of(step.settings).explain(space, previous, step, i, j, top)
+    why = method_of(step.settings).explain(space, in_line(problem, previous), step, i, j, top)
+    # Holding X to the pins scaled it once more.
+    return why.scaled(value / (sum(why.terms.values()) or 1)) if space.pins else why
 
 
 def unit_vector(space: Space, step: Step) -> Array:
@@ -106,9 +135,3 @@ def unit_vector(space: Space, step: Step) -> Array:
         return np.asarray(step.x.data) if space.sparse else np.asarray(step.x).ravel()
     x = space.vector(step.x)
     return x * np.float32(1 / (vectors.norm(x) or 1))
-
-
-def confidences(x: Matrix, partner: Array) -> Array:
-    """An X of probabilities, at each node's pair."""
-    values = x[np.arange(len(partner)), np.maximum(partner, 0)]
-    return np.where(partner >= 0, np.minimum(values, 1), 0)

@@ -1,5 +1,7 @@
 """One pass of the paper's Algorithm 2: the shifted symmetric higher-order power method."""
 
+import numpy as np
+
 from tame._base.errors import NoSignal
 from tame._base.vectors import combine, dot, norm, scale
 from tame._base.work import Work
@@ -8,6 +10,10 @@ from tame._methods.method import Method, Update, unit_vector
 from tame._methods.settings import Settings
 from tame._methods.step import Step
 from tame._product.space import Space
+from tame.kernels.jit import Array
+from tame.kernels.vectors import FLOOR
+
+FAINT = 1e-12  # a smaller score may be lost within one step
 
 
 class Tame(Method):
@@ -33,6 +39,8 @@ class Tame(Method):
         space.add_prior(y, alpha / size, 1 - alpha)  # line 9, then our mixing with the prior
         mixed = norm(y) if alpha < 1 else 1.0
         scale(y, 1 / mixed)
+        if alpha > 0:
+            _keep_faint_pairs(space, step, x, y, beta)
         share = alpha / size / mixed
         return Update(y, eigenvalue, Mix(a * share, b * share, (1 - alpha) / mixed))
 
@@ -42,3 +50,15 @@ class Tame(Method):
 
     def describe(self, settings: Settings) -> tuple[str, bool]:
         return (self.about, True) if settings.alpha == 1 else (f"{self.about} Mixing by α is ours.", False)
+
+
+def _keep_faint_pairs(space: Space, step: Step, x: Array, y: Array, beta: float) -> None:
+    """Lift the last matching's pairs a little above the cells that have sunk to float32's floor.
+
+    Long after the collapse, most of X only shrinks by one factor a step, so in exact arithmetic its
+    pairs would stay as they are. On the floor, they would tie with all others.
+    """
+    rows = np.flatnonzero(step.alignment.partner >= 0)
+    at = space.at(rows, step.alignment.partner[rows])
+    at = at[(at >= 0) & (x[at] > 0) & (x[at] < (np.inf if beta else FAINT))]
+    y[at] = np.maximum(y[at], 100 * FLOOR)

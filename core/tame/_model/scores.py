@@ -4,11 +4,14 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from tame._model.motifs import is_copy
 from tame._model.problem import Problem
+from tame._model.strengths import has_strengths, strengths
+from tame._model.tables import html_scores
 from tame.kernels.jit import Array, lists_of
-from tame.kernels.lists import find_all
+from tame.kernels.lists import find_all, owners
 
 
 class Scores(dict[str, Any]):
@@ -19,6 +22,9 @@ class Scores(dict[str, Any]):
             return self[name]
         except KeyError:
             raise AttributeError(f"There is no score {name!r}; there are {', '.join(self)}.") from None
+
+    def _repr_html_(self) -> str:
+        return html_scores(self)
 
 
 def score(problem: Problem, partner: Array, alpha: float) -> Scores:
@@ -39,11 +45,28 @@ def score(problem: Problem, partner: Array, alpha: float) -> Scores:
         ncv_gs3=math.sqrt(ncv * gs3),
         ncv_tgs3=math.sqrt(ncv * tgs3),
     )
+    if problem.g.directed or problem.h.directed:
+        scores["directed_edges"] = len(_met(problem.g.arcs, problem.h.arcs, partner))
+    if problem.g.weighted or problem.h.weighted:
+        scores["weighted_edges"] = edge_worth(problem, partner)
     if problem.truth is not None:
         right, true = int(correct(problem.truth, partner).sum()), len(problem.truth)
         scores.update(correct=right, true_pairs=true, precision=_share(right, pairs))
         scores.update(recall=_share(right, true), f_nc=_share(2 * right, pairs + true))
     return scores
+
+
+def edge_worth(problem: Problem, partner: Array) -> float:
+    """The conserved edges, each counted by its `strengths` if either network has weights or directions."""
+    if not has_strengths(problem):
+        return float(is_copy(problem.h, partner[problem.g.edges], "edge").sum())
+    return float(_met(strengths(problem.g), strengths(problem.h), partner).sum() / 2)
+
+
+def _met(of_g: sparse.csr_array, of_h: sparse.csr_array, partner: Array) -> Array:
+    """For each arc of G that lies on an arc of H, the product of their values."""
+    at = find_all(lists_of(of_h.sorted_indices()), partner[owners(of_g.indptr)], partner[of_g.indices])
+    return of_g.data[at >= 0].astype(float) * of_h.sorted_indices().data[at[at >= 0]]
 
 
 def similarities(problem: Problem, partner: Array) -> Array:

@@ -10,6 +10,8 @@ BASELINES = {"prior": "Prior alone", "random": "Random"}
 TITLES = {
     "pairs": "Pairs",
     "edges": "Conserved edges",
+    "directed_edges": "Conserved arcs",
+    "weighted_edges": "Conserved edges, by weight",
     "triangles": "Conserved triangles",
     "similarity": "Similarity",
     "correct": "Correct pairs",
@@ -28,6 +30,8 @@ _PLAIN = 'class="tex2jax_ignore mathjax_ignore"'
 _MEANINGS = {
     "pairs": "aligned pairs",
     "edges": "conserved edges",
+    "directed_edges": "arcs conserved with their direction",
+    "weighted_edges": "conserved edges, each counted by its two weights; an average pair counts about 1",
     "triangles": "conserved triangles",
     "motifs": "conserved motifs",
     "similarity": "the prior, summed over the pairs",

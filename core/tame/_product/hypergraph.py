@@ -59,11 +59,6 @@ class Hypergraph:
         return self.busiest[self.faces].astype(np.int32)
 
     @cached_property
-    def neighbours(self) -> Lists:
-        """Of edges: each node's other ends."""
-        return group(self.members, self.members[:, ::-1], self.n)
-
-    @cached_property
     def pairs(self) -> Lists:
         """Of triples: the faces, listed under their quieter end."""
         return group(self.faces[:, 0], self.faces[:, 1], len(self.busiest))
@@ -122,8 +117,6 @@ class Hypergraph:
         place[nodes] = np.arange(len(nodes))
         loads = np.maximum.accumulate(np.pad(count[nodes], (0, -len(nodes) % LANES))[::-1])[::-1]
         (batch, lane), nth = np.divmod(place[owner], LANES), np.arange(len(owner)) - ptr[owner]
-        if self.order == 2:
-            return nodes, np.arange(len(loads) // LANES + 1), group(place[owner], items, len(loads))
         if self.order == 4:
             chunks = np.concatenate([[0], np.cumsum(loads[::LANES])])
             at = (3 * (chunks[batch] + nth)[:, None] + np.arange(3)) * LANES + lane[:, None]

@@ -1,11 +1,11 @@
 """The cells that X may use, with the tensor and the prior on them.
 
 The methods see X as the paper does, as one long vector. A `Space` hides whether that vector is a whole
-matrix or only the prior's pairs.
+matrix or only the prior's pairs, and it holds X to the known and forbidden pairs.
 """
 
 import math
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from scipy import sparse
@@ -14,12 +14,16 @@ from tame._base import vectors
 from tame._base.errors import InputError
 from tame._base.work import QUIET, Work, spans
 from tame._model import motifs
+from tame._model.pins import Pins
+from tame._model.prior import prior_of
 from tame._model.problem import Problem
+from tame._model.strengths import strengths
 from tame._product import memory
+from tame._product.edges import EdgeTensor
 from tame._product.hypergraph import Hypergraph
 from tame._product.tensor import EVERY_CELL, Tensor
 from tame.kernels.jit import Array, frozen, lists_of
-from tame.kernels.lists import owners
+from tame.kernels.lists import find_all, owners
 
 Matrix: TypeAlias = Array | sparse.csr_array
 
@@ -28,16 +32,19 @@ class Space:
     """Get one from `space_of`, which keeps it with the problem."""
 
     def __init__(self, problem: Problem, constraint: str) -> None:
-        prior = problem.similarity
+        prior = prior_of(problem)
         if constraint == "pairs" and prior is None:
-            raise InputError("The constraint 'pairs' keeps X on the prior's pairs, so it needs a similarity.")
+            raise InputError(
+                "The constraint 'pairs' keeps X on the prior's pairs, so it needs a similarity or features."
+            )
         self.shape = n, m = problem.shape
         self.networks = problem.g, problem.h
         self.constraint, self.sparse = constraint, constraint == "pairs"
+        self.pins = Pins(problem)
         self.cells = EVERY_CELL
         self.size = n * m
         self.allowed = [np.ones(n, bool), np.ones(m, bool)]
-        self._tensors: dict[str, Tensor] = {}
+        self._tensors: dict[str, Tensor] = problem._shared.setdefault("tensors", {})
         # The unit prior w: where it lies in the vector, and its values there.
         self.prior_at: Array | slice = slice(None)
         self.prior: Array = np.array(1 / math.sqrt(n * m), np.float32)
@@ -45,22 +52,65 @@ class Space:
             return
         scaled = prior.data / prior.data.max()
         self.prior = (scaled / np.linalg.norm(scaled)).astype(np.float32)
-        if constraint != "none":  # Algorithm 3: only nodes with a partner in the prior take part
-            self.allowed = [np.diff(prior.indptr) > 0, np.bincount(prior.indices, minlength=m) > 0]
         self.prior_cells = owners(prior.indptr).astype(np.int64) * m + prior.indices
+        self.prior_at = self.prior_cells
+        if constraint == "none":
+            return
+        # Algorithm 3: only nodes with a partner in the prior, or a known one, take part.
+        pattern = prior + sparse.csr_array((np.ones(len(problem.known)), problem.known.T), shape=self.shape)
+        self.allowed = [np.diff(pattern.indptr) > 0, np.bincount(pattern.indices, minlength=m) > 0]
+        named = sum(map(np.count_nonzero, (np.diff(prior.indptr), np.bincount(prior.indices))))
+        same = named == sum(map(np.count_nonzero, self.allowed))
+        self._tensors = problem._shared.setdefault("tensors of the prior's nodes", {}) if same else {}
         if self.sparse:
-            self.cells, self.size, self._pattern = lists_of(prior), prior.nnz, prior
-        else:
-            self.prior_at = self.prior_cells
+            self.cells, self.size, self._pattern = lists_of(pattern), pattern.nnz, pattern
+            self.prior_at = self.at(owners(prior.indptr), prior.indices) if self.pins else slice(None)
 
     def tensor(self, motif: str, work: Work = QUIET) -> Tensor:
         if motif not in self._tensors:
-            sides = []
+            sides, arcs = [], []
             for network, allowed in zip(self.networks, self.allowed, strict=True):
                 members = motifs.copies(network, motif, work)
                 sides.append(Hypergraph(network.n_nodes, members[allowed[members].all(axis=1)]))
-            self._tensors[motif] = Tensor(*sides)
+                if motif == "edge":
+                    mask = sparse.diags_array(allowed.astype(np.float32))
+                    arcs.append(sparse.csr_array(mask @ strengths(network) @ mask))
+            g, h = sides
+            self._tensors[motif] = EdgeTensor(g, h, *arcs) if arcs else Tensor(g, h)
         return self._tensors[motif]
+
+    def edges(self) -> EdgeTensor:
+        return cast(EdgeTensor, self.tensor("edge"))
+
+    def at(self, rows: Array, columns: Array) -> Array:
+        """Where these pairs lie in the vector, or -1."""
+        return (
+            find_all(self.cells, rows, columns) if self.sparse else rows * np.int64(self.shape[1]) + columns
+        )
+
+    def rule_out(self, x: Array, value: float = 0) -> None:
+        """Write `value` wherever the pins leave nothing to decide."""
+        if self.pins and self.sparse:
+            x[~self.pins.leave_open(owners(self.cells[0]), self.cells[1])] = value
+        elif self.pins:
+            self.pins.rule_out(x.reshape(self.shape), value)
+
+    def hold(self, x: Array, probabilities: bool) -> None:
+        """Make a vector obey the pins. Zeros are never matched, so its matching obeys them too.
+
+        A known pair is alone in its row and its column. It has a probability of 1; or, where X has
+        length 1, as much as an average row has in all, and no less than any other pair.
+        """
+        if not self.pins:
+            return
+        self.rule_out(x)
+        known = self.at(*self.pins.known.T)
+        if probabilities:
+            x[known] = 1
+            return
+        open_rows = max(1, self.shape[0] - len(known))
+        x[known] = max(vectors.largest(x), vectors.moments(x)[0] / open_rows) or 1
+        vectors.scale(x, 1 / (vectors.norm(x) or 1))
 
     def contract(self, x: Array, motif: str, work: Work) -> Array:
         """A new vector, ``T x^(m-1)`` on these cells."""
@@ -103,7 +153,7 @@ class Space:
     def vector(self, x: Any) -> Array:
         """The part of a matrix that lies on these cells. It may be a view: do not write to it."""
         if self.sparse:
-            same = sparse.issparse(x) and x.nnz == self.size
+            same = sparse.issparse(x) and all(map(np.array_equal, (x.indptr, x.indices), self.cells))
             return np.asarray(x.data if same else x[owners(self.cells[0]), self.cells[1]])
         x = np.asarray(vectors.dense(x)).ravel()
         return x if all(side.all() for side in self.allowed) else self.scaled(x, *self.allowed)

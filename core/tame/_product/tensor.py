@@ -24,7 +24,7 @@ EVERY_CELL: Lists = (np.empty(0, np.int64), np.empty(0, np.int32))
 
 
 class Tensor:
-    """``T_H (x) T_G``, for motifs of two to four nodes."""
+    """``T_H (x) T_G``, for motifs of three or four nodes. `EdgeTensor` has those of two."""
 
     def __init__(self, g: Hypergraph, h: Hypergraph) -> None:
         self.g, self.h, self.order, self.shape = g, h, g.order, (g.n, h.n)
@@ -38,6 +38,10 @@ class Tensor:
         sums = g.members.size * len(h.busiest) + len(g.busiest) * h.members.size
         return float(sums + (2 * len(g.faces) * len(h.faces) if self.order == 3 else 0))
 
+    def weigh(self, block: Array, i: int, rows: Array, j: int, columns: Array) -> Array:
+        """A block of X, times what each of its cells counts towards the cell (i, j)."""
+        return block
+
     def contract(self, x: Array, work: Work = QUIET) -> Array:
         """``T x^(m-1)`` for a float32 matrix, by whichever kernel is cheaper for it."""
         if (rows := vectors.compress(x, SPARSE_SHARE)) and self.prefers(rows):
@@ -49,33 +53,34 @@ class Tensor:
         usable = self.order < 4 and not self.empty
         return usable and SPARSE_PENALTY * self._sparse_costs(x).sum() < self.operations()
 
-    def contract_rows(self, x: Rows, keep: Lists = EVERY_CELL, work: Work = QUIET) -> Array:
-        """The same for a sparse X of order two or three. The result is flat, and only the cells `keep`."""
-        g, h = self.g, self.h
-        y = np.zeros(g.n * h.n if keep is EVERY_CELL else len(keep[1]), np.float32)
-        if self.empty:
-            return y
-        costs = self._sparse_costs(x)
-        if self.order == 2:
-            kernel, sums = partial(sparse.contract_edges, x, g.neighbours, h.neighbours), h.n
-        else:
-            contract = sized(sparse.contract_triples, 2 * costs.sum() + g.n)
-            kernel, sums = partial(contract, x, *g.slots, h.around, h.closers), len(h.faces)
+    def contract_rows(
+        self, x: Rows, keep: Lists = EVERY_CELL, work: Work = QUIET, onto: Array | None = None
+    ) -> Array:
+        """The same for a sparse X of order two or three. The result is flat, and only the cells `keep`.
 
-        def task(start: int, stop: int) -> None:
-            kernel(keep, y, sparse.scratch(sums), sparse.scratch(h.n), start, stop)
-
-        work.map(STAGE, task, uneven_spans(costs))
+        It is added to `onto`, if that is given.
+        """
+        size = math.prod(self.shape) if keep is EVERY_CELL else len(keep[1])
+        y = np.zeros(size, np.float32) if onto is None else onto
+        if not self.empty:
+            costs = self._sparse_costs(x)
+            work.map(STAGE, self._sparse_task(x, keep, y, costs.sum()), uneven_spans(costs))
         return y
+
+    def _sparse_task(self, x: Rows, keep: Lists, y: Array, cost: float) -> Callable[[int, int], None]:
+        g, h = self.g, self.h
+        contract = sized(sparse.contract_triples, 2 * cost + g.n)
+        kernel = partial(contract, x, *g.slots, h.around, h.closers, keep, y)
+        return lambda start, stop: kernel(sparse.scratch(len(h.faces)), sparse.scratch(h.n), start, stop)
+
+    def _reach(self) -> tuple[Lists, Array]:
+        """The rows of X that each node of G reads, and how many cells each column then leads to."""
+        return self.g.slots[0], np.diff(self.h.around[0])
 
     def _sparse_costs(self, x: Rows) -> Array:
         """For each row of the result, about how many cells a sparse kernel visits."""
-        ptr, columns, _ = x
-        g, h = self.g, self.h
-        (g_ptr, centres), h_ptr = (
-            (g.neighbours, h.neighbours[0]) if self.order == 2 else (g.slots[0], h.around[0])
-        )
-        reach = np.bincount(owners(ptr), np.diff(h_ptr)[columns], g.n)
+        (ptr, columns, _), ((g_ptr, centres), fan), g = x, self._reach(), self.g
+        reach = np.bincount(owners(ptr), fan[columns], g.n)
         return np.bincount(owners(g_ptr), reach[centres], g.n) + g.degree * (len(columns) / g.n)
 
     def _contract_dense(self, x: Array, work: Work) -> Array:
@@ -119,10 +124,7 @@ def _dense_product(
         spans(len(g.busiest), len(h.busiest)),
     )
     y, halt, chunks = np.zeros((g.n, h.n), np.float32), np.zeros(1, bool), g.plan[1]
-    if g.order == 2:
-        kernel = partial(dense.contract_edges, tiles, g.plan)
-        costs = np.diff(chunks) * dense.LANES * h.n + h.members.size
-    elif g.order == 3:
+    if g.order == 3:
         kernel = partial(dense.contract_triples, tiles, g.plan, h.pairs)
         costs = 8 * np.diff(chunks[::4]) * len(h.faces) + h.members.size
     else:

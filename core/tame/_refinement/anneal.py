@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tame._base.errors import Cancelled
-from tame._base.vectors import combine
+from tame._base.vectors import scale
 from tame._base.work import Work
 from tame._model.alignment import Alignment
 from tame._model.problem import Problem
@@ -90,12 +90,14 @@ def _feed_back(
     for number in range(passes):
         stage = work.within("Feeding the matching back", number / passes)
         pairs = rows_of(as_matrix(partner, problem.shape))
-        combine(total, MEMORY, space.tensor("triangle").contract_rows(pairs, work=stage), 1)
+        scale(total, MEMORY)
+        space.tensor("triangle").contract_rows(pairs, work=stage, onto=total)
         if weights.rewards is not None:
             rewards = weights.rewards.tocoo()
             cells = np.ravel_multi_index(rewards.coords, problem.shape)
             total[cells] = np.maximum(total[cells] + 2 * rewards.data, 0)  # T M^2 counts a triangle twice
-        partner = match(total.reshape(problem.shape), stage)
+        space.rule_out(total)
+        partner = space.pins.obeyed(match(total.reshape(problem.shape), stage))
         value = objective(problem, partner, weights)
         yield FEEDBACK_SHARE * (number + 1) / passes, Candidate(value, partner)
         best, idle = max(best, value), 0 if value > 1.002 * best else idle + 1

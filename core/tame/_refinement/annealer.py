@@ -12,6 +12,8 @@ from tame._base.network import Network
 from tame._base.work import Work, uneven_spans
 from tame._model.motifs import is_copy
 from tame._model.problem import Problem
+from tame._model.scores import edge_worth
+from tame._model.strengths import has_strengths, strengths
 from tame._product.hypergraph import Hypergraph
 from tame._product.space import space_of
 from tame._refinement.refinement import as_matrix, scaled_prior
@@ -22,6 +24,7 @@ from tame.kernels.lists import find_all, group, owners
 # A node's heat is one of these times the square root of its worth, which is the scale of its noise.
 CORE_HEAT, FULL_HEAT = (0.9, 0.25), (0.4, 0.07)
 CORE = 0.96  # the core is the busiest nodes, which hold this share of all corners of triangles
+NEVER = 1e30  # what it costs to break a pin
 HUBS = 64  # the most whose neighbours are kept as whole rows
 SWEEP_BUDGET, SWEEPS = 3e9, (35, 200)  # operations at effort 1, and the range of sweeps that they buy
 
@@ -48,7 +51,7 @@ class Candidate(NamedTuple):
 def objective(problem: Problem, partner: Array, weights: Weights) -> float:
     g, h = problem.g, problem.h
     triangles = is_copy(h, partner[g.triangles], "triangle").sum()
-    edges = is_copy(h, partner[g.edges], "edge").sum()
+    edges = edge_worth(problem, partner)
     pairs = weights.of_pairs(problem).multiply(as_matrix(partner, problem.shape)).sum()
     return float(triangles + weights.edges * edges + pairs)
 
@@ -56,8 +59,8 @@ def objective(problem: Problem, partner: Array, weights: Weights) -> float:
 class Numbering:
     """A network's nodes from the busiest down, so that the gains that are added to most stay in cache."""
 
-    def __init__(self, network: Network, side: Hypergraph) -> None:
-        self.network, self.side = network, side
+    def __init__(self, network: Network, side: Hypergraph, weighted: bool) -> None:
+        self.network, self.side, self.weighted = network, side, weighted
         self.nodes = np.lexsort((-np.diff(network.adjacency.indptr), -side.degree))
         self.number = np.full(side.n + 1, -1, np.int32)  # the last is for "no node"
         self.number[self.nodes] = np.arange(side.n)
@@ -70,6 +73,10 @@ class Numbering:
         rewards.eliminate_zeros()
         size, degrees = n + -n % kernels.BLOCK, np.diff(neighbours[0])
         hubs = np.argsort(-degrees, kind="stable")[: min(HUBS, np.count_nonzero(degrees > size / 32))]
+        strength = np.empty((0, 2), np.float32)
+        if self.weighted and len(here):
+            arcs, hubs = strengths(self.network) * np.float32(0.5**0.5), hubs[:0]
+            strength = np.column_stack([arcs[here, there], arcs[there, here]])
         hub, rows = np.full(n, -1, np.int32), np.zeros((len(hubs), size), np.float32)
         hub[hubs], rows[:, :n] = np.arange(len(hubs)), graph[self.nodes[hubs]].toarray()[:, self.nodes]
         return kernels.Half(
@@ -77,7 +84,7 @@ class Numbering:
             image=np.full(len(side.faces), -1, np.int32),
             neighbours=neighbours,
             face=np.append(side.around[2], np.int32(-1))[find_all(side.around[:2], here, there)],
-            strength=np.empty((0, 2), np.float32),
+            strength=strength,
             hub=hub,
             hubs=rows,
             links=self._rows(*side.links),
@@ -95,21 +102,30 @@ class Annealer:
     """A matching, with the running scores that moves are drawn by."""
 
     def __init__(self, problem: Problem, partner: Array, weights: Weights, work: Work) -> None:
-        tensor, rewards = space_of(problem).tensor("triangle"), weights.of_pairs(problem)
+        space, weighted = space_of(problem), has_strengths(problem)
+        tensor, pins, partner = space.tensor("triangle"), space.pins, space.pins.obeyed(partner)
+        barred = sparse.csr_array(
+            (np.full(len(pins.forbidden), NEVER), pins.forbidden.T), shape=problem.shape
+        )
+        rewards = weights.of_pairs(problem) - barred
         self.work, self.edge_weight = work, float(weights.edges)
-        self._in_g, self._in_h = of_g, of_h = Numbering(problem.g, tensor.g), Numbering(problem.h, tensor.h)
+        self._in_g = of_g = Numbering(problem.g, tensor.g, weighted)
+        self._in_h = of_h = Numbering(problem.h, tensor.h, weighted)
         self.g, self.h = of_g.half(rewards, of_h), of_h.half(rewards.T, of_g)
         (n, m), load = problem.shape, tensor.g.degree[of_g.nodes]
         self.tally = kernels.Tally(
             np.zeros(n), of_g.number[tensor.g.ends], np.zeros(n, np.int32), np.full(m + 1, -1, np.int64)
         )
-        self.nodes = np.arange(n, dtype=np.int32)
-        self.core = self.nodes[(np.cumsum(load) <= CORE * load.sum()) & (load > 0)]
-        self.value, places = 0.0, of_h.number[partner[of_g.nodes]]
+        self.value, nodes, places = 0.0, np.arange(n, dtype=np.int32), of_h.number[partner[of_g.nodes]]
         move = partial(kernels.move, self.g, self.h, self.tally)
         for start, stop in pairwise(uneven_spans(load + 10)):
             work.tick("Annealing", 0)
-            self.value += move(self.nodes[start:stop], places[start:stop], self.edge_weight)
+            self.value += move(nodes[start:stop], places[start:stop], self.edge_weight)
+        # A known pair is never visited, and seems worth so much that no node would take its place.
+        settled = pins.settled[0][of_g.nodes]
+        self.tally.worth[settled] += NEVER
+        self.nodes = nodes[~settled]
+        self.core = nodes[~settled & (np.cumsum(load) <= CORE * load.sum()) & (load > 0)]
 
     @property
     def partner(self) -> Array:

@@ -11,6 +11,7 @@ from scipy import sparse
 from tame._base import checks
 from tame._base.work import Work
 from tame._model.alignment import Alignment
+from tame._model.prior import prior_of
 from tame._model.problem import Problem
 from tame._product.space import Matrix
 from tame.kernels.jit import Array
@@ -52,7 +53,10 @@ class Refinement(ABC):
 
     @abstractmethod
     def improve(self, start: Alignment, x: Matrix | None, work: Work) -> Iterator[Array]:
-        """Yield the partners after each round. `x` is the matrix that `start` was rounded from, if any."""
+        """Yield the partners after each round. `x` is the matrix that `start` was rounded from, if any.
+
+        `start` obeys the problem's pins, and what is yielded is brought into line with them.
+        """
 
     @classmethod
     def options(cls) -> list[Option]:
@@ -87,5 +91,5 @@ def as_matrix(partner: Array, shape: tuple[int, int]) -> sparse.csr_array:
 
 def scaled_prior(problem: Problem) -> sparse.csr_array:
     """The prior with 1 as its largest value; all zero if there is none."""
-    prior = problem.similarity
+    prior = prior_of(problem)
     return sparse.csr_array(problem.shape) if prior is None else prior / prior.data.max()

@@ -42,6 +42,7 @@ def _stand_in(alignment: Alignment, work: Work) -> Matrix:
     if space_of(problem).size > MAX_CELLS:
         return pairs
     x = space_of(problem).tensor("triangle").contract_rows(rows_of(pairs), work=work)
+    space_of(problem).rule_out(x)
     return x.reshape(problem.shape)
 
 
@@ -78,7 +79,8 @@ class Swapper:
                 strict=True,
             )
         )
-        self.pins = np.zeros(n, bool), group(np.empty(0), np.empty(0), n)
+        pins = space_of(problem).pins
+        self.pins = pins.settled[0], pins.barred()
         self.scratch, self.own = np.zeros((4, max(n, m)), np.int64), np.zeros(n, np.int64)
         triangles = problem.g.triangles
         for start, stop in pairwise(spans(len(triangles), 10)):

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from tame._base import checks
@@ -10,11 +11,12 @@ from tame._base.errors import InputError
 from tame._base.work import Progress, Work
 from tame._measures.biology import measure
 from tame._methods.method import best_step, method_of
-from tame._methods.settings import METHODS, resolve
-from tame._methods.step import Step, StepSummary
+from tame._methods.settings import METHODS, Settings, resolve
+from tame._methods.step import Rounding, Step, StepSummary, is_matched, rounding_of, without_x
 from tame._model.alignment import Alignment, as_alignment
 from tame._model.problem import Problem
 from tame._model.scores import Scores, score
+from tame._model.tables import html_scores, html_table
 from tame._product.space import conserved_motifs
 from tame._refinement.refinement import REFINEMENTS, refinement_of
 from tame._runs.iterate import iterate
@@ -23,7 +25,11 @@ from tame._runs.refine import rounds_of
 
 @dataclass(frozen=True)
 class Result:
-    """What `align` found: the final alignment, and the steps and rounds that led to it."""
+    """What `align` found: the final alignment, and the steps and rounds that led to it.
+
+    If the method's best step is its last, the others are not matched unless a callback reads their
+    alignment or scores. Reading one later repeats the run, once, for all of them.
+    """
 
     alignment: Alignment
     steps: list[StepSummary]
@@ -33,6 +39,14 @@ class Result:
     @property
     def scores(self) -> Scores:
         return self.alignment.scores
+
+    def _repr_html_(self) -> str:
+        keys = [key for key in ("edges", "triangles", "correct") if key in self.scores]
+        steps = filter(is_matched, self.steps)
+        stages = [(f"step {s.index}" + " (best)" * (s.index == self.best_step), s.scores) for s in steps]
+        stages += [(f"round {k}", each.scores) for k, each in enumerate(self.rounds, 1)]
+        rows = [[name, *(scores[key] for key in keys)] for name, scores in stages]
+        return html_table(["", *keys], rows, "Steps and rounds") + html_scores(self.scores, "The result")
 
 
 def align(
@@ -94,13 +108,17 @@ def align(
     report = callback or (lambda _: None)
 
     kept: list[Step] = []  # only the best step keeps its matrix
-    summaries, refined = [], []
+    summaries, refined, roundings = [], [], []
     for step in iterate(problem, **vars(settings), iterations=iterations, progress=progress, cancel=cancel):
         kept = [best_step([*kept, step])]
-        summaries.append(step.summary())
+        summaries.append(without_x(step))
+        if rounding := rounding_of(step):
+            roundings.append(rounding)
+            rounding.replay = partial(_replay, problem, settings, roundings)
         report(summaries[-1])
     (best,) = kept
     del step
+    roundings[best.index].get(Work(progress, cancel))
     if refinement:
         for alignment in rounds_of(refinement, problem, best, Work(progress, cancel)):
             refined.append(alignment)
@@ -113,6 +131,15 @@ def align(
     return Result(final, summaries, best.index, refined)
 
 
+def _replay(problem: Problem, settings: Settings, roundings: list[Rounding]) -> None:
+    """Run again, which gives the same bits, and match the steps that were not matched."""
+    for rounding, step in zip(
+        roundings, iterate(problem, **vars(settings), iterations=len(roundings)), strict=False
+    ):
+        if rounding.result is None:
+            rounding.result = step.alignment
+
+
 def evaluate(
     problem: Problem,
     alignment: Any,
@@ -120,6 +147,7 @@ def evaluate(
     alpha: float | None = None,
     annotations: Any = None,
     expression: Any = None,
+    ontology: Any = None,
 ) -> Scores:
     """Score an `Alignment`, or pairs that `Alignment.from_pairs` reads.
 
@@ -131,6 +159,8 @@ def evaluate(
         Two sources of GO terms, for G and for H. They add ``p_pf``, ``r_pf`` and ``f_pf``.
     expression
         An expression table for either network. It adds the co-expression of conserved edges.
+    ontology
+        An OBO file for the annotations' terms. It adds ``f_pf_ancestors``.
 
     Examples
     --------
@@ -140,4 +170,4 @@ def evaluate(
     """
     found = as_alignment(problem, alignment)
     alpha = found.alpha if alpha is None else checks.number("alpha", alpha, 1)
-    return Scores(**score(problem, found.partner, alpha), **measure(found, annotations, expression))
+    return Scores(**score(problem, found.partner, alpha), **measure(found, annotations, expression, ontology))

@@ -8,14 +8,12 @@ from typing import Any
 from tame._base import checks, vectors
 from tame._base.errors import InputError
 from tame._base.work import Progress, Work
-from tame._methods.method import Update, confidences, method_of
+from tame._methods.method import Update, in_line, method_of
 from tame._methods.settings import Settings, resolve
-from tame._methods.step import Step
-from tame._model.alignment import Alignment
+from tame._methods.step import Rounding, Step
 from tame._model.problem import Problem
 from tame._product import memory
-from tame._product.space import conserved_motifs, space_of
-from tame._rounding.matching import match
+from tame._product.space import space_of
 
 
 def _steps(
@@ -26,31 +24,34 @@ def _steps(
         began = time.perf_counter()
         step = _finish(problem, settings, Update(space.start()), 0, began, work)  # x = w / |w|
         yield step
+    else:
+        step = in_line(problem, step)
     for _ in range(iterations):
-        began, before = time.perf_counter(), step.summary()
+        began = time.perf_counter()
         update = method.update(space, step, settings, work)  # contract, shift, normalise
-        step = _finish(problem, settings, update, before.index + 1, began, work)  # match and score
+        new = _finish(problem, settings, update, step.index + 1, began, work)  # match and score
+        converged, step = method.converged(step, new, tolerance), new
         yield step
-        if method.converged(before, step, tolerance):
+        if converged:
             return
 
 
 def _finish(
     problem: Problem, settings: Settings, update: Update, index: int, began: float, work: Work
 ) -> Step:
-    """Match and score a new iterate."""
-    x = space_of(problem, settings.constraint).matrix(update.x)
-    partner = match(x, work)
-    confidence = confidences(x, partner) if method_of(settings).probabilities and index else None
-    alignment = Alignment(problem, partner, confidence, settings.alpha)
-    scores = alignment.scores
-    if settings.motif != "triangle":
-        scores["motifs"] = conserved_motifs(problem, partner, settings.motif, work)
+    """Hold a new iterate to the pins; then match and score it, unless that can wait until someone asks."""
+    space, method = space_of(problem, settings.constraint), method_of(settings)
+    probabilities = method.probabilities and index > 0
+    space.hold(update.x, probabilities)
+    x = space.matrix(update.x)
+    rounding: Any = Rounding(problem, settings, x, probabilities)
+    if not (method.best_is_last and index):
+        rounding.get(work)
     _, squares, fourths = vectors.moments(update.x)
     participation = float(squares**2 / fourths) if fourths else 0.0
     seconds = time.perf_counter() - began
     return Step(
-        index, update.eigenvalue, alignment, scores, settings, seconds, participation, x, _state=update.state
+        index, update.eigenvalue, rounding, rounding, settings, seconds, participation, x, _state=update.state
     )
 
 
@@ -90,7 +91,8 @@ def iterate(
     tolerance
         Stop when the eigenvalue's relative change is below this. ``balanced`` never stops early.
     start
-        Go on from this step, which is not yielded again.
+        Go on from this step, which is not yielded again. It may be from before the problem's known
+        and forbidden pairs changed.
     progress
         Called as ``progress(stage, fraction)``.
     cancel

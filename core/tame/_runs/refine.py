@@ -6,11 +6,11 @@ from typing import Any
 
 from tame._base.errors import InputError
 from tame._base.work import Progress, Work
-from tame._methods.method import confidences
-from tame._methods.step import Step, StepSummary
+from tame._methods.method import in_line
+from tame._methods.step import Step, StepSummary, confidences
 from tame._model.alignment import Alignment, as_alignment
+from tame._model.pins import Pins
 from tame._model.problem import Problem
-from tame._product.space import Matrix
 from tame._refinement.refinement import Refinement, refinement_of
 from tame.kernels.jit import Array
 
@@ -35,7 +35,8 @@ def refine(
     Parameters
     ----------
     step
-        A `Step`, an `Alignment`, or pairs that `Alignment.from_pairs` reads.
+        A `Step`, an `Alignment`, or pairs that `Alignment.from_pairs` reads. It is first brought
+        into line with the problem's known and forbidden pairs.
     method
         ``swap``, the paper's Algorithm 4; or ``anneal``, which is slower and finds more. Each
         alignment from ``anneal`` is the best so far, and none is worse than the start, by
@@ -65,15 +66,20 @@ def refine(
 
 
 def rounds_of(refinement: Refinement, problem: Problem, step: Any, work: Work) -> Iterator[Alignment]:
-    start = as_alignment(problem, step.alignment if isinstance(step, StepSummary) else step)
-    x = step.x if isinstance(step, Step) else None
-    if x is not None and x.shape != problem.shape:
-        raise InputError("step must come from tame.iterate on this problem.")
-    partners = refinement.improve(start, x, work)
-    return (Alignment(problem, each, _confidence(start, x, each), start.alpha) for each in partners)
+    """Whatever goes into a refinement, and whatever comes out, obeys the problem's pins."""
+    pins, x = Pins(problem), None
+    if isinstance(step, Step):
+        if step.x.shape != problem.shape:
+            raise InputError("step must come from tame.iterate on this problem.")
+        step = in_line(problem, step)
+        x = step.x
+    given = as_alignment(problem, step.alignment if isinstance(step, StepSummary) else step)
 
+    def held(partner: Array) -> Alignment:
+        partner, confidence = pins.obeyed(partner), given.confidence
+        if confidence is not None:
+            confidence = confidence * (partner == given.partner) if x is None else confidences(x, partner)
+            confidence[pins.settled[0]] = 1
+        return Alignment(problem, partner, confidence, given.alpha)
 
-def _confidence(start: Alignment, x: Matrix | None, partner: Array) -> Array | None:
-    if start.confidence is None:
-        return None
-    return start.confidence * (partner == start.partner) if x is None else confidences(x, partner)
+    return (held(partner) for partner in refinement.improve(held(given.partner), x, work))

@@ -77,10 +77,10 @@ def _gains(g: Half, h: Half, i: int, edge_weight: float, found: Array) -> int:
                 for a in range(len(gain)):
                     gain[a] += amount * h.hubs[hub, a]
             elif edges and len(g.strength):
-                p = own[i] + found[at, 1]
+                p = own[i] + found[at, 1]  # this entry leads away from i, but each q leads to a place
                 out, back = amount * g.strength[p, 0], amount * g.strength[p, 1]
                 for q in range(start, stop):
-                    gain[np.uint32(items[q])] += out * h.strength[q, 0] + back * h.strength[q, 1]
+                    gain[np.uint32(items[q])] += out * h.strength[q, 1] + back * h.strength[q, 0]
             else:
                 for q in range(start, stop):
                     gain[np.uint32(items[q])] += amount

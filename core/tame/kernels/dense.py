@@ -1,6 +1,6 @@
-"""Contractions of a dense X.
+"""Contractions of a dense X, for motifs of three and four nodes.
 
-All three share one shape. A *batch* of LANES nodes of G is worked at once, one to a SIMD lane, so
+Both share one shape. A *batch* of LANES nodes of G is worked at once, one to a SIMD lane, so
 that every index read from H serves all of them and each row of the result has one owner. Rows of X
 are summed along their length, where they are contiguous, then transposed, so that the gathers over
 H read whole cache lines.
@@ -119,17 +119,6 @@ def write_rows(q: Array, step: int, gap: int, closers: Lists, nodes: Array, out:
             i = nodes[lane]
             for a in range(min(TILE, n - start)):
                 y[i, np.uintp(start + a)] = rows[np.uintp(lane * TILE + a)] * factor
-
-
-@lean_kernel
-def contract_edges(
-    tiles: Array, plan: Plan, closers: Lists, out: Output, s: Scratch, start: int, stop: int
-) -> None:
-    """Write batches start..stop of ``A_G X A_H``."""
-    nodes, _, lists = plan
-    for batch in range(start, stop):
-        sum_rows(tiles, lists, batch * LANES, LANES, s[3], s[0])
-        write_rows(s[0], LANES, QUAD, closers, nodes[batch * LANES : (batch + 1) * LANES], out, s)
 
 
 @helper

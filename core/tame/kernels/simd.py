@@ -49,6 +49,17 @@ def zeros(_: Any, width: Any) -> Typed:
 
 
 @intrinsic(prefer_literal=True)
+def splat(_: Any, value: Any, width: Any) -> Typed:
+    vector = Vector(width.literal_value)
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        first = builder.insert_element(ir.Constant(vector.llvm, None), args[0], ir.IntType(32)(0))
+        return _pick(builder, first, first, [0] * vector.width)
+
+    return vector(types.float32, width), emit
+
+
+@intrinsic(prefer_literal=True)
 def load(_: Any, array: Any, offset: Any, width: Any) -> Typed:
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, array, args[0], args[1], width.literal_value), align=4)

@@ -1,6 +1,6 @@
 """Contractions of a sparse X, whose cost follows its non-zeros.
 
-`x` is ``(ptr, columns, values)``. The result goes to the flat array `y`: whole rows, or only the cells
+`x` is ``(ptr, columns, values)``. The result is added to the flat array `y`: whole rows, or only the cells
 of `keep` when that is not empty. Sums are in float64, in scratch rows that are cleared as they are read.
 """
 
@@ -18,40 +18,44 @@ def scratch(size: int) -> Scratch:
 
 
 @helper
-def _spread(inner: Scratch, count: int, lists: Lists, outer: Scratch, i: int, keep: Lists, y: Array) -> None:
-    """Add each touched sum of `inner` to the cells in its list, which make row i of `y`. Clear both."""
-    (ptr, items), (row, seen, touched), cells = lists, outer, 0
+def _spread(inner: Scratch, count: int, lists: Rows, outer: Scratch, i: int, keep: Lists, y: Array) -> None:
+    """Add each touched sum of `inner` to the cells in its list, and those to row i of `y`. Clear both.
+
+    Lists with no weights count 1 each.
+    """
+    (ptr, items, weights), (row, seen, touched), cells = lists, outer, 0
     for at in range(count):
         f = inner[2][at]
         value, inner[0][f] = inner[0][f], 0
         for p in range(ptr[f], ptr[f + 1]):
             a = items[p]
-            row[a] += value
+            row[a] += value * weights[p] if len(weights) else value
             if seen[a] != i:
                 seen[a], touched[cells] = i, a
                 cells += 1
     if len(keep[0]):
         for p in range(keep[0][i], keep[0][i + 1]):
-            y[p] = row[keep[1][p]]
+            y[p] += row[keep[1][p]]
     for at in range(cells):
         a = touched[at]
         if not len(keep[0]):
-            y[i * len(row) + a] = row[a]
+            y[i * len(row) + a] += row[a]
         row[a] = 0
 
 
 @lean_kernel
 def contract_edges(
-    x: Rows, g: Lists, h: Lists, keep: Lists, y: Array, inner: Scratch, outer: Scratch, start: int, stop: int
+    x: Rows, g: Rows, h: Rows, keep: Lists, y: Array, inner: Scratch, outer: Scratch, start: int, stop: int
 ) -> None:
-    """Write rows start..stop of ``A_G X A_H``."""
+    """Add to rows start..stop the product of g, X and h."""
     (ptr, columns, values), (z, seen_z, touched_z) = x, inner
     for i in range(start, stop):
         count = 0
-        for j in g[1][g[0][i] : g[0][i + 1]]:
+        for arc in range(g[0][i], g[0][i + 1]):
+            j = g[1][arc]
             for p in range(ptr[j], ptr[j + 1]):
                 b = columns[p]
-                z[b] += values[p]
+                z[b] += g[2][arc] * values[p]
                 if seen_z[b] != i:
                     seen_z[b], touched_z[count] = i, b
                     count += 1
@@ -72,7 +76,7 @@ def contract_triples(
     start: int,
     stop: int,
 ) -> None:
-    """Write rows start..stop of ``T x^2``, by the slots, Z and Q of the dense kernel."""
+    """Add rows start..stop of ``T x^2``, by the slots, Z and Q of the dense kernel."""
     ptr, columns, values = x
     around_ptr, ends, pair_of = around
     z, (q, seen_q, touched_q) = outer[0], inner
@@ -95,4 +99,4 @@ def contract_triples(
             for k in ks:
                 for p in range(ptr[k], ptr[k + 1]):
                     z[columns[p]] = 0
-        _spread(inner, count, closers, outer, i, keep, y)
+        _spread(inner, count, (closers[0], closers[1], values[:0]), outer, i, keep, y)

@@ -4,7 +4,7 @@ import numpy as np
 
 from tame.kernels.jit import Array, Lists, lean_kernel, summing_kernel
 
-FLOOR = 1e-36  # smaller scores become zero before they can become denormal, and slow
+FLOOR = 1e-36  # smaller scores are raised to this: as denormals they would be slow, and as zeros unmatched
 
 
 @summing_kernel
@@ -33,7 +33,7 @@ def combine(y: Array, a: float, x: Array, b: float) -> float:
     total = 0.0
     for p in range(len(y)):
         value = a * y[p] + b * x[p]
-        value = value if abs(value) > FLOOR else 0.0
+        value = FLOOR if (value > 0) & (value < FLOOR) else value
         total += value * value
         y[p] = value
     return total
@@ -42,27 +42,32 @@ def combine(y: Array, a: float, x: Array, b: float) -> float:
 @summing_kernel
 def scale(y: Array, a: float) -> None:
     for p in range(len(y)):
-        y[p] = a * y[p]
+        value = a * y[p]
+        y[p] = FLOOR if (value > 0) & (value < FLOOR) else value
 
 
 @lean_kernel
-def count_rows(x: Array, counts: Array, start: int, stop: int) -> None:
-    """Count each row's non-zeros."""
+def count_rows(x: Array, floor: float, counts: Array, start: int, stop: int) -> None:
+    """Count each row's cells above `floor` in magnitude."""
     for i in range(start, stop):
         count = np.int32(0)
         for a in range(x.shape[1]):
-            count += np.int32(x[i, a] != 0)
+            count += np.int32(abs(x[i, a]) > np.float32(floor))
         counts[i] = count
 
 
 @lean_kernel
-def compress_rows(x: Array, into: Lists, values: Array, start: int, stop: int) -> None:
-    """Copy each row's non-zeros into lists of the right lengths."""
+def compress_rows(x: Array, floor: float, into: Lists, values: Array, start: int, stop: int) -> None:
+    """Copy those cells into lists of the right lengths."""
     ptr, columns = into
     for i in range(start, stop):
-        p, a = ptr[i], 0
+        p, first = ptr[i], 0
         while p < ptr[i + 1]:
-            if x[i, np.uintp(a)] != 0:
-                columns[p], values[p] = a, x[i, a]
-                p += 1
-            a += 1
+            last, wanted = min(first + 64, x.shape[1]), False
+            for a in range(first, last):  # with SIMD, and most blocks end here
+                wanted |= abs(x[i, np.uintp(a)]) > np.float32(floor)
+            for a in range(first, last if wanted else first):
+                if abs(x[i, np.uintp(a)]) > np.float32(floor):
+                    columns[p], values[p] = a, x[i, a]
+                    p += 1
+            first = last
