@@ -1,17 +1,24 @@
 """Downloads are tested only against a server on loopback and local folders."""
 
 import functools
+import gzip
 import hashlib
 import http.server
 import json
+import os
+import shutil
 import socket
+import ssl
+import stat
+import subprocess
 import threading
+from pathlib import Path
 
 import pytest
 
 import tame
 from tame._cli import main
-from tame.io import _fetch, read_network
+from tame.io import _download, _fetch, read_network
 from uploads import edges, links
 
 FILES = {
@@ -35,6 +42,7 @@ def offline(tmp_path, monkeypatch):
         monkeypatch.setenv("TAME_DATA_URL", f"http://127.0.0.1:{closed.getsockname()[1]}")
         monkeypatch.setenv("TAME_CACHE", str(tmp_path / "cache"))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr(_download, "_PAUSES", (0, 0))
         yield
 
 
@@ -51,14 +59,123 @@ def mirror(tmp_path, monkeypatch):
     return tmp_path / "mirror"
 
 
+class Handler(http.server.SimpleHTTPRequestHandler):
+    """Serves the mirror, after the server's `faults`: one for each request that names a file."""
+
+    def do_GET(self):
+        path = Path(self.translate_path(self.path))
+        if not self.server.faults or not path.is_file():
+            return super().do_GET()
+        status, headers, body = self.server.faults.pop(0)(path.read_bytes())
+        self.send_response(status)
+        for name, value in ({"Content-Length": len(body)} | headers).items():
+            if value is not None:
+                self.send_header(name, value)
+        self.end_headers()
+        return self.wfile.write(body)
+
+    def log_message(self, *_):
+        pass
+
+
 @pytest.fixture
 def server(mirror, monkeypatch):
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=mirror)
+    handler = functools.partial(Handler, directory=mirror)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as running:
+        running.faults = []
         threading.Thread(target=running.serve_forever, args=(0.02,), daemon=True).start()
         monkeypatch.setenv("TAME_DATA_URL", f"http://127.0.0.1:{running.server_port}/")
         yield running
         running.shutdown()
+
+
+def cut_off(data):
+    return 200, {"Content-Length": len(data)}, data[:5]
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        cut_off,
+        lambda data: (200, {"Content-Length": None}, data[:5]),
+        lambda data: (503, {}, b""),
+        lambda data: (200, {"Content-Encoding": "gzip"}, gzip.compress(data)),
+        lambda data: (200, {"Content-Encoding": "gzip"}, data),
+    ],
+)
+def test_passing_faults_and_encodings_do_no_harm(server, fault):
+    server.faults += [fault, fault]
+    assert tame.fetch("napabench")["g"].read_text() == FILES["napabench/CG_1/A.net"]
+    assert not server.faults
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        (cut_off, "cut off, after 3 attempts"),
+        (lambda data: (200, {"Content-Encoding": "br"}, data[::-1]), "Content-Encoding 'br'"),
+        (lambda data: (200, {}, b"<!DOCTYPE html>Please log in"), "web page.*proxy"),
+        (lambda data: (401, {}, b""), "server answered 401"),
+    ],
+)
+def test_a_lasting_fault_is_named(server, fault, cause):
+    server.faults += [fault] * 3
+    with pytest.raises(tame.InputError, match=cause) as error:
+        tame.fetch("napabench")
+    assert "SHA-256" not in str(error.value)
+    assert not [path for path in _fetch.cache().rglob("*") if path.is_file()]
+
+
+@pytest.mark.parametrize("proxy", ["http://me:secret@127.0.0.1:{}", "socks9://127.0.0.1:{}", "http://"])
+def test_a_faulty_proxy_is_named(proxy, monkeypatch):
+    closed = os.environ["TAME_DATA_URL"].rpartition(":")[2]
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("http_proxy", proxy.format(closed))
+    with pytest.raises(tame.InputError, match=r"the proxy .* cannot be used") as error:
+        tame.fetch("napabench")
+    assert "secret" not in str(error.value)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
+def test_an_untrusted_certificate_is_named_and_can_be_trusted(mirror, tmp_path, monkeypatch):
+    pem = tmp_path / "own.pem"
+    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=test"
+    names = ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", pem, "-out", pem]
+    subprocess.run(["openssl", *request.split(), *names], check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(pem)
+    with http.server.HTTPServer(("127.0.0.1", 0), functools.partial(Handler, directory=mirror)) as running:
+        running.socket, running.faults = context.wrap_socket(running.socket, server_side=True), []
+        threading.Thread(target=running.serve_forever, args=(0.02,), daemon=True).start()
+        monkeypatch.setenv("TAME_DATA_URL", f"https://127.0.0.1:{running.server_port}")
+        with pytest.raises(tame.InputError, match=r"TLS.*self.signed.*REQUESTS_CA_BUNDLE"):
+            tame.fetch("napabench")
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(pem))
+        assert tame.fetch("napabench")["g"].exists()
+        running.shutdown()
+
+
+def test_a_cache_that_cannot_be_written_is_named(server, tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("TAME_CACHE", str(tmp_path / "file" / "cache"))
+    with pytest.raises(tame.InputError, match=r"Cannot write .* cache.*TAME_CACHE"):
+        tame.fetch("napabench")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="permissions are those of POSIX")
+def test_a_cache_can_be_shared(server, monkeypatch):
+    _fetch.cache().mkdir()
+    _fetch.cache().chmod(0o775)
+    mask = os.umask(0o077)
+    try:
+        paths = tame.fetch("yeast-human")
+    finally:
+        os.umask(mask)
+    modes = {(path.is_dir(), stat.S_IMODE(path.stat().st_mode)) for path in _fetch.cache().rglob("*")}
+    assert modes == {(True, 0o775), (False, 0o644)}
+    monkeypatch.setattr(_fetch, "_replacing", None)  # the next user only reads
+    assert tame.fetch("yeast-human") == paths
 
 
 def test_a_download_is_cached_and_a_damaged_cache_is_mended(server, mirror):
@@ -70,7 +187,7 @@ def test_a_download_is_cached_and_a_damaged_cache_is_mended(server, mirror):
 
 
 def test_a_file_with_the_wrong_hash_is_not_kept(server, mirror):
-    (mirror / "owner/commit/napabench/CG_1/A.net").write_text("<html>Please log in</html>")
+    (mirror / "owner/commit/napabench/CG_1/A.net").write_text("a1 a9\n")
     with pytest.raises(tame.InputError, match="SHA-256 differs"):
         tame.fetch("napabench")
     assert not list(_fetch.cache().rglob("*.net"))

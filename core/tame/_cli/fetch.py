@@ -22,7 +22,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         [
             "Download the paper's data, check its hashes and cache it.\n",
             *(f"  {name:<12} {about}" for name, about in DATASETS.items()),
-            "\nTAME_CACHE moves the cache. TAME_DATA_URL names another base URL or a local folder.",
+            "\nTAME_CACHE moves the cache, which users may share: what is fetched is as open as that folder.",
+            "TAME_DATA_URL names another base URL or a local folder.",
         ]
     )
     parser.add_argument("name", choices=DATASETS, metavar="NAME", help=" or ".join(DATASETS))

@@ -1,17 +1,21 @@
 """Download the paper's data, check it against known hashes, and keep it in a cache."""
 
 import csv
-import logging
 import os
-import shutil
+import re
+import stat
 import threading
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from tame._base.errors import InputError
 from tame._base.work import Progress, Work
-from tame.io._write import pairs_tsv, write_atomically
+from tame.io._download import Failure, download, is_intact
+from tame.io._write import pairs_tsv
 
 DATASETS = {
     "napabench": "NAPAbench CG 1: synthetic networks of 3,000 and 4,000 nodes, with a known truth (0.8 MB)",
@@ -86,55 +90,62 @@ def _known_files() -> list[_File]:
 
 
 def _retrieve(file: _File, remaining: list[_File], work: Work) -> None:
-    import pooch
-
-    pooch.get_logger().setLevel(logging.WARNING)
     base = (os.environ.get("TAME_DATA_URL") or _UPSTREAM).rstrip("/")
     target = cache() / file.file
-    cause = ""
-    # A mirror may be laid out like the cache or like the original host.
-    for path in [file.source] if base == _UPSTREAM else [file.file, file.source]:
-        work.tick("", 0)
-        download = (
-            pooch.HTTPDownloader(_Ticker(work), 1 << 16, timeout=15)
-            if base.startswith(("http://", "https://"))
-            else _copy
-        )
-        try:
-            pooch.retrieve(f"{base}/{path}", file.sha256, target.name, target.parent, downloader=download)
+    work.tick("", 0)
+    with suppress(OSError):  # a full cache is only read, so it may be another user's
+        if is_intact(target.read_bytes(), file.sha256):
             return
-        except ValueError:
-            cause = "what arrived is not the published file: its SHA-256 differs"
-            break
-        except OSError as error:
-            status = getattr(getattr(error, "response", None), "status_code", None)
-            cause = f"the server answered {status}" if status else error.strerror or "there is no connection"
-    wanted = "".join(
-        f"\n  {_UPSTREAM}/{other.source}\n    as {cache() / other.file}"
-        for other in remaining
-        if other is file or not (cache() / other.file).exists()
-    )
-    raise InputError(
-        f"Cannot get {file.file} from {base} ({cause}). Download these, and save each as shown:{wanted}\n"
-        "Or set TAME_DATA_URL to a mirror or a folder that has them."
-    )
+    with _replacing(target) as stream:
+        # A mirror may be laid out like the cache or like the original host.
+        for path in [file.source] if base == _UPSTREAM else [file.file, file.source]:
+            try:
+                stream.write(download(f"{base}/{path}", file.sha256, work))
+                return
+            except Failure as failure:
+                cause = str(failure)
+                if not failure.absent:
+                    break
+        wanted = "".join(
+            f"\n  {_UPSTREAM}/{other.source}\n    as {cache() / other.file}"
+            for other in remaining
+            if other is file or not os.path.exists(cache() / other.file)  # noqa: PTH110  (it never raises)
+        )
+        raise InputError(
+            f"Cannot get {file.file} from {re.sub('//[^/]*@', '//', base)} ({cause}). "
+            f"Download these, and save each as shown:{wanted}\n"
+            "Or set TAME_DATA_URL to a mirror or a folder that has them."
+        )
 
 
-def _copy(source: str, target: str, _: object) -> None:
-    shutil.copyfile(Path(source.removeprefix("file://")).expanduser(), target)
+@contextmanager
+def _replacing(target: Path) -> Iterator[BinaryIO]:
+    """Write into the cache whole or not at all. What is new is as open to others as its folder."""
+    root, partial = cache(), target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        mode = stat.S_IMODE(root.stat().st_mode)
+        for folder in reversed(target.relative_to(root).parents[:-1]):
+            with suppress(FileExistsError):
+                (root / folder).mkdir()
+                _share(root / folder, mode)
+        with partial.open("xb") as stream:
+            yield stream
+        _share(partial, mode & 0o644)
+        partial.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {target.name} into the cache at {root} ({error.strerror}). Set TAME_CACHE to a "
+            "folder that you may write to, or ask its owner to run `tame fetch` once."
+        ) from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()
 
 
-@dataclass
-class _Ticker:
-    """The progress bar that Pooch expects. It is here so that a download can be stopped."""
-
-    work: Work
-    total: int = 0
-
-    def update(self, *_: int) -> None:
-        self.work.tick("", 0)
-
-    reset = close = update
+def _share(path: Path, mode: int) -> None:
+    with suppress(OSError):  # some network drives have no permissions to set
+        path.chmod(mode)
 
 
 def _with_entrez_ids(folder: Path) -> dict[str, Any]:
@@ -153,5 +164,6 @@ def _with_entrez_ids(folder: Path) -> dict[str, Any]:
             entrez = {by_index[side]: by_id[side] for by_index, by_id in both}
             ends = (row[:2] for row in rows(f"{path.stem}_net.smat")[1:])
             edges = ((entrez.get(i, f"{path.stem}_{i}"), entrez.get(j, f"{path.stem}_{j}")) for i, j in ends)
-            write_atomically(path, pairs_tsv(edges))
+            with _replacing(path) as stream:
+                stream.write(pairs_tsv(edges))
     return {"g": paths[0], "h": paths[1], "similarity": folder / "BioGRID_full_yeast-human.evals"}
