@@ -76,7 +76,7 @@ def read_aliases(
     table = open_table(source, "aliases", overrides, progress, cancel)
     reading, fields = table.document, _fields(table)
     kind, positions = join_rows(reading, {kind: field.ids for kind, field in fields.items()}, network)
-    reading.report.notes.append(f"The nodes are those of the column {kind}.")
+    reading.report.notes.append(f"The nodes were found among the ids of {kind}.")
     links = np.column_stack([fields[kind].owners, positions])[positions >= 0]
     named = copy.copy(network)
     added = attach(named, fields, links)
@@ -160,7 +160,7 @@ def _fields(table: Table) -> dict[str, Field]:
     if table.width < 2:
         raise table.document.error("a row needs a node and another name for it. Check the delimiter option.")
     headings = [*table.header, *[""] * table.width]
-    headings = [heading or str(i + 1) for i, heading in enumerate(headings[: table.width])]
+    headings = [heading or f"column {i + 1}" for i, heading in enumerate(headings[: table.width])]
     useful = [i for i in range(min(table.width, 60)) if not _PROSE.search(layout.key(headings[i]))]
     chosen = table.choose_columns(useful if len(useful) > 1 else [0, 1], least=2)
     columns = dict(zip(chosen, table.read(chosen, most=limits.MAX_ALIASES)[0], strict=True))

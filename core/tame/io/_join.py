@@ -32,10 +32,11 @@ class Nodes:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        labels = {str(label): i for i, label in enumerate(network.labels)}
-        if len(labels) < network.n_nodes:  # such as 7 and "7"
-            labels = index_of((str(label), i) for i, label in enumerate(network.labels))
-        self._kinds = {"": Ids(labels)} | {kind: Ids(ids) for kind, ids in network.aliases.items()}
+
+    @cached_property
+    def _kinds(self) -> dict[str, Ids]:
+        labels = index_of((str(label), i) for i, label in enumerate(self.network.labels))
+        return {"": Ids(labels)} | {kind: Ids(ids) for kind, ids in self.network.aliases.items()}
 
     def find(self, ids: Sequence[Any], level: int = EXACT) -> Array:
         """Each id's position; or `UNKNOWN`, or `AMBIGUOUS`."""

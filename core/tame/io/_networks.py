@@ -151,7 +151,11 @@ def _edges_in_object(reading: Reading, source: Any) -> Edges:
         source = [(node, *entry) for node, partners in source.items() for entry in partners.items()]
     table = objects.as_table(reading, source)
     format_ = objects.format_of(table)
-    if format_ in ("sif", "matrix") and not table.header and "format" not in reading.options:
+    if (
+        (format_ == "sif" or (format_, table.width) == ("matrix", 3))
+        and not table.header
+        and "format" not in reading.options
+    ):
         format_ = reading.report.format = reading.choose(
             "format", "table"
         )  # (u, v, value), whatever the values
@@ -212,7 +216,10 @@ def _labelled_edges(reading: Reading, rows: list[Any], columns: list[Any], value
 
 
 def _numbered_edges(reading: Reading, entries: matrices.Entries) -> Edges:
-    return _matrix_edges(reading, entries, [str(i + entries.base) for i in range(entries.shape[0])])
+    numbers = range(entries.base, entries.base + entries.shape[0])
+    return _matrix_edges(
+        reading, entries, list(map(str, numbers)) if isinstance(reading, Document) else numbers
+    )
 
 
 def _matrix_edges(reading: Reading, entries: matrices.Entries, labels: Sequence[Hashable]) -> Edges:

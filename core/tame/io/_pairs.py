@@ -14,6 +14,7 @@ from tame._base.network import Network
 from tame._base.report import PREVIEW_ROWS, Report, leave_out, set_preview
 from tame._base.work import Progress
 from tame.io._formats import objects
+from tame.io._groups import rows_of_groups
 from tame.io._join import Nodes, join_pairs, no_join, strictest
 from tame.io._sides import Rows, name_columns, read_rows
 from tame.io._text.columns import MISSING, Codebook, Column, distinct
@@ -83,7 +84,9 @@ def pairs_in_table(table: Table, networks: Sequence[Network] = ()) -> Rows:
         raise table.document.error(
             "a pair needs two names on a row, but the rows have one. Check the delimiter option."
         )
-    return read_rows(table, table.choose_columns(name_columns(table, networks))[:2], networks)
+    return rows_of_groups(table, networks) or read_rows(
+        table, table.choose_columns(name_columns(table, networks))[:2], networks
+    )
 
 
 def _doubt_direction(reading: Reading, pairs: Array, g: Network, h: Network) -> None:
@@ -108,6 +111,8 @@ def _doubt_direction(reading: Reading, pairs: Array, g: Network, h: Network) -> 
 
 def _groups_both_networks(rows: _Table, g: Network, h: Network) -> bool:
     """Whether one table has nodes of both networks on the left, and of neither on the right."""
+    if not h.index.keys().isdisjoint(rows.second.values):
+        return False
     left_g, left_h = (Nodes(network).find(rows.first.values) >= 0 for network in (g, h))
     if not ((left_g & ~left_h).any() and (left_h & ~left_g).any()):
         return False

@@ -12,6 +12,7 @@ from tame._base.network import Network
 from tame._base.report import examples
 from tame.io._formats import matrices, objects
 from tame.io._formats.matrices import Entries
+from tame.io._groups import rows_of_groups
 from tame.io._join import Nodes
 from tame.io._sides import Rows, name_columns, read_rows
 from tame.io._text import layout, roles
@@ -57,12 +58,18 @@ def _scores_in_table(format_: str, table: Table, networks: Sequence[Network]) ->
             *["identity", "length", "mismatches", "gaps", "qstart", "qend", "sstart", "send", "evalue"],
             "bit score",
         ]
+    if grouped := rows_of_groups(table, networks):
+        return grouped
     names = name_columns(table, networks)
     value = [] if len(reading.options.get("columns", ())) > 1 else _score_column(table, names)
     columns = table.choose_columns([*names, *value], least=2)[:3]
     rows = read_rows(table, columns, networks)
     if len(columns) == 2:
-        reading.report.warnings.append("There is no column of scores, so every pair listed scores 1.")
+        warning = "There is no column of scores, so every pair listed scores 1."
+        spare = [i for i in range(table.width) if i not in columns and layout.is_numeric(table.sample, i)]
+        if table.width == 3 and spare and "columns" not in reading.options:
+            warning += f" The numbers in {roles.title(table, spare[0])} were taken as labels."
+        reading.report.warnings.append(warning)
         return replace(rows, kind="score")
     reading.report.notes.append(f"The score is {roles.title(table, columns[2])}.")
     heading = "".join(table.header[columns[2] : columns[2] + 1])
@@ -131,14 +138,16 @@ def _score_column(table: Table, names: list[int]) -> list[int]:
             return [evalue] if reading.options.get("score") == "evalue" else fitting
         columns = [evalue, *(i for i in evidence if evidence[i] >= 0 and (table.width < 12 or i > 9))]
     usable = [i for i in columns if not (roles.numbers(table, i) < 0).any()] or columns
-    raise reading.error(
-        "several columns hold numbers, and neither a heading nor the values show which is the score. "
-        + roles.advice(names, table, usable[:4])
-    )
+    cause = "several columns hold numbers, and neither a heading nor the values show which is the score"
+    if usable == [evalue]:
+        cause = (
+            f"no column falls as the e-values in {roles.title(table, usable[0])} rise, as a bit score would"
+        )
+    raise reading.error(f"{cause}. {roles.advice(names, table, usable[:4])}")
 
 
 def _kind_by_heading(heading: str) -> str | None:
-    if re.fullmatch(roles.EVALUE, layout.key(heading)):
+    if re.fullmatch(f"{roles.EVALUE}|(adj)?[pq]val(ue)?|padj|fdr", layout.key(heading)):
         return "evalue"
     return "score" if re.search("bit|(?<!o)log|sim|ident", heading.lower()) else None
 
@@ -153,6 +162,11 @@ def _mirrored(entries: Entries) -> Entries:
 
 def _labelled(reading: Reading, rows: list[Any], columns: list[Any], values: Array) -> Rows:
     i, j = np.nonzero(values != _absent(reading))
+    if "score" not in reading.options and 0 < len(i) < values.size / 2 and 0 < values[i, j].min() < 1e-20:
+        raise reading.error(
+            "this matrix seems to hold e-values, so a 0 may be the best hit or none. "
+            "Set the score option to evalue (0 is best, and an empty cell no hit) or to score."
+        )
     if not len(i):
         i = j = np.zeros(min(values.size, 1), int)  # one zero, to be refused as an empty prior
     first, second = Column.of(rows), Column.of(columns)

@@ -53,7 +53,7 @@ def name_columns(table: Table, networks: Sequence[Network]) -> list[int]:
 
 
 def _joining_columns(table: Table, guess: list[int], nodes: list[Nodes]) -> list[int] | None:
-    tried = [i for i in range(min(table.width, 500)) if _may_be_ids(table, i)]
+    tried = [i for i in range(min(table.width, 500)) if may_be_ids(table, i)]
     trusted = not table.header or bool(layout.paired_headings(table.header))
     if len(tried) < 2 or set(tried) == set(guess):
         return None
@@ -102,7 +102,7 @@ def _joining_columns(table: Table, guess: list[int], nodes: list[Nodes]) -> list
     return guess if best == usual else list(best)
 
 
-def _may_be_ids(table: Table, column: int) -> bool:
+def may_be_ids(table: Table, column: int) -> bool:
     if not layout.is_numeric(table.sample, column):
         return True
     heading = layout.key("".join(table.header[column : column + 1]))

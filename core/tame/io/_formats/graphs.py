@@ -14,6 +14,7 @@ from tame.io._formats.edges import Edges, edges_from_columns, unique_names
 from tame.io._text import layout
 from tame.io._text.columns import Codebook, Column, is_number
 from tame.io._text.delimited import TextTable
+from tame.io._text.detect import is_sif_with_blanks
 from tame.io._text.document import Document
 
 
@@ -23,10 +24,7 @@ def read_sif(document: Document) -> Edges:
     for option in ("skip", "header"):
         document.report.guesses.pop(option, None)
     # Only tabs or blanks separate, unless a spreadsheet saved it with commas.
-    lines = [line.split() for line in document.head.split("\n")[:300]]
-    blanks = (
-        sum(len(cells) > 2 and not set(cells[1]) & set(",;") for cells in lines) > sum(map(bool, lines)) / 2
-    )
+    blanks = is_sif_with_blanks(document, surely=True)
     table = TextTable(document, "\t" if tabs else " " if blanks else None, plain=True)
     nodes, kinds = Codebook(), Codebook()
     ends, types, alone = array("i"), array("i"), []

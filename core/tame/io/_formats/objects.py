@@ -84,6 +84,7 @@ def as_table(reading: Reading, source: Any, least: int = 2, index: bool = False)
     """A DataFrame, perhaps with its `index` as a column; rows; or a dict of partners or lists of them."""
     reading.report.format = reading.report.format or type(source).__name__
     if is_frame(source):
+        source = source.reset_index() if source.index.nlevels > 1 else source
         parts = [(name, source.iloc[:, i]) for i, name in enumerate(source.columns)]
         header: list[object] = [name for name, _ in parts]
         if index:

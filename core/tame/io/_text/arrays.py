@@ -90,6 +90,8 @@ def _checked(document: Source, shape: Any, build: Callable[[], Any]) -> Any:
     matrix = build()
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)  # or a wrong index would be followed out of the array
+        if (np.diff(matrix.indptr) < 0).any():
+            raise ValueError("the columns are out of order")
     return matrix
 
 

@@ -41,7 +41,6 @@ _OTHERS = {
     r"version https://git-lfs": "a Git LFS pointer, not the data. Download the raw file",
     r"\{\\rtf": "rich text (RTF). Save it as plain text",
 }
-_MIX_UPS = {("network", "blast"), ("similarity", "sif")}
 _SIF_TYPES = re.compile(
     r"p[pdrm]|rc|cr|gl|mp|interacts.?with|in-complex-with|controls-.*|binds|activates|inhibits|-+>?", re.I
 )
@@ -59,6 +58,8 @@ def detect(document: Document) -> tuple[str, TextTable | None]:
             raise document.error(f"this is {what}.")
     if _is_smat(document):
         return "smat", None
+    if re.search("[,;]", document.head) and is_sif_with_blanks(document, surely=document.has_suffix(".sif")):
+        return "sif", None
     table = TextTable(document)
     return table_format(table), table
 
@@ -73,7 +74,10 @@ def settle(document: Reading, name: str, by_looks: bool = True) -> str:
     kind = document.report.kind
     if name not in FORMATS[kind]:
         # These three are told by their looks alone, which another kind of table may share.
-        if by_looks and name in ("sif", "matrix", "blast") and (kind, name) not in _MIX_UPS:
+        mixed_up = (kind, name) == ("network", "blast") or (
+            kind == "similarity" and document.has_suffix(".sif")
+        )
+        if by_looks and name in ("sif", "matrix", "blast") and not mixed_up:
             name = "table"
         else:
             holds = next(other for other, names in FORMATS.items() if name in names)
@@ -83,6 +87,18 @@ def settle(document: Reading, name: str, by_looks: bool = True) -> str:
             )
     document.report.format = document.choose("format", name)
     return document.report.format
+
+
+def is_sif_with_blanks(document: Document, surely: bool) -> bool:
+    """Whether most lines have a type as their second word. Then a comma is part of a name, as in ARG5,6."""
+    lines = [line.split() for line in document.head.split("\n")[:300] if line.strip()]
+    types = [words[1] for words in lines if len(words) > 2 and not words[0].endswith((",", ";"))]
+    typed = sum(not set(word) & set(",;") if surely else bool(_SIF_TYPES.fullmatch(word)) for word in types)
+    return (
+        "\t" not in document.head
+        and typed > sum(len(words) > 1 for words in lines) / 2
+        and typed > len(lines) / 4
+    )
 
 
 def _is_smat(document: Document) -> bool:
@@ -189,6 +205,8 @@ def _is_matrix(table: Table) -> bool:
         return False
     could_be_ids = not layout.has_fractions(sample, 1)
     from_pandas = could_be_ids and header in (["", "0", "1"], ["", "0", "1", "2"])
+    if layout.is_numbering(header[1:]) and not header[0] and table.width > 6:
+        return True
     if from_pandas or layout.names_columns(header, []):
         return False
     return not could_be_ids or not header[0] or len(header) == table.width - 1

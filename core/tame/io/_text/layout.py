@@ -174,7 +174,7 @@ def _spans_columns(row: list[str], below: Rows) -> bool:
     fuller = len(set(filled)) < sum(map(bool, below[0])) and not any(map(is_number, below[0]))
     return (
         fuller
-        and not names_columns(row, below)
+        and ("" in row[:-1] or not names_columns(row, below))
         and (names_columns(below[0], below[1:]) or differs_from_data(below[0], below[1:]))
     )
 

@@ -52,7 +52,11 @@ def by_heading(table: Table, columns: Sequence[int], patterns: Sequence[str]) ->
     for pattern in patterns:
         if found := [i for i in columns if re.fullmatch(pattern, _key(table, i))]:
             # An identity may be given for each of the two genes, and either will do.
-            return [min(found, key=lambda i: _key(table, i))] if pattern == _IDENTITY else found
+            return (
+                [min(found, key=lambda i: (len(_key(table, i)), _key(table, i)))]
+                if pattern == _IDENTITY
+                else found
+            )
     return []
 
 
@@ -81,7 +85,7 @@ def _is_label(table: Table, column: int, names: Sequence[int]) -> bool:
         words = layout.words(table.header[column]).split()
         if not words or any(map(_NAMING.fullmatch, words)) or layout.is_row_number(rows, column):
             return True
-    if column < min(names) and layout.is_row_number(rows, column):
+    if (column < min(names) or len(rows) >= 20) and layout.is_row_number(rows, column):
         return True
     if column and all(map(_RELATION.fullmatch, layout.cells_of(rows, column - 1) or [""])):
         return True  # OMA's group number
