@@ -93,15 +93,17 @@ def _doubt_direction(reading: Reading, pairs: Array, g: Network, h: Network) -> 
     """Where the networks share their names, swapped columns still join. The edges give them away."""
     if not 3 <= len(pairs) <= 2 * max(g.n_nodes, h.n_nodes) or h.labels[pairs[0, 1]] not in g.index:
         return
-    turned = np.array(
-        [(g.index.get(h.labels[j], -1), h.index.get(g.labels[i], -1)) for i, j in pairs.tolist()]
-    )
 
     def conserved(pairs: Array) -> int:
         x = sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), (g.n_nodes, h.n_nodes))
         return round((g.adjacency @ x).multiply(x @ h.adjacency).sum() / 2)
 
-    ahead, back = conserved(pairs), conserved(turned[(turned >= 0).all(axis=1)])
+    if 1.5 * (ahead := conserved(pairs)) > min(g.n_edges, h.n_edges):
+        return
+    turned = np.array(
+        [(g.index.get(h.labels[j], -1), h.index.get(g.labels[i], -1)) for i, j in pairs.tolist()]
+    )
+    back = conserved(turned[(turned >= 0).all(axis=1)])
     if back > 1.5 * ahead + 3:
         reading.report.warnings.append(
             f"These pairs conserve {ahead:,} edges, but {back:,} the other way round. They were read as they "

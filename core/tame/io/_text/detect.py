@@ -188,7 +188,9 @@ def is_nameless(table: Table) -> bool:
             np.array_equal(values, values.T) or (width > 3 and not values.diagonal().any())
         )
         return bool(symmetric or (fractions and width > 3))
-    return bool(square or fractions or width > 30 or (values[:, :2] == 0).mean() > 0.3)
+    return bool(
+        square or fractions or width > 30 or (numbered and width > 6) or (values[:, :2] == 0).mean() > 0.3
+    )
 
 
 def _is_matrix(table: Table) -> bool:
