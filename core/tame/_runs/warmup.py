@@ -1,11 +1,15 @@
 """Compile the kernels, or load them from the cache, before anyone waits for them."""
 
+import numpy as np
+
+from tame._base import vectors
 from tame._methods.method import explain
 from tame._methods.settings import METHODS
 from tame._model.examples import example
 from tame._refinement.refinement import REFINEMENTS
 from tame._runs.iterate import iterate
 from tame._runs.refine import refine
+from tame.kernels.jit import stop_interpreting
 
 
 def warm_up() -> None:
@@ -18,3 +22,8 @@ def warm_up() -> None:
     for name in METHODS:
         list(iterate(problem, method=name, iterations=2))
     list(iterate(problem, motif="clique4", iterations=1))
+    stop_interpreting()  # and now those that only a larger problem needs
+    for motif in "triangle", "edge":
+        list(iterate(example("classroom"), motif=motif, constraint="pairs", iterations=1))
+    vectors.moments(large := np.zeros(vectors.SMALL + 1, np.float32))
+    vectors.compress(large[None], 1)

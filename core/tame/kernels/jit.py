@@ -8,6 +8,8 @@ only what it reads.
 
 from collections import Counter
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
@@ -67,10 +69,21 @@ def sized(function: F, steps: float) -> F:
     Only for kernels that give the same bits either way, which those in integers and float64 do.
     """
     compiled: Any = function
-    if compiled.signatures or any(each.stats.cache_hits for each in _KERNELS if each.signatures):
-        return function
+    if compiled.signatures or (any(each.signatures for each in _KERNELS) and _is_on_disk(compiled)):
+        return function  # loading one more kernel is quick, but the first also starts Numba up
     _steps_taken[function] += int(steps)
     return cast(F, compiled.py_func) if _steps_taken[function] < PLAIN_STEPS else function
+
+
+@cache
+def _is_on_disk(compiled: Any) -> bool:
+    folder, file = compiled.stats.cache_path, compiled.__module__.rpartition(".")[2]
+    return folder is not None and any(Path(folder).glob(f"{file}.{compiled.__name__}-*.nbi"))
+
+
+def stop_interpreting() -> None:
+    """From now on, `sized` compiles."""
+    _steps_taken.update(dict.fromkeys(_KERNELS, PLAIN_STEPS))
 
 
 def frozen(array: Array) -> Array:
