@@ -18,15 +18,15 @@ from tame._product.hypergraph import Hypergraph
 from tame._product.space import space_of
 from tame._refinement.refinement import as_matrix, scaled_prior
 from tame.kernels import anneal as kernels
+from tame.kernels.anneal import NEVER
 from tame.kernels.jit import Array, Lists, rows_of
 from tame.kernels.lists import find_all, group, owners
 
 # A node's heat is one of these times the square root of its worth, which is the scale of its noise.
 CORE_HEAT, FULL_HEAT = (0.9, 0.25), (0.4, 0.07)
 CORE = 0.96  # the core is the busiest nodes, which hold this share of all corners of triangles
-NEVER = 1e30  # what it costs to break a pin
 HUBS = 64  # the most whose neighbours are kept as whole rows
-SWEEP_BUDGET, SWEEPS = 3e9, (35, 200)  # operations at effort 1, and the range of sweeps that they buy
+SWEEP_BUDGET, SWEEPS = 3e9, (40, 200)  # operations at effort 1, and the range of sweeps that they buy
 
 
 class Weights(NamedTuple):
@@ -72,12 +72,12 @@ class Numbering:
         rewards = sparse.csr_array(rewards)[self.nodes][:, other.nodes].sorted_indices()
         rewards.eliminate_zeros()
         size, degrees = n + -n % kernels.BLOCK, np.diff(neighbours[0])
-        hubs = np.argsort(-degrees, kind="stable")[: min(HUBS, np.count_nonzero(degrees > size / 32))]
+        hubs = np.argsort(-degrees, kind="stable")[: min(HUBS, np.count_nonzero(degrees > size / 16))]
         strength = np.empty((0, 2), np.float32)
         if self.weighted and len(here):
             arcs, hubs = strengths(self.network) * np.float32(0.5**0.5), hubs[:0]
             strength = np.column_stack([arcs[here, there], arcs[there, here]])
-        hub, rows = np.full(n, -1, np.int32), np.zeros((len(hubs), size), np.float32)
+        hub, rows = np.full(n, -1, np.int32), np.zeros((len(hubs), size), bool)
         hub[hubs], rows[:, :n] = np.arange(len(hubs)), graph[self.nodes[hubs]].toarray()[:, self.nodes]
         return kernels.Half(
             partner=np.full(n, -1, np.int32),
@@ -114,7 +114,11 @@ class Annealer:
         self.g, self.h = of_g.half(rewards, of_h), of_h.half(rewards.T, of_g)
         (n, m), load = problem.shape, tensor.g.degree[of_g.nodes]
         self.tally = kernels.Tally(
-            np.zeros(n), of_g.number[tensor.g.ends], np.zeros(n, np.int32), np.full(m + 1, -1, np.int64)
+            worth=np.zeros(n),
+            ends=of_g.number[tensor.g.ends],
+            shared=np.zeros(n, np.int32),
+            entry=np.full(m + 1, -1, np.int64),
+            offset=np.zeros(len(self.h.gain) + 1, np.float32),
         )
         self.value, nodes, places = 0.0, np.arange(n, dtype=np.int32), of_h.number[partner[of_g.nodes]]
         move = partial(kernels.move, self.g, self.h, self.tally)

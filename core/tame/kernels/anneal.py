@@ -12,9 +12,10 @@ import numpy as np
 
 from tame.kernels.jit import Array, Lists, Rows, helper, index, lean_kernel, summing_helper
 from tame.kernels.lists import find
-from tame.kernels.simd import prefetch
+from tame.kernels.simd import larger, prefetch
 
-BLOCK = 32  # places that a scan passes over at once
+BLOCK = 64  # places that a scan passes over at once
+NEVER = 1e30  # what it costs to break a pin
 
 
 class Half(NamedTuple):
@@ -41,6 +42,7 @@ class Tally(NamedTuple):
     ends: Array  # of G's faces
     shared: Array  # scratch for G, see `_share`
     entry: Array  # scratch for H, see `_share`
+    offset: Array  # scratch: at a + 1, what the owner of a would gain by the exchange; 0 if a is free
 
 
 @helper
@@ -75,7 +77,7 @@ def _gains(g: Half, h: Half, i: int, edge_weight: float, found: Array) -> int:
                     count += gain[np.uint32(items[q])] == 0
             if hub >= 0:
                 for a in range(len(gain)):
-                    gain[a] += amount * h.hubs[hub, a]
+                    gain[a] += amount if h.hubs[hub, a] else np.float32(0)
             elif edges and len(g.strength):
                 p = own[i] + found[at, 1]  # this entry leads away from i, but each q leads to a place
                 out, back = amount * g.strength[p, 0], amount * g.strength[p, 1]
@@ -141,48 +143,41 @@ def move(g: Half, h: Half, tally: Tally, nodes: Array, places: Array, edge_weigh
                 if e >= 0 and f >= 0:
                     g.image[e], h.image[f] = (f, e) if placing else (np.int32(-1), np.int32(-1))
         g.partner[i], h.partner[a], tally.worth[i] = (a, i, total) if placing else (-1, -1, 0.0)
+        tally.offset[a + 1] = 0
         change += sign * total
     return change
 
 
 @summing_helper
-def _most(gain: Array, worth: Array) -> float:
-    most = 0.0
-    for j in range(len(worth)):
-        most = gain[j] - worth[j] if gain[j] - worth[j] > most else most
-    return most
-
-
-@summing_helper
-def _any_above(gain: Array, noise: Array, first: int, heat: np.float32, bar: np.float32) -> bool:
-    above = False
-    for c in range(BLOCK):
+def _best_in_block(gain: Array, offset: Array, noise: Array, first: int, heat: np.float32) -> np.float32:
+    best = np.float32(-NEVER)
+    for c in range(min(BLOCK, len(gain))):  # a loop of fixed length would be unrolled, not vectorised
         b = np.uintp(first + c)
-        above |= (gain[b] + heat * noise[b] > bar) & (gain[b] > 0)
-    return above
+        offer = gain[b] + offset[b] + heat * noise[b]
+        best = larger(best, offer if gain[b] > 0 else np.float32(-NEVER))
+    return best
 
 
 @helper
-def _draw(g: Half, h: Half, worth: Array, i: int, places: int, heat: np.float32, noise: Array) -> int:
+def _draw(g: Half, h: Half, tally: Tally, i: int, places: int, heat: np.float32, noise: Array) -> int:
     """A place for i, from the Boltzmann distribution.
 
     The largest change plus Gumbel noise is such a draw, and needs no exponentials.
     """
-    gain, here = h.gain, worth[i]
-    chosen, best = index(g.partner[i]), np.float64(heat * noise[len(gain)])
-    # In a scan of all of H, most places fail even if their owner gains all that any node could.
-    allowance = 0.0 if places >= 0 else _most(g.gain, worth) - here
-    count = places if places >= 0 else len(gain)
+    gain, worth, offset, count = h.gain, tally.worth, tally.offset, places if places >= 0 else len(h.gain)
+    chosen, best = index(g.partner[i]), worth[i] + heat * noise[len(gain)]
+    for j in range(len(worth) if places < 0 else 0):
+        offset[np.uint32(g.partner[j] + 1)] = g.gain[j] - worth[j]
     for first in range(0, count, BLOCK):
-        if places < 0 and not _any_above(gain, noise, first, heat, np.float32(best - allowance)):
+        if places < 0 and _best_in_block(gain, offset[1:], noise, first, heat) <= best:
             continue
         for p in range(first, min(first + BLOCK, count)):
             b = index(h.touched[p]) if places >= 0 else p
             if gain[b] > 0:
                 j = h.partner[b]
-                change = gain[b] - here + (g.gain[j] - worth[j] if j >= 0 else 0.0) + heat * noise[p]
-                if change > best and j != i:
-                    chosen, best = b, change
+                offer = gain[b] + (g.gain[j] - worth[j] if j >= 0 else 0.0) + heat * noise[p]
+                if offer > best and j != i:
+                    chosen, best = b, offer
     return chosen
 
 
@@ -223,7 +218,7 @@ def visit(
                     edge = _edge(g.strength, h.strength, p, q, 0) + _edge(g.strength, h.strength, p, q, 1)
                     g.gain[j] += edge_weight * edge + 2 * (tally.shared[j] - 1)
                     tally.shared[j] = 0
-        chosen = _draw(g, h, tally.worth, i, places, heat[turn], noise[offsets[turn] :])
+        chosen = _draw(g, h, tally, i, places, heat[turn], noise[offsets[turn] :])
         _clear(h.gain, h.touched, places)
         _clear(g.gain, g.touched, others)
         for p in range(g.neighbours[0][i], g.neighbours[0][i + 1]):

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from tame.kernels.jit import Array, Rows, helper, index, lean_kernel, summing_helper, summing_kernel
-from tame.kernels.simd import transpose8
+from tame.kernels.simd import larger, transpose8
 
 # Each node's partner (or -1) and its share of its pair's weight: a row's profit, a column's price.
 Side: TypeAlias = tuple[Array, Array]
@@ -89,11 +89,18 @@ def bid_sparse(rows: Rows, mine: Side, theirs: Side, epsilon: float) -> bool:
 @summing_helper
 def _block_best(x: Array, i: int, price: Array, block: int) -> float:
     best = 0.0
-    for c in range(BLOCK):
+    for c in range(min(BLOCK, len(price))):  # a loop of fixed length would be unrolled, not vectorised
         a = np.uintp(block * BLOCK + c)
-        offer = x[i, a] - price[a]
-        best = offer if offer > best else best
+        best = larger(best, x[i, a] - price[a])
     return best
+
+
+@summing_helper
+def _highest_ceiling(ceilings: Array, i: int, slack: Array) -> float:
+    highest = -1.0
+    for block in range(len(slack)):
+        highest = larger(highest, ceilings[i, block] + slack[block])
+    return highest
 
 
 @helper
@@ -101,10 +108,9 @@ def _dense_offers(table: Table, i: int, price: Array) -> tuple[Offers, int]:
     """Row i's offers, and the blocks read. One whose ceiling is below the second best is skipped."""
     x, ceilings, slack = table
     best, second, at, read = 0.0, 0.0, -1, 0
-    block, highest = index(0), -1.0
-    for b in range(len(slack)):
-        if ceilings[i, b] + slack[b] > highest:
-            block, highest = b, ceilings[i, b] + slack[b]
+    block, highest = index(0), _highest_ceiling(ceilings, i, slack)
+    while ceilings[i, block] + slack[block] < highest:
+        block += 1
     for _ in range(len(slack)):
         if ceilings[i, np.uintp(block)] + slack[np.uintp(block)] > second:
             read += 1
@@ -163,9 +169,8 @@ def add_up(x: Array, row_sums: Array, column_sums: Array, start: int, stop: int)
 @summing_helper
 def _highest(x: Array, i: int, block: int) -> np.float32:
     best = np.float32(0)
-    for c in range(BLOCK):
-        value = x[i, np.uintp(block * BLOCK + c)]
-        best = value if value > best else best
+    for c in range(min(BLOCK, x.shape[1])):
+        best = larger(best, x[i, np.uintp(block * BLOCK + c)])
     return best
 
 

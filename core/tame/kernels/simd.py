@@ -135,6 +135,17 @@ def transpose8(_: Any, source: Any, at: Any, stride: Any, target: Any, to: Any, 
     return types.void(source, types.intp, types.intp, target, types.intp, types.intp), emit
 
 
+@intrinsic
+def larger(_: Any, a: Any, b: Any) -> Typed:
+    """`max` of two floats that are not NaN. A running maximum written any other way is not vectorised."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        flags = ["nnan", "nsz"]
+        return builder.select(builder.fcmp_ordered(">", *args, flags=flags), *args, flags=flags)
+
+    return a(a, a), emit
+
+
 def _define(operation: Any, instruction: str) -> None:
     @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Typed:

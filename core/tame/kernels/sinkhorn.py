@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from tame.kernels.jit import Array, Lists, summing_helper, summing_kernel
+from tame.kernels.simd import larger
 from tame.kernels.vectors import FLOOR
 
 DEPTH = 60.0  # a weight is never below exp(-DEPTH) of its row's largest, so none is denormal
@@ -38,7 +39,7 @@ def exponentiate(
         for p in range(0 if len(columns) else len(row)):
             row[p] -= price[p]
         for p in range(len(row)):
-            top = row[p] if row[p] > top else top
+            top = larger(top, row[p])
         for p in range(len(row)):
             value = scale * (row[p] - top)
             row[p] = _exp(value if value > deepest else deepest)
