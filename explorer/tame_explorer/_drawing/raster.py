@@ -6,6 +6,7 @@ and the picture, the hover and the overlays agree about where a cell is.
 
 import threading
 from dataclasses import dataclass
+from functools import reduce
 from math import ceil, floor
 
 import numpy as np
@@ -17,6 +18,8 @@ from tame_explorer._jobs.history import Matrix
 
 # Datashader's raster kernels are parallel, and Numba's workqueue layer aborts if two threads enter.
 _DATASHADER = threading.Lock()
+# NumPy bins this many cells in a few milliseconds, so a first picture need not wait for anything to compile.
+SMALL = 250_000
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,14 @@ def _dense(x: Matrix) -> Array:
 def _largest(x: Matrix, minus: Matrix | None, ordering: Ordering, down: Span, across: Span) -> Array:
     """The largest of ``x - minus`` in each bin, and at least 0."""
     rows, columns = ordering.rows[down.cells], ordering.columns[across.cells]
+    if x.shape[0] * x.shape[1] <= SMALL:
+        cells = np.zeros((down.bins * down.size, across.bins * across.size), np.float32)
+        whole = _dense(x) if minus is None else _dense(x) - _dense(minus)
+        cells[: len(rows), : len(columns)] = whole[rows].take(columns, axis=1)
+        parts = (
+            cells[r :: down.size, c :: across.size] for r in range(down.size) for c in range(across.size)
+        )
+        return reduce(np.maximum, parts, np.zeros((down.bins, across.bins), np.float32))
     if sparse.issparse(x) and (minus is None or sparse.issparse(minus)):
         x = x if minus is None else x - minus
         bin_of = np.full(x.shape[1], -1)
@@ -135,6 +146,6 @@ def strongest(x: Matrix, previous: Matrix | None, rows: Array, columns: Array) -
 
 
 def warm_up() -> None:
-    x, span = np.ones((4, 4), np.float32), Span(0, 4, 2)
+    x, span = np.ones((4, SMALL), np.float32), Span(0, 4, 2)
     for matrix in (sparse.csr_array(x), x):
         pool(matrix, None, Ordering("input", np.arange(4), np.arange(4)), span, span)

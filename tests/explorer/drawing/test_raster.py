@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from tame_explorer._drawing import raster
 from tame_explorer._drawing.colour import COLOURS, Scale
 from tame_explorer._drawing.communities import communities
 from tame_explorer._drawing.ordering import ORDERS, Ordering, make_ordering
@@ -30,7 +31,9 @@ def binned(x, down, across):
 
 @pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
 @pytest.mark.parametrize("seed", range(25))
-def test_every_window_shows_the_largest_cell_of_each_bin(seed, form):
+def test_every_window_shows_the_largest_cell_of_each_bin(seed, form, monkeypatch):
+    if seed % 3:
+        monkeypatch.setattr(raster, "SMALL", 0)  # the way of large matrices
     rng = np.random.default_rng(seed)
     shape = rng.integers(1, 90, 2)
     x, before = (rng.random(shape, np.float32) * (rng.random(shape) < 0.3) for _ in range(2))
@@ -94,7 +97,9 @@ def test_stepping_while_zooming_survives_the_workqueue_layer():
 import threading, numba
 from tame_explorer import Explorer
 from tame_explorer._drawing.picture import Style, draw
+from tame_explorer._drawing import raster
 
+raster.SMALL = 0
 explorer = Explorer("classroom")
 session, done = explorer._session, threading.Event()
 
