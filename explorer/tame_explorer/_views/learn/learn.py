@@ -1,73 +1,96 @@
 """The guided lesson. Its buttons work the same session as the side bar does."""
 
-from functools import partial
-from typing import Any
+from functools import cache, partial
+from pathlib import Path
 
 import numpy as np
 
 import tame
+from tame_explorer._drawing.ordering import Ordering
 from tame_explorer._drawing.picture import Style, thumbnail
+from tame_explorer._engine import Array
+from tame_explorer._jobs.history import Frame
 from tame_explorer._session import inputs
 from tame_explorer._session.records import Selection, checked_settings
 from tame_explorer._session.session import Session
+from tame_explorer._views.learn import by_hand
 from tame_explorer._views.learn.lessons import LESSONS, Trial
 from tame_explorer._views.matrix.rule import Rule
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, hint, join, origin, table, tag
+from tame_explorer._views.widgets.markup import Markup, join, origin, tag
+from tame_explorer._views.widgets.style import ORANGE, read
+
+_CSS = read(Path(__file__).with_name("learn.css"))
+_toy = cache(partial(tame.example, "toy"))
 
 
 class Learn(View):
-    watches = ("data", "frames", "index", "selection")
+    watches = ("data", "frames", "index", "selection", "lesson")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        self._number = 0
         self._outcomes: dict[Trial, Markup] = {}
-        self._html = Html(on_key=self._act)
-        self.layout = controls.column(self._html, Rule(session, tab))
+        self._html = Html(on_key=self._act, css=_CSS)
+        self._rule = controls.column(Rule(session, tab))
+        self.layout = controls.column(self._html, self._rule)
+
+    @property
+    def _number(self) -> int:
+        return min(self.session.lesson, len(LESSONS) - 1)
 
     def refresh(self) -> None:
-        session, lesson = self.session, LESSONS[self._number]
-        pages = [
-            tag(
-                "button",
-                k + 1,
-                data_key=f"lesson {k}",
-                title=other.title,
-                aria_label=other.title,
-                aria_current="true" if other is lesson else None,
-            )
-            for k, other in enumerate(LESSONS)
-        ]
+        session, number = self.session, self._number
+        lesson = LESSONS[number]
         trials = (
             tag("div", tag("button.go", trial.label, data_key=f"trial {k}"), self._outcomes.get(trial))
             for k, trial in enumerate(lesson.trials)
         )
         own_data = session.data.example not in inputs.EXAMPLES
+        way_back = (
+            "The browser's Back brings it back." if session.worker.served else "Save your project first."
+        )
+        self._rule.visible = lesson.shows_rule
         self._html.write(
-            tag("div.lessons", *pages),
+            _contents(number),
             tag("h2", lesson.title, None if lesson.in_paper else origin(False)),
             tag("div.prose", *(tag("p", paragraph) for paragraph in lesson.text)),
-            tag(
-                "p.callout.warn",
-                "These buttons load an example in place of your data. Save your project first.",
-            )
+            tag("p.callout.warn", f"These buttons load an example in place of your data. {way_back}")
             if own_data
             else None,
+            by_hand.networks(_toy(), self._chosen) if self._by_hand else None,
             tag("div.trials", *trials),
-            _by_hand(session) if lesson.trials[0].then == "explain" else None,
+            by_hand.arithmetic(session) if self._by_hand else None,
+            _turn(number),
         )
 
+    @property
+    def _by_hand(self) -> bool:
+        return LESSONS[self._number].trials[0].then == "explain"
+
+    @property
+    def _chosen(self) -> tuple[int, int] | None:
+        chosen = self.session.selection
+        return (chosen.g[0], chosen.h[0]) if chosen and self.session.data.example == "toy" else None
+
     def _act(self, key: str) -> None:
-        kind, number = key.split()
-        if kind == "lesson":
-            self._number = int(number) % len(LESSONS)
-            self.redraw()
-            return
+        kind, *numbers = key.split()
+        if kind == "trial":
+            self._run(int(numbers[0]))
+        elif kind == "node" and self._chosen:
+            pair = dict(enumerate(self._chosen)) | {int(numbers[0]): int(numbers[1])}
+            self.session.select(f"{pair[0]}:{pair[1]}")
+        elif kind == "node":
+            self._run(0)
+        else:
+            moved = {"next": self._number + 1, "previous": self._number - 1}
+            self.session.lesson = (int(numbers[0]) if numbers else moved[kind]) % len(LESSONS)
+            self._html.reveal()
+
+    def _run(self, number: int) -> None:
         session, trials = self.session, LESSONS[self._number].trials
-        trial = trials[int(number) % len(trials)]
+        trial = trials[number % len(trials)]
         if session.data.example == trial.example:
             self._begin(trial)
         else:
@@ -100,49 +123,48 @@ class Learn(View):
         """Leave the outcome under its button, so that the trials of a lesson stand side by side."""
         session, scores = self.session, self.session.alignment.scores
 
-        def done(picture: str) -> None:
+        def done(picture: Markup) -> None:
             words = tag(
                 "div.hint", f"{scores.triangles:,} triangles", tag("div", f"{scores.correct:,} correct")
             )
-            self._outcomes[trial] = join([tag("img", src=picture, alt=f"X after {trial.label}"), words])
+            self._outcomes[trial] = join([picture, words])
             self.redraw()
 
-        session.worker.look(trial, partial(thumbnail, session.frame, Style(session.ordering), 2), done)
+        partner = session.alignment.partner if trial.then == "match" else None
+        session.worker.look(
+            trial, partial(_picture, session.frame, session.ordering, partner, trial.label), done
+        )
 
 
-def _corners(network: tame.Network, node: int) -> list[list[int]]:
-    return [
-        [other for other in triangle if other != node]
-        for triangle in network.triangles.tolist()
-        if node in triangle
-    ]
-
-
-def _by_hand(session: Session) -> Markup | None:
-    """The chosen cell of the toy problem, in the arithmetic of the paper's Algorithm 1."""
-    used = session.frame.summary.settings
-    plain = used == tame.Settings(beta=used.beta)
-    if not (session.data.example == "toy" and session.selection and session.previous and plain):
-        return None
-    g, h, x = session.problem.g, session.problem.h, session.previous.x
-    i, i2 = session.selection.g[0], session.selection.h[0]
-    rows: list[list[Any]] = [
-        [
-            f"{g.labels[j]}, {g.labels[k]} with {h.labels[a]}, {h.labels[b]}",
-            f"2 ({x[j, a]:.2f} × {x[k, b]:.2f} + {x[j, b]:.2f} × {x[k, a]:.2f})",
-            float(2 * (x[j, a] * x[k, b] + x[j, b] * x[k, a])),
-        ]
-        for j, k in _corners(g, i)
-        for a, b in _corners(h, i2)
-    ]
-    rows.append(["β times the old value", f"{used.beta:g} × {x[i, i2]:.2f}", float(used.beta * x[i, i2])])
-    total, value = sum(row[2] for row in rows), float(session.frame.x[i, i2])
-    scaling = f"Dividing by {total / value:.4g}, the length of the whole new matrix, gives" if value else "So"
-    return join(
-        [
-            table(
-                [f"For {g.labels[i]} and {h.labels[i2]}", "", "Adds"], [*rows, [tag("b", "Sum"), "", total]]
-            ),
-            hint(f"{scaling} X = {value:.4g}."),
-        ]
+def _contents(number: int) -> Markup:
+    titles = (
+        tag(
+            "button",
+            f"{k + 1}. {lesson.title}",
+            data_key=f"lesson {k}",
+            aria_current="true" if k == number else None,
+        )
+        for k, lesson in enumerate(LESSONS)
     )
+    # It closes when a lesson is chosen, since its summary then changes.
+    return tag(
+        "details.contents", tag("summary", f"Lesson {number + 1} of {len(LESSONS)} (all lessons)"), *titles
+    )
+
+
+def _turn(number: int) -> Markup:
+    after = f"Next: {LESSONS[number + 1].title}" if number + 1 < len(LESSONS) else "Back to the first lesson"
+    before = tag("button", "Previous", data_key="previous") if number else None
+    return tag("p.spread.turn", before, tag("button", after, data_key="next"))
+
+
+def _picture(frame: Frame, ordering: Ordering, partner: Array | None, name: str) -> Markup:
+    """X in small, with a dot for each pair if there are partners."""
+    parts = [tag("image", href=thumbnail(frame, Style(ordering), 2), width=224, height=168)]
+    if partner is not None:
+        nodes = np.flatnonzero(partner >= 0)
+        across = 224 * (ordering.column_of[partner[nodes]] + 0.5) / len(ordering.columns)
+        down = 168 * (ordering.row_of[nodes] + 0.5) / len(ordering.rows)
+        dots = "".join(f"M{x:.1f} {y:.1f}h0" for x, y in zip(across, down, strict=True))
+        parts.append(tag("path", d=dots, stroke=ORANGE, stroke_width=2.5, stroke_linecap="round"))
+    return tag("svg", *parts, viewBox="0 0 224 168", role="img", aria_label=f"X after “{name}”")

@@ -24,6 +24,7 @@ class Lesson:
     text: tuple[str, ...]
     trials: tuple[Trial, ...]
     in_paper: bool = True
+    shows_rule: bool = True
 
 
 LESSONS = (
@@ -37,6 +38,7 @@ LESSONS = (
             "pairing that also maps triangles onto triangles.",
         ),
         (Trial("Show the prior", 0), Trial("Take two steps", 2)),
+        shows_rule=False,
     ),
     Lesson(
         "One contraction by hand",
@@ -44,7 +46,7 @@ LESSONS = (
             "A pair (i, i′) earns support from each triangle at i together with each triangle at i′. Their "
             "other corners, j, k and j′, k′, can be matched in two ways, which adds "
             "2 (X[j,j′] X[k,k′] + X[j,k′] X[k,j′]). The sum over all of them is the contraction, T x².",
-            "The toy problem is small enough to check. Click any other cell to see its sum.",
+            "The toy problem is small enough to check. Choose other nodes to see their sum.",
         ),
         (Trial("Work out one cell", 1, example="toy", then="explain"),),
     ),
@@ -93,9 +95,10 @@ LESSONS = (
         (
             "Rounding X to a matching adds up single cells, but a triangle needs three pairs to be right "
             "at once. So the matching leaves triangles that one trade of partners would close.",
-            "Swaps try those trades, and keep each one that helps. The dots are the matching: watch them "
-            "move onto the diagonal.",
+            "At step 6 X has begun to collapse, and its matching is mostly wrong. Swaps try those trades, "
+            "and keep each one that helps. The dots are the matching: watch them move to the diagonal.",
         ),
-        (Trial("Match step 1", 1, then="match"), Trial("Then swap", 1, then="match", refine="swap")),
+        (Trial("Match step 6", 6, then="match"), Trial("Then swap", 6, then="match", refine="swap")),
+        shows_rule=False,
     ),
 )
