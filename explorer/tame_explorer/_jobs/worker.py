@@ -70,9 +70,10 @@ class Worker:
         self._mail: queue.SimpleQueue[Callback] = queue.SimpleQueue()
         self._task: Task | None = None
         self._looks: dict[Hashable, tuple[Callback, Callback] | None] = {}
+        self._at_end: dict[Callback, None] | None = None
         self._one_job = threading.Lock()
         self._one_reader = threading.RLock()
-        self._closed = False
+        self._closed, self._reader = False, 0
         self._notice_loop()
         self._page_ready = not self._document
         if self._document:
@@ -126,11 +127,27 @@ class Worker:
 
         self._spawn(run)
 
+    def once(self, callback: Callback) -> None:
+        """Call it now; or, while the mail is being delivered, once at the end, however often it is asked for."""
+        if self._at_end is None:
+            callback()
+        else:
+            self._at_end[callback] = None
+
+    def after(self, seconds: float, callback: Callback) -> None:
+        """Call it in a while on a served page, where many share the event loop; elsewhere now."""
+        if self._document and self._loop:
+            self._loop.call_later(seconds, callback)
+        else:
+            callback()
+
     def post(self, callback: Callback) -> None:
         if self._closed:
             return
         self._mail.put(callback)
         self._notice_loop()
+        if self._at_end is not None and self._reader == threading.get_ident():
+            return  # the delivery that is under way takes it along
         if loop := self._loop:
             with suppress(RuntimeError):  # the loop has closed since the job began
                 loop.call_soon_threadsafe(self.wake)
@@ -170,8 +187,9 @@ class Worker:
             self._deliver()
 
     def _open_mail(self) -> None:
+        """Called on one of Panel's threads, if it has any."""
         self._page_ready = True
-        self.wake()
+        self.post(lambda: None)
 
     def _deliver(self) -> None:
         # Changes would be lost while the browser has fetched the page but not yet shown it, and later
@@ -180,8 +198,17 @@ class Worker:
         if self._mail.empty() or unheard:
             return
         with self._one_reader, pn.io.hold(self._document) if self._document else nullcontext():
-            while not self._mail.empty():
-                self._call(self._mail.get())
+            waiting: dict[Callback, None] = {}
+            self._at_end, self._reader = waiting, threading.get_ident()
+            try:
+                while waiting or not self._mail.empty():
+                    if self._mail.empty():
+                        del waiting[callback := next(iter(waiting))]
+                    else:
+                        callback = self._mail.get()
+                    self._call(callback)
+            finally:
+                self._at_end = None
 
     def _call(self, callback: Callback) -> None:
         try:

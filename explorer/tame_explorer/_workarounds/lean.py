@@ -8,6 +8,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import panel as pn
+from panel.custom import JSComponent
 
 # Bokeh's defaults for these mean the same as Panel's.
 _SAME_DEFAULT = {"css_classes", "disabled", "height_policy", "styles", "tags", "visible", "width_policy"}
@@ -42,11 +43,40 @@ class Lean(pn.reactive.Reactive if TYPE_CHECKING else object):  # type: ignore[m
         own = {"stylesheets": params["stylesheets"]} if "stylesheets" in params else {}
         return super()._process_param_change(others) | own
 
+    def _compute_sizing_mode(self, *_: Any) -> dict[str, Any]:
+        """A layout keeps the size that it was given. Panel would guess one from its children, and warn."""
+        return {}
+
     def _get_model(self, *args: Any, **options: Any) -> Any:
         model = super()._get_model(*args, **options)
         if self._attributes:
             model.html_attributes = self._attributes
         return model
+
+    def _update_model(self, events: Any, msg: Any, root: Any, model: Any, doc: Any, comm: Any) -> None:
+        """New text or data for a script needs none of the searches for child models that Panel makes."""
+        scripted = isinstance(self, JSComponent)
+        if scripted and msg.keys() <= model.data.properties() - _FROM_BROWSER - {"name", "tags"}:
+            model.data.update(**msg)
+        else:
+            super()._update_model(events, msg, root, model, doc, comm)
+
+    # With --num-threads, Panel would run callbacks on any thread. A session belongs to the event loop.
+
+    def _comm_event(self, doc: Any, event: Any) -> None:
+        self._process_bokeh_event(doc, event)
+
+    async def _event_coroutine(self, doc: Any, event: Any) -> None:
+        for change in list(pn.state._change_callbacks.get(doc, {}).values()):
+            await change()
+        self._process_bokeh_event(doc, event)
+
+    async def _change_coroutine(self, doc: Any, event_id: str | None = None) -> None:
+        waiting: Any = pn.state._change_callbacks.get(doc, {})
+        if event_id is None or waiting.pop(event_id, None):
+            if not waiting:
+                pn.state._change_callbacks.pop(doc, None)
+            self._change_event(doc)
 
 
 @cache

@@ -136,7 +136,8 @@ class Canvas:
             "dw": [across.bins * across.size],
             "dh": [down.bins * down.size],
         }
-        self._bar.color_mapper.palette = picture.scale.palette
+        if self._bar.color_mapper.palette != picture.scale.palette:  # Bokeh would check each colour anew
+            self._bar.color_mapper.palette = picture.scale.palette
         self._bar.major_label_overrides = {
             int(place) if place.is_integer() else place: label
             for place, label in picture.scale.ticks().items()

@@ -9,16 +9,14 @@ from tame_explorer._views.widgets.markup import Markup, number, tag
 
 
 class Status(View):
-    watches = RESULT
+    watches = (*RESULT, "activity", "progress", "notice")
+    needs_data = False
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self._bar = Html()
         self._notice = Html(on_key=self._answer)
         self.layout = controls.column(self._bar, self._notice, gap=0)
-        # These matter before any data is loaded, too.
-        session.param.watch(lambda *_: self.refresh(), ["activity", "progress", "notice"])
-        self.refresh()
 
     def refresh(self) -> None:
         session = self.session

@@ -22,6 +22,7 @@ class View(pn.viewable.Viewer):
     """
 
     watches: ClassVar[Sequence[str]] = ()
+    needs_data: ClassVar[bool] = True
     layout: pn.viewable.Viewable
 
     def __init__(self, session: Session, tab: str = "") -> None:
@@ -31,14 +32,14 @@ class View(pn.viewable.Viewer):
         session.param.watch(self._changed, sorted({*self.watches, "data", "tab"}))
 
     def __panel__(self) -> pn.viewable.Viewable:
-        self._changed()
+        self._catch_up()
         return self.layout
 
     def standing_alone(self, height: str = "560px") -> "View":
         """Take on what the page would otherwise give: its colours and font, and a height to fill."""
         fills = self.layout.sizing_mode == "stretch_both"
         style = {"height": height, "overflow": "hidden auto"} if fills else {}
-        self.layout = controls.column(self.layout, style=style, stylesheets=[THEME], height_policy="fit")
+        self.layout = controls.column(self.layout, gap=0, style=style, stylesheets=[THEME])
         self.redraw()
         if not self.session.worker.served:
             # A notebook's output is complete when it first appears.
@@ -46,7 +47,7 @@ class View(pn.viewable.Viewer):
         return self
 
     def refresh(self) -> None:
-        """Bring the layout up to date. Called only when data is loaded."""
+        """Bring the layout up to date. Called only when data is loaded, if the view `needs_data`."""
 
     def redraw(self, *_: Any) -> None:
         """Refresh because something of the view's own has changed."""
@@ -58,7 +59,16 @@ class View(pn.viewable.Viewer):
         self.session.worker.look(html, partial(render, *args), html.write)
 
     def _changed(self, *events: Any) -> None:
-        self._stale |= any(event.name in self.watches for event in events)
-        if self._stale and self.session.data and self.tab in ("", self.session.tab):
+        names = {event.name for event in events}
+        self._stale |= not names.isdisjoint(self.watches)
+        worker = self.session.worker
+        if names and names <= {"activity", "progress"} and self.session.activity == "step":
+            # Most steps are over before anyone could read that they have begun.
+            worker.after(0.3, lambda: self._stale and worker.post(self._catch_up))
+        elif self._stale:
+            worker.once(self._catch_up)
+
+    def _catch_up(self) -> None:
+        if self._stale and (self.session.data or not self.needs_data) and self.tab in ("", self.session.tab):
             self._stale = False
             self.refresh()
