@@ -12,6 +12,7 @@ from weakref import WeakValueDictionary
 
 import tame
 from tame_explorer._engine import available
+from tame_explorer._jobs.shelf import Shelf
 
 Lane = Literal["quick", "slow", "large"]
 
@@ -26,30 +27,39 @@ def size_text(n_bytes: float) -> str:
 
 
 class Pool:
-    """A count of bytes with a ceiling. A pool made by `share` also draws on its parent."""
+    """A count of bytes with a ceiling. A pool made by `share` also draws on its parent.
 
-    def __init__(self, size: float, parent: "Pool | None" = None) -> None:
-        self.size, self.used = int(size), 0
-        self._parent = parent
+    When it is full, `make_room` is asked to free something in it, for as long as that says it has.
+    """
+
+    def __init__(
+        self, size: float, make_room: Callable[["Pool"], bool] | None = None, parent: "Pool | None" = None
+    ) -> None:
+        self.size, self.used, self.parent = int(size), 0, parent
+        self._make_room = make_room
         # Re-entrant, because the garbage collector may give bytes back in the middle of `take`.
-        self._lock = threading.RLock()
+        self._lock: threading.RLock = parent._lock if parent else threading.RLock()
 
     def share(self, most: float = float("inf")) -> "Pool":
         """One visitor's part: never more than half, so that the others always have some."""
-        return Pool(min(most, self.size / 2), self)
+        return Pool(min(most, self.size / 2), self._make_room, self)
 
     def take(self, n_bytes: int) -> bool:
-        with self._lock:
-            if self.used + n_bytes > self.size or (self._parent and not self._parent.take(n_bytes)):
-                return False
-            self.used += n_bytes
-            return True
+        while n_bytes <= self.size:
+            with self._lock:
+                full = [pool for pool in (self, self.parent) if pool and pool.used + n_bytes > pool.size]
+                if not full:
+                    self.give(-n_bytes)
+                    return True
+            if not (self._make_room and self._make_room(full[0])):
+                break
+        return False
 
     def give(self, n_bytes: int) -> None:
         with self._lock:
             self.used -= n_bytes
-        if self._parent:
-            self._parent.give(n_bytes)
+            if self.parent:
+                self.parent.used -= n_bytes
 
 
 class Budget:
@@ -62,13 +72,19 @@ class Budget:
     def __init__(self, memory: float, disk: float) -> None:
         self.work = int(0.6 * memory)
         self.history = Pool(0.15 * memory)
-        self.inputs = Pool(0.25 * memory)
-        self.disk = Pool(disk)
+        self.shelf = Shelf()
+        self.inputs = Pool(0.25 * memory, self.shelf.make_room)
+        self.disk = Pool(disk, self.shelf.make_room)
         self.steps: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
         cores = os.cpu_count() or 1
         self._slots = {"quick": max(2, min(cores, 4)), "slow": max(1, min(cores // 2, 4)), "large": 1}
         self._queues: dict[str, list[object]] = {lane: [] for lane in self._slots}
         self._changed = threading.Condition()
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether work on the shelf is likely to be dropped for someone else's."""
+        return any(pool.used > 0.8 * pool.size for pool in (self.inputs, self.disk))
 
     @contextmanager
     def turn(

@@ -65,8 +65,9 @@ class Frame:
             f"There is no room to keep another step of {size_text(self.n_bytes)}. Press Reset, or go back "
             "and step with other settings, to free the later steps."
         )
-        if disk.used + self.n_bytes > disk.size:
+        if not disk.take(self.n_bytes):
             raise full
+        disk.give(self.n_bytes)  # it is charged once it has been written
         files: list[IO[bytes]] = []
         for part in _parts(self._x):
             # A file without a name is private, and the system removes it even after a crash.
@@ -101,10 +102,10 @@ class History:
             return frame
         step = compute()
         with self._lock:
-            frame = self._keep(step)
+            frame = self.keep(step)
         return self._shared.setdefault(key, frame) if frame.n_bytes <= SHARED_BYTES else frame
 
-    def _keep(self, step: tame.Step) -> Frame:
+    def keep(self, step: tame.Step) -> Frame:
         frame = Frame(step)
         while not frame._charge(self.memory):
             if not self._in_memory or frame.n_bytes > self.memory.size:

@@ -8,6 +8,7 @@ import panel as pn
 
 import tame
 from tame_explorer._serving import visit
+from tame_explorer._serving.cell import Shown
 from tame_explorer._session import inputs
 from tame_explorer._session.records import Data, as_dict, checked_settings
 from tame_explorer._session.session import Session
@@ -40,20 +41,13 @@ class Explorer(pn.viewable.Viewer):
             )
         super().__init__()
         session = self._session = Session()
-        if session.worker.served:
-            visit.attend(session)
-        else:
-            notebook.load_scripts()
-        if not isinstance(problem, str):
-            session.load(lambda _: Data(problem, f"{problem.g.name} and {problem.h.name}"))
-        elif session.worker.served:
-            fields = {
-                name: values[0].decode(errors="replace") for name, values in pn.state.session_args.items()
-            }
-            link.follow(session, fields, problem)
-        else:
-            session.load(inputs.example(problem))
+        default = (
+            problem if isinstance(problem, str) else Data(problem, f"{problem.g.name} and {problem.h.name}")
+        )
+        self._tab = visit.attend(session, default) if session.worker.served else None
         if not session.worker.served:
+            notebook.load_scripts()
+            session.load(link.source(default))
             self._wait()
 
     @classmethod
@@ -99,7 +93,7 @@ class Explorer(pn.viewable.Viewer):
         """One part of the dashboard, such as ``"matrix"``, to show alone. It follows this explorer."""
         if name not in VIEWS:
             raise tame.InputError(f"There is no view {name!r}. Choose from {', '.join(VIEWS)}.")
-        return VIEWS[name](self._loaded()).standing_alone()
+        return Shown(self._loaded(), VIEWS[name](self._session).standing_alone(), name == "matrix")
 
     def close(self) -> None:
         """Stop all work, and free the memory and temporary files. A served page does this by itself."""
@@ -107,7 +101,13 @@ class Explorer(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.viewable.Viewable:
         served = self._session.worker.served
-        return Page(self._session).standing_alone("100dvh" if served else "780px").__panel__()
+        page = Page(self._session).standing_alone("100dvh" if served else "780px").__panel__()
+        if self._tab:
+            page.append(self._tab)  # type: ignore[attr-defined]
+        return page
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
+        return Shown(self._loaded(), self, with_matrix=True)._repr_mimebundle_(include, exclude)
 
     def servable(
         self, title: str | None = "TAME Explorer", *args: Any, **options: Any

@@ -1,19 +1,16 @@
 """Ties a session to the browser tab that it is served to."""
 
 import asyncio
-import threading
-from functools import cache
-from typing import Any
 
 import panel as pn
 from bokeh.document import Document
 
-from tame_explorer._drawing import raster
-from tame_explorer._engine import warm_up
+from tame_explorer._serving import warming
+from tame_explorer._serving.tab import Tab
 from tame_explorer._session.session import Session
 from tame_explorer._sharing import link
 from tame_explorer._views.widgets.style import FONT
-from tame_explorer._workarounds import connection
+from tame_explorer._workarounds import connection, speed
 
 # How long a page whose connection has dropped may take to come back.
 GRACE_SECONDS = 120
@@ -28,25 +25,33 @@ _BANNER = "position: fixed; inset: 0 0 auto; z-index: 9; padding: 19px; "
 _BANNER += f"background: #fdf4e0; color: black; font: 15px {FONT}"
 
 
-def attend(session: Session) -> None:
-    location, document = pn.state.location, pn.state.curdoc
-    assert document is not None
-    warm_up_once()
+def attend(session: Session, default: link.Default) -> Tab | None:
+    """Open what the address asks for. The `Tab` must be put on the page."""
+    document = pn.state.curdoc
+    assert document is not None and document.session_context
+    speed.remember_defaults()
+    # For --warm and --dev, Panel builds a page that nobody sees. It may fork next, so no thread starts.
+    if document.session_context.server_context is None:
+        return None
+    warming.put_off(5)
+    warming.start()
     document.template = _HEAD  # type: ignore[assignment]
     connection.keep_reconnecting(document, _BANNER)
-    pn.state.on_session_destroyed(lambda _: session.close())
-    pn.state.onload(lambda: _send_waiting(session, document))
+    connection.forgive_closed_tabs()
+    tab = Tab(session, default)
+    pn.state.on_session_destroyed(lambda _: tab.leave())
+    # After a farewell there is no reconnection to wait for.
+    session.param.watch(lambda _: connection.expire(document), "closed")
+    # With --num-threads, onload runs off the event loop. The mail is delivered on it, once the page shows.
+    pn.state.onload(lambda: session.worker.post(lambda: _shown(session, document)))
+    fields = {name: values[0].decode(errors="replace") for name, values in pn.state.session_args.items()}
+    link.follow(session, fields, default)
+    return tab
 
-    def forget_page(_: Any) -> None:
-        # The tab has said farewell, so there is no reconnection to wait for.
-        connection.expire(document)
 
-    def write_address(*_: Any) -> None:
-        if location and session.data and not session.activity:
-            location.search = link.query(session)
-
-    session.param.watch(forget_page, "closed")
-    session.param.watch(write_address, [*link.WATCHES, "activity"])
+def _shown(session: Session, document: Document) -> None:
+    warming.put_off(0.5)
+    asyncio.get_running_loop().call_later(0.5, _send_waiting, session, document)
 
 
 def _send_waiting(session: Session, document: Document) -> None:
@@ -55,15 +60,3 @@ def _send_waiting(session: Session, document: Document) -> None:
         session.worker.wake()
         connection.send_stranded(document)
         asyncio.get_running_loop().call_later(0.5, _send_waiting, session, document)
-
-
-@cache
-def warm_up_once() -> None:
-    """Compile the kernels and import the slow libraries in the background."""
-
-    def work() -> None:
-        warm_up()
-        raster.warm_up()
-        import holoviews.plotting.bokeh  # noqa: F401
-
-    threading.Thread(target=work, name="tame-warm-up", daemon=True).start()

@@ -1,71 +1,156 @@
 """The page's address, which for an example says all that is needed to open the same view."""
 
+import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 from urllib.parse import urlencode
 
 import tame
 from tame_explorer._drawing.colour import COLOURS
 from tame_explorer._drawing.ordering import ORDERS
+from tame_explorer._jobs.worker import Task
 from tame_explorer._session import inputs
-from tame_explorer._session.records import SETTINGS, Notice, as_dict, checked_settings
+from tame_explorer._session.records import SETTINGS, Data, Notice, Outcome, as_dict, checked_settings
 from tame_explorer._session.session import Session
 from tame_explorer._session.stepping import MAX_STEPS
 
 _SWITCHES = {"change": "change", "lock": "lock", "matching": "show_matching", "truth": "show_truth"}
-WATCHES = ("data", "frames", "index", "order", "colour", "window", "tab", *SETTINGS, *_SWITCHES.values())
 TABS = ("matrix", "triangles", "refine", "compare", "biology", "learn", "data", "export")
+_NOT_YOURS = (
+    "This link was made on someone's own files, and a link does not carry those. Ask for their project file."
+)
+
+# What opens when the address names no example: one of them, or the data that the server was given.
+Default = str | Data
 
 
-def query(session: Session) -> str:
+def source(data: Default) -> Callable[[Task], Data]:
+    return inputs.example(data) if isinstance(data, str) else lambda _: data
+
+
+def is_own(session: Session, default: Default | None = None) -> bool:
+    """Whether the data is the visitor's, which nobody else can open."""
+    given = isinstance(default, Data) and session.data.problem is default.problem
+    return not (session.data.example or given)
+
+
+def holds_all(session: Session, default: Default) -> bool:
+    """Whether the address can bring back all of the work."""
+    uploads = is_own(session, default) or session.files or session.biology
+    return not (uploads or session.runs[1:] or len(session.refinements) > session.refined)
+
+
+def mark(session: Session) -> tuple[Any, ...]:
+    """What makes a new entry in the browser's history when it changes. A zoom or a setting does not."""
+    return id(session.problem), session.tab, session.lesson, session.index, _passes(session.result)
+
+
+def query(session: Session, default: Default | None = None) -> str:
     """A setting is one value, or a list: one for each step taken, then the one that the controls hold."""
-    if not session.data or not session.data.example:
-        return ""
-    fields = {"example": session.data.example, "step": str(session.index)}
-    steps = [
-        *map(as_dict, session.path(session.index)[1:]),
-        {name: getattr(session, name) for name in SETTINGS},
-    ]
+    path = session.result.path or session.path(session.index)
+    fields = {
+        "example": session.data.example,
+        "data": "own" * is_own(session, default),
+        "step": str(len(path) - 1),
+    }
+    steps = [*map(as_dict, path[1:]), {name: getattr(session, name) for name in SETTINGS}]
     for name in SETTINGS:
-        values = [str(step[name]) for step in steps]
+        values = [str(step[name]).removesuffix(".0") for step in steps]
         fields[name] = values[0] if len(set(values)) == 1 else ",".join(values)
-    fields |= {"order": session.order, "colour": session.colour, "tab": session.tab}
-    fields["show"] = ",".join(word for word, name in _SWITCHES.items() if getattr(session, name))
-    fields["zoom"] = ",".join(f"{edge:.10g}" for edge in session.window or ())
-    return "?" + urlencode({name: value for name, value in fields.items() if value}, safe=",")
+    fields |= {
+        "then": _passes(session.result),
+        "order": session.order,
+        "colour": session.colour,
+        "tab": session.tab,
+        "lesson": str(session.lesson + 1) if session.lesson else "",
+        "show": ",".join(word for word, name in _SWITCHES.items() if getattr(session, name)),
+        "zoom": ",".join(f"{edge:.10g}" for edge in session.window or ()),
+    }
+    return "?" + urlencode({name: value for name, value in fields.items() if value}, safe=",:=")
 
 
-def follow(session: Session, fields: Mapping[str, str], default: str) -> None:
-    """Open the view that a link describes. A link that makes no sense opens the `default` example."""
-    try:
-        name = fields.get("example", default)
-        if name not in (*inputs.EXAMPLES, *inputs.FETCHED):
-            raise ValueError(f"there is no example {name!r}")
-        *steps, controls = _steps(fields)
-        window = tuple(map(float, fields["zoom"].split(","))) if "zoom" in fields else None
-        if window and not (
-            len(window) == 4
-            and 0 <= window[0] < window[1] < math.inf
-            and 0 <= window[2] < window[3] < math.inf
-        ):
-            raise ValueError("its zoom is not a window")
-    except ValueError as error:
-        notice = Notice(f"This link cannot be followed: {error}", "warn")
-        session.load(inputs.example(default), lambda: setattr(session, "notice", notice))
+def follow(session: Session, fields: Mapping[str, str], default: Default) -> None:
+    """Open the view that a link describes, reusing what the session has computed.
+
+    A link that makes no sense opens the `default`, with a message.
+    """
+
+    def refuse(words: str) -> None:
+        session.notice = Notice(words, "warn")
+
+    wanted, own = fields.get("example", default), fields.get("data") == "own"
+    if own and not (session.data and is_own(session, default)):
+        session.load(source(default), lambda: refuse(_NOT_YOURS))
         return
+    try:
+        if isinstance(wanted, str) and wanted not in (*inputs.EXAMPLES, *inputs.FETCHED):
+            raise ValueError(f"there is no example {wanted!r}")
+        *steps, controls = _steps(fields)
+        window, lesson = _window(fields), max(int(fields.get("lesson", 1)), 1) - 1
+    except ValueError as error:
+        words = f"This link cannot be followed: {error}"
+        session.load(source(default), lambda: refuse(words))
+        return
+    loaded = session.data and (
+        own or session.data.example == wanted or session.data.problem is getattr(wanted, "problem", None)
+    )
+
+    def carefully(action: Callable[[], Any]) -> None:
+        try:
+            action()
+        except ValueError as error:
+            refuse(f"This link cannot be followed to its end: {error}")
+
+    def step() -> None:
+        session.replay(steps, lambda: carefully(improve))
+
+    def improve() -> None:
+        session.param.update(as_dict(controls))
+        passes, path = fields.get("then", ""), session.path(session.index)
+        for result in reversed(session.refinements):
+            if _passes(result) == passes and result.path in ((), path):
+                if result is not session.refinements[-1]:
+                    session.show(result)
+                session.refined = True
+                arrange()
+                return
+        arrange()
 
     def arrange() -> None:
-        session.param.update(as_dict(controls), window=window)
-        order = fields.get("order", "")
-        if order in ORDERS and (order != "truth" or session.problem.truth is not None):
+        session.window, order = window, fields.get("order", "")
+        possible = order in ORDERS and (order != "truth" or session.problem.truth is not None)
+        if possible and not (loaded and order == session.order):
             session.reorder(order)
 
     shown = fields.get("show", "").split(",")
-    session.param.update({name: word in shown for word, name in _SWITCHES.items()})
+    session.param.update({name: word in shown for word, name in _SWITCHES.items()}, lesson=lesson)
     for option, choices in (("colour", COLOURS), ("tab", TABS)):
         if fields.get(option, "") in choices:
             setattr(session, option, fields[option])
-    session.load(inputs.example(name), lambda: session.replay(steps, arrange))
+    if loaded:
+        session.stop()
+        carefully(step)
+    else:
+        session.load(source(wanted), lambda: carefully(step))
+
+
+def _passes(result: Outcome) -> str:
+    """As in ``swap:rounds=3,anneal:seed=1``. Imported pairs start with ``file``."""
+    texts = (
+        ":".join([options["method"], *(f"{k}={json.dumps(v)}" for k, v in options.items() if k != "method")])
+        for options in result.passes
+    )
+    return ",".join(["file"] * bool(result.file) + [*texts])
+
+
+def _window(fields: Mapping[str, str]) -> tuple[float, ...] | None:
+    if "zoom" not in fields:
+        return None
+    edges = tuple(map(float, fields["zoom"].split(",")))
+    if not (len(edges) == 4 and 0 <= edges[0] < edges[1] < math.inf and 0 <= edges[2] < edges[3] < math.inf):
+        raise ValueError("its zoom is not a window")
+    return edges
 
 
 def _steps(fields: Mapping[str, str]) -> list[tame.Settings]:

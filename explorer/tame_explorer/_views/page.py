@@ -97,7 +97,7 @@ VIEWS: dict[str, Callable[[Session], View]] = {
 class Page(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._nav = Html(on_key=self._navigate, farewell=session.worker.served, css_classes=["tabs"])
+        self._nav = Html(on_key=self._navigate)
         self._tabs: dict[str, Any] = {}
         parts = {"Data": Picker, "Step": Stepper, "Refine": Refiner, "Export": PairsButton}
         sections = (
@@ -149,7 +149,5 @@ class Page(View):
         self._nav.write(tag("div", *buttons, role="tablist"), tag("h2.unseen", current.capitalize()))
 
     def _navigate(self, key: str) -> None:
-        if key == "farewell":
-            self.session.close()
-        elif key in TABS:
+        if key in TABS:
             self.session.tab = key

@@ -1,6 +1,8 @@
 """The websocket between a served page and its session."""
 
+import logging
 import uuid
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +10,8 @@ import panel as pn
 from bokeh.document import Document
 from bokeh.models import CustomJS
 from panel.io import document as panel_document
+from tornado.iostream import StreamClosedError
+from tornado.websocket import WebSocketClosedError
 
 _RECONNECT = Path(__file__).with_name("reconnect.js").read_text(encoding="utf-8")
 
@@ -23,6 +27,19 @@ def send_stranded(document: Document) -> None:
     """Panel 1.9 leaves an update queued until the next one, if it comes just as another has been written."""
     if getattr(panel_document, "_WRITE_MSGS", {}).get(document):
         panel_document.schedule_write_events(document, [], [])
+
+
+@cache
+def forgive_closed_tabs() -> None:
+    """Panel 1.9 drops the futures of writes to a tab that has just closed, and asyncio logs each one."""
+
+    def is_news(record: logging.LogRecord) -> bool:
+        error = record.exc_info[1] if record.exc_info else None
+        closed = isinstance(error, WebSocketClosedError | StreamClosedError)
+        return not (closed or record.msg == "Failed sending message as connection was closed")
+
+    for name in ("asyncio", "tornado.application", "bokeh.server.views.ws", "panel.io.document"):
+        logging.getLogger(name).addFilter(is_news)
 
 
 def is_open(document: Document) -> bool:

@@ -11,6 +11,7 @@ if (document.getElementById("tame-connection")) return;
 const banner = document.body.appendChild(document.createElement("div"));
 banner.id = "tame-connection";
 banner.role = "alert";
+banner.dataset.trying = "yes";
 banner.style = style;
 banner.textContent = "The connection was lost, so the controls do nothing. Trying again; if this stays, reload the page.";
 const retry = setInterval(() => cb_data.reconnect(), 5000);
@@ -31,6 +32,7 @@ page.replace_with_json = ({ roots, callbacks }) => {
   // A server that has forgotten this visit makes a new session, whose models may even have the same ids.
   if (!JSON.stringify(callbacks).includes(visit)) {
     banner.textContent = "The server no longer has this session. Reload the page to start again.";
+    delete banner.dataset.trying;
     return connection.close();
   }
   delete connection.send;

@@ -156,7 +156,8 @@ def test_a_link_opens_the_same_view(worked, open_session):
     other.worker.wait()
     assert np.array_equal(other.frame.x, worked.frame.x)
     assert np.array_equal(other.ordering.columns, worked.ordering.columns)
-    assert all(getattr(other, name) == getattr(worked, name) for name in link.WATCHES[2:])
+    for name in ("index", "beta", "order", "colour", "window", "tab", "show_truth", "show_matching"):
+        assert getattr(other, name) == getattr(worked, name)
 
 
 @pytest.mark.parametrize(

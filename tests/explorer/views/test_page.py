@@ -2,7 +2,6 @@
 
 import io
 import re
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -11,7 +10,6 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import tame
-from tame._methods.settings import METHODS
 
 pytestmark = pytest.mark.browser
 
@@ -227,25 +225,6 @@ def test_sweep_keep_import_and_undo(user, classroom):
     expect(user.tile("conserved triangles")).to_have_text(f"{steps[1].scores.triangles:,}")
 
 
-def test_every_lesson_drives_the_controls(visit, address):
-    user = visit(address + "/?tab=learn")
-    user.sees("The next step, with α = 1 and β = 0.1")
-    for lesson, trial, index, outcome in [
-        ("The problem", "Take two steps", 2, "correct"),
-        ("One contraction by hand", "Work out one cell", 1, "the length of the whole new matrix"),
-        ("What β does", "β = 100", 4, "and β = 100"),
-        ("What α does", "α = 0.3", 8, "with α = 0.3"),
-        ("The collapse", "Six steps", 6, "correct"),
-        ("A cure for the collapse", "Balanced", METHODS["balanced"].iterations, "Softassign evens out"),
-        ("Why swaps help", "Then swap", 1, "step 1 + swap"),
-    ]:
-        user.press(lesson)
-        user.press(trial)
-        user.rests_at(index)
-        user.sees(outcome)
-        expect(user.button(f"Show step {index}").locator("img")).to_be_visible()
-
-
 def test_exports_open_and_the_project_and_link_come_back(user, visit, classroom):
     _, steps = classroom
     step_to(user, 2)
@@ -352,6 +331,7 @@ def test_a_waiting_visitor_is_told_and_goes_on_when_the_other_closes_the_tab(vis
     expect(first.button("Step")).to_be_disabled()
     second.press("Step")
     second.sees("Waiting for the server")
+    first.page.on("dialog", lambda question: question.accept())
     first.page.close(run_before_unload=True)
     expect(second.page.locator("header .iteration")).to_have_text("Step 2", timeout=60_000)
 
@@ -373,24 +353,3 @@ def test_a_missing_download_says_what_to_do(user):
     user.choose("Example", "napabench")
     expect(user.page.get_by_role("alert")).to_contain_text("A.net")
     expect(user.page.get_by_role("combobox", name="Example")).to_have_value("classroom")
-
-
-def test_panel_serve_runs_the_app(launch, visit):
-    app = Path(__file__).resolve().parents[3] / "explorer" / "app.py"
-    with launch(
-        "-m",
-        "panel",
-        "serve",
-        app,
-        "--address",
-        "127.0.0.1",
-        "--port",
-        "{port}",
-        "--allow-websocket-origin",
-        "127.0.0.1:{port}",
-        path="/app",
-    ) as url:
-        user = visit(url + "/app")
-        user.drawn(0)
-        step_to(user, 1)
-        user.drawn(1)

@@ -1,0 +1,140 @@
+"""The browser's tab: its address, Back and Forward, and the return to the same work after a reload.
+
+Each visit has a secret, which the browser holds in its history and never in the address. So a reload
+or a reopened tab can ask for the work that it left, and a copied link cannot.
+"""
+
+import asyncio
+import secrets
+from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qsl
+from weakref import WeakValueDictionary
+
+import param
+from panel.custom import JSComponent
+from tornado.process import task_id
+
+from tame_explorer._jobs.shelf import KEEP_SECONDS, Work
+from tame_explorer._session.records import Notice
+from tame_explorer._session.session import Session
+from tame_explorer._sharing import link
+from tame_explorer._workarounds.lean import Lean
+
+_PASSING = {"name", "activity", "progress", "notice", "closed"}
+_GONE = (
+    f"Your earlier work is no longer on the server, which keeps it for up to {KEEP_SECONDS // 60} minutes. "
+    "To keep work for good, save the project on the Export tab."
+)
+_open: WeakValueDictionary[str, "Tab"] = WeakValueDictionary()
+
+
+class Tab(Lean, JSComponent):
+    place = param.Dict({}, doc="The address, the number of its entry in the history, and the secret.")
+    fragile = param.Boolean(False, doc="Whether leaving would lose work, so that the browser must ask.")
+
+    _esm = Path(__file__).with_name("tab.js")
+
+    def __init__(self, session: Session, default: link.Default) -> None:
+        super().__init__(margin=0)
+        self._session, self._default, self._shelf = session, default, session.worker.budget.shelf
+        self._secret = ""
+        self._entry = 0
+        self._mark: tuple[Any, ...] = ()
+        self._following, self._due, self._lost = True, False, False
+        self._own: Work | None = None
+        session.param.watch(self._changed, sorted(set(session.param) - {"name", "progress", "notice"}))
+
+    def leave(self) -> None:
+        """The tab has closed, or has been silent for too long."""
+        session = self._session
+        if not session.closed:
+            if self._secret and session.data and _has_begun(session, self._default):
+                self._keep(self._secret, _work(session))
+            _open.pop(self._secret, None)
+            self._own = None
+            session.close()
+
+    def _handle_msg(self, data: Any) -> None:
+        session = self._session
+        if "farewell" in data:
+            self.leave()
+        elif "hello" in data and not self._secret:
+            self._greet(data["hello"], data.get("go"))
+        elif "go" in data and not session.closed:
+            self._go(str(data["go"]))
+
+    def _greet(self, earlier: dict[str, Any], query: str | None) -> None:
+        session, secret = self._session, str(earlier.get("visit", "")).replace(" ", "")
+        twin = _open.get(secret)  # the tab was duplicated, or its farewell was lost
+        work = _work(twin._session) if twin and twin._session.data else self._shelf.take(secret)
+        known = not twin and (work or f"{secret} own" in self._shelf)
+        self._secret = secret if known else secrets.token_hex(16)
+        _open[self._secret] = self
+        if work:
+            session.worker.cancel()
+            session.worker.post(lambda: self._resume(work, query))
+        elif known and query:
+            session.worker.post(lambda: self._go(query))
+        else:
+            self._lost = earlier.get("linked") is False
+        self._changed()
+
+    def _resume(self, work: Work, query: str | None) -> None:
+        session = self._session
+        session.stop()
+        session.history, session.inputs = work.history, work.inputs
+        session.param.update(work.values, notice=None)
+        if query is not None and query != link.query(session, self._default):
+            self._go(query)
+
+    def _go(self, query: str) -> None:
+        fields = dict(parse_qsl(query.removeprefix("?")))
+        self._following = True
+        if fields.get("data") == "own" and (own := self._shelf.take(f"{self._secret} own")):
+            self._resume(own, None)
+        link.follow(self._session, fields, self._default)
+        self._changed()
+
+    def _changed(self, *_: Any) -> None:
+        # Later, since one job may lead straight to the next, and the address should not stop between them.
+        if self._secret and not self._due and self._session.activity != "step":
+            self._due = True
+            self._session.worker.post(self._write)
+
+    def _write(self) -> None:
+        session, self._due = self._session, False
+        if not session.data:
+            return
+        linked = link.holds_all(session, self._default)
+        # With several processes, a reload may reach one that does not have the work.
+        unsafe = task_id() is not None or session.worker.budget.is_tight
+        self.fragile = session.activity not in ("", "step", "load") or (unsafe and not linked)
+        if session.activity:
+            return
+        if self._lost:
+            self._lost, session.notice = False, Notice(_GONE, "warn")
+        own = link.is_own(session, self._default)
+        if self._own and not own:
+            self._keep(f"{self._secret} own", _work(session, self._own.values))
+        self._own = _work(session) if own else None
+        mark = link.mark(session)
+        self._entry += mark != self._mark and not self._following
+        self._mark, self._following = mark, False
+        query = link.query(session, self._default)
+        self.place = {"query": query, "entry": self._entry, "visit": self._secret, "linked": linked}
+
+    def _keep(self, key: str, work: Work) -> None:
+        self._shelf.put(key, work)
+        asyncio.get_running_loop().call_later(KEEP_SECONDS + 1, self._shelf.clear_expired)
+
+
+def _has_begun(session: Session, default: link.Default) -> bool:
+    return bool(session.frames[1:] or session.refinements or session.sweep) or not link.holds_all(
+        session, default
+    )
+
+
+def _work(session: Session, values: dict[str, Any] | None = None) -> Work:
+    values = values or {name: getattr(session, name) for name in session.param if name not in _PASSING}
+    return Work(values, session.history, session.inputs)

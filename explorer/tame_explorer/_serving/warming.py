@@ -1,0 +1,40 @@
+"""Compiles the kernels and imports the slow libraries before anyone needs them.
+
+That holds Python's lock, so it stands back while pages are opening.
+"""
+
+import gc
+import threading
+import time
+from functools import cache
+
+from tame_explorer._drawing import raster
+from tame_explorer._engine import warm_up
+
+_not_before = 0.0
+
+
+def put_off(seconds: float) -> None:
+    global _not_before
+    _not_before = time.monotonic() + seconds
+
+
+@cache
+def start() -> None:
+    threading.Thread(target=_work, name="tame-warm-up", daemon=True).start()
+
+
+def _work() -> None:
+    for stage in (warm_up, raster.warm_up, _import_charts):
+        while time.monotonic() < _not_before:
+            time.sleep(0.05)
+        stage()
+
+
+def _import_charts() -> None:
+    import holoviews.plotting.bokeh  # noqa: F401
+
+
+def calm_collector() -> None:
+    """Run the garbage collector less often, since a page is tens of thousands of objects that last."""
+    gc.set_threshold(50_000, 20, 50)
