@@ -1,11 +1,14 @@
 """The notebooks run, and the explorer works in a real JupyterLab without the internet."""
 
+import shutil
 from pathlib import Path
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
 from playwright.sync_api import expect
+
+pytestmark = pytest.mark.slow
 
 NOTEBOOKS = sorted((Path(__file__).resolve().parents[3] / "notebooks").glob("*.ipynb"))
 
@@ -19,43 +22,71 @@ def test_a_notebook_is_clean_and_runs(path, tmp_path, monkeypatch):
     NotebookClient(notebook, timeout=900, resources={"metadata": {"path": tmp_path}}).execute()
 
 
-@pytest.mark.browser
-def test_stepping_and_uploading_in_jupyterlab(launch, visit, tmp_path):
-    cells = [
-        "from tame_explorer import Explorer\nexplorer = Explorer('classroom')\nexplorer",
-        "print('in view:', explorer.step.index, len(explorer.alignment) > 0)",
-    ]
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel)
-    nbformat.write(notebook, tmp_path / "try.ipynb")
+@pytest.fixture(scope="module")
+def lab(launch, tmp_path_factory):
+    """The address of a JupyterLab, and its folder."""
+    home = tmp_path_factory.mktemp("lab")
     folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
     options = [
         *("--no-browser", "--allow-root", "--ip=127.0.0.1", "--port={port}", "--IdentityProvider.token=test"),
         *("--LabApp.news_url=None", "--LabApp.extension_manager=readonly"),
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]
-    env = {name: str(tmp_path / name) for name in folders}
-    with launch("-m", "jupyterlab", *options, path="/api", env=env, cwd=tmp_path) as url:
-        user = visit(f"{url}/lab/tree/try.ipynb?token=test", (1700, 1300))
-        user.sees("| Idle")
+    env = {name: str(home / name) for name in folders}
+    with launch("-m", "jupyterlab", *options, path="/api", env=env, cwd=home) as url:
+        yield url, home
 
-        def run(cell):
-            user.page.locator(".jp-Cell .cm-content").nth(cell).click()
-            user.page.keyboard.press("Control+Enter")
 
-        run(0)
-        user.drawn(0)
-        before = user.checksum()
-        user.press("Step")
-        user.drawn(1)
-        user.rests_at(1)
-        assert user.checksum() != before
+@pytest.mark.browser
+@pytest.mark.parametrize("comms", ["default", "ipywidgets"], ids=["JupyterLab's way", "VS Code's way"])
+def test_stepping_uploading_downloading_and_saving(lab, visit, comms):
+    url, path = lab[0], lab[1] / f"{comms}.ipynb"
+    cells = [
+        f"import panel\npanel.config.comms = {comms!r}\n"
+        "from tame_explorer import Explorer\nexplorer = Explorer('classroom')\nexplorer",
+        "print('in view:', explorer.step.index, len(explorer.alignment) > 0)",
+    ]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel), path
+    )
+    user = visit(f"{url}/lab/workspaces/{comms}/tree/{path.name}?token=test", (1150, 1300))
+    user.sees("| Idle")
 
-        # Larger than Jupyter's limit for one message.
-        edges = "".join(f"node_{k:020}\tnode_{k + 1:020}\n" for k in range(1000)).encode() * 250
-        user.tab("Data")
-        user.upload("Network G", {"name": "large.tsv", "mimeType": "text/plain", "buffer": edges})
-        expect(user.page.get_by_role("row", name="rows 250,000")).to_be_visible()
-        run(1)
-        user.sees("in view: 1 True")
-        user.context.close()  # before the server goes, which JupyterLab's own scripts may complain of
+    def run(cell):
+        user.page.locator(".jp-Cell .cm-content").nth(cell).click()
+        user.page.keyboard.press("Control+Enter")
+
+    run(0)
+    user.drawn(0)
+    before = user.checksum()
+    user.press("Step")
+    user.drawn(1)
+    user.rests_at(1)
+    assert user.checksum() != before
+    expect(user.page.get_by_alt_text("X at step 1")).to_be_attached()
+    expect(user.page.get_by_text("This is a still")).to_be_hidden()
+    assert len(user.download("Download pairs").splitlines()) == 300
+
+    # Larger than Jupyter's limit for one message.
+    edges = "".join(f"node_{k:020}\tnode_{k + 1:020}\n" for k in range(1000)).encode() * 250
+    user.tab("Data")
+    user.upload("Network G", {"name": "large.tsv", "mimeType": "text/plain", "buffer": edges})
+    expect(user.page.get_by_role("row", name="rows 250,000")).to_be_visible()
+    run(1)
+    user.sees("in view: 1 True")
+
+    with user.page.expect_response(
+        lambda answer: answer.request.method == "PUT" and "/contents/" in answer.url
+    ):
+        user.page.keyboard.press("Control+s")
+    forms = [output.data for output in nbformat.read(path, 4).cells[0].outputs if "data" in output]
+    assert ["step 1" in form["text/plain"] for form in forms if "image/png" in form] == [True]
+    if comms == "default":
+        copy = shutil.copy(path, path.with_name("saved.ipynb"))
+        reader = visit(f"{url}/lab/workspaces/reader/tree/{copy.name}?token=test", (1150, 1300))
+        expect(reader.page.get_by_alt_text("X at step 1")).to_be_visible()
+        expect(reader.page.locator("[data-drawn='0']")).to_be_attached()
+        expect(reader.page.locator("[data-drawn='0']")).to_be_hidden()
+        reader.context.close()
+    user.context.close()

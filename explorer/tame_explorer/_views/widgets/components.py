@@ -1,7 +1,12 @@
-"""The browser components that Panel lacks: clickable HTML, a named slider, and an upload with limits."""
+"""The browser components that Panel lacks: clickable HTML, a named slider, and an upload with limits.
+
+They speak to the browser through parameters, since the events that Panel sends do not get through
+jupyter_bokeh, which VS Code uses.
+"""
 
 import base64
 import binascii
+import itertools
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -16,12 +21,14 @@ from tame_explorer._views.widgets.markup import join
 from tame_explorer._views.widgets.style import CHROME, CONTENT, UPLOAD, fixed_width
 from tame_explorer._workarounds.lean import Lean
 
+_numbers = itertools.count(1)
+
 
 class Html(Lean, JSComponent):
     """Shows markup, and calls `on_key` with the ``data-key`` of the element that was chosen."""
 
     markup = param.String()
-    farewell = param.Boolean(False, doc="Send the key 'farewell' when the tab is closed or reloaded.")
+    errands = param.List(doc="What the browser has yet to do, each with a number that it sends back.")
 
     _esm = Path(__file__).with_name("html.js")
 
@@ -43,13 +50,22 @@ class Html(Lean, JSComponent):
         self.markup = str(join(content))
 
     def download(self, name: str, data: bytes) -> None:
-        self._send_msg({"name": name, "base64": base64.b64encode(data).decode()})
+        self._ask(name=name, base64=base64.b64encode(data).decode())
+
+    def reveal(self) -> None:
+        """Scroll its top into view."""
+        self._ask(reveal=True)
 
     def copy(self, text: str) -> None:
-        self._send_msg({"copy": text})
+        self._ask(copy=text)
+
+    def _ask(self, **errand: Any) -> None:
+        self.errands = [*self.errands, errand | {"number": next(_numbers)}]
 
     def _handle_msg(self, data: Any) -> None:
-        if self._on_key:
+        if isinstance(data, dict):
+            self.errands = [errand for errand in self.errands if errand["number"] > data["done"]]
+        elif self._on_key:
             self._on_key(str(data))
 
 
@@ -75,6 +91,7 @@ class Upload(Lean, JSComponent):
     help = param.String()
     caption = param.String()
     multiple = param.Boolean(False)
+    wanted = param.Dict({}, doc="The piece to send next, or that all is done. Each request has a new number.")
 
     _esm = Path(__file__).with_name("upload.js")
 
@@ -97,13 +114,16 @@ class Upload(Lean, JSComponent):
             self._arriving, self._buffer = None, bytearray()
             self._session.fail(error)
         if not self._arriving:
-            self._send_msg({"done": True})
+            self._want(done=True)
         elif len(self._arriving.files) < len(self._announced):
-            self._send_msg({"file": len(self._arriving.files), "offset": len(self._buffer)})
+            self._want(file=len(self._arriving.files), offset=len(self._buffer))
         else:
             received, self._arriving = self._arriving, None
-            self._send_msg({"done": True})
+            self._want(done=True)
             self._on_files(received)
+
+    def _want(self, **request: Any) -> None:
+        self.wanted = request | {"number": next(_numbers)}
 
     def _accept(self, piece: dict[str, Any]) -> bool:
         """Take the piece if it is the one that was asked for."""

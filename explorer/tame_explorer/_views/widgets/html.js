@@ -70,7 +70,17 @@ export function render({ model }) {
     event.preventDefault();
   });
 
-  model.on("msg:custom", ({ name, base64, copy }) => {
+  let done = 0;
+  model.on("errands", () => {
+    const errands = model.errands.filter(({ number }) => number > done);
+    if (!errands.length) return;
+    done = errands.at(-1).number;
+    errands.forEach(run);
+    model.send_msg({ done });
+  });
+
+  function run({ name, base64, copy, reveal }) {
+    if (reveal) return setTimeout(() => root.firstElementChild?.scrollIntoView({ block: "nearest" }), 50);
     if (copy !== undefined) {
       // The clipboard API exists only on https and localhost; a class often has neither.
       const area = Object.assign(document.createElement("textarea"), { value: copy });
@@ -84,13 +94,13 @@ export function render({ model }) {
     const bytes = new Uint8Array(text.length);
     for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
     const href = URL.createObjectURL(new Blob([bytes]));
-    Object.assign(document.createElement("a"), { href, download: name }).click();
+    // VS Code saves a file only for a click that it can see in the document.
+    const link = document.body.appendChild(Object.assign(document.createElement("a"), { href, download: name }));
+    link.click();
+    link.remove();
     setTimeout(() => URL.revokeObjectURL(href), 60000);
-  });
-
-  if (model.farewell) {
-    window.addEventListener("pagehide", (event) => event.persisted || model.send_msg("farewell"));
   }
+
   draw();
   return root;
 }

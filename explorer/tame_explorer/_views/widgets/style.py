@@ -12,7 +12,7 @@ _COLOURS = {
     "wash": ("#f4f6f9", "#1a222c"),
     "tint": ("#e5f1f8", "#17303f"),
     "warn": ("#fdf4e0", "#382d12"),
-    "error": ("#fdece2", "#3f2214"),
+    "fault": ("#fdece2", "#3f2214"),
     "line": ("#dde2e8", "#303b48"),
     "edge": ("#b4bfcb", "#566474"),
     "muted": ("#566371", "#a5b2c0"),

@@ -1,6 +1,9 @@
 // Sends files in pieces that fit any websocket's limit. The server asks for each next piece.
 const PIECE = 3 * 2 ** 20;
 
+// The boxes that are sending now. While there are any, the browser asks before it leaves the page.
+const sending = (window.tameUploads ??= new Set());
+
 export function render({ model }) {
   const root = document.createElement("label");
   root.className = "upload";
@@ -15,6 +18,7 @@ export function render({ model }) {
   const rest = () => (state.textContent = model.caption || "Choose a file, or drop it here");
 
   function send({ file, offset }) {
+    sending.add(root);
     const reader = new FileReader();
     state.textContent = `Sending ${files[file].name}: ${Math.floor((100 * offset) / (files[file].size || 1))}%`;
     reader.onload = () => model.send_msg({ file, offset, base64: reader.result.split(",")[1] ?? "" });
@@ -28,9 +32,10 @@ export function render({ model }) {
     input.value = "";
     if (files.length) model.send_msg({ files: files.map(({ name, size }) => ({ name, size })) });
   });
-  model.on("msg:custom", (wanted) => {
-    if (!wanted.done) return send(wanted);
+  model.on("wanted", () => {
+    if (!model.wanted.done) return files.length && send(model.wanted);
     files = [];
+    sending.delete(root);
     rest();
   });
   window.addEventListener("tame-reconnected", () => files.length && model.send_msg({ resume: true }));
