@@ -1,9 +1,9 @@
 """A class at work: visitors step `classroom` on a real server on loopback, and each answer is checked.
 
-    python benchmarks/classroom.py [--visitors 30] [--steps 5] [--visits 50]
+    python benchmarks/classroom.py [--visitors 100] [--steps 5] [--visits 50]
 
-A visitor here is a websocket that says what the page's scripts would say, so thirty fit on a laptop.
-Each has a β of its own, and so results of its own. Drawing in the browser is not part of the times.
+A visitor here is a websocket that says what the page's scripts would say, so a hundred fit on a laptop.
+Each has a β of its own, so that no step is shared. Drawing in the browser is not part of the times.
 """
 
 import argparse
@@ -16,11 +16,12 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import numpy as np
 import psutil
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 import tame
@@ -34,34 +35,45 @@ class Visitor:
         self._heard = ""
 
     async def arrive(self) -> None:
-        page = await AsyncHTTPClient().fetch(
+        page = await AsyncHTTPClient(max_clients=100).fetch(
             f"http://{self._host}/?{self._query}", connect_timeout=PATIENCE, request_timeout=PATIENCE
         )
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
-        self._socket = await websocket_connect(
-            f"ws://{self._host}/ws", subprotocols=["bokeh", token], max_message_size=2**28
-        )
+        request = HTTPRequest(f"ws://{self._host}/ws", connect_timeout=PATIENCE, request_timeout=PATIENCE)
+        self._socket = await websocket_connect(request, subprotocols=["bokeh", token], max_message_size=2**28)
         await self._hear("ACK")
         self._say("PULL-DOC-REQ", {})
         await self._hear('"roots"')
         models = list(_models(json.loads(self._last)))
         self._step = next(m["id"] for m in models if m["attributes"].get("label") == "Step")
-        data = next(m for m in models if m["attributes"].get("farewell"))
-        self._tabs = next(m["id"] for m in models if m["attributes"].get("data") is data)
+        # The release has no such part, and is only ever measured by stopping its server.
+        self._tab = next((m["id"] for m in models if m["attributes"].get("class_name") == "Tab"), None)
+        self._tell_tab({"hello": {}})
         self._event("document_ready")
         await self._hear('data-drawn=\\"0')
 
     async def step(self, index: int) -> int:
         """Press Step, wait for its picture, and return the triangles that the header shows."""
         self._heard = ""
-        self._event("button_click", model={"id": self._step})
+        self.press_step()
         await self._hear(f'data-drawn=\\"{index}\\"')
         shown = re.findall(r"<b>([\d,]+)</b><small>conserved triangles", self._heard)
         return int(shown[-1].replace(",", ""))
 
+    def press_step(self) -> None:
+        self._event("button_click", model={"id": self._step})
+
     def leave(self) -> None:
-        self._event("data_event", model={"id": self._tabs}, data="farewell")
+        self._tell_tab({"farewell": True})
         self._socket.close()
+
+    def vanish(self) -> None:
+        """Drop the connection without a word."""
+        self._socket.stream.close()
+
+    def _tell_tab(self, message: dict[str, Any]) -> None:
+        if self._tab:
+            self._event("data_event", model={"id": self._tab}, data=message)
 
     async def _hear(self, text: str) -> None:
         while text not in self._heard:
@@ -104,33 +116,55 @@ def server() -> Iterator[tuple[int, psutil.Process]]:
             process.communicate()
 
 
+def wait_until_idle(process: psutil.Process) -> None:
+    """For two quiet seconds, but no longer than `PATIENCE`."""
+    for _ in range(PATIENCE // 2):
+        if process.cpu_percent(2) < 10:
+            return
+
+
 def _spread(seconds: list[float]) -> str:
     return "median {:.2f} s, 95% {:.2f} s, slowest {:.2f} s".format(*np.percentile(seconds, [50, 95, 100]))
 
 
-async def lesson(port: int, visitors: int, steps: int, pause: float) -> str:
-    """All arrive at once. Each then presses Step, after a random pause of up to `pause` seconds."""
-    problem, rng = tame.example("classroom"), np.random.default_rng(0)
-    betas = [round(0.1 * k, 1) for k in range(visitors)]
-    right = [
-        [step.scores.triangles for step in tame.iterate(problem, beta=beta, iterations=steps, tolerance=0)]
-        for beta in betas
-    ]
-    people, waits = [Visitor(port, f"beta={beta}") for beta in betas], []
-    began = time.perf_counter()
-    await asyncio.gather(*(person.arrive() for person in people))
-    arrival = time.perf_counter() - began
+def shift(k: int) -> float:
+    return round(0.1 * (k + 1), 1)
 
-    async def work(person: Visitor, expected: list[int]) -> None:
+
+async def open_pages(port: int, numbers: range) -> tuple[list[Visitor], float]:
+    """These visitors arrive in the same instant. Also gives the seconds until the last has a picture."""
+    people, began = [Visitor(port, f"beta={shift(k)}") for k in numbers], time.perf_counter()
+    await asyncio.gather(*(person.arrive() for person in people))
+    return people, time.perf_counter() - began
+
+
+@cache
+def _right(beta: float, steps: int) -> list[int]:
+    run = tame.iterate(tame.example("classroom"), beta=beta, iterations=steps, tolerance=0)
+    return [step.scores.triangles for step in run]
+
+
+async def take_steps(people: list[Visitor], steps: int, every: float) -> list[float]:
+    """Each presses Step once in `every` seconds, or once they have their last answer. Gives the waits."""
+    right = [_right(shift(k), steps) for k in range(len(people))]
+    offsets, waits, began = np.random.default_rng(0).uniform(0, every, len(people)), [], time.perf_counter()
+
+    async def work(person: Visitor, expected: list[int], offset: float) -> None:
         for index in range(1, steps + 1):
-            await asyncio.sleep(rng.uniform(0, pause))
+            await asyncio.sleep(began + offset + (index - 1) * every - time.perf_counter())
             pressed = time.perf_counter()
             shown = await person.step(index)
             waits.append(time.perf_counter() - pressed)
             if shown != expected[index]:
                 raise SystemExit(f"A visitor saw {shown} triangles at step {index}, not {expected[index]}.")
 
-    await asyncio.gather(*map(work, people, right))
+    await asyncio.gather(*map(work, people, right, offsets))
+    return waits
+
+
+async def lesson(port: int, visitors: int, steps: int, every: float) -> str:
+    people, arrival = await open_pages(port, range(visitors))
+    waits = await take_steps(people, steps, every)
     for person in people:
         person.leave()
     return f"all drawn in {arrival:.1f} s; {len(waits)} steps, all right; {_spread(waits)}"
@@ -154,8 +188,7 @@ async def measure(port: int, process: psutil.Process, options: argparse.Namespac
     async def settle() -> None:
         """Wait until the server has nothing left to compile or to clear away."""
         await asyncio.sleep(12)
-        while process.cpu_percent(1) > 10:
-            pass
+        wait_until_idle(process)
 
     await lesson(port, 1, 1, 0)
     await settle()
@@ -166,9 +199,9 @@ async def measure(port: int, process: psutil.Process, options: argparse.Namespac
             await settle()
             print(f"After {visit} visits: server {memory()}, {process.num_threads()} threads")
     rounds = {
-        "a step every 3 s or so": (6, False),
+        "a step every 3 s": (3, False),
         "all pressing without pause": (0, False),
-        "a step every 3 s or so, beside one who steps paper-size without pause": (6, True),
+        "a step every 3 s, beside one who steps paper-size without pause": (3, True),
     }
     for words, (pause, crowded) in rounds.items():
         large = asyncio.create_task(hog(port)) if crowded else None
@@ -181,7 +214,7 @@ async def measure(port: int, process: psutil.Process, options: argparse.Namespac
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Load a local explorer as a class would.")
-    parser.add_argument("--visitors", type=int, default=30, choices=range(1, 101), metavar="1..100")
+    parser.add_argument("--visitors", type=int, default=100, choices=range(1, 101), metavar="1..100")
     parser.add_argument("--steps", type=int, default=5, choices=range(1, 16), metavar="1..15")
     parser.add_argument("--visits", type=int, default=50, choices=range(501), metavar="0..500")
     options = parser.parse_args()

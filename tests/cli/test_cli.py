@@ -133,7 +133,7 @@ def test_explore_hands_over_to_the_server_on_loopback(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "tame_explorer._serving.serve", server)
     run("explore --example toy --no-browser")
     run("explore g.txt h.txt --port 0")
-    assert calls[0] == (None, "toy", {"port": 5006, "address": "127.0.0.1", "browser": False})
+    assert calls[0] == (None, "toy", {"port": 5006, "address": "127.0.0.1", "browser": False, "allowed": []})
     assert calls[1][0].shape == (3, 5)
 
 

@@ -3,12 +3,13 @@
 import os
 import re
 import shutil
+import signal
 import socket
 import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlparse
 
@@ -47,30 +48,43 @@ def session(open_session):
 
 
 @pytest.fixture(scope="session")
-def launch(tmp_path_factory):
+def server_logs():
+    """The log file of each server, by its address."""
+    return {}
+
+
+@pytest.fixture(scope="session")
+def launch(tmp_path_factory, server_logs):
     """Runs ``python <arguments>`` as a server, with ``{port}`` filled in, and gives its address."""
 
     @contextmanager
-    def server(*arguments, path="/", env=None, cwd=None, port=0):
+    def server(*arguments, path="/", env=None, cwd=None, port=0, host="127.0.0.1"):
         with socket.create_server(("127.0.0.1", port)) as probe:
             port = probe.getsockname()[1]
         folder = tmp_path_factory.mktemp("server")
         # The paper's data may come only from an empty local folder.
         settings = {"TAME_DATA_URL": str(folder), "TAME_CACHE": str(folder / "cache")} | (env or {})
-        log = folder / "log"
+        url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+        log = server_logs[url] = folder / "log"
         with log.open("w") as stream:
             command = [sys.executable, *(str(word).format(port=port) for word in arguments)]
             process = subprocess.Popen(
-                command, cwd=cwd or folder, env=os.environ | settings, stdout=stream, stderr=stream
+                command,
+                cwd=cwd or folder,
+                env=os.environ | settings,
+                stdout=stream,
+                stderr=stream,
+                start_new_session=True,
             )
         try:
             deadline = time.monotonic() + PATIENCE
-            while not _answers(f"http://127.0.0.1:{port}{path}"):
+            while not _answers(url + path):
                 assert process.poll() is None and time.monotonic() < deadline, log.read_text()
                 time.sleep(0.2)
-            yield f"http://127.0.0.1:{port}"
+            yield url
         finally:
-            process.terminate()
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGTERM)  # with the workers that it has forked
             try:
                 process.wait(20)
             finally:
@@ -151,6 +165,16 @@ class Visitor:
     def rests_at(self, index):
         expect(self.page.locator("header .iteration")).to_have_text(f"Step {index}")
         expect(self.page.locator("header [role=status]")).to_have_text("Ready")
+
+    def settles(self):
+        """Wait until the page has stopped changing."""
+        self.page.wait_for_function("() => Bokeh.documents[0].is_idle")
+        self.page.evaluate(
+            """() => new Promise((done) => {
+            let timer = setTimeout(done, 500);
+            Bokeh.documents[0].on_change(() => { clearTimeout(timer); timer = setTimeout(done, 500) });
+            })"""
+        )
 
     def drawn(self, index):
         expect(self.page.locator(f"[data-drawn='{index}']").filter(visible=True)).to_be_visible()

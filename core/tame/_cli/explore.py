@@ -1,6 +1,7 @@
 """``tame explore``."""
 
 import argparse
+import gc
 from argparse import Namespace
 
 from tame._base.errors import InputError
@@ -17,6 +18,13 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("server").add_argument
     add("--port", type=int, default=5006, metavar="N", help="the port (default: 5006; 0 takes a free one)")
     add("--address", default="127.0.0.1", metavar="A", help="where to listen (default: this machine only)")
+    add(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="also answer to this name, such as a proxy's or a tunnel's (may be repeated)",
+    )
     add("--no-browser", action="store_true", help="do not open a browser")
     flags.add_overrides(parser, "g", "h", "similarity", "truth")
 
@@ -26,7 +34,14 @@ def run(args: Namespace) -> int:
         raise InputError(f"--port must be from 0 to 65535, not {args.port}.")
     own_data = args.files or args.similarity or args.truth or args.example not in (None, *EXAMPLES)
     problem = load_problem(args, args.files) if own_data else None
-    from tame_explorer._serving.serve import serve
+    # Importing Panel makes no garbage, and a quarter of its time would go on looking for some.
+    gc.disable()
+    try:
+        from tame_explorer._serving.serve import serve
+
+        gc.freeze()
+    finally:
+        gc.enable()
 
     serve(
         problem,
@@ -34,5 +49,6 @@ def run(args: Namespace) -> int:
         port=args.port,
         address=args.address,
         browser=not args.no_browser,
+        allowed=args.allow_host,
     )
     return 0
