@@ -1,6 +1,7 @@
 """The release that speeds are compared with, taken from the project's own history."""
 
 import io
+import os
 import subprocess
 import tarfile
 import tempfile
@@ -31,6 +32,9 @@ def versions() -> Iterator[list[dict[str, str]]]:
                 files.extractall(folder)
             roots.append(Path(folder))
         yield [
-            {"PYTHONPATH": str(root / "core"), "NUMBA_CACHE_DIR": str(Path(folder, f"kernels-{number}"))}
+            {
+                "PYTHONPATH": os.pathsep.join(str(root / part) for part in ("core", "explorer")),
+                "NUMBA_CACHE_DIR": str(Path(folder, f"kernels-{number}")),
+            }
             for number, root in enumerate(roots)
         ]

@@ -1,52 +1,90 @@
-"""How soon the dashboard is of use, with no compiled kernels and with them cached. Needs Chromium."""
+"""How soon the dashboard is of use, to one visitor and to a hall, beside the release. Needs Chromium."""
 
+import asyncio
 import os
+import re
 import shutil
 import subprocess
 import sys
-import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from playwright.sync_api import Page, sync_playwright
+import numpy as np
+import psutil
+from playwright.sync_api import sync_playwright
 
+from benchmarks import classroom, release
 from benchmarks.data import Data
-from benchmarks.measure import process, row, table
+from benchmarks.measure import row, table
+
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-gpu"]
+_MEMORY = "A hundred stepping: server's memory"
 
 
-def run(_: Data, __: float) -> None:
-    table("Seconds from starting `tame explore`", "Kernels", "Listening", "First picture", "First step")
-    if not (chromium := shutil.which("chromium")):
+def run(_: Data, u: float) -> None:
+    if not shutil.which("chromium"):
         print("Skipped: chromium is not on the path.")
         return
-    flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    with tempfile.TemporaryDirectory() as cache, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
-        row("Not yet compiled", *_visit(browser.new_page(), cache))
-        # That server was stopped before it had compiled the rest.
-        process("-c", "from tame._runs.warmup import warm_up; warm_up()", NUMBA_CACHE_DIR=cache)
-        row("Cached", *_visit(browser.new_page(), cache))
+    with release.versions() as environments:
+        found = [_measure(environment) for environment in environments]
+    columns = ("Now", "In u", "Release", "In u")[: 2 * len(found)]
+    table("The dashboard, from starting `tame explore`", "Measure", *columns)
+    for name in found[0]:
+        values = [version[name] for version in found]
+        cells = ((f"{v:.2f} GB", "") if name == _MEMORY else (f"{v:.2f} s", f"{v / u:.2f}") for v in values)
+        row(name, *(cell for pair in cells for cell in pair))
 
 
-def _visit(page: Page, cache: str) -> list[str]:
+def _measure(environment: dict[str, str]) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for kernels in ("nothing compiled", "cached"):
+        with _first_visit(environment) as (port, server, moments):
+            found |= {f"{name}, {kernels}": seconds for name, seconds in moments.items()}
+            classroom.wait_until_idle(server)  # the rest of the kernels are compiled meanwhile
+            if kernels == "cached":
+                found |= asyncio.run(_hall(port, server))
+    return found
+
+
+@contextmanager
+def _first_visit(environment: dict[str, str]) -> Iterator[tuple[int, psutil.Process, dict[str, float]]]:
     command = [sys.executable, "-u", "-m", "tame", "explore", "--no-browser", "--port", "0"]
-    environment, began = {**os.environ, "NUMBA_CACHE_DIR": cache}, time.perf_counter()
-    with subprocess.Popen(
-        command, env=environment, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-    ) as server:
-        try:
-            assert server.stdout is not None
-            address = next(
-                word for line in server.stdout for word in line.split() if word.startswith("http://")
-            )
-            moments = [time.perf_counter()]
+    server = None
+    try:
+        with sync_playwright() as playwright:
+            page = playwright.chromium.launch(
+                executable_path=shutil.which("chromium"), args=_QUIET
+            ).new_page()
             page.set_default_timeout(300_000)
-            page.goto(address)
+            began = time.perf_counter()
+            server = subprocess.Popen(
+                command, env=os.environ | environment, text=True, stdout=subprocess.PIPE
+            )
+            assert server.stdout
+            port = int(re.findall(r":(\d+)/", server.stdout.readline())[0])
+            page.goto(f"http://127.0.0.1:{port}/", wait_until="commit")
             page.locator("[data-drawn='0']").first.wait_for()
-            moments.append(time.perf_counter())
+            moments = {"First picture": time.perf_counter() - began}
             page.get_by_role("button", name="Step", exact=True).click()
             page.locator("[data-drawn='1']").first.wait_for()
-            moments.append(time.perf_counter())
-        finally:
-            page.close()
+            moments["First step"] = time.perf_counter() - began
+        yield port, psutil.Process(server.pid), moments
+    finally:
+        if server:
             server.kill()
-    return [f"{moment - began:.1f}" for moment in moments]
+            server.communicate()
+
+
+async def _hall(port: int, server: psutil.Process) -> dict[str, float]:
+    """Every answer is checked against the engine, and a wrong one ends the run."""
+    first, thirty = await classroom.open_pages(port, range(30))
+    others, seventy = await classroom.open_pages(port, range(30, 100))
+    waits = await classroom.take_steps(first + others, steps=3, every=3)
+    return {
+        "Thirty pages opened at once, all drawn": thirty,
+        "Seventy more at once": seventy,
+        "A hundred stepping every 3 s: median wait": float(np.median(waits)),
+        "A hundred stepping: 95% of waits": float(np.percentile(waits, 95)),
+        _MEMORY: server.memory_info().rss / 1e9,
+    }
