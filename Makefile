@@ -3,13 +3,17 @@ BIN := .venv/bin
 NEW_ENVIRONMENT = $(PYTHON) -c 'import sys; sys.exit("Python 3.11 or newer is needed: make PYTHON=..." if sys.version_info < (3, 11) else 0)' \
 	&& $(PYTHON) -m venv .venv
 
-.PHONY: explore test lint bench experiments clean
+.PHONY: explore test quick lint bench experiments clean
 
 explore: .venv/.explore
 	$(BIN)/tame explore $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+# For every day: no browser, no server and no notebook.
+quick: .venv/.dev
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m 'not browser and not slow' $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
