@@ -1,0 +1,125 @@
+"""The one likelihood: edges, degrees and witnesses, with a few parameters fitted to the problem."""
+
+from copy import copy
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from tame._inference.edges import Edges, Side, shape_of
+from tame._inference.witnesses import Alike, Similarity, no_likeness
+from tame._model.problem import Problem
+from tame.kernels.jit import Array, rows_of
+from tame.kernels.propagation import Likeness, Odds
+
+KNOWN = 10.0  # a known pair's weight in a fit: the others were chosen because they fit
+NEVER = -300.0  # the log-odds of what the pins rule out
+TRUSTS = np.array([0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0, 1.2])
+TRUST = 0.85  # in the edges, when nothing else can tell
+
+
+class Model:
+    """With `shapes`, nodes that look alike from where they stand count as a witness too."""
+
+    def __init__(self, problem: Problem, shapes: bool = False) -> None:
+        def shared(name: str, make: Any) -> Any:
+            if name not in problem._shared:
+                problem._shared[name] = make()
+            return copy(problem._shared[name])  # the fitted parameters are this model's own
+
+        g, h, features, scores = problem.g, problem.h, problem.features, problem.similarity
+        self.problem = problem
+        self.edges: Edges = shared("edges", lambda: Edges(Side(g), Side(h)))
+        self.similarity: Similarity | None = None
+        if scores is not None:
+            self.similarity = shared("similarity", lambda: Similarity(scores))
+        self.features: Alike | None = features and shared("features", lambda: Alike(*features))
+        self.shapes: Alike | None = (
+            shared("shapes", lambda: Alike(shape_of(g), shape_of(h))) if shapes else None
+        )
+        self.trust = TRUST
+        self.correlation = 0.5  # of partners' degrees
+        self.matched = 0.95 * min(problem.shape)  # how many nodes have a partner
+        self._likenesses = [each for each in (self.features, self.shapes) if each]
+
+        n, m = problem.shape
+        self._listed = sparse.csr_array((np.full(len(problem.forbidden), NEVER), problem.forbidden.T), (n, m))
+        for each in self._likenesses:  # a tiny value keeps a candidate on the list
+            rows = np.repeat(np.arange(n), each.near.shape[1])
+            self._listed += sparse.csr_array((np.full(len(rows), 1e-9), (rows, each.near.ravel())), (n, m))
+
+    def fit(self, partners: Array, beliefs: Array, witnesses: bool) -> None:
+        """One step of expectation-maximisation, from each node's candidates and its beliefs in them."""
+        weights, nodes = beliefs.astype(float), np.arange(len(beliefs))
+        weights[self.problem.known[:, 0]] *= KNOWN
+        partner, weight = partners[nodes, weights.argmax(axis=1)], weights.max(axis=1)
+        self.edges.fit(partner, weight)
+        if beliefs.max(axis=1).sum() > 20:
+            u, v = self.edges.g.degree_score, self.edges.h.degree_score[partner]
+            spread = np.sqrt((weight * u**2).sum() * (weight * v**2).sum())
+            self.correlation = float(np.clip((weight * u * v).sum() / (spread + 1e-9), 0, 0.9))
+        rows, k = np.nonzero(beliefs > 0.02)
+        for each in (self.similarity, *self._likenesses) if witnesses and len(rows) else ():
+            if each:
+                each.fit(rows, partners[rows, k], weights[rows, k])
+
+    def odds(self, missed: Array, price: Array) -> tuple[Odds, Likeness, Likeness]:
+        """The kernel's form of all but the edges."""
+        (n, m), r = self.problem.shape, self.correlation
+        u, v = self.edges.g.degree_score, self.edges.h.degree_score
+        open_pairs = max(self.matched - len(self.problem.known), 1)
+        level = np.log(open_pairs / max(n - self.matched, 0.5) / max(m - self.matched, 0.5))
+        listed, forms, ceiling, unseen = self._listed, [], np.zeros(n), np.zeros(n)
+        if self.similarity:
+            level, listed = level + np.log(self.similarity.floor), listed + self.similarity.over_floor()
+        for each in self._likenesses:
+            form, most, unlisted = each.for_kernel()
+            forms.append(form)
+            ceiling, unseen = ceiling + most, unseen + unlisted
+        one, other, *_ = *forms, no_likeness(n, m), no_likeness(n, m)
+        # Partners' degrees, by rank, follow a bivariate normal distribution.
+        row = level - r**2 * u**2 / (2 * (1 - r**2)) - np.log(1 - r**2) / 2
+        column = self.trust * missed - r**2 * v**2 / (2 * (1 - r**2))
+        room = price * np.exp(self.trust * missed)
+        parts = (
+            row,
+            column,
+            u * r / (1 - r**2),
+            v,
+            rows_of(listed),
+            ceiling,
+            level + unseen,
+            np.log(price),
+            room,
+        )
+        return Odds(*parts, float(self.trust)), one, other
+
+    def testimony(self, rows: Array) -> Array:
+        """The similarity's and the features' log-ratios, for these nodes of G at every node of H."""
+        total = np.zeros((len(rows), self.problem.shape[1]), np.float32)
+        if self.similarity:
+            total += self.similarity.over_floor()[rows].toarray() + np.log(self.similarity.floor)
+        if self.features:
+            total += self.features.whole_rows(rows)
+        return total
+
+    def testimony_for(self, partner: Array) -> float:
+        """The same, summed over a matching."""
+        rows = np.flatnonzero(partner >= 0)
+        return float(
+            sum(w.log_ratio(rows, partner[rows]).sum() for w in (self.similarity, self.features) if w)
+        )
+
+    def describe(self) -> str:
+        """The fitted parameters, in words."""
+        sides = (self.edges.kept_g, self.edges.g.density), (self.edges.kept_h, self.edges.h.density)
+        in_h, in_g = (np.average(kept, weights=density) for kept, density in sides)
+        words = (
+            f"By the fit, about {self.matched:,.0f} nodes have a partner; among them {in_h:.0%} of "
+            f"G's edges are in H and {in_g:.0%} of H's in G."
+        )
+        if self.similarity or self.features or len(self.problem.known):
+            words += (
+                f" Edges count at {self.trust:.0%} of their face value, which best predicts what was given."
+            )
+        return words
