@@ -3,8 +3,10 @@
 from tame._methods.balanced import Balanced
 from tame._methods.isorank import IsoRank
 from tame._methods.method import register
+from tame._methods.propagation import Propagation
 from tame._methods.tame import Tame
 
 register(Tame())
 register(Balanced())
 register(IsoRank())
+register(Propagation())

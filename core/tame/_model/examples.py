@@ -14,11 +14,14 @@ EXAMPLES = {
     "toy": "5 x 6 nodes, small enough to check by hand",
     "paper-size": "3,000 x 4,000 nodes, the size of the paper's NAPAbench problems",
     "no-prior": "300 x 300 nodes: a network and a noisy copy, with no similarity scores",
+    "foothold": "400 x 400 nodes: two noisy views of one network, with eight known pairs to spread from",
 }
 
 
 def example(name: str = "classroom", seed: int = 0) -> Problem:
-    """A generated problem with a known truth: ``toy``, ``classroom``, ``paper-size`` or ``no-prior``.
+    """A generated problem with a known truth.
+
+    The names are ``toy``, ``classroom``, ``paper-size``, ``no-prior`` and ``foothold``.
 
     Examples
     --------
@@ -32,6 +35,8 @@ def example(name: str = "classroom", seed: int = 0) -> Problem:
         return _toy()
     if name == "no-prior":
         return _noisy_copy(300, random)
+    if name == "foothold":
+        return two_views(400, links=4, kept=0.9, known=8, random=random)
     if name == "classroom":
         return descendants(200, (300, 400), modules=6, candidates=12, random=random)
     return descendants(2000, (3000, 4000), modules=20, candidates=12, random=random)
@@ -50,6 +55,21 @@ def descendants(
     cells = np.union1d(true, random.integers(n * m, size=n * candidates))
     prior = sparse.csr_array((random.uniform(0.3, 1, len(cells)), np.divmod(cells, m)), shape=sizes)
     return Problem(g, h, prior, [(f"g{k + 1}", f"h{k + 1}") for k in range(shared)])
+
+
+def two_views(size: int, links: int, kept: float, known: int, random: np.random.Generator) -> Problem:
+    """Each side keeps a share of the edges of one network, whose mean degree is twice `links`."""
+    graph = _grow(_cliques(6), size, random, links)
+    edges, views = [(i, j) for i, near in enumerate(graph) for j in near if j < i], []
+    for name in "GH":
+        view: list[list[int]] = [[] for _ in graph]
+        for (i, j), keep in zip(edges, random.random(len(edges)) < kept, strict=True):
+            view[i] += [j] * bool(keep)
+        views.append(_shuffled(view, name, random)[0])
+    truth = [(f"g{k + 1}", f"h{k + 1}") for k in range(size)]
+    return Problem(
+        views[0], views[1], truth=truth, known=[truth[k] for k in random.permutation(size)[:known]]
+    )
 
 
 def _toy() -> Problem:
@@ -85,12 +105,13 @@ def _cliques(count: int) -> list[list[int]]:
     return graph
 
 
-def _grow(start: list[list[int]], size: int, random: np.random.Generator) -> list[list[int]]:
-    """Each new node joins a random node and three of its neighbours, which makes triangles and modules."""
+def _grow(start: list[list[int]], size: int, random: np.random.Generator, links: int = 4) -> list[list[int]]:
+    """Each new node joins a random node and some of its neighbours, which makes triangles and modules."""
     graph = [list(neighbours) for neighbours in start]
     for new in range(len(graph), size):
         anchor = int(random.integers(new))
-        graph.append([anchor, *random.choice(graph[anchor], 3, replace=False).tolist()])
+        count = min(links - 1, len(graph[anchor]))
+        graph.append([anchor, *random.choice(graph[anchor], count, replace=False).tolist()])
         for old in graph[new]:
             graph[old].append(new)
     return graph

@@ -1,0 +1,96 @@
+"""A method past the paper, which spreads from a foothold: belief propagation, as ``solve`` runs it.
+
+Where softassign adds up the neighbours' probabilities, this adds up their log-likelihoods, so that a rare
+coincidence counts for more than a hub's. A step reads only X, and so a node hears its own echo; ``solve``
+keeps a message on each edge, which avoids that.
+"""
+
+from copy import copy
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from tame._base.work import Work
+from tame._inference.beliefs import Beliefs
+from tame._inference.model import Model
+from tame._methods.explain import Explanation, meetings
+from tame._methods.method import Method, Update, method_of
+from tame._methods.settings import Settings
+from tame._methods.step import Step, StepSummary, problem_of
+from tame._product.space import Space
+from tame.kernels.jit import Array
+
+FAINTEST = 1e-5
+
+
+class Carried(NamedTuple):
+    age: int  # how many steps in a row this method has made
+    pressure: Array  # on the columns
+    matched: float
+
+
+class Propagation(Method):
+    name, title = "propagation", "Propagation"
+    about = "Belief propagation spreads from known pairs, features or the prior, along the edges."
+    formula = "X ← ( balance ( p · Π_j m_j^{alpha} ) + {beta} X ) / {total}"
+    legend = (
+        "p is what the prior, the features and the degrees say of a pair. Each neighbour j sends m: how much "
+        "likelier its edge is if the pair is right. “balance” lets nodes compete for partners."
+    )
+    verdict = "Each step carries what is known one edge further, so the last counts as the best."
+    beta, alpha = 0.5, 0.85
+    iterations = limit = 15
+    uses_motif = False
+    probabilities = best_is_last = True
+
+    def update(self, space: Space, step: Step, settings: Settings, work: Work) -> Update:
+        beliefs = Beliefs(Model(problem_of(step)), _probabilities(step))
+        model, carried = beliefs.model, self.state(step)
+        if carried:
+            beliefs.pressure, model.matched = (
+                np.maximum(beliefs.pressure, copy(carried.pressure)),
+                carried.matched,
+            )
+        model.trust = settings.alpha
+        beliefs.step(work, settings.beta / (1 + settings.beta))
+        cells, x = beliefs.matrix().tocoo(), np.zeros(space.size, np.float32)
+        at = space.at(*cells.coords)
+        kept = (at >= 0) & space.allowed[0][cells.row] & space.allowed[1][cells.col]
+        x[at[kept]] = (cells.data / np.maximum(cells.sum(axis=0), 1)[cells.col])[kept]
+        pressure = np.where(beliefs.pins.settled[1], 0, beliefs.pressure)
+        return Update(
+            x,
+            float(x.sum(dtype=float)),
+            Carried(1 + (carried.age if carried else 0), pressure, model.matched),
+        )
+
+    def converged(self, before: StepSummary, after: StepSummary, tolerance: float) -> bool:
+        return False
+
+    def steps_left(self, step: StepSummary) -> int:
+        carried = self.state(step)
+        return self.iterations - (carried.age if carried else 0) % self.iterations
+
+    def explain(self, space: Space, previous: Step, step: Step, i: int, j: int, top: int) -> Explanation:
+        value, x = float(step.x[i, j]), _probabilities(previous)
+        kept = min(value, step.settings.beta / (1 + step.settings.beta) * float(x[i, j]))
+        parts, count, total = meetings(space, "edge", x, i, j, top)
+        parts = [part._replace(value=part.value * (value - kept) / total) for part in parts]
+        note = (
+            "The neighbours' messages are multiplied and then balanced, so the belief is not a sum. "
+            "Each pair of edges is shown with its share of the neighbours' support."
+        )
+        return Explanation(value, {"new belief": value - kept, "β term": kept}, parts, count, note)
+
+
+def _probabilities(step: Step) -> sparse.csr_array:
+    """What a step believes. Step 0 believes only the known pairs; a power method, half of its matching."""
+    shape, known = step.x.shape, problem_of(step).known
+    if not step.index:
+        return sparse.csr_array((np.ones(len(known)), known.T), shape=shape)
+    if method_of(step.settings).probabilities:
+        return sparse.csr_array(step.x * (step.x > FAINTEST))
+    partner = step.alignment.partner
+    rows = np.flatnonzero(partner >= 0)
+    return sparse.csr_array((np.full(len(rows), 0.5), (rows, partner[rows])), shape=shape)
