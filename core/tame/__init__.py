@@ -6,6 +6,7 @@ The names below, and those of `tame.io`, are the public interface. Everything el
 from tame import io
 from tame._base.errors import Cancelled, InputError, NoSignal, TameError, TooLarge
 from tame._base.network import Network
+from tame._measures.modules import modules
 from tame._methods.settings import Settings
 from tame._methods.step import Step, StepSummary
 from tame._model.alignment import Alignment
@@ -17,6 +18,8 @@ from tame._runs.align import Result, align, evaluate
 from tame._runs.iterate import iterate
 from tame._runs.refine import refine
 from tame._runs.sweep import sweep
+from tame._solver.solution import Solution
+from tame._solver.solve import frontier, solve
 from tame.io._fetch import fetch
 
 __all__ = [
@@ -29,6 +32,7 @@ __all__ = [
     "Result",
     "Scores",
     "Settings",
+    "Solution",
     "Step",
     "StepSummary",
     "TameError",
@@ -38,8 +42,11 @@ __all__ = [
     "evaluate",
     "example",
     "fetch",
+    "frontier",
     "io",
     "iterate",
+    "modules",
     "refine",
+    "solve",
     "sweep",
 ]

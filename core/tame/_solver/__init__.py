@@ -1,0 +1,1 @@
+"""``solve``: several independent runs, their consensus, and the dial between the prior and topology."""

@@ -1,0 +1,107 @@
+"""Independent runs, and their weighted mean. Where runs disagree, no pair can be confident."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, wait
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from tame._base.work import Work
+from tame._inference.beliefs import strongest
+from tame._model.problem import Problem
+from tame._rounding.matching import match
+from tame._solver import runs
+from tame._solver.runs import Opening, Run
+
+RUNS, BUDGET = (2, 10), 1.5e9  # at effort 1: how many runs, and the arcs that all of them may walk
+SHORTFALL = 0.03  # a run whose evidence is less by this share counts 1/e as much as the best
+KEPT, FAINTEST = 12, 1e-4  # candidates of each node
+
+
+class Consensus(NamedTuple):
+    x: sparse.csr_array
+    notes: tuple[str, ...]
+
+
+def deliberate(
+    problem: Problem,
+    start: sparse.csr_array | None,
+    effort: float,
+    seed: int,
+    executor: Executor | None,
+    work: Work,
+) -> Iterator[Consensus]:
+    """Yield ever better probabilities: during the first run, and after each of the others."""
+    openings = runs.openings(problem, start, effort)
+    for state in runs.steps(problem, openings[0], [seed, 0], effort, work):
+        if isinstance(state, Run):
+            done = [state]
+        elif state.steps in (1, 2, 4, 8, 16, 32):
+            note = f"This is step {state.steps} of the first run. No other run has checked its confidences."
+            yield Consensus(_trimmed(state.matrix()), (note,))
+    count = round(np.clip(effort * BUDGET / done[0].looked, RUNS[0], max(RUNS[0], effort * RUNS[1])))
+    count = round(np.clip(count, 1, effort * RUNS[1])) if effort < 1 else count
+    yield _combined(done)
+
+    def wave(chosen: Sequence[Opening]) -> Iterator[Consensus]:
+        jobs = [(problem, opening, [seed, k], effort) for k, opening in enumerate(chosen, len(done))]
+        futures = [executor.submit(runs.run, *job) for job in jobs] if executor else []
+        try:
+            for k, job in enumerate(jobs):
+                stage = work.within(f"Run {len(done) + 1} of {count}", len(done) / count)
+                while futures and wait([futures[k]], 0.1).not_done:
+                    stage.tick("", 0)
+                done.append(futures[k].result() if futures else runs.run(*job, stage))
+                yield _combined(done)
+        finally:
+            for future in futures:
+                future.cancel()
+
+    # Each opening once, as far as there is time; then those that did well, again and again.
+    yield from wave(openings[1 : (count + 1) // 2 + 1 if count > 2 else 1])
+    weights = _weights(done)
+    good = [done[k].opening for k in np.argsort(-weights, kind="stable") if weights[k] > 0.1 * weights.max()]
+    yield from wave([good[k % len(good)] for k in range(count - len(done))])
+
+
+def _weights(done: Sequence[Run]) -> np.ndarray:
+    trust = min(run.trust for run in done)
+    worth = np.array([trust * run.surprise + run.testimony for run in done])
+    weights = np.exp((worth - worth.max()) / (SHORTFALL * max(abs(worth.max()), 1)))
+    return weights / weights.sum()
+
+
+def _combined(done: Sequence[Run]) -> Consensus:
+    weights = _weights(done)
+    x = _trimmed(
+        sum((run.x * w for run, w in zip(done[1:], weights[1:], strict=True)), done[0].x * weights[0])
+    )
+    best, shares = done[int(weights.argmax())], dict[str, float]()
+    for run, weight in zip(done, weights, strict=True):
+        shares[run.opening.words] = shares.get(run.opening.words, 0) + weight
+    tried = ", ".join(f"{words} ({share:.0%})" for words, share in shares.items())
+    if len(done) == 1:
+        return Consensus(
+            x, (f"Made one run, from {best.opening.words}. No other has checked it.", best.fitted)
+        )
+    partner = match(x)
+    agreed = sum(
+        w * np.mean((run.partner == partner)[partner >= 0]) for run, w in zip(done, weights, strict=True)
+    )
+    return Consensus(
+        x,
+        (
+            f"Made {len(done)} runs of belief propagation, each weighed by how unlikely its pairs are "
+            f"by chance. They started from {tried}, and agree on {np.nan_to_num(agreed):.0%} of the pairs.",
+            best.fitted,
+        ),
+    )
+
+
+def _trimmed(x: sparse.csr_array) -> sparse.csr_array:
+    """The likeliest cells, with no column above 1."""
+    rows, _, columns, values = strongest(x, KEPT)
+    values = np.minimum(values / np.maximum(np.bincount(columns, values, x.shape[1]), 1)[columns], 1)
+    kept = values >= FAINTEST
+    return sparse.csr_array((values[kept].astype(np.float32), (rows[kept], columns[kept])), shape=x.shape)

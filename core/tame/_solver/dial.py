@@ -1,0 +1,78 @@
+"""From probabilities to pairs, at one place between the prior alone and topology alone.
+
+With ``r = (alpha / (1 - alpha))^2``, the pairs maximise
+
+    similarity / r + BELIEF * probability + r * topology
+
+each term as a share of the most that it could be. So alpha means the same on every problem. At 0.5
+the probabilities decide, and topology places the nodes that they leave free.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from tame._base.work import Work
+from tame._model.alignment import Alignment
+from tame._model.pins import Pins
+from tame._model.problem import Problem
+from tame._refinement.anneal import Anneal, anneal
+from tame._refinement.annealer import Annealer, Weights
+from tame._refinement.refinement import as_matrix
+from tame._rounding.matching import match
+from tame.kernels.jit import Array
+
+ALPHA = 0.5
+ALPHAS = (0.0, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)  # of the frontier
+BELIEF = 16.0
+LOYALTY = 0.02  # the probability added to an earlier result's pairs, so that none moves for nothing
+LARGE = 30_000  # nodes, past which the annealing is cut short in proportion
+
+
+def heaviest(problem: Problem, x: sparse.csr_array, work: Work) -> Array:
+    """The heaviest matching among the cells that the pins leave open, with the known pairs."""
+    pins, cells = Pins(problem), x.tocoo()
+    x = sparse.csr_array((cells.data * pins.leave_open(*cells.coords), cells.coords), shape=x.shape)
+    x.eliminate_zeros()
+    return pins.obeyed(match(x, work))
+
+
+def arrange(
+    problem: Problem,
+    x: sparse.csr_array,
+    alpha: float,
+    earlier: Array | None,
+    effort: float,
+    seed: int,
+    work: Work,
+) -> Iterator[Array]:
+    """Yield ever better partners. `earlier` are those of a neighbouring alpha, or of an earlier result."""
+    prior = problem.similarity
+    if prior is not None and alpha < 0.01:
+        yield heaviest(problem, prior, work)
+        return
+    if earlier is not None:
+        x = x + LOYALTY * as_matrix(earlier, problem.shape)
+    topology = (
+        min(side.n_triangles + Anneal.edge_weight * side.n_edges for side in (problem.g, problem.h)) + 1
+    )
+    inverse = ((1 - alpha) / alpha) ** 2
+    rewards = _shares(problem, x, work) * (topology * BELIEF * inverse)
+    if prior is not None:
+        rewards = rewards + _shares(problem, prior, work) * (topology * inverse**2)
+    weights = Weights(Anneal.edge_weight, rewards=sparse.csr_array(rewards))
+    partner = heaviest(problem, rewards, work) if earlier is None or alpha <= ALPHA else earlier
+    effort *= min(1, LARGE / problem.shape[0]) ** 2
+    if alpha > ALPHA:
+        yield from anneal(Alignment(problem, partner), weights, 4, 0.5 * effort, seed, work)
+        return
+    cooling = Annealer(problem, partner, weights, work).cool(0.2 * effort, seed, None, (0.3, 0.05))
+    *_, (_, found) = cooling
+    yield found.partner
+
+
+def _shares(problem: Problem, x: sparse.csr_array, work: Work) -> sparse.csr_array:
+    """Scaled so that its heaviest matching weighs 1."""
+    x = sparse.csr_array(x, dtype=np.float64)
+    return x / (x.multiply(as_matrix(match(x, work), problem.shape)).sum() or 1)
