@@ -4,7 +4,7 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import paper, quality, redraw, scale, speed, startup
+from benchmarks import biology, paper, quality, redraw, scale, speed, startup
 from benchmarks.data import Data
 from benchmarks.literal import unit_of_time
 from tame._base.work import THREADS
@@ -15,13 +15,15 @@ PARTS = {
     "redraw": redraw.run,
     "startup": startup.run,
     "quality": quality.run,
+    "biology": biology.run,
     "paper": paper.run,
+    "long": speed.run_long,
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all but paper")
+    parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)}; by default not the last two")
     parser.add_argument("--data", type=Path, help="a folder laid out like the cache of tame fetch")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):
@@ -29,7 +31,7 @@ def main() -> None:
     data = Data(arguments.data)
     u = unit_of_time(data.napabench("CG_1"))
     print(f"{platform.machine()}, {THREADS} threads. u = {u:.2f} s: one pass of Algorithm 1 on CG 1.")
-    for name in arguments.parts or list(PARTS)[:-1]:
+    for name in arguments.parts or list(PARTS)[:-2]:
         PARTS[name](data, u)
 
 

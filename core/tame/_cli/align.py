@@ -7,26 +7,24 @@ from typing import Any
 import tame
 from tame._cli import flags
 from tame._cli.inputs import check_output, load_biology, load_problem
+from tame._cli.judge import judge
+from tame._cli.solve import save, say_where
 from tame._cli.terminal import (
     INTERRUPTED,
     STEP_SCORES,
     note,
-    printable,
     progress_bar,
-    scores_table,
     show,
     show_json,
     sizes_table,
     table,
 )
-from tame._measures.biology import measure
 from tame._methods.method import best_step
-from tame._model.exports import pairs_csv
+from tame._methods.step import is_matched
 from tame._refinement.refinement import REFINEMENTS, Option
 from tame._runs.advice import suggest
-from tame.io._write import pairs_tsv, write_atomically
 
-USAGE, SUMMARY = "G H", "align two networks"
+USAGE, SUMMARY = "G H", "align two networks by the paper's method, or another of your choice"
 EXAMPLE = "A.net B.net --similarity A-B.sim -o pairs.tsv"
 
 
@@ -62,7 +60,8 @@ def run(args: Namespace) -> int:
     check_output(args)
     problem = load_problem(args, args.files)
     biology = load_biology(args, problem)
-    _advise(args, problem)
+    if args.motif not in (None, "triangle") and args.refine != "none":
+        note("note: refinement works on triangles, not on this motif. --refine none leaves it out.")
     settings = flags.given(
         args, *flags.ITERATION, "beta", "alpha", "refine", *(o.name for _, o in _options()), "min_confidence"
     )
@@ -72,6 +71,8 @@ def run(args: Namespace) -> int:
 
     def keep(item: Any) -> None:
         (rounds if isinstance(item, tame.Alignment) else steps).append(item)
+        if args.json or getattr(item, "index", 0) % 10 == 0:
+            _ = item.scores  # a step that is matched on demand is matched now, while its X is at hand
 
     try:
         with progress_bar() as progress:
@@ -84,39 +85,27 @@ def run(args: Namespace) -> int:
             alignment = alignment.confident(args.min_confidence)
         source = f"round {len(rounds)} of refinement" if rounds else f"step {best_step(steps).index}"
         note(f"Stopped. This is the best alignment so far, from {source}.")
-    if args.output is not None:
-        write_atomically(
-            args.output, (pairs_csv if args.output.lower().endswith(".csv") else pairs_tsv)(alignment)
-        )
-    scores = alignment.scores | measure(alignment, **biology)
+    save(alignment, args.output)
+    judged, text = judge(alignment, alignment.scores, biology, args.modules)
     result = {
         "steps": [
             {"index": s.index, "eigenvalue": s.eigenvalue, **_some(s.scores), "seconds": s.seconds}
             for s in steps
+            if is_matched(s)
         ],
         "best_step": best_step(steps).index,
         "rounds": [{"index": i, **_some(refined.scores)} for i, refined in enumerate(rounds, 1)],
-        "scores": dict(scores),
+        **judged,
         "stopped": stopped,
     }
     if args.json:
         show_json(result)
     else:
-        show(f"{sizes_table(problem)}\n\n{_history(result)}\n\n{scores_table(scores)}")
-        note(
-            f"Wrote {len(alignment):,} pairs to {printable(args.output)}."
-            if args.output
-            else "To keep the pairs, add -o pairs.tsv."
-        )
+        show(f"{sizes_table(problem)}\n\n{_history(result)}\n\n{text}")
+        say_where(alignment, args.output, "To keep the pairs, add -o pairs.tsv.")
+    if reason := suggest(problem, alignment):
+        note(f"note: {reason} `tame solve` is likely to do better, and says how far to trust each pair.")
     return INTERRUPTED if stopped else 0
-
-
-def _advise(args: Namespace, problem: tame.Problem) -> None:
-    advice = suggest(problem)
-    if advice and (advice.method, advice.refine) != (args.method or "tame", args.refine or "swap"):
-        note(f"note: {advice.reason} Try --method {advice.method} --refine {advice.refine}.")
-    if args.motif not in (None, "triangle") and args.refine != "none":
-        note("note: refinement works on triangles, not on this motif. --refine none leaves it out.")
 
 
 def _history(result: dict[str, Any]) -> str:

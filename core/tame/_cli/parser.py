@@ -4,10 +4,10 @@ import argparse
 from importlib import import_module
 from typing import Any, NoReturn
 
-from tame._cli import align, explore, fetch, info, score, sweep
+from tame._cli import align, explore, fetch, info, score, solve, sweep
 from tame._cli.terminal import printable
 
-COMMANDS = (explore, align, score, sweep, info, fetch)
+COMMANDS = (solve, explore, align, score, sweep, info, fetch)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -46,8 +46,8 @@ class _Version(argparse.Action):
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="tame",
-        description="Align two networks so that as many triangles as possible are conserved.",
-        epilog="Start with `tame explore`, or `tame align --example classroom`.",
+        description="Align two networks: find the likeliest pairs, or watch the paper's method at work.",
+        epilog="Start with `tame explore`, or `tame solve --example classroom`.",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")

@@ -1,0 +1,159 @@
+"""``tame solve``."""
+
+import argparse
+import textwrap
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import tame
+from tame._base import checks
+from tame._base.errors import InputError
+from tame._cli import flags
+from tame._cli.inputs import check_output, load_biology, load_problem
+from tame._cli.judge import judge
+from tame._cli.terminal import INTERRUPTED, note, printable, progress_bar, show, show_json, sizes_table, table
+from tame._measures.biology import measure
+from tame._model.exports import pairs_csv
+from tame._solver.dial import ALPHA
+from tame._solver.solution import expected_precision
+from tame.io._write import check_writable, pairs_tsv, write_atomically
+
+USAGE, SUMMARY = "G H", "find the likeliest alignment, and say how far to trust it"
+EXAMPLE = "yeast.tsv human.tsv --similarity blast.tsv -o pairs.csv"
+_COLUMNS = ("pairs", "similarity", "edges", "triangles", "expected_precision", "correct", "f_pf")
+_SHOWN_DOUBTS = 10
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    flags.add_inputs(parser)
+    add = parser.add_argument_group("solving").add_argument
+    add(
+        "--alpha",
+        type=float,
+        metavar="A",
+        help="from 0, the similarity alone, to 1, topology alone (default: 0.5)",
+    )
+    add("--effort", type=float, metavar="E", help="scales the number and length of the runs (default: 1)")
+    add("--seed", type=int, metavar="N", help="the same seed gives the same pairs (default: 0)")
+    add("--scheduler", metavar="URL", help="make the runs on the Dask cluster with this scheduler")
+    flags.add_biology(parser)
+    add = flags.add_output(
+        parser, "PAIRS", "write the pairs: two names a row, or with confidences if it ends in .csv"
+    )
+    add("--min-confidence", type=float, metavar="P", help="leave out the pairs whose confidence is below P")
+    add(
+        "--frontier",
+        metavar="FOLDER",
+        help="write the pairs for each alpha from 0 to 1, and print their scores",
+    )
+    flags.add_overrides(parser, "g", "h", "similarity", "truth", "annotations", "expression")
+
+
+def run(args: Namespace) -> int:
+    _check(args)
+    problem = load_problem(args, args.files)
+    biology, options = load_biology(args, problem), flags.given(args, "effort", "seed")
+    result: dict[str, Any] = {}
+    with flags.executor(args.scheduler) as executor, progress_bar() as progress:
+        options |= {"executor": executor, "progress": progress}
+        if args.frontier is None:
+            solution = tame.solve(problem, args.alpha, **options)
+            stopped = solution.stopped
+        else:
+            solution, result["frontier"], stopped = _frontier(args, problem, biology, options)
+    if stopped:
+        note("Stopped. This is the best alignment so far.")
+    alignment = _confident(args, solution)
+    save(alignment, args.output)
+    judged, text = judge(alignment, _scores(alignment), biology, args.modules)
+    doubts = solution.doubts().to_dict("records")
+    result |= judged | {"alpha": solution.alpha, "verdict": solution.verdict, "failed": solution.failed}
+    result |= {"notes": solution.notes, "doubts": doubts, "stopped": stopped}
+    if args.json:
+        show_json(result)
+    else:
+        parts = sizes_table(problem), _wrapped(*solution.notes), _frontier_table(result), text
+        show("\n\n".join(filter(None, [*parts, _wrapped(solution.verdict)])))
+        say_where(alignment, args.output, "To keep the pairs with their confidences, add -o pairs.csv.")
+    if solution.failed and args.json:
+        note(f"warning: {solution.verdict}")
+    for doubt in doubts[:_SHOWN_DOUBTS]:
+        note(
+            "warning: the result speaks against the known pair ({g!r}, {h!r}), and for {instead!r}.".format(
+                **doubt
+            )
+        )
+    if len(doubts) > _SHOWN_DOUBTS:
+        note(f"warning: the same holds for {len(doubts) - _SHOWN_DOUBTS:,} more; --json lists them all.")
+    return INTERRUPTED if stopped else 0
+
+
+def save(alignment: tame.Alignment, path: str | None) -> None:
+    if path is not None:
+        write_atomically(path, (pairs_csv if path.lower().endswith(".csv") else pairs_tsv)(alignment))
+
+
+def say_where(alignment: tame.Alignment, path: str | None, otherwise: str) -> None:
+    note(f"Wrote {len(alignment):,} pairs to {printable(path)}." if path else otherwise)
+
+
+def _check(args: Namespace) -> None:
+    """Before any long work, so that a mistake costs nothing."""
+    check_output(args)
+    if args.min_confidence is not None:
+        checks.number("--min-confidence", args.min_confidence, 1)
+    if args.frontier is not None and args.alpha is not None:
+        raise InputError("--frontier tries every alpha, so it takes no --alpha.")
+
+
+def _frontier(
+    args: Namespace, problem: tame.Problem, biology: dict[str, Any], options: dict[str, Any]
+) -> tuple[tame.Solution, list[dict[str, Any]], bool]:
+    """Write each point as it comes. Give the default one, a row for each, and whether it was stopped."""
+    points, folder, rows, default = (
+        tame.frontier(problem, **options),
+        Path(args.frontier).expanduser(),
+        [],
+        None,
+    )
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {printable(args.frontier)}: {error.strerror}.") from None
+    check_writable(folder / "alpha-0.00.tsv")
+    try:
+        for point in points:
+            alignment, path = _confident(args, point), str(folder / f"alpha-{point.alpha:.2f}.tsv")
+            save(alignment, path)
+            default = point if (point.alpha or 0) <= ALPHA else default
+            scores = _scores(alignment) | measure(alignment, **biology)
+            rows.append({"alpha": point.alpha, "file": path, "scores": scores})
+    except KeyboardInterrupt:
+        if default is None:
+            raise
+        return default, rows, True
+    assert default is not None
+    return default, rows, False
+
+
+def _frontier_table(result: dict[str, Any]) -> str:
+    if not (rows := result.get("frontier")):
+        return ""
+    keys = [key for key in _COLUMNS if key in rows[0]["scores"]]
+    cells = [[row["alpha"], *(row["scores"][key] for key in keys), row["file"]] for row in rows]
+    return table([["alpha", *keys, "file"], *cells], ">" * (len(keys) + 1) + "<")
+
+
+def _confident(args: Namespace, solution: tame.Solution) -> tame.Alignment:
+    return solution.alignment.confident(args.min_confidence) if args.min_confidence else solution.alignment
+
+
+def _scores(alignment: tame.Alignment) -> dict[str, Any]:
+    return {**alignment.scores, "expected_precision": expected_precision(alignment)}
+
+
+def _wrapped(*sentences: str) -> str:
+    return "\n".join(
+        textwrap.fill(each, 100, initial_indent="  ", subsequent_indent="  ") for each in sentences
+    )
