@@ -128,7 +128,7 @@ class Worker:
         self._spawn(run)
 
     def once(self, callback: Callback) -> None:
-        """Call it now; or, while the mail is being delivered, once at the end, however often it is asked for."""
+        """Call it now; or, during a delivery, once at its end, however often it is asked for."""
         if self._at_end is None:
             callback()
         else:

@@ -32,6 +32,8 @@ def attend(session: Session, default: link.Default) -> Tab | None:
     speed.remember_defaults()
     # For --warm and --dev, Panel builds a page that nobody sees. It may fork next, so no thread starts.
     if document.session_context.server_context is None:
+        if not pn.config.autoreload:
+            warming.compile_elsewhere()
         return None
     warming.put_off(5)
     warming.start()

@@ -4,6 +4,8 @@ That holds Python's lock, so it stands back while pages are opening.
 """
 
 import gc
+import subprocess
+import sys
 import threading
 import time
 from functools import cache
@@ -22,6 +24,13 @@ def put_off(seconds: float) -> None:
 @cache
 def start() -> None:
     threading.Thread(target=_work, name="tame-warm-up", daemon=True).start()
+
+
+def compile_elsewhere() -> None:
+    """Fill the kernels' cache on disk from another process, which leaves this one safe to fork."""
+    subprocess.run(
+        [sys.executable, "-c", f"from {warm_up.__module__} import warm_up; warm_up()"], check=False
+    )
 
 
 def _work() -> None:

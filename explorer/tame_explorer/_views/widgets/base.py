@@ -64,7 +64,7 @@ class View(pn.viewable.Viewer):
         worker = self.session.worker
         if names and names <= {"activity", "progress"} and self.session.activity == "step":
             # Most steps are over before anyone could read that they have begun.
-            worker.after(0.3, lambda: self._stale and worker.post(self._catch_up))
+            worker.after(0.3, lambda: worker.post(self._catch_up) if self._stale else None)
         elif self._stale:
             worker.once(self._catch_up)
 
