@@ -3,6 +3,7 @@
 # ruff: noqa: F401
 
 from tame._base import limits
+from tame._base.machine import cpus, free_memory
 from tame._base.report import shorten
 from tame._measures.biology import coexpression, function_scores, shared_terms
 from tame._methods.method import best_step, explain, method_of
@@ -11,7 +12,6 @@ from tame._model import exports
 from tame._model.examples import EXAMPLES
 from tame._model.motifs import DEGREES
 from tame._product import memory
-from tame._product.memory import available
 from tame._refinement.refinement import REFINEMENTS, Option
 from tame._runs.advice import suggest
 from tame._runs.baselines import baselines, biology_warning

@@ -11,7 +11,7 @@ from typing import Any, Literal
 from weakref import WeakValueDictionary
 
 import tame
-from tame_explorer._engine import available
+from tame_explorer._engine import cpus, free_memory
 from tame_explorer._jobs.shelf import Shelf
 
 Lane = Literal["quick", "slow", "large"]
@@ -76,7 +76,7 @@ class Budget:
         self.inputs = Pool(0.25 * memory, self.shelf.make_room)
         self.disk = Pool(disk, self.shelf.make_room)
         self.steps: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
-        cores = os.cpu_count() or 1
+        cores = cpus()
         self._slots = {"quick": max(2, min(cores, 4)), "slow": max(1, min(cores // 2, 4)), "large": 1}
         self._queues: dict[str, list[object]] = {lane: [] for lane in self._slots}
         self._changed = threading.Condition()
@@ -125,4 +125,4 @@ def _gigabytes(variable: str, default: float) -> float:
 @cache
 def process_budget() -> Budget:
     free_disk = shutil.disk_usage(tempfile.gettempdir()).free
-    return Budget(_gigabytes("TAME_MEMORY_GB", available()), _gigabytes("TAME_DISK_GB", 0.8 * free_disk))
+    return Budget(_gigabytes("TAME_MEMORY_GB", free_memory()), _gigabytes("TAME_DISK_GB", 0.8 * free_disk))
