@@ -31,3 +31,4 @@ def test_next_leads_through_every_lesson_and_each_shows_what_it_says(visit, addr
     assert correct["Take two steps"] > 5 * correct["Show the prior"]
     assert correct["Balanced"] > 5 * correct["TAME"]
     assert correct["Then swap"] > 2 * correct["Match step 6"]
+    assert correct["Spread to step 1"] < correct["Spread to step 3"] < correct["Spread to step 6"] > 300

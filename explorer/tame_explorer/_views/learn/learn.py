@@ -130,7 +130,8 @@ class Learn(View):
             self._outcomes[trial] = join([picture, words])
             self.redraw()
 
-        partner = session.alignment.partner if trial.then == "match" else None
+        marked = session.alignment.confident(0.5) if trial.then == "believe" else session.alignment
+        partner = marked.partner if trial.then else None
         session.worker.look(
             trial, partial(_picture, session.frame, session.ordering, partner, trial.label), done
         )

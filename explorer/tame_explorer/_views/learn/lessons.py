@@ -8,7 +8,10 @@ from tame_explorer._engine import METHODS
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """Load `example`, take `steps` steps with `settings`, and then perhaps refine or pick a cell."""
+    """Load `example`, take `steps` steps with `settings`, and perhaps `refine`.
+
+    `then` is "explain" to pick a cell, "match" to mark the matching, or "believe" to mark its surer pairs.
+    """
 
     label: str
     steps: int
@@ -100,5 +103,20 @@ LESSONS = (
         ),
         (Trial("Match step 6", 6, then="match"), Trial("Then swap", 6, then="match", refine="swap")),
         shows_rule=False,
+    ),
+    Lesson(
+        "Spreading from a foothold",
+        (
+            "Here there is no prior, but eight of the 400 pairs are known. If two nodes belong together, "
+            "their neighbours are likely to as well. Propagation carries that belief one edge further at "
+            "each step, and lets nodes compete for partners.",
+            "The dots are the pairs that it believes in: a few around the known ones, then whole "
+            "neighbourhoods. Press Reset and then Play to watch it, or pin a pair of your own first.",
+        ),
+        tuple(
+            Trial(f"Spread to step {steps}", steps, {"method": "propagation"}, "foothold", then="believe")
+            for steps in (1, 3, 6)
+        ),
+        in_paper=False,
     ),
 )
