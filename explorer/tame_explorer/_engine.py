@@ -5,7 +5,7 @@
 from tame._base import limits
 from tame._base.machine import cpus, free_memory
 from tame._base.report import shorten
-from tame._measures.biology import coexpression, function_scores, shared_terms
+from tame._measures.biology import coexpression, function_scores, measure, shared_terms
 from tame._methods.method import best_step, explain, method_of
 from tame._methods.settings import METHODS, MOTIFS, resolve
 from tame._model import exports
@@ -18,6 +18,7 @@ from tame._runs.baselines import baselines, biology_warning
 from tame._runs.sweep import ALPHAS, BETAS
 from tame._runs.warmup import warm_up
 from tame.io._fetch import DATASETS, credit
+from tame.io._pairs import Pairs
 from tame.io._text.options import OVERRIDES, Override, check_overrides
 from tame.io._write import pairs_tsv
 from tame.kernels.jit import Array, frozen, kernel

@@ -20,6 +20,7 @@ ORDERS = {
     "score": "By score",
     "input": "As input",
 }
+FOLLOWING = ("matching", "blocks", "score")  # the orders that depend on X
 _known: WeakKeyDictionary[tame.Network, tuple[Array, Array]] = WeakKeyDictionary()
 
 

@@ -98,7 +98,8 @@ def _captioned(picture: Picture, width: int, height: int) -> Image.Image:
     sheet = Image.new("RGB", (width, height + 2 * size), "white")
     sheet.paste(picture.image(width, height), (0, 2 * size))
     what = "Change at step" if picture.previous else "Step"
-    caption = f"{what} {summary.index}: {summary.scores['triangles']:,} triangles"
+    what = "The solution" if summary.index < 0 else f"{what} {summary.index}"
+    caption = f"{what}: {summary.scores['triangles']:,} triangles"
     ImageDraw.Draw(sheet).text((0, size // 2), caption, "black", ImageFont.load_default(size))
     return sheet
 

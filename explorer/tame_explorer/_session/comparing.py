@@ -9,6 +9,7 @@ import tame
 from tame_explorer._engine import memory
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session.jobs import Jobs
+from tame_explorer._session.pins import Pins
 from tame_explorer._session.records import (
     Notice,
     Run,
@@ -27,12 +28,21 @@ class Comparing(Jobs):
             self.runs += (run,)
 
     def keep_current(self) -> None:
-        result, used = self.result, self.frame.summary.settings
+        result = self.handed
+        pins = Pins.of(result.alignment.problem)
+        pinned = [f"{len(pins.known):,} pinned, {len(pins.forbidden):,} forbidden"] * bool(pins)
         if not result.path:
-            self.keep(Run(result.title, result))
+            alpha = result.solution and result.solution.alpha
+            dial = [] if alpha is None else [f"α {alpha:.2g}"]
+            self.keep(Run(", ".join([result.title, *dial, *pinned]), result))
             return
+        used = result.path[-1]
+        if self.spoilt:
+            self.notice = Notice(f"{self.handed_note} That is {result.title}.", "note")
         extras = [f"{value}" for value in (used.constraint, used.motif) if value not in ("none", "triangle")]
-        name = ", ".join([used.method, f"β {used.beta:g}", f"α {used.alpha:g}", *extras, result.title])
+        name = ", ".join(
+            [used.method, f"β {used.beta:g}", f"α {used.alpha:g}", *extras, *pinned, result.title]
+        )
         self.keep(Run(name, result, tuple(measures(frame.summary) for frame in self.frames)))
 
     def run_sweep(self, betas: Iterable[float], alphas: Iterable[float], iterations: int) -> None:

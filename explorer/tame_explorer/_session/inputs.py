@@ -28,18 +28,14 @@ class Slot(NamedTuple):
 
 # In the order in which they are read, since each may need those above it.
 SLOTS = {
-    "g": Slot(
-        "Network G", "network", "", "An edge list, a matrix, or a BioGRID, STRING, Cytoscape or Excel file."
-    ),
+    "g": Slot("Network G", "network", "", "Edges or a matrix; BioGRID, STRING, Cytoscape…"),
     "h": Slot("Network H", "network", "", "The second network. Either may be the larger."),
     "aliases_g": Slot(
         "Aliases of G", "aliases", "g", "Other ids and symbols: gene_info, STRING, UniProt or a table."
     ),
     "aliases_h": Slot("Aliases of H", "aliases", "h", "The same, for the second network."),
-    "similarity": Slot(
-        "Prior", "similarity", "gh", "Optional: scores such as BLAST's, or a table of orthologues."
-    ),
-    "truth": Slot("Truth", "pairs", "gh", "Optional: true pairs, or two group tables chosen together."),
+    "similarity": Slot("Prior", "similarity", "gh", "Optional: BLAST's scores, or orthologues."),
+    "truth": Slot("Truth", "pairs", "gh", "Optional: true pairs, or two group tables at once."),
     "known": Slot("Known pairs", "pairs", "gh", "Every alignment keeps them, and they guide the rest."),
     "forbidden": Slot("Forbidden pairs", "pairs", "gh", "No alignment may have them."),
     "features_g": Slot("Features of G", "features", "g", "A row of numbers or categories for each node."),

@@ -83,7 +83,11 @@ class Jobs(State):
             self.param.update(activity="", notice=Notice("This explorer has been closed.", "note"))
         self.closed = True
         with param.discard_events(self):
-            self.param.update(self._blank("data", "frames", "runs", "ordering", "files", "biology", "notice"))
+            self.param.update(
+                self._blank(
+                    "data", "pinned", "frontier", "frames", "runs", "ordering", "files", "biology", "notice"
+                )
+            )
 
     def _could_use_pairs(self) -> bool:
         return bool(self.data) and self.problem.similarity is not None and self.constraint != "pairs"

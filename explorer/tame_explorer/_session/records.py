@@ -1,14 +1,19 @@
 """The small, unchanging values that a session holds."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import tame
-from tame_explorer._engine import resolve
+from tame_explorer._engine import REFINEMENTS, resolve
+from tame_explorer._jobs.history import Frame
+from tame_explorer._session.pins import Pins
 
 Path = tuple[tame.Settings, ...]  # the settings of step 0, step 1, and so on
 SETTINGS = ("method", "beta", "alpha", "constraint", "motif")
+SOLVE, FRONTIER = "solve", "frontier"  # what passes call these, beside the refinements' names
+SOLVED = -1  # the index of a solution's frame
 
 
 def as_dict(settings: tame.Settings) -> dict[str, Any]:
@@ -38,11 +43,12 @@ class Data:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """An alignment that started from a step or from imported pairs, and has been refined since.
+    """An alignment, with the way to it: a step, imported pairs or nothing, and then some passes.
 
-    `path` leads to that step, and is empty for the imported `file`. `passes` holds the arguments of each
-    call of `tame.refine`; `before` and `rounds` belong to the last. A pass that was cut short also has
-    ``stop_after``, its number of rounds.
+    `path` leads to the step, and `file` names the import. `passes` holds the arguments of each call of
+    `tame.refine`, `tame.solve` or `tame.frontier`; one that was cut short also has ``stop_after``, the
+    number of answers that it gave. `before` and `rounds` belong to the last pass. `pins` has an entry for
+    each step and then for each pass. `solution` is the latest on the way, if there is one.
     """
 
     before: tame.Alignment
@@ -50,15 +56,59 @@ class Outcome:
     file: str = ""
     passes: tuple[dict[str, Any], ...] = ()
     rounds: tuple[tame.Alignment, ...] = ()
+    pins: tuple[Pins, ...] = ()
+    solution: tame.Solution | None = None
 
     @property
     def alignment(self) -> tame.Alignment:
         return self.rounds[-1] if self.rounds else self.before
 
     @property
+    def is_solved(self) -> bool:
+        """Whether the alignment is the solution's own, and not a refinement of it."""
+        return bool(self.passes) and self.passes[-1]["method"] in (SOLVE, FRONTIER)
+
+    @property
     def title(self) -> str:
-        start = f"step {len(self.path) - 1}" if self.path else self.file
-        return " + ".join([start, *(options["method"] for options in self.passes)])
+        words = [f"step {len(self.path) - 1}" if self.path else self.file]
+        for options in self.passes:
+            solved = options["method"] in (SOLVE, FRONTIER)
+            words = ["the solution"] if solved else [*words, options["method"]]
+        return " + ".join(words)
+
+    @cached_property
+    def frame(self) -> Frame | None:
+        """The solution's X, in the form in which steps are drawn."""
+        return self.solution and bare_frame(SOLVED, self.solution.alignment, self.solution.x)
+
+    def then(self, options: dict[str, Any], pins: Pins) -> "Outcome":
+        """The start of one more pass."""
+        passes = (*self.passes, options)
+        return replace(self, before=self.alignment, passes=passes, rounds=(), pins=(*self.pins, pins))
+
+    def solved(self, solution: tame.Solution) -> "Outcome":
+        return replace(self, rounds=(solution.alignment,), solution=solution)
+
+
+def bare_frame(index: int, alignment: tame.Alignment, x: Any) -> Frame:
+    """A frame for an X that no method's step made."""
+    return Frame(tame.Step(index, None, alignment, alignment.scores, tame.Settings(), 0.0, float(x.nnz), x))
+
+
+def checked_pass(given: Mapping[str, Any]) -> dict[str, Any]:
+    """A pass from a file or a link. Its names and numbers end up in generated code."""
+    options = dict(given)
+    method = options.pop("method", None)
+    offered = {name: [option.name for option in kind.options()] for name, kind in REFINEMENTS.items()}
+    offered |= {SOLVE: ["alpha", "effort"], FRONTIER: ["effort", "point"]}
+    if not (
+        method in offered
+        and set(options) <= {*offered[method], "stop_after"}
+        and all(value is None or type(value) in (int, float) for value in options.values())
+        and all(type(count := options.get(name, 0)) is int and count >= 0 for name in ("stop_after", "point"))
+    ):
+        raise ValueError("its refinement is not one that the page offers")
+    return {"method": method} | {SOLVE: {"alpha": None, "effort": 1.0}}.get(method, {}) | options
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,10 +130,14 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Selection:
-    """A pair or a triangle: positions in G, and opposite each its position in H."""
+    """A pair or a triangle: positions in G, and opposite each its position in H.
+
+    A pair that `follows` its node of "g" or "h" moves to that node's partner when the alignment changes.
+    """
 
     g: tuple[int, ...]
     h: tuple[int, ...]
+    follows: str = ""
 
     @property
     def key(self) -> str:

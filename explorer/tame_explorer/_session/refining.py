@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import tame
 from tame_explorer._engine import memory
 from tame_explorer._jobs.worker import Task
+from tame_explorer._session.estimates import seconds, timed
 from tame_explorer._session.jobs import Jobs
 from tame_explorer._session.records import (
     Outcome,
@@ -21,15 +23,17 @@ class Refining(Jobs):
         self.refine_options = self.refine_options | {refinement: self.options_of(refinement) | {name: value}}
 
     def refine(self, then: Callable[[], Any] | None = None) -> None:
-        index = self.refine_start
         options = {"method": self.refine_method} | self.options_of(self.refine_method)
+        self._refine(options, self.refine_start, then)
+
+    def _refine(self, options: dict[str, Any], index: int | None, then: Callable[[], Any] | None) -> None:
+        """Refine the step at `index`, or else the last result."""
+        stop_after = options.get("stop_after")
+        options = {name: value for name, value in options.items() if name != "stop_after"}
         problem, frame = self.problem, None if index is None else self.frames[index]
-        if index is None:
-            last = self.refinements[-1]
-            begun = Outcome(last.alignment, last.path, last.file, (*last.passes, options))
-        else:
-            begun = Outcome(self.frames[index].summary.alignment, self.path(index), "", (options,))
-        below, settings = self.refinements[-MAX_UNDO:], (frame or self.frame).summary.settings
+        begun = (self.refinements[-1] if index is None else self.outcome_of(index)).then(options, self.pins)
+        below = self.refinements[-MAX_UNDO:]
+        needs = memory.estimate(problem, frame.summary.settings.constraint if frame else "none")
 
         def show(rounds: tuple[tame.Alignment, ...], stopped: bool) -> None:
             # Until the last round is in, the record says what Stop would leave: these rounds and no more.
@@ -43,15 +47,21 @@ class Refining(Jobs):
 
         def job(task: Task) -> tuple[tame.Alignment, ...]:
             rounds: tuple[tame.Alignment, ...] = ()
-            with task.turn("slow", memory.estimate(problem, settings.constraint)):
+            with task.turn("slow", min(needs, task.most_memory)), timed(problem, *_job(options)):
                 start = frame.step if frame else begun.before
-                for alignment in tame.refine(problem, start, **options, **task.hooks):
+                for alignment in islice(tame.refine(problem, start, **options, **task.hooks), stop_after):
                     alignment.scores  # noqa: B018  (counted here, and not on the page's thread)
                     rounds += (alignment,)
                     task.post(show, rounds, True)
             return rounds
 
-        self.run("refine", "Refining", job, partial(show, stopped=False), then)
+        self.run("refine", "Refining", job, partial(show, stopped=bool(stop_after)), then)
+
+    @property
+    def refine_seconds(self) -> float:
+        return seconds(
+            self.problem, *_job({"method": self.refine_method} | self.options_of(self.refine_method))
+        )
 
     def undo(self) -> None:
         self.stop()
@@ -61,3 +71,8 @@ class Refining(Jobs):
         """Put a kept or imported alignment in view, where it can be inspected or refined."""
         self.stop()
         self.param.update(refinements=(*self.refinements[-MAX_UNDO:], result), refined=True)
+
+
+def _job(options: dict[str, Any]) -> tuple[str, float]:
+    """A refinement's name, and what its time is in proportion to."""
+    return options["method"], options.get("effort") or 1.0

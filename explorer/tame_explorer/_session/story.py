@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import tame
 from tame_explorer._engine import best_step, method_of
+from tame_explorer._session.pins import Pins
 
 # X has collapsed once it rests on less than this share of the most cells that ever carried it.
 COLLAPSED = 0.25
@@ -15,9 +16,15 @@ def measures(summary: tame.StepSummary) -> dict[str, float]:
     return {key: float(value) for key, value in point.items() if value is not None}
 
 
+def under_last_pins(steps: Sequence[tame.StepSummary]) -> list[tame.StepSummary]:
+    """The steps that can be set against the last one. An earlier best step may break a newer pin."""
+    pins = Pins.of(steps[-1].alignment.problem)
+    return [step for step in steps if Pins.of(step.alignment.problem) == pins]
+
+
 def has_collapsed(steps: Sequence[tame.StepSummary]) -> bool:
     """Whether X has narrowed and the alignment has paid for it, by the last of these steps."""
-    last, best = steps[-1], best_step(steps)
+    last, best = steps[-1], best_step(under_last_pins(steps))
     narrow = last.participation < COLLAPSED * max(step.participation for step in steps)
     return (
         narrow
@@ -26,8 +33,9 @@ def has_collapsed(steps: Sequence[tame.StepSummary]) -> bool:
     )
 
 
-def verdict(steps: Sequence[tame.StepSummary], index: int) -> str:
-    step, best = steps[index], best_step(steps)
+def verdict(steps: Sequence[tame.StepSummary], index: int, refined: bool = False) -> str:
+    """A sentence on the step at `index`. `refined` says whether its pairs have been refined already."""
+    step, best = steps[index], best_step(under_last_pins(steps))
     if len(steps) == 1:
         return "X is still the prior. Press Step to let the networks reshape it, or Play to watch it go on."
     praise = f"Step {best.index} was best, with {best.scores.triangles:,} triangles."
@@ -47,5 +55,6 @@ def verdict(steps: Sequence[tame.StepSummary], index: int) -> str:
             else praise
         )
     if index == best.index:
-        return "This is the best step so far. Step on, or press Refine to improve its alignment."
+        more = "" if refined else " Step on, or press Refine to improve its alignment."
+        return f"This is the best step so far.{more}"
     return praise

@@ -1,0 +1,97 @@
+"""Pins hold in whatever is computed next, lose no work, and can be undone."""
+
+import numpy as np
+import pytest
+
+import tame
+from tame_explorer._session import stepping
+from tame_explorer._session.pins import Pins
+from tame_explorer._session.records import Data
+from tame_explorer._sharing.snippet import snippet
+
+
+def do(session, *actions):
+    for action in actions:
+        getattr(session, action)()
+        session.worker.wait()
+    assert session.notice is None
+
+
+def repeated(session):
+    exec(snippet(session.data, session.result), names := {})
+    return names["alignment"].to_dict()
+
+
+@pytest.mark.parametrize("action", ["step", "solve", "refine"])
+def test_pins_hold_in_what_comes_next_and_undo_goes_back(session, action):
+    session.solve_effort = 0.2
+    do(session, "step", "step", action)
+    frames, old = session.frames, session.alignment
+    a, b, c = np.flatnonzero(old.partner >= 0)[:3].tolist()
+    session.pin(a, int(old.partner[b]))
+    session.forbid(c, int(old.partner[c]))
+    assert session.alignment is old and "before the last change" in session.handed_note
+    do(session, action)
+    new = session.alignment
+    assert new.partner[a] == old.partner[b] and new.partner[c] != old.partner[c]
+    assert session.frames[: len(frames)] == frames and session.handed_note == ""
+    assert repeated(session) == new.to_dict()
+    assert ("start=solution" in snippet(session.data, session.result)) == (action == "solve")
+    session.undo_pin()
+    session.undo_pin()
+    assert (session.alignment, session.frames, session.problem) == (old, frames, session.data.problem)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_series_of_presses_contradicts_itself(open_session, seed):
+    session, rng = open_session("toy"), np.random.default_rng(seed)
+    for _ in range(40):
+        pair, verb = tuple(rng.integers(4, size=2).tolist()), rng.choice(["pin", "forbid", "release"])
+        getattr(session, verb)(*pair)
+        known, forbidden = (
+            set(map(tuple, p.tolist())) for p in (session.problem.known, session.problem.forbidden)
+        )
+        assert (pair in known, pair in forbidden) == (verb == "pin", verb == "forbid")
+    with pytest.raises(tame.InputError, match="do not have"):
+        session.pin(0, 99)
+
+
+def test_the_code_writes_only_the_changes_to_a_problems_own_pins(session):
+    code = "problem = tame.example('toy').with_pins([('A', 'a'), ('B', 'b'), ('C', 'c')])"
+    exec(code, names := {"tame": tame})
+    session.load(lambda _: Data(names["problem"], "pinned", code))
+    session.worker.wait()
+    session.pin(1, 3)
+    do(session, "step")
+    exec(text := snippet(session.data, session.result), names)
+    assert Pins.of(names["problem"]) == session.pins and text.count("('A', 'a')") == 1
+
+
+def test_the_best_step_is_one_that_holds_the_pins(session):
+    do(session, "step", "step", "step")
+    session.pin(0, 1)
+    do(session, "step")
+    assert session.best == 4
+
+
+def test_a_collapsed_step_is_not_handed_over_unawares(session, monkeypatch):
+    monkeypatch.setattr(stepping, "PLAY_SECONDS", 0)
+    do(session, "play")
+    best, last = (session.frames[k].summary.alignment for k in (2, 15))
+    assert session.exported is best and "Step 15 has collapsed" in session.handed_note
+    session.keep_current()
+    assert session.runs[-1].result.alignment is best and "step 2" in session.notice.text
+    session.insisted = session.frame
+    assert session.exported is last
+
+
+def test_a_found_node_is_followed_to_its_new_partner(session):
+    session.find(name := "G12")
+    assert (session.tab, session.search, session.problem.g.names[session.selection.g[0]]) == (
+        "pairs",
+        name,
+        "g12",
+    )
+    first = session.selection
+    do(session, "step", "step")
+    assert first.h != session.selection.h == (session.alignment.partner[first.g[0]],)
