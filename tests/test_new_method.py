@@ -19,7 +19,7 @@ class Squaring(Method):
     name, title = "squaring", "Squaring"
     about = "Squares every cell."
     formula, legend = "x ← unit ( x^2 )", "The networks play no part."
-    beta, iterations, uses_motif = 7.0, 2, False
+    beta, iterations = 7.0, 2
 
     def update(self, space, step, settings, work):
         squares = unit_vector(space, step) ** 2
@@ -63,6 +63,6 @@ def test_on_the_page():
     session.select("0:1")
     session.worker.wait()
     assert explorer.step.x == after_two_steps(explorer.problem)
-    assert (widgets["β, the shift"].value, widgets["Motif"].disabled, session.notice) == (7, True, None)
+    assert (widgets["β, the shift"].value, session.notice) == (7, None)
     shown = "".join(html.markup for view in views for html in view.select(Html))
     assert Squaring.about in shown and Squaring.legend in shown and "1 ★" in shown

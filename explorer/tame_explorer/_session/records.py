@@ -79,7 +79,7 @@ class Outcome:
     @cached_property
     def frame(self) -> Frame | None:
         """The solution's X, in the form in which steps are drawn."""
-        return self.solution and bare_frame(SOLVED, self.solution.alignment, self.solution.x)
+        return bare_frame(SOLVED, self.solution.alignment, self.solution.x) if self.solution else None
 
     def then(self, options: dict[str, Any], pins: Pins) -> "Outcome":
         """The start of one more pass."""

@@ -1,40 +1,41 @@
 """The project file: a zip of one JSON document and raw arrays. Nothing in it is ever executed.
 
-X is not saved. Opening takes the steps again, which gives the same X, and then puts the saved
-alignments back.
+A step's X is not saved. Opening takes the steps again, which gives the same X, and then puts the saved
+alignments back. Version 2 added pins, features, weights, directions, names, aliases and solutions.
 """
 
 import io
 import json
 import zipfile
 import zlib
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 import tame
-from tame_explorer._engine import REFINEMENTS, Array, check_overrides, limits
+from tame_explorer._engine import check_overrides, limits
 from tame_explorer._jobs.budget import Pool
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session import inputs
 from tame_explorer._session.comparing import MAX_RUNS
 from tame_explorer._session.inputs import BIOLOGY_SLOTS, Entry, Received
-from tame_explorer._session.records import Data, Outcome, Path, Run, as_dict, checked_settings
+from tame_explorer._session.pins import Pins, as_rows
+from tame_explorer._session.records import Data, Outcome, Path, Run, as_dict, checked_pass, checked_settings
 from tame_explorer._session.session import Session
 from tame_explorer._session.stepping import MAX_STEPS
+from tame_explorer._sharing.archive import DOCUMENT, Reader, Writer
 
-VERSION = 1
+VERSION = 2
 MAX_UNPACKED = 1_000_000_000
 MAX_DOCUMENT = 100_000_000
 MAX_MEMBERS = 10_000
-_DOCUMENT = "project.json"
 
 
 @dataclass(frozen=True)
 class Project:
+    """`data.problem` has the pins that were in force, and each alignment's problem those that made it."""
+
     data: Data
     path: Path
     alignments: tuple[tame.Alignment, ...]
@@ -43,83 +44,75 @@ class Project:
     refined: bool
     runs: tuple[Run, ...]
     biology: dict[str, Entry]
+    frontier: tuple[Outcome, ...]
 
     @classmethod
     def of(cls, session: Session) -> "Project":
         """A snapshot, which another thread can write at leisure."""
         alignments = tuple(frame.summary.alignment for frame in session.frames)
         state = (session.index, session.refinements, session.refined, session.runs, session.biology)
-        return cls(session.data, session.path(len(alignments)), alignments, *state)
+        data = Data(session.problem, session.data.title) if session.pinned else session.data
+        return cls(data, session.path(len(alignments)), alignments, *state, session.frontier)
 
 
 def write(project: Project) -> bytes:
-    buffer, problem = io.BytesIO(), project.data.problem
-    archive = zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+    out, problem = Writer(), project.data.problem
+    numbers = {Pins.of(problem): 0}
 
-    def member(values: Any, dtype: str = "") -> str | None:
-        if values is None:
-            return None
-        name = f"{len(archive.filelist)}.bin"
-        archive.writestr(name, np.asarray(values, dtype).tobytes() if dtype else values)
-        return name
-
-    def network(net: tame.Network) -> dict[str, Any]:
-        return {"name": net.name, "labels": _plain(net.labels), "edges": member(net.edges, "<i4")}
+    def number(pins: Pins) -> int:
+        return numbers.setdefault(pins, len(numbers))
 
     def alignment(a: tame.Alignment) -> dict[str, Any]:
         return {
-            "partner": member(a.partner, "<i4"),
-            "confidence": member(a.confidence, "<f8"),
+            "partner": out.member(a.partner, "<i4"),
+            "confidence": out.member(a.confidence, "<f8"),
             "alpha": a.alpha,
+            "pins": number(Pins.of(a.problem)),
         }
 
-    def refinement(r: Outcome) -> dict[str, Any]:
+    def solution(s: tame.Solution) -> dict[str, Any]:
+        parts = {"alignment": alignment(s.alignment), "x": out.matrix(s.x, "<f4")}
+        return parts | {"alpha": s.alpha, "notes": s.notes, "stopped": s.stopped}
+
+    def outcome(r: Outcome) -> dict[str, Any]:
         return {
-            "alignments": [alignment(a) for a in (r.before, *r.rounds)],
+            "alignments": [alignment(a) for a in (r.before, *(() if r.is_solved else r.rounds))],
             "path": [as_dict(settings) for settings in r.path],
             "file": r.file,
             "passes": r.passes,
+            "pins": list(map(number, r.pins)),
+            "solution": r.solution and solution(r.solution),
         }
 
     def upload(entry: Entry) -> dict[str, Any]:
         return {
             "name": entry.received.name,
-            "bytes": member(entry.received.source.data),
+            "bytes": out.member(entry.received.source.data),
             "overrides": entry.overrides,
         }
 
-    prior = None if problem.similarity is None else problem.similarity.tocoo()
-    with archive:
-        document = {
-            "format": "tame-project",
-            "version": VERSION,
-            "example": project.data.example,
-            "g": network(problem.g),
-            "h": network(problem.h),
-            "similarity": None
-            if prior is None
-            else [member(prior.row, "<i4"), member(prior.col, "<i4"), member(prior.data, "<f8")],
-            "truth": member(problem.truth, "<i4"),
-            "steps": [
-                {"settings": as_dict(settings), "alignment": alignment(a)}
-                for settings, a in zip(project.path, project.alignments, strict=True)
-            ],
-            "index": project.index,
-            "refinements": [refinement(r) for r in project.refinements],
-            "refined": project.refined,
-            "runs": [
-                {"name": run.name, "result": refinement(run.result), "curve": run.curve}
-                for run in project.runs
-            ],
-            "biology": {slot: upload(entry) for slot, entry in project.biology.items()},
-        }
-        archive.writestr(_DOCUMENT, json.dumps(document))
-    return buffer.getvalue()
-
-
-def _plain(labels: tuple[Hashable, ...]) -> list[Any]:
-    """Labels as JSON holds them: text and whole numbers stay, and anything else becomes its text."""
-    return [int(label) if isinstance(label, int | np.integer) else str(label) for label in labels]
+    document = {
+        "format": "tame-project",
+        "version": VERSION,
+        "example": project.data.example,
+        **out.problem(problem),
+        "steps": [
+            {"settings": as_dict(settings), "alignment": alignment(a)}
+            for settings, a in zip(project.path, project.alignments, strict=True)
+        ],
+        "index": project.index,
+        "refinements": list(map(outcome, project.refinements)),
+        "refined": project.refined,
+        "runs": [
+            {"name": run.name, "result": outcome(run.result), "curve": run.curve} for run in project.runs
+        ],
+        "frontier": list(map(outcome, project.frontier)),
+        "biology": {slot: upload(entry) for slot, entry in project.biology.items()},
+    }
+    document["pins"] = [
+        [out.member(as_rows(pairs), "<i4") for pairs in (pins.known, pins.forbidden)] for pins in numbers
+    ]
+    return out.finish(document)
 
 
 def read(upload: tame.io.Upload, share: Pool) -> Project:
@@ -134,7 +127,7 @@ def read(upload: tame.io.Upload, share: Pool) -> Project:
                     max(limits.PACKING_RATIO_FROM, limits.MAX_PACKING_RATIO * len(upload.data)),
                 )
                 or len(archive.filelist) > MAX_MEMBERS
-                or archive.getinfo(_DOCUMENT).file_size > MAX_DOCUMENT
+                or archive.getinfo(DOCUMENT).file_size > MAX_DOCUMENT
             ):
                 raise tame.TooLarge(f"{upload.name} would unpack to more than a project may hold.")
             return _Reader(archive, upload.name).project(share)
@@ -159,32 +152,23 @@ def read(upload: tame.io.Upload, share: Pool) -> Project:
         ) from None
 
 
-class _Reader:
+class _Reader(Reader):
     def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
-        self._archive, self._name = archive, name
-        self._unread = set(archive.namelist())
-
-    def _bytes(self, name: str) -> bytes:
-        # Each member is read once and only up to its stated size, so the sizes that were checked hold.
-        self._unread.remove(name)
-        info = self._archive.getinfo(name)
-        if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise ValueError(name)
-        with self._archive.open(info) as stream:
-            return stream.read(info.file_size)
-
-    def _array(self, name: str, dtype: str) -> Array:
-        return np.frombuffer(self._bytes(name), dtype)
+        super().__init__(archive)
+        self._name = name
 
     def project(self, share: Pool) -> Project:
-        saved = json.loads(self._bytes(_DOCUMENT))
+        saved = json.loads(self.member(DOCUMENT))
         if saved["format"] != "tame-project":
             raise ValueError(saved["format"])
-        if saved["version"] != VERSION:
+        if saved["version"] not in range(1, VERSION + 1):
             raise tame.InputError(
-                f"It is of version {saved['version']!r}, and this explorer reads version {VERSION}."
+                f"It is of version {saved['version']!r}, and this explorer reads versions up to {VERSION}."
             )
-        self._problem = inputs.charged(self._read_problem(saved), share)
+        plain = self.problem(saved)
+        pins = [Pins.at(*(self.pairs(name).tolist() for name in names)) for names in saved.get("pins", [])]
+        self._problems = [each.onto(plain) for each in pins or [Pins()]]
+        problem = inputs.charged(self._problems[0], share)
         steps, runs, refinements = saved["steps"], saved["runs"], saved["refinements"]
         if (
             not 0 <= saved["index"] < len(steps) <= MAX_STEPS + 1
@@ -195,67 +179,59 @@ class _Reader:
         example = saved["example"] if saved["example"] in (*inputs.EXAMPLES, *inputs.FETCHED) else ""
         code = f"from tame_explorer import Explorer\nproblem = Explorer.open({self._name!r}).problem"
         return Project(
-            Data(self._problem, self._name, code, example),
+            Data(problem, self._name, code, example),
             tuple(checked_settings(step["settings"]) for step in steps),
             tuple(self._alignment(step["alignment"]) for step in steps),
             int(saved["index"]),
-            tuple(map(self._refinement, refinements)),
+            tuple(map(self._outcome, refinements)),
             bool(saved["refined"] and refinements),
             tuple(
                 Run(
                     str(run["name"]),
-                    self._refinement(run["result"]),
+                    self._outcome(run["result"]),
                     tuple({k: float(v) for k, v in point.items()} for point in run["curve"][: MAX_STEPS + 1]),
                 )
                 for run in runs
             ),
             {
                 slot: Entry(
-                    Received.of(str(file["name"]), self._bytes(file["bytes"]), share),
+                    Received.of(str(file["name"]), self.member(file["bytes"]), share),
                     check_overrides(file["overrides"], inputs.SLOTS[slot].kind),
                 )
                 for slot, file in saved["biology"].items()
                 if slot in BIOLOGY_SLOTS
             },
+            tuple(point for point in map(self._outcome, saved.get("frontier", [])) if point.is_solved),
         )
-
-    def _read_problem(self, saved: dict[str, Any]) -> tame.Problem:
-        g, h = (
-            tame.Network(net["labels"], self._array(net["edges"], "<i4"), str(net["name"]))
-            for net in (saved["g"], saved["h"])
-        )
-        similarity = truth = None
-        if saved["similarity"]:
-            rows, columns, values = map(self._array, saved["similarity"], ("<i4", "<i4", "<f8"))
-            similarity = sparse.csr_array((values, (rows, columns)), shape=(g.n_nodes, h.n_nodes))
-        if saved["truth"]:
-            truth = [
-                (g.labels[i], h.labels[j])
-                for i, j in self._array(saved["truth"], "<i4").reshape(-1, 2).tolist()
-            ]
-        return tame.Problem(g, h, similarity, truth)
 
     def _alignment(self, saved: dict[str, Any]) -> tame.Alignment:
-        partner = self._array(saved["partner"], "<i4")
-        confidence = self._array(saved["confidence"], "<f8") if saved["confidence"] else None
+        partner = self.array(saved["partner"], "<i4")
+        confidence = self.array(saved["confidence"], "<f8") if saved["confidence"] else None
         if confidence is not None and len(confidence) != len(partner):
             raise ValueError("confidence")
-        return tame.Alignment(self._problem, partner, confidence, float(saved["alpha"]))
-
-    def _refinement(self, saved: dict[str, Any]) -> Outcome:
-        before, *rounds = map(self._alignment, saved["alignments"])
-        passes = tuple(dict(options, method=str(options["method"])) for options in saved["passes"])
-        # These names and numbers end up in generated code.
-        if not all(map(_is_pass, passes)):
-            raise ValueError(passes)
-        return Outcome(
-            before, tuple(map(checked_settings, saved["path"])), str(saved["file"]), passes, tuple(rounds)
+        return tame.Alignment(
+            self._problems[saved.get("pins", 0)], partner, confidence, float(saved["alpha"])
         )
 
+    def _solution(self, saved: dict[str, Any]) -> tame.Solution:
+        alignment, alpha = self._alignment(saved["alignment"]), saved["alpha"]
+        if alignment.confidence is None:
+            raise ValueError("confidence")
+        x, notes = self.matrix(saved["x"], "<f4", alignment.problem.shape), tuple(map(str, saved["notes"]))
+        return tame.Solution(alignment, x, alpha and float(alpha), notes, bool(saved["stopped"]))
 
-def _is_pass(options: dict[str, Any]) -> bool:
-    offered = {option.name for option in REFINEMENTS[options["method"]].options()}
-    return set(options) <= {"method", "stop_after", *offered} and type(options.get("stop_after", 0)) is int
+    def _outcome(self, saved: dict[str, Any]) -> Outcome:
+        before, *rounds = map(self._alignment, saved["alignments"])
+        path, passes = tuple(map(checked_settings, saved["path"])), tuple(map(checked_pass, saved["passes"]))
+        numbers = saved.get("pins") or [0] * (len(path) + len(passes))
+        if len(numbers) != len(path) + len(passes):
+            raise ValueError("pins")
+        pins = tuple(Pins.of(self._problems[number]) for number in numbers)
+        result = Outcome(before, path, str(saved["file"]), passes, tuple(rounds), pins)
+        if not (result.is_solved or saved.get("solution")):
+            return result
+        solution = self._solution(saved["solution"])
+        return result.solved(solution) if result.is_solved else replace(result, solution=solution)
 
 
 def open_project(session: Session, received: Received) -> None:
@@ -264,24 +240,36 @@ def open_project(session: Session, received: Received) -> None:
     def source(task: Task) -> Data:
         with received.turn(task):
             opened.append(read(received.source, session.inputs))
-            for result in (*opened[0].refinements, *(run.result for run in opened[0].runs)):
+            for result in (
+                *opened[0].refinements,
+                *opened[0].frontier,
+                *(run.result for run in opened[0].runs),
+            ):
                 result.alignment.scores  # noqa: B018  (counted here, and not on the page's thread)
         return opened[0].data
 
     def retrace() -> None:
         project = opened[0]
-        session.param.update(refinements=project.refinements, runs=project.runs, biology=project.biology)
-        session.replay(project.path[1:], restore)
+        session.param.update(
+            refinements=project.refinements,
+            runs=project.runs,
+            biology=project.biology,
+            frontier=project.frontier,
+        )
+        session.replay(project.path[1:], restore, [alignment.problem for alignment in project.alignments[1:]])
 
     def restore() -> None:
         project = opened[0]
         for frame, alignment in zip(session.frames, project.alignments, strict=True):
             # Another version or processor may break ties otherwise; the saved pairs are the result.
+            scores = frame.summary.scores
             if not np.array_equal(frame.summary.alignment.partner, alignment.partner):
-                scores = tame.Scores(frame.summary.scores | alignment.scores)
-                frame.summary = replace(frame.summary, alignment=alignment, scores=scores)
+                scores = tame.Scores(scores | alignment.scores)
+            frame.summary = replace(frame.summary, alignment=alignment, scores=scores)
         session.param.update(index=project.index, refined=project.refined)
         session.param.trigger("frames")
+        if session.solution:
+            session.sort_again()
         if project.biology:
             inputs.read_pending(session)
 

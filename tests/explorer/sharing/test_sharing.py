@@ -3,20 +3,24 @@
 import io
 import json
 import zipfile
+from functools import partial
 from pathlib import Path
 from urllib.parse import parse_qsl
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import tame
 from tame._methods.settings import METHODS
+from tame._methods import step
 from tame_explorer import Explorer
 from tame_explorer._session import inputs
+from tame_explorer._session.pins import Pins
 from tame_explorer._sharing import link, project
 from tame_explorer._sharing.snippet import snippet
 
-VERSION_1 = Path(__file__).with_name("version-1.tame")
+VERSION_1, VERSION_2 = (Path(__file__).with_name(f"version-{k}.tame") for k in (1, 2))
 
 
 @pytest.fixture
@@ -101,6 +105,67 @@ def test_a_version_1_file_still_opens():
     assert explorer.alignment.scores.triangles == 2
 
 
+def steered_session():
+    """All that version 2 added. Saved, it is ``version-2.tame``."""
+    arcs = [(0, 1), (1, 2), (2, 0), (2, 3), (3, 4), (4, 2), (1, 0)]
+    g = tame.Network("abcde", arcs, "G", weights=[1, 2, 3, 4, 5, 6, 7.5], directed=True)
+    h = tame.Network(range(1, 6), arcs, "H", weights=[1, 2, 3, 4, 5, 6, 7.5], directed=True)
+    features = np.array([[0, 1], [1, 0], [0.5, 0.5], [2, 2], [np.nan] * 2])
+    symbols = pd.DataFrame({"id": list("abcde"), "symbol": ["ACT1", "MYO1", "TUB1", "CDC42", "RHO1"]})
+    given = {"known": [("a", 1)], "features": (features, features), "aliases": (symbols, None)}
+    session = Explorer(tame.Problem(g, h, np.eye(5) + 0.5, **given))._session
+    session.solve_effort = 0.2
+    pin, forbid = partial(session.pin, 1, 1), partial(session.forbid, 3, 3)
+    for act in (
+        session.step,
+        pin,
+        session.step,
+        session.trace_frontier,
+        session.solve,
+        forbid,
+        session.solve,
+    ):
+        act()
+        session.worker.wait()
+    session.keep_current()
+    return session
+
+
+def held(session):
+    problem, solution = session.problem, session.solution
+    arrays = problem.g.arcs, problem.h.arcs, solution.x
+    results = (*session.refinements, *session.frontier, *(run.result for run in session.runs))
+    alignments = [frame.summary.alignment for frame in session.frames] + [r.alignment for r in results]
+    return (
+        [matrix.toarray().tolist() for matrix in arrays],
+        (problem.g.names, problem.g.aliases, problem.g.weighted, problem.h.directed, session.pins),
+        [side.tobytes() for side in problem.features],
+        (solution.alpha, solution.notes, solution.stopped, solution.verdict),
+        [(a.to_frame().to_dict("list"), Pins.of(a.problem)) for a in alignments],
+        [(result.passes, result.pins) for result in results],
+    )
+
+
+def test_pins_features_weights_names_and_solutions_come_back(tmp_path):
+    session = steered_session()
+    (tmp_path / "p.tame").write_bytes(project.write(project.Project.of(session)))
+    opened = Explorer.open(tmp_path / "p.tame")._session
+    assert held(opened) == held(session) and np.array_equal(opened.frame.x, session.frame.x)
+    assert run_snippet(opened).to_dict() == session.alignment.to_dict()
+
+
+def test_a_version_2_file_still_opens_with_its_saved_pairs(monkeypatch):
+    monkeypatch.setattr(tame, "solve", None)
+    monkeypatch.setattr(step, "match", lambda x, *_, **__: np.full(5, -1))
+    session = Explorer.open(VERSION_2)._session
+    problem = session.problem
+    assert session.alignment.to_dict() == {"a": 1, "b": 2, "c": 3, "e": 5}
+    assert [len(frame.summary.alignment) for frame in session.frames] == [5, 5, 5]
+    assert session.pins == Pins.at([(0, 0), (1, 1)], [(3, 3)]) and session.solution.notes
+    assert (problem.g.names[0], problem.h.arcs[1, 0], problem.h.arcs[0, 1]) == ("ACT1", 7.5, 1)
+    assert problem.features[1].shape == (5, 2) and len(session.frontier) > 2
+
+
 def rewritten(change, extra=b""):
     buffer = io.BytesIO()
     with zipfile.ZipFile(VERSION_1) as old, zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as new:
@@ -116,7 +181,7 @@ def rewritten(change, extra=b""):
     "make, words",
     [
         (lambda: b"", "not a project"),
-        (lambda: rewritten(lambda d: d.update(version=2)), "version 2"),
+        (lambda: rewritten(lambda d: d.update(version=3)), "version 3"),
         (lambda: rewritten(lambda d: None, bytes(60_000_000)), "would unpack"),
         (
             lambda: rewritten(lambda d: d["steps"][0]["alignment"].update(partner="extra"), bytes(20)),
@@ -134,8 +199,9 @@ def test_a_bad_project_is_refused_and_changes_nothing(session, make, words):
     assert words in session.notice.text and session.data is before
 
 
-def test_a_damaged_project_gives_a_result_or_our_error(session):
-    rng, whole, refused = np.random.default_rng(0), VERSION_1.read_bytes(), 0
+@pytest.mark.parametrize("path", [VERSION_1, VERSION_2], ids=["1", "2"])
+def test_a_damaged_project_gives_a_result_or_our_error(session, path):
+    rng, whole, refused = np.random.default_rng(0), path.read_bytes(), 0
     for _ in range(300):
         data = np.frombuffer(whole, np.uint8).copy()
         data[rng.integers(len(data), size=2)] = rng.integers(256, size=2)
