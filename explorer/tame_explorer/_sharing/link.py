@@ -16,8 +16,13 @@ from tame_explorer._session.session import Session
 from tame_explorer._session.stepping import MAX_STEPS
 
 _SWITCHES = {"change": "change", "lock": "lock", "matching": "show_matching", "truth": "show_truth"}
-WATCHES = ("data", "frames", "index", "order", "colour", "window", "tab", *SETTINGS, *_SWITCHES.values())
 TABS = ("matrix", "pairs", "triangles", "refine", "compare", "biology", "learn", "data", "export")
+_NOT_YOURS = (
+    "This link was made on someone's own files, and a link does not carry those. Ask for their project file."
+)
+
+# What opens when the address names no example: one of them, or the data that the server was given.
+Default = str | Data
 
 
 def source(data: Default) -> Callable[[Task], Data]:

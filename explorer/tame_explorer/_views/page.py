@@ -12,14 +12,19 @@ from tame_explorer._views.compare.sweep import SweepMap
 from tame_explorer._views.data.data import DataTab, Picker
 from tame_explorer._views.export import Export, PairsButton
 from tame_explorer._views.learn.learn import Learn
+from tame_explorer._views.matrix.beside import Beside
 from tame_explorer._views.matrix.explanation import Explanation
 from tame_explorer._views.matrix.film import Film
 from tame_explorer._views.matrix.matrix import Matrix
 from tame_explorer._views.matrix.rule import Rule
+from tame_explorer._views.pairs.card import Card
+from tame_explorer._views.pairs.pairs import PairsTable, pairs_tab
 from tame_explorer._views.refine import Refiner, RefineTab
 from tame_explorer._views.side.curves import Curves
 from tame_explorer._views.side.status import Status
 from tame_explorer._views.side.stepper import Stepper
+from tame_explorer._views.solve.frontier import Frontier
+from tame_explorer._views.solve.solution import SolutionPanel
 from tame_explorer._views.triangles.neighbourhood import Neighbourhood
 from tame_explorer._views.triangles.overview import Overview
 from tame_explorer._views.triangles.triangles import Triangles
@@ -31,22 +36,6 @@ from tame_explorer._views.widgets.style import read
 
 _TITLE = "h2 { margin: 0; font-size: 1.08em; line-height: 1.45 }"
 _FRAME = read(Path(__file__).with_name("page.css"))
-
-
-class Beside(View):
-    """What stands beside the matrix: the curves, and above them the chosen cell."""
-
-    watches = ("selection",)
-
-    def __init__(self, session: Session, tab: str = "") -> None:
-        super().__init__(session, tab)
-        self._cell = controls.column(visible=False)
-        self.layout = controls.column(self._cell, Curves(session, tab))
-
-    def refresh(self) -> None:
-        if self.session.selection and not self._cell.objects:
-            self._cell.objects = [Explanation(self.session, self.tab), Neighbourhood(self.session, self.tab)]
-        self._cell.visible = bool(self.session.selection)
 
 
 def _stage(session: Session, tab: str, beside: Any, width: str, tools: bool) -> Any:
@@ -62,6 +51,7 @@ def _stage(session: Session, tab: str, beside: Any, width: str, tools: bool) -> 
 
 _TABS: dict[str, Callable[[Session, str], Any]] = {
     "matrix": lambda s, tab: _stage(s, tab, Beside(s, tab), "clamp(250px, 22cqw, 440px)", True),
+    "pairs": pairs_tab,
     "triangles": lambda s, tab: controls.panes(
         controls.pane(Triangles(s, tab)), controls.pane(Neighbourhood(s, tab), Overview(s, tab))
     ),
@@ -80,6 +70,10 @@ VIEWS: dict[str, Callable[[Session], View]] = {
     "film": Film,
     "curves": Curves,
     "explanation": Explanation,
+    "pairs": PairsTable,
+    "pair": Card,
+    "solution": SolutionPanel,
+    "frontier": Frontier,
     "triangles": Triangles,
     "neighbourhood": Neighbourhood,
     "overview": Overview,

@@ -7,9 +7,10 @@ import numpy as np
 
 import tame
 from tame_explorer._engine import REFINEMENTS, Option
+from tame_explorer._session.estimates import in_words
 from tame_explorer._session.records import Outcome, Selection
 from tame_explorer._session.session import Session
-from tame_explorer._views.side.curves import sparkline
+from tame_explorer._views.side.curves import sparkline, ticks
 from tame_explorer._views.triangles.neighbourhood import Neighbourhood
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
@@ -33,7 +34,7 @@ _SCORES = {
 class Refiner(View):
     """The Refine button, and what it gained."""
 
-    watches = (*RESULT, "activity", "refine_from")
+    watches = (*RESULT, "activity", "refine_from", "refine_method", "refine_options")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -46,11 +47,15 @@ class Refiner(View):
     def refresh(self) -> None:
         session = self.session
         self._button.disabled = session.activity not in ("", "step")
-        if session.refinements and (last := session.refinements[-1]).rounds:
+        if session.refined and (last := session.result).rounds and not last.is_solved:
             words = f"Triangles: {last.before.scores.triangles:,} → {last.alignment.scores.triangles:,}."
         else:
             start = session.refine_start
-            words = "Improves " + ("the last result." if start is None else f"the pairs of step {start}.")
+            words = "Improves " + (
+                f"{session.refinements[-1].title}." if start is None else f"the pairs of step {start}."
+            )
+            if takes := in_words(session.refine_seconds):
+                words = f"{words[:-1]}, in {takes}."
         self._gain.write(hint(words, tag("button.link", "Details", data_key="refine")))
 
 
@@ -69,7 +74,7 @@ def _option_box(session: Session, refinement: str, option: Option) -> Any:
 
 
 class Options(View):
-    watches = ("frames", "refinements", "refine_method", "activity")
+    watches = (*RESULT, "refine_method", "activity")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -93,7 +98,9 @@ class Options(View):
 
     def refresh(self) -> None:
         session, method = self.session, self.session.refine_method
-        starts: dict[Any, str] = {"best": f"The best step ({session.best})"}
+        starts: dict[Any, str] = {
+            "best": "The solution" if session.solution else f"The best step ({session.best})"
+        }
         starts |= {"last": "The last result"} if session.refinements else {}
         starts |= {k: f"Step {k}" for k in range(len(session.frames))}
         chosen = session.refine_from if session.refine_from in starts else "best"
@@ -137,9 +144,9 @@ class RefineTab(View):
 
 
 def _rounds(result: Outcome | None) -> Markup:
-    if not result or not result.rounds:
+    if not result or not result.rounds or result.is_solved:
         return empty(
-            "Nothing has been refined yet", "Press Run, best after a few steps. Each round appears here."
+            "Nothing has been refined yet", "Press Run, after a few steps or Solve. Each round appears here."
         )
     before, after = result.before.scores, result.alignment.scores
     rows = [
@@ -155,7 +162,10 @@ def _rounds(result: Outcome | None) -> Markup:
     rounds = tag(
         "div",
         heading("Triangles, round by round"),
-        sparkline([count - min(counts) for count in counts], BLUE, last, last, None),
+        sparkline(
+            [count - min(counts) for count in counts], BLUE, last, last, None, (min(counts), max(counts))
+        ),
+        ticks(last),
         table(["Round", "Triangles", "Edges", "Similarity"], recent[-5:]),
     )
     return tag(
@@ -166,7 +176,7 @@ def _rounds(result: Outcome | None) -> Markup:
 
 
 def _moved(result: Outcome | None, page: int, chosen: Selection | None) -> Markup:
-    if not result or not result.rounds:
+    if not result or not result.rounds or result.is_solved:
         return Markup()
     problem, old, new = result.before.problem, result.before.partner, result.alignment.partner
     moved = np.flatnonzero(old != new)
@@ -176,7 +186,7 @@ def _moved(result: Outcome | None, page: int, chosen: Selection | None) -> Marku
     shown = moved[page * PAGE : (page + 1) * PAGE].tolist()
 
     def name(network: tame.Network, node: int) -> str:
-        return str(network.labels[node]) if node >= 0 else "(none)"
+        return network.names[node] if node >= 0 else "(none)"
 
     rows = [[name(problem.g, i), name(problem.h, old[i]), name(problem.h, new[i])] for i in shown]
     keys = [f"{i}:{new[i] if new[i] >= 0 else old[i]}" for i in shown]

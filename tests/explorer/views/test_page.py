@@ -45,7 +45,7 @@ def test_the_page_opens_drawn_and_needs_no_scrolling(visit, address, size):
     user = visit(address, size)
     user.drawn(0)
     assert user.plot("new Set(image.image[0]).size") > 10
-    for name in ("Step", "Show step 0", "Download pairs"):
+    for name in ("Step", "Solve", "Show step 0", "Download pairs"):
         expect(user.button(name)).to_be_in_viewport(ratio=1)
     width, height = user.plot("[plot.inner_width, plot.inner_height]")
     assert width > 0.45 * size[0] and height > 0.5 * size[1]
@@ -123,6 +123,7 @@ def test_zoom_hover_and_click_agree_and_hold_still(user, classroom):
     step_to(user, 1)
     i = problem.truth[7, 0]
     user.enter("Find a node", str(problem.g.labels[i]))
+    user.press("Show in the matrix")
     user.sees("Why this value?")
     user.page.wait_for_function(
         "() => Bokeh.documents[0].get_model_by_name('X').data_source.data.dw[0] == 31"
@@ -138,7 +139,7 @@ def test_zoom_hover_and_click_agree_and_hold_still(user, classroom):
     user.page.mouse.move(*user.point(left + 5.9, top + 3.1), steps=3)
     user.sees(f"X = {value:.4g}")
     user.page.mouse.click(*user.point(left + 5.1, top + 3.9))
-    user.sees(f"{name_g} in G with {name_h} in H")
+    user.sees(re.compile(f"{name_g} in G is .*paired with {name_h} in H"))
     expect(user.page.get_by_role("row", name="X at step 2")).to_contain_text(f"{value:.4g}")
 
     user.press("Zoom out")
@@ -196,9 +197,10 @@ def test_triangles_are_listed_searched_and_drawn(user, classroom):
     expect(user.page.locator("polygon").first).to_be_visible()
     user.choose("List", "Gapped: a triangle only in G")
     user.sees(f"of {len(steps[2].alignment.triangles('only_g')):,}.")
-    user.choose("List", "Aligned pairs")
-    user.page.get_by_label("Search").fill(max(problem.g.labels, key=len))
-    expect(user.page.locator("tr[data-key]")).to_have_count(1)
+    user.choose("List", "Conserved triangles")
+    name = max((problem.g.labels[i] for i in steps[2].alignment.triangles()[:, 0]), key=len)
+    user.page.get_by_label("Search").fill(name)
+    user.sees(f"of {(steps[2].alignment.triangles() == problem.g.index[name]).sum()}.")
     user.page.locator("circle[data-key='0']").click()
     user.sees("Only the chosen module")
 
@@ -259,6 +261,8 @@ def test_a_bad_file_gets_a_message_and_an_override_changes_the_reading(user):
     expect(user.page.get_by_role("alert")).to_contain_text("empty.txt")
     user.upload("Network G", file("three.txt", "a b p\nb c q\nc a r\n"))
     user.sees("✓ three.txt")
+    expect(user.page.get_by_label("Columns")).to_have_count(0)
+    user.press("Change how it is read")
     user.enter("Columns", "1,3")
     expect(user.page.get_by_role("row", name="nodes 6")).to_be_visible()
     user.rests_at(1)
@@ -276,6 +280,7 @@ def test_names_stay_text_everywhere(user):
     step_to(user, 1)
     user.enter("Find a node", MARKUP)
     user.sees(f"{MARKUP} in G")
+    user.tab("Matrix")
     user.enter("Find a node", MARKUP + "?")
     expect(user.page.get_by_role("alert")).to_contain_text(MARKUP)
     user.tab("Triangles")
@@ -310,7 +315,8 @@ def test_biology_is_scored_and_shared_terms_are_shown(user, classroom):
 def test_new_data_during_play_and_visitors_kept_apart(user, visit, address):
     other = visit(address + "/?example=no-prior")
     other.sees("No prior")
-    other.press("Use Balanced")
+    other.sees("Press Solve")
+    other.choose("Method", "Balanced")
     user.press("Play")
     expect(user.button("Show step 2")).to_be_visible()
     user.choose("Example", "toy")

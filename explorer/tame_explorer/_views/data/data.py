@@ -79,7 +79,7 @@ class DataTab(View):
                 controls.switches(
                     session, switches, "Solve and the edge methods use them. TAME's triangles do not."
                 ),
-                Slots(session, more, tab),
+                controls.fold("Aliases, known pairs and features", partial(Slots, session, more, tab)),
                 load,
                 project,
                 width="330px",

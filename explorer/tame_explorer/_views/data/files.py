@@ -54,12 +54,13 @@ class Reading(View):
         super().__init__(session, tab)
         self._choices, self._report, self._remove = Html(on_key=self._act), Html(), Html(on_key=self._act)
         remove = tag("button", "Remove this file", data_key="remove")
-        self._remove.write(
-            tag("div.spread", heading("Change how it is read"), remove), hint("Empty boxes are guessed.")
-        )
+        self._remove.write(remove)
         grid = {"display": "grid", "grid-template-columns": "repeat(auto-fill, minmax(150px, 1fr))"}
         self._form = controls.row(style=grid, gap=8)
-        self._options = controls.column(self._remove, self._form, visible=False)
+        self._fold = controls.fold(
+            "Change how it is read", Html(hint("Empty boxes are guessed.")), self._form
+        )
+        self._options = controls.column(self._fold, self._remove, visible=False)
         self._form_of: Received | None = None
         self.layout = controls.column(self._choices, controls.row(self._report, self._options, gap=24), gap=0)
 
@@ -85,15 +86,15 @@ class Reading(View):
     def _has(self, slot: str) -> bool:
         session = self.session
         return slot in (session.slot, *session.files, *session.biology) or bool(
-            _loaded(session.problem, slot)
+            _loaded(session.data.problem, slot)
         )
 
     def _describe(self, slot: str, entry: Entry | None) -> Markup:
         if not entry:
-            report = None if self.session.files else self.session.problem.reports.get(slot)
+            report = None if self.session.files else self.session.data.problem.reports.get(slot)
             if report and self.session.data.example not in inputs.EXAMPLES:
                 return _report(_without_folders(report))
-            if words := _loaded(self.session.problem, slot):
+            if words := _loaded(self.session.data.problem, slot):
                 source = f"From {self.session.data.title}, which is loaded now. "
                 return join(
                     [tag("p", tag("b", words)), hint(source, "Choose files to load another problem.")]

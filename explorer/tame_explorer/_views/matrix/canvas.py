@@ -73,6 +73,15 @@ class Canvas:
         self._dots = plot.scatter(
             source=self.matching, name="matching", x="x", y="y", color=VERMILION, line_color=None
         )
+        self.known, self.forbidden = source("x", "y"), source("x", "y")
+        self._pins = [
+            plot.scatter(
+                "x", "y", source=self.known, name="known", marker="diamond", color="white", line_color="black"
+            ),
+            plot.scatter(
+                "x", "y", source=self.forbidden, name="forbidden", marker="x", color="#ff6b6b", line_width=2.5
+            ),
+        ]
         self._cursor = plot.scatter(
             source=self.chosen, x="x", y="y", fill_color=None, line_color="#ff4fd8", line_width=2.5
         )
@@ -147,6 +156,8 @@ class Canvas:
         cell = min(size[0] / (across.stop - across.start), size[1] / (down.stop - down.start))
         self._dots.glyph.size = round(min(max(0.45 * cell, 2.5), 16), 1)
         self._rings.glyph.size = round(min(max(0.8 * cell, 4), 30), 1)
+        for marks in self._pins:
+            marks.glyph.size = round(min(max(0.7 * cell, 9), 26), 1)
         self._cursor.glyph.size = round(min(max(1.1 * cell, 13), 44), 1)
         _name_axis(self.plot.yaxis[0], down, size[1], picture.ordering.rows, labels[0])
         named = _name_axis(self.plot.xaxis[0], across, size[0], picture.ordering.columns, labels[1])

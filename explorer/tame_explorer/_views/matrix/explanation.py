@@ -1,46 +1,61 @@
 """Why the chosen cell of X has its value."""
 
+from functools import partial
+
 import tame
 from tame_explorer._engine import explain
 from tame_explorer._jobs.history import Frame
-from tame_explorer._session.records import Selection
+from tame_explorer._session.records import SOLVED, Selection
 from tame_explorer._session.session import Session
-from tame_explorer._views.widgets.base import View
+from tame_explorer._views.pairs import actions
+from tame_explorer._views.pairs.card import head
+from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, empty, heading, hint, join, table, tag
+from tame_explorer._views.widgets.markup import Markup, empty, hint, join, number, table, tag
 
 
 class Explanation(View):
-    watches = ("frames", "index", "selection")
+    watches = (*RESULT, "selection", "pinned")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        self.layout = self._html = Html(on_key=self._act)
+        self.layout = self._html = Html(on_key=partial(actions.act, session), css=actions.CSS)
 
     def refresh(self) -> None:
-        self.fill(self._html, _render, self.session.previous, self.session.frame, self.session.selection)
+        session, chosen = self.session, self.session.selection
+        top = chosen and head("Why this value?", session.problem, session.alignment, chosen, self.tab)
+        self.fill(self._html, _render, top, session.previous, session.shown, chosen)
 
-    def _act(self, key: str) -> None:
-        self.session.selection = None
 
-
-def _render(previous: Frame | None, frame: Frame, selection: Selection | None) -> Markup:
+def _render(top: Markup, previous: Frame | None, frame: Frame, selection: Selection | None) -> Markup:
     if not selection:
         return empty("No cell is chosen", "Click a cell of the matrix to see why it has its value.")
+    if frame.summary.index == SOLVED:
+        return hint(
+            "A solution's X holds each pair's chance of being right. Show a step to take a cell apart."
+        )
     problem, i, j = frame.summary.alignment.problem, selection.g[0], selection.h[0]
     why = explain(previous.step if previous else None, frame.step, i, j, top=6)
 
     def names(network: tame.Network, nodes: tuple[int, ...]) -> str:
-        return ", ".join(str(network.labels[node]) for node in nodes)
+        return ", ".join(network.names[node] for node in nodes)
 
+    # A prior that this step does not mix in is no term of it. Its own score is given below.
     terms = [
-        [name.capitalize() if name.isascii() else name, float(value)] for name, value in why.terms.items()
+        [name.capitalize() if name.isascii() else name, float(value)]
+        for name, value in why.terms.items()
+        if value or name != "prior" or not previous
     ]
     parts = [
-        tag("div.spread", heading("Why this value?"), tag("button.link", "Close", data_key="close")),
-        tag("p", tag("b", names(problem.g, (i,))), " in G with ", tag("b", names(problem.h, (j,))), " in H"),
-        table(["Term", "Adds"], [*terms, [tag("b", f"X at step {frame.summary.index}"), float(why.value)]]),
+        top,
+        table(
+            ["Term of this step", "Adds"],
+            [*terms, [tag("b", f"X at step {frame.summary.index}"), float(why.value)]],
+        ),
     ]
+    if problem.similarity is not None and (score := float(problem.similarity[i, j])):
+        used = "" if why.terms.get("prior") else " It shaped step 0, and has no term of its own in this step."
+        parts.append(hint("The prior scores this pair ", tag("b", number(score)), ".", used))
     if why.contributions:
         rows = [
             [names(problem.g, c.g[1:]), names(problem.h, c.h[1:]), float(c.value)] for c in why.contributions

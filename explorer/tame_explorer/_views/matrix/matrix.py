@@ -8,10 +8,11 @@ import panel as pn
 
 import tame
 from tame_explorer._drawing.colour import COLOURS
-from tame_explorer._drawing.ordering import ORDERS
+from tame_explorer._drawing.ordering import FOLLOWING, ORDERS
 from tame_explorer._drawing.picture import Picture, Style, Window, draw
 from tame_explorer._engine import Array
-from tame_explorer._session.records import Notice, Selection
+from tame_explorer._session.names import with_label
+from tame_explorer._session.records import SOLVED, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.matrix.canvas import Canvas
 from tame_explorer._views.matrix.keys import press
@@ -34,6 +35,7 @@ class Matrix(View):
         "show_truth",
         "window",
         "selection",
+        "pinned",
     )
 
     def __init__(self, session: Session, tab: str = "", tools: bool = True) -> None:
@@ -50,13 +52,15 @@ class Matrix(View):
 
         self._order = controls.select("Order", ORDERS, "Holds still between steps.")
         colour = controls.select("Colour", COLOURS, "How values become colours.")
-        find = controls.text("Find a node", "Type its name, then Enter.", placeholder="name in G or H")
+        self._finder = controls.text(
+            "Find a node", "Enter shows it under Pairs.", placeholder="name in G or H"
+        )
         overlays = {"show_matching": "Matching ●", "show_truth": "Truth □"}
         across = {"lock": "Lock colours", "change": "Show change"}
         toolbar = controls.row(
             controls.bound(self._order, session, "order", session.reorder),
             controls.bound(colour, session, "colour"),
-            controls.on_input(find, self._find),
+            controls.on_input(self._finder, self._find),
             controls.switches(session, overlays, "Marks over X.", width=92),
             controls.switches(session, across, "Compare steps.", width=104),
             wrap=8,
@@ -88,7 +92,7 @@ class Matrix(View):
             session.locked = None
         previous = session.previous if session.change else None
         style = Style(session.ordering, session.colour, session.locked)
-        wanted = (session.frame, style, self._size, session.window, previous)
+        wanted = (session.shown, style, self._size, session.window, previous)
         if wanted != self._asked:
             self._asked = wanted
             session.worker.look(self, partial(draw, *wanted), self._drawn)
@@ -101,10 +105,10 @@ class Matrix(View):
         return 0, n_columns, 0, n_rows
 
     def _drawn(self, picture: Picture) -> None:
-        problem = self.session.problem
-        if picture.frame.summary.alignment.problem is problem:
+        if self._belongs(picture):
+            problem = self.session.problem
             self._picture = picture
-            self._canvas.show(picture, (problem.g.labels, problem.h.labels), self._size)
+            self._canvas.show(picture, (problem.g.names, problem.h.names), self._size)
             if len(self._canvas.hovered.data["g"]):
                 self._describe(*self._canvas.pointer.tags)
             self._annotate()
@@ -112,10 +116,11 @@ class Matrix(View):
     @property
     def _current(self) -> Picture | None:
         """The picture on the screen, unless it is of data that has since been replaced."""
-        picture, data = self._picture, self.session.data
-        return (
-            picture if picture and data and picture.frame.summary.alignment.problem is data.problem else None
-        )
+        return self._picture if self._picture and self._belongs(self._picture) else None
+
+    def _belongs(self, picture: Picture) -> bool:
+        drawn, data = picture.frame.summary.alignment.problem, self.session.data
+        return bool(data) and drawn.g is data.problem.g and drawn.h is data.problem.h
 
     def _annotate(self) -> None:
         session, canvas = self.session, self._canvas
@@ -127,13 +132,15 @@ class Matrix(View):
         for source, pairs in (
             (canvas.matching, _pairs(session.alignment) if session.show_matching else _NO_PAIRS),
             (canvas.truth, truth if session.show_truth and truth is not None else _NO_PAIRS),
+            (canvas.known, session.problem.known),
+            (canvas.forbidden, session.problem.forbidden),
             (canvas.chosen, np.column_stack([chosen.g, chosen.h]) if chosen else _NO_PAIRS),
         ):
             if len(pairs) or len(source.data["x"]):
                 source.data = picture.centres(pairs)
         links = [
-            tag("button.link", "Sort again", data_key="sort", title="Sort by the step in view")
-            if session.order in ("matching", "blocks", "score")
+            tag("button.link", "Sort again", data_key="sort", title="Sort by the X in view")
+            if session.order in FOLLOWING
             else None,
             tag("button.link", "Zoom out", data_key="whole") if session.window else None,
         ]
@@ -143,7 +150,7 @@ class Matrix(View):
                 "div.spread.hint",
                 tag("span", _caption(picture, session)),
                 tag("span", *links, style="white-space: nowrap"),
-                data_drawn=step,
+                data_drawn="solution" if step == SOLVED else step,
                 style="min-height: 18px",
             )
         )
@@ -175,13 +182,15 @@ class Matrix(View):
             return
         (i, j, value), problem = cell, self.session.problem
         notes = ["matched"] * int(self.session.alignment.partner[i] == j)
+        pins = self.session.pins
+        notes += ["pinned"] * ((i, j) in pins.known) + ["forbidden"] * ((i, j) in pins.forbidden)
         if problem.truth is not None and (problem.truth == (i, j)).all(axis=1).any():
             notes.append("a true pair")
         self._canvas.hovered.data = {
             "height": [problem.shape[0]],
             "width": [problem.shape[1]],
-            "g": [str(problem.g.labels[i])],
-            "h": [str(problem.h.labels[j])],
+            "g": [with_label(problem.g, i)],
+            "h": [with_label(problem.h, j)],
             "value": [f"change = {value:+.4g}" if picture.previous else f"X = {value:.4g}"],
             "note": [", ".join(notes)],
         }
@@ -191,22 +200,16 @@ class Matrix(View):
             self.session.selection = Selection((cell[0],), (cell[1],))
 
     def _find(self, name: str) -> None:
-        session = self.session
-        if not name.strip() or not session.data:
-            return
-        if not (pair := _locate(session, name.strip())):
-            session.notice = Notice(f"Neither network has a node whose name contains “{name}”.", "warn")
-            return
-        (i, j), (n_rows, n_columns) = pair, session.problem.shape
-        top = max(min(int(session.ordering.row_of[i]) - 10, n_rows - 21), 0)
-        left = max(min(int(session.ordering.column_of[j]) - 15, n_columns - 31), 0)
-        window = (left, min(left + 31, n_columns), top, min(top + 21, n_rows))
-        session.param.update(window=window, selection=Selection((i,), (j,)), notice=None)
+        # An emptied box lets the same name be entered again.
+        controls.put(self._finder, value="")
+        self.session.find(name)
 
 
 def _caption(picture: Picture, session: Session) -> str:
     if session.show_truth and session.problem.truth is None:
         return "This problem has no truth to mark. One can be loaded with your files, on the Data tab."
+    if session.change and session.solution:
+        return "A solution has no step before it to show a change from. The Pairs tab lists what moved."
     if session.change and not picture.previous:
         return "Step 0 has no change to show. Press Step."
     if session.change:
@@ -218,27 +221,12 @@ def _caption(picture: Picture, session: Session) -> str:
         about = f"{which} pairs lie on the dotted box's diagonal."
     else:
         about = ""
-    return f"{about} Scroll to zoom, drag to move, click a cell to explain it."
+    if picture.frame.summary.index == SOLVED:
+        about = f"X holds each pair's chance of being right. {about}"
+    marks = " ◆ is pinned." * bool(session.pins.known) + " ✕ is forbidden." * bool(session.pins.forbidden)
+    return f"{about}{marks} Scroll to zoom, drag to move, click a cell to explain it."
 
 
 def _pairs(alignment: tame.Alignment) -> Array:
     matched = np.flatnonzero(alignment.partner >= 0)
     return np.column_stack([matched, alignment.partner[matched]])
-
-
-def _locate(session: Session, name: str) -> tuple[int, int] | None:
-    """The best-named node with its partner, or with its strongest cell if it has none."""
-    problem, partner = session.problem, session.alignment.partner
-    hits = [
-        (label != name, len(label), side, node)
-        for side, network in enumerate((problem.g, problem.h))
-        for node, label in enumerate(map(str, network.labels))
-        if name.casefold() in label.casefold()
-    ]
-    if not hits:
-        return None
-    *_, side, node = min(hits)
-    if side == 0:
-        return node, int(partner[node] if partner[node] >= 0 else session.frame.x[[node]].argmax())
-    owners = np.flatnonzero(partner == node)
-    return int(owners[0] if len(owners) else session.frame.x[:, [node]].argmax()), node

@@ -7,10 +7,10 @@ import numpy as np
 from tame_explorer._session.session import Session
 from tame_explorer._session.stepping import PLAY_STEPS
 from tame_explorer._session.story import has_collapsed, measures, verdict
-from tame_explorer._views.widgets.base import View
+from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, number, tag
-from tame_explorer._views.widgets.style import BLUE, GREEN, INK, LINE, MUTED, PURPLE, VERMILION
+from tame_explorer._views.widgets.style import BLUE, GREEN, INK, LINE, MUTED, PAPER, PURPLE, VERMILION
 
 _CURVES = {
     "eigenvalue": ("Eigenvalue", INK),
@@ -19,14 +19,24 @@ _CURVES = {
     "correct": ("Correct pairs", GREEN),
     "participation": ("Cells that carry X (log scale)", PURPLE),
 }
+_SUFFIXES = ((1e9, "G"), (1e6, "M"))
+_PLOT = "width: calc(100% - 4.6em); margin-left: 4.1em; font-size: 0.85em"
 
 
-def sparkline(values: Sequence[float | None], colour: str, last: int, here: int, best: int | None) -> Markup:
-    """A curve up from zero, over steps 0 to `last`.
+def sparkline(
+    values: Sequence[float | None],
+    colour: str,
+    last: int,
+    here: int,
+    best: int | None,
+    ends: tuple[float, float] | None = None,
+) -> Markup:
+    """A curve up from zero, over steps 0 to `last`. `ends` label zero and the top, if not by their values.
 
     It is inline SVG in percentages: four Bokeh plots would double the time that the page takes to open.
     """
-    top = max((value for value in values if value is not None), default=0) or 1
+    most = max((value for value in values if value is not None), default=0)
+    top, (low, high) = most or 1, ends or (0, most)
     points = {
         k: (100 * k / last, 100 - 88 * value / top) for k, value in enumerate(values) if value is not None
     }
@@ -37,21 +47,47 @@ def sparkline(values: Sequence[float | None], colour: str, last: int, here: int,
         style=f"fill: none; stroke: {colour}; stroke-width: 2; vector-effect: non-scaling-stroke",
     )
     parts = [
-        tag("line", x2="100%", y1="100%", y2="100%", stroke=LINE),
+        *(tag("line", x2="100%", y1=y, y2=y, stroke=LINE) for y in ("12%", "100%")),
+        *(
+            tag("text", _short(value), x=-8, y=y, dy="0.3em", text_anchor="end", fill=MUTED)
+            for value, y in ((low, "100%"), (high, "12%"))[: 1 + bool(most)]
+        ),
         tag("line", x1=f"{100 * here / last:.1f}%", x2=f"{100 * here / last:.1f}%", y2="100%", stroke=LINE),
         tag("svg", line, viewBox="0 0 100 100", preserveAspectRatio="none"),
         tag("circle", r=4, fill=colour, **at[here]) if here in at else None,
     ]
     if best in at:
         star = tag("text", "★", x=at[best]["cx"], y=at[best]["cy"], dy=5, text_anchor="middle")
-        parts.append(tag("g", star, style="font-size: 17px; fill: #e69f00; stroke: white; stroke-width: 0.6"))
+        parts.append(
+            tag("g", star, style=f"font-size: 17px; fill: #e69f00; stroke: {PAPER}; stroke-width: 0.6")
+        )
+    style = f"height: clamp(2.6em, 100vh / 4.4 - 9.2em, 16em); margin-bottom: 0.9em; {_PLOT}"
     return tag(
-        "svg", *parts, style="height: clamp(36px, 100vh / 4.4 - 94px, 170px); margin-bottom: 8px", role="img"
+        "svg", *parts, style=style, role="img", aria_label=f"A curve between {_short(low)} and {_short(high)}"
+    )
+
+
+def ticks(last: int) -> Markup:
+    """The scale under a `sparkline`."""
+    gap = next(gap for gap in (1, 2, 5, 10, 20, 50, 100, last) if last / gap <= 5)
+    labels = (
+        tag("text", k, x=f"{100 * k / last:.1f}%", y="0.8em", text_anchor="middle", fill=MUTED)
+        for k in range(0, last + 1, gap)
+    )
+    return tag("svg", *labels, style=f"height: 1.3em; margin-top: -0.3em; {_PLOT}", aria_hidden="true")
+
+
+def _short(value: float) -> str:
+    size, suffix = next(((size, suffix) for size, suffix in _SUFFIXES if value >= size), (1, ""))
+    return (
+        f"{value / size:.3g}{suffix}"
+        if suffix
+        else number(float(f"{value:.3g}") if value < 100 else round(value))
     )
 
 
 class Curves(View):
-    watches = ("frames", "index")
+    watches = (*RESULT, "advice")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -64,14 +100,22 @@ class Curves(View):
         best = session.best if len(steps) > 1 else None
         tone = "warn" if has_collapsed(steps[: here + 1]) else ""
         go = tag("button.link", "Show it", data_key=best) if best not in (None, here) else None
-        parts = [tag(f"p.callout.{tone}", verdict(steps, here), go, style="min-height: 71px")]
+        refined = any(
+            result.before is steps[here].alignment and not result.solution for result in session.refinements
+        )
+        words = verdict(steps, here, refined)
+        if session.advice and len(steps) == 1 and not session.refinements:
+            words = f"{session.advice} Press Solve for the best answer, or Step to watch."
+        parts = [tag(f"p.callout.{tone}", words, go, style="min-height: 5.4em")]
         for key, (title, colour) in _CURVES.items():
             values = [point.get(key) for point in points]
             if key == "eigenvalue" or any(value is not None for value in values):
-                now = values[here]
+                now, ends = values[here], None
                 if key == "participation":
-                    now, values = round(now or 0), [np.log(value or 1) for value in values]
+                    cells = [max(value or 1, 1) for value in values]
+                    now, ends, values = round(now or 0), (1, max(cells)), np.log(cells).tolist()
                 parts.append(tag("div.spread", tag("b", title), number(now)))
-                parts.append(sparkline(values, colour, last, here, best))
-        axis = tag("div.spread", "step 0", tag("span", "★ the best step"), last, style=f"color: {MUTED}")
-        self._html.write(*parts, tag("div.hint", axis))
+                parts.append(sparkline(values, colour, last, here, best, ends))
+        self._html.write(
+            *parts, ticks(last), tag("div.hint", "Steps; ★ is the best.", style="text-align: center")
+        )

@@ -2,6 +2,9 @@
 
 from tame_explorer._engine import shorten
 from tame_explorer._session.session import Session
+from tame_explorer._views.pairs import actions
+from tame_explorer._views.pairs.card import percent
+from tame_explorer._views.side.pins import pins_line
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
@@ -9,13 +12,13 @@ from tame_explorer._views.widgets.markup import Markup, number, tag
 
 
 class Status(View):
-    watches = (*RESULT, "activity", "progress", "notice")
+    watches = (*RESULT, "pinned", "baselines", "activity", "progress", "notice")
     needs_data = False
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self._bar = Html()
-        self._notice = Html(on_key=self._answer)
+        self._notice = Html(on_key=self._answer, css=actions.CSS)
         self.layout = controls.column(self._bar, self._notice, gap=0)
 
     def refresh(self) -> None:
@@ -31,30 +34,60 @@ class Status(View):
             buttons.append(tag("button.link", "Dismiss", data_key="dismiss"))
             name = f"div.callout.notice.spread.{notice.kind}"
             text = tag("span", notice.text, style="flex: 1")
-            self._notice.write(tag(name, text, *buttons, role="alert"))
+            self._notice.write(tag(name, text, *buttons, role="alert"), pins_line(session))
         else:
-            self._notice.write()
+            self._notice.write(pins_line(session))
 
     def _tiles(self) -> list[Markup]:
-        session = self.session
-        summary, scores = session.frame.summary, session.alignment.scores
-        tiles = [(number(summary.eigenvalue), "eigenvalue")]
-        if session.refined:
-            tiles.append((shorten(session.result.title, 26), "alignment in view"))
+        session, scores = self.session, self.session.alignment.scores
+        tiles: list[tuple[str, str, str]] = []
+        if session.refined and not session.result.is_solved:
+            tiles.append((shorten(session.result.title, 26), "alignment in view", ""))
+        elif session.solution:
+            share = session.solution.scores.expected_precision
+            tiles.append(
+                (
+                    percent(share),
+                    "expected to be right",
+                    f"about {share * scores.pairs:,.0f} of {scores.pairs:,} pairs",
+                )
+            )
+        else:
+            tiles.append((number(session.frame.summary.eigenvalue), "eigenvalue", ""))
+        names = {key: f"conserved {key}" for key in ("triangles", "edges", "motifs")}
+        names["correct"] = f"correct of {scores.get('true_pairs', 0):,} true pairs"
         tiles += [
-            (number(scores.triangles), "conserved triangles"),
-            (number(scores.edges), "conserved edges"),
+            (number(scores[key]), name, self._against(key)) for key, name in names.items() if key in scores
         ]
-        if "motifs" in scores:
-            tiles.append((number(scores.motifs), "conserved motifs"))
-        if "correct" in scores:
-            tiles.append((number(scores.correct), f"correct of {scores.true_pairs:,} true pairs"))
+        if "correct" not in scores and (prior := session.baselines.get("prior")):
+            kept = [
+                f"{each.similarity / prior.similarity:.0%}" for each in (scores, session.baselines["random"])
+            ]
+            tiles.append((kept[0], "similarity kept", f"prior 100%, random {kept[1]}"))
         return [
-            tag("div.iteration", f"Step {session.index}"),
-            *(tag("div.tile", tag("b", value), tag("small", name)) for value, name in tiles),
+            tag("div.iteration", "Solution" if session.solution else f"Step {session.index}"),
+            *(
+                tag(
+                    "div.tile",
+                    tag("b", value),
+                    tag("small", name),
+                    tag("small", against or "\xa0", style="opacity: 0.85"),
+                )
+                for value, name, against in tiles
+            ),
         ]
 
+    def _against(self, key: str) -> str:
+        """The same score for the prior alone, and for a random alignment."""
+        known = self.session.baselines.items()
+        return ", ".join(f"{name} {number(scores[key])}" for name, scores in known if key in scores)
+
     def _answer(self, key: str) -> None:
-        notice, self.session.notice = self.session.notice, None
-        if key == "act" and notice and notice.action:
-            notice.action()
+        if key == "undo":
+            self.session.undo_pin()
+        elif key in ("act", "dismiss"):
+            notice, self.session.notice = self.session.notice, None
+            if key == "act" and notice and notice.action:
+                notice.action()
+        else:
+            actions.act(self.session, key)

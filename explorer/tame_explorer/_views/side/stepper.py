@@ -2,17 +2,22 @@
 
 import numpy as np
 
+import tame
 from tame_explorer._engine import METHODS, MOTIFS
-from tame_explorer._session.records import SETTINGS
+from tame_explorer._session.estimates import in_words, seconds
+from tame_explorer._session.records import SETTINGS, SOLVE
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import hint, origin, tag
+from tame_explorer._views.widgets.markup import hint, origin
 
 # The slider's stops: zero, then ten to a decade from 0.001 to 1000.
 BETAS = np.array([0.0, *(float(f"{value:.2g}") for value in np.logspace(-3, 3, 61))])
 CONSTRAINTS = {"none": "None", "nodes": "Nodes (cTAME)", "pairs": "Pairs (sparse)"}
+_TWO_ROWS = """@container page (width >= 1000px) {
+    :host { flex-wrap: wrap } :host > :nth-of-type(-n + 2) { flex: 1 1 45% !important }
+}"""
 _LIMITED = {
     "nodes": " Only nodes that have a prior take part.",
     "pairs": " X stays on the prior's pairs, as in the authors' program.",
@@ -20,16 +25,13 @@ _LIMITED = {
 
 
 class Stepper(View):
-    watches = ("data", "frames", "index", "activity", "advice", *SETTINGS)
+    watches = ("data", "frames", "index", "activity", "solve_effort", *SETTINGS)
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self._buttons = {
-            "Reset": controls.button("Reset", session.reset, disabled=True),
-            "Back": controls.button("Back", session.back, disabled=True),
-            "Step": controls.button("Step", session.step, primary=True, disabled=True),
-            "Play": controls.button("Play", session.play, disabled=True),
-            "Stop": controls.button("Stop", session.stop, disabled=True),
+            name: controls.button(name, getattr(session, name.lower()), primary=k < 2, disabled=True)
+            for k, name in enumerate(("Step", "Solve", "Reset", "Back", "Play", "Stop"))
         }
         self._beta = controls.slider("A larger β keeps more of X.", len(BETAS) - 1, "β slider", align="end")
         self._alpha = controls.slider("From prior (0) to topology (1).", 100, "α slider", align="end")
@@ -41,10 +43,14 @@ class Stepper(View):
         constraint = controls.select("Constraint", CONSTRAINTS)
         motifs = {name: name.replace("clique4", "4-clique").capitalize() for name in MOTIFS}
         self._motif = controls.select("Motif", motifs, "The pattern that steps try to conserve.")
-        self._about = Html(on_key=lambda _: session.take_advice())
+        self._about = Html()
+        self._takes = Html(visible=False)
+
+        buttons = controls.transport(*self._buttons.values())
+        buttons.stylesheets = [*buttons.stylesheets, _TWO_ROWS]
 
         self.layout = controls.column(
-            controls.transport(*self._buttons.values()),
+            controls.column(buttons, self._takes, gap=2),
             controls.row(controls.bound(beta, session, "beta"), self._beta, gap=6),
             controls.row(controls.bound(alpha, session, "alpha"), self._alpha, gap=6),
             controls.column(
@@ -53,10 +59,10 @@ class Stepper(View):
                     controls.bound(constraint, session, "constraint"),
                 ),
                 self._about,
-                gap=3,
+                controls.fold("Change the motif", controls.bound(self._motif, session, "motif")),
+                gap=2,
             ),
-            controls.bound(self._motif, session, "motif"),
-            gap=8,
+            gap=6,
         )
 
     def refresh(self) -> None:
@@ -66,6 +72,7 @@ class Stepper(View):
             "Reset": session.activity != "load",
             "Back": free and session.index > 0,
             "Step": free,
+            "Solve": free,
             "Play": free,
             "Stop": bool(session.activity),
         }
@@ -78,10 +85,17 @@ class Stepper(View):
 
         words, in_paper = method.describe(session.settings)
         mark = origin(in_paper and session.constraint != "pairs")
-        about = hint(words, _LIMITED.get(session.constraint), mark)
-        advice = session.advice
-        if advice and advice.method != session.method:
-            take = tag("button.link", f"Use {METHODS[advice.method].title}", data_key="advice")
-            self._about.write(about, tag("p.callout.warn.hint", advice.reason, take))
-        else:
-            self._about.write(about)
+        networks = session.problem.g, session.problem.h
+        plain = method.uses_motif and any(net.weighted or net.directed for net in networks)
+        ignored = (
+            " Triangles ignore weights and directions, as in the paper; Solve uses them." if plain else None
+        )
+        motif = f" The motif is “{session.motif}”." * (session.motif != tame.Settings.motif)
+        self._about.write(hint(words, _LIMITED.get(session.constraint), motif, mark, ignored))
+        times = {
+            "A step": session.step_seconds,
+            "Solve": seconds(session.problem, SOLVE, session.solve_effort),
+        }
+        takes = [f"{job} takes {in_words(time)}." for job, time in times.items() if in_words(time)]
+        self._takes.write(hint(" ".join(takes)))
+        self._takes.visible = bool(takes)

@@ -9,7 +9,7 @@ import numpy as np
 
 import tame
 from tame_explorer._engine import shared_terms
-from tame_explorer._session import inputs
+from tame_explorer._session.names import with_label
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets.base import RESULT, View
@@ -30,13 +30,18 @@ Slot = tuple[int, int]  # a node of G and the node of H drawn in the same place;
 class Neighbourhood(View):
     watches = (*RESULT, "selection", "biology")
 
-    def __init__(self, session: Session, tab: str = "") -> None:
+    def __init__(self, session: Session, tab: str = "", quiet: bool = False) -> None:
+        """`quiet` is for a place under the pair's card, which has the terms and says what to click."""
         super().__init__(session, tab)
+        self._quiet = quiet
         self.layout = self._html = Html(on_key=self._choose)
 
     def refresh(self) -> None:
         session = self.session
-        self.fill(self._html, _render, session.alignment, session.selection, session.biology)
+        render = _render if session.selection or not self._quiet else lambda *_: None
+        self.fill(
+            self._html, render, session.alignment, session.selection, {} if self._quiet else session.evidence
+        )
 
     def _choose(self, key: str) -> None:
         self.session.select(key)
@@ -97,7 +102,7 @@ def _drawing(problem: tame.Problem, slots: list[Slot], n_core: int, side: int) -
     for k, (slot, (x, y, angle)) in enumerate(zip(slots, places, strict=True)):
         if slot[side] < 0:
             continue
-        name, matched = str(networks[side].labels[slot[side]]), min(slot) >= 0
+        name, matched = networks[side].names[slot[side]], min(slot) >= 0
         # Names on the ring run outwards, so that the two at its top or bottom cannot meet.
         upright = abs(np.cos(angle)) < 0.3
         label = tag(
@@ -111,7 +116,13 @@ def _drawing(problem: tame.Problem, slots: list[Slot], n_core: int, side: int) -
         fill = INK if k < n_core else MUTED if matched else "white"
         dot = tag("circle", cx=x, cy=y, r=6 if k < n_core else 4.5, fill=fill, stroke=MUTED)
         parts.append(
-            tag("g", tag("title", name), dot, label, data_key=f"{slot[0]}:{slot[1]}" if matched else None)
+            tag(
+                "g",
+                tag("title", with_label(networks[side], slot[side])),
+                dot,
+                label,
+                data_key=f"{slot[0]}:{slot[1]}" if matched else None,
+            )
         )
     title = tag("text", "GH"[side], x=-140, y=-94, style=f"font-size: 15px; font-weight: 700; fill: {MUTED}")
     return tag(
@@ -124,7 +135,7 @@ def _drawing(problem: tame.Problem, slots: list[Slot], n_core: int, side: int) -
     )
 
 
-def _render(alignment: tame.Alignment, selection: Selection | None, biology: dict[str, Any]) -> Markup:
+def _render(alignment: tame.Alignment, selection: Selection | None, evidence: dict[str, Any]) -> Markup:
     if not selection:
         return empty(
             "Nothing is chosen",
@@ -148,22 +159,19 @@ def _render(alignment: tame.Alignment, selection: Selection | None, biology: dic
             tag("div", *drawings, style="display: flex; flex-wrap: wrap; justify-content: center"),
             tag("div.key", *keys),
             hint(notes),
-            *_shared_terms(problem, selection, biology),
+            *_shared_terms(problem, selection, evidence),
         ]
     )
 
 
-def _shared_terms(problem: tame.Problem, selection: Selection, biology: dict[str, Any]) -> Iterator[Markup]:
-    in_g, in_h = (inputs.value(biology, slot) for slot in ("annotations_g", "annotations_h"))
-    if in_g is None or in_h is None:
+def _shared_terms(problem: tame.Problem, selection: Selection, evidence: dict[str, Any]) -> Iterator[Markup]:
+    if "annotations" not in evidence:
         return
+    in_g, in_h = evidence["annotations"]
     for i, j in zip(selection.g, selection.h, strict=True):
-        terms = shared_terms(in_g, in_h, i, j)
+        terms = shared_terms(in_g, in_h, i, j, evidence.get("ontology"))
         listed = "; ".join(terms[:12]) + "; …" * (len(terms) > 12)
         counts = f" share {len(terms)} of their {len(in_g.terms[i])} and {len(in_h.terms[j])} terms. "
         yield tag(
-            "p",
-            tag("b", f"{problem.g.labels[i]} and {problem.h.labels[j]}"),
-            counts,
-            tag("span.hint", listed),
+            "p", tag("b", f"{problem.g.names[i]} and {problem.h.names[j]}"), counts, tag("span.hint", listed)
         )

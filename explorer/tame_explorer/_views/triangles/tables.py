@@ -1,4 +1,4 @@
-"""Rows of pairs and triangles, kept as arrays of positions so that 80,000 can be searched at once."""
+"""Rows of triangles, kept as arrays of positions so that 80,000 can be searched at once."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 
 import tame
 from tame_explorer._engine import Array
+from tame_explorer._session.names import NO_MATCH, closeness
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +33,8 @@ class Rows:
     def naming(self, problem: tame.Problem, text: str) -> "Rows":
         """The rows in which every word of `text` is part of some node's name."""
         rows = self
-        for word in text.casefold().split()[:6]:
-            in_g, in_h = (
-                np.array([word in str(label).casefold() for label in network.labels])
-                for network in (problem.g, problem.h)
-            )
+        for word in text.split()[:6]:
+            in_g, in_h = (closeness(network, word) < NO_MATCH for network in (problem.g, problem.h))
             rows = rows[in_g[rows.g].any(axis=1) | in_h[rows.h].any(axis=1)]
         return rows
 
@@ -44,8 +42,3 @@ class Rows:
 def triangle_rows(alignment: tame.Alignment, kind: str = "conserved") -> Rows:
     corners = alignment.triangles(kind)
     return Rows(corners, alignment.partner[corners])
-
-
-def pair_rows(alignment: tame.Alignment) -> Rows:
-    matched = np.flatnonzero(alignment.partner >= 0)[:, None]
-    return Rows(matched, alignment.partner[matched])

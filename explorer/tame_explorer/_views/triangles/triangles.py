@@ -1,4 +1,4 @@
-"""A searchable, paged table of triangles or pairs."""
+"""A searchable, paged table of triangles."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -10,7 +10,7 @@ import tame
 from tame_explorer._engine import Array
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
-from tame_explorer._views.triangles.tables import Rows, pair_rows, triangle_rows
+from tame_explorer._views.triangles.tables import Rows, triangle_rows
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
@@ -23,13 +23,10 @@ _KINDS = {
     "only_h": "Gapped: a triangle only in H",
     "gained": "Triangles gained",
     "lost": "Triangles lost",
-    "pairs": "Aligned pairs",
 }
 
 
 def _rows(alignment: tame.Alignment, before: tame.Alignment | None, kind: str) -> Rows:
-    if kind == "pairs":
-        return pair_rows(alignment)
     if kind not in ("gained", "lost"):
         return triangle_rows(alignment, kind)
     now, then = triangle_rows(alignment), triangle_rows(alignment if before is None else before)
@@ -46,7 +43,7 @@ class Triangles(View):
         self._kind = controls.select("List", _KINDS, "Gained and lost look back one step or refinement.")
         self._search = controls.text("Search", "Parts of names, in either network.")
         self._stage = controls.select(
-            "Alignment", {False: "Of the step", True: "Refined"}, "Before or after Refine."
+            "Alignment", {False: "Of the step", True: "Solved or refined"}, "The step's, or the last result."
         )
         self._kind.param.watch(self.redraw, "value")
         self._search.param.watch(self.redraw, "value_input")
@@ -58,10 +55,8 @@ class Triangles(View):
     def refresh(self) -> None:
         session = self.session
         self._stage.disabled = not session.refinements
-        before = session.previous.summary.alignment if session.previous else None
-        against = f"step {session.index - 1}"
-        if session.refined:
-            before, against = session.result.before, "the alignment before refinement"
+        before = session.before
+        against = "the alignment that this one replaced" if session.refined else f"step {session.index - 1}"
         kind, text = self._kind.value, self._search.value_input or ""
         query = (session.alignment, before, kind, text, session.module, session.min_confidence)
         if query != self._query:
@@ -69,7 +64,7 @@ class Triangles(View):
             self._found = lru_cache(1)(lambda: _find(*query))
         note = f"Against {against}." if kind in ("gained", "lost") and before is not None else ""
         if session.min_confidence and session.alignment.confidence is not None:
-            note += f" Confidence of at least {session.min_confidence:g}, as set under Export."
+            note += f" Confidence of at least {session.min_confidence:g}, as set under Pairs."
         self.fill(
             self._table,
             _render,
@@ -118,24 +113,18 @@ def _render(
     rows, problem = found(), alignment.problem
     module = hint("Only the chosen module is listed.", tag("button.link", "List all", data_key="all"))
     if not len(rows):
-        advice = "Press Step, clear the search, or choose another list."
+        advice = "Press Step or Solve, clear the search, or choose another list."
         return join([empty("Nothing to list", advice), module if in_module else None])
     shown = rows[page * PAGE : (page + 1) * PAGE]
 
     def names(network: tame.Network, nodes: Array) -> str:
-        return " · ".join(str(network.labels[node]) for node in nodes)
+        return " · ".join(network.names[node] for node in nodes)
 
     header = ["In G", "In H"]
     lines: list[list[Any]] = [
         [names(problem.g, g), names(problem.h, h)] for g, h in zip(shown.g, shown.h, strict=True)
     ]
-    if shown.g.shape[1] == 1:
-        details = alignment.to_frame().drop(columns=["g", "h"])
-        header += [name.capitalize() for name in details.columns]
-        places = np.searchsorted(np.flatnonzero(alignment.partner >= 0), shown.g[:, 0])
-        for line, values in zip(lines, details.iloc[places].to_numpy(object).tolist(), strict=True):
-            line += [("yes" if value else "no") if isinstance(value, bool) else value for value in values]
-    elif alignment.confidence is not None:
+    if alignment.confidence is not None:
         header.append("Least confidence")
         for line, corners in zip(lines, shown.g, strict=True):
             line.append(float(alignment.confidence[corners].min()))

@@ -1,0 +1,57 @@
+"""The buttons that steer, wherever a pair is shown, and what their keys do."""
+
+from pathlib import Path
+
+import tame
+from tame_explorer._session.pins import Pair, Pins
+from tame_explorer._session.session import Session
+from tame_explorer._views.widgets import style
+from tame_explorer._views.widgets.markup import Markup, tag
+
+CSS = style.read(Path(__file__).with_name("pairs.css"))
+
+
+def steering(problem: tame.Problem, pair: Pair) -> Markup:
+    """Pin and Forbid, each pressed in while it holds for `problem`. A second press releases it."""
+    pins, (i, j) = Pins.of(problem), pair
+    buttons = (
+        tag(
+            f"button.steer.{action}",
+            done if pair in held else action.capitalize(),
+            data_key=f"{action} {i}:{j}",
+            aria_pressed=str(pair in held).lower(),
+            aria_label=f"{action.capitalize()} {problem.g.names[i]} with {problem.h.names[j]}",
+        )
+        for action, done, held in (("pin", "Pinned", pins.known), ("forbid", "Forbidden", pins.forbidden))
+    )
+    return tag("span.steering", *buttons)
+
+
+def to_list(words: str, listing: str) -> Markup:
+    return tag("button.link.words", words, data_key=f"list {listing}")
+
+
+def act(session: Session, key: str) -> None:
+    """Keys are ``pin i:j``, ``forbid i:j``, ``g i``, ``h j``, ``list name``, a word, or a selection's."""
+    verb, _, rest = key.partition(" ")
+    if not session.data:
+        return
+    if verb in ("pin", "forbid"):
+        i, j = map(int, rest.split(":"))
+        held = session.pins.known if verb == "pin" else session.pins.forbidden
+        (session.release if (i, j) in held else getattr(session, verb))(i, j)
+    elif verb in ("g", "h"):
+        session.select_node(verb, int(rest))
+    elif verb == "list":
+        session.param.update(listing=rest, search="", tab="pairs")
+    elif verb == "row" and (chosen := session.selection):
+        side = chosen.follows or "g"
+        name = getattr(session.problem, side).names[getattr(chosen, side)[0]]
+        session.param.update(listing="all", search=name, tab="pairs")
+    elif verb == "cell":
+        session.zoom_to_selection()
+        session.tab = "matrix"
+    elif verb == "close":
+        session.selection = None
+    elif ":" in verb:
+        session.select(key)

@@ -1,0 +1,169 @@
+"""The chosen pair: whether it is matched, why, how surely, and what else its node could be paired with."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+import tame
+from tame_explorer._engine import shared_terms
+from tame_explorer._jobs.history import Frame
+from tame_explorer._session.names import with_label
+from tame_explorer._session.records import SOLVED, Selection
+from tame_explorer._session.session import Session
+from tame_explorer._views.pairs import actions
+from tame_explorer._views.pairs.evidence import advice_of, alternatives, ranked, weigh
+from tame_explorer._views.widgets.base import RESULT, View
+from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.markup import Markup, empty, heading, hint, join, number, table, tag
+
+MOST_TERMS = 4
+
+
+class Card(View):
+    watches = (*RESULT, "pinned", "selection", "biology")
+
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__(session, tab)
+        self.layout = self._html = Html(on_key=lambda key: actions.act(session, key), css=actions.CSS)
+
+    def refresh(self) -> None:
+        session = self.session
+        what = session.alignment, session.shown, session.solution, session.evidence
+        self.fill(self._html, _render, session.problem, session.selection, *what, self.tab)
+
+
+def cell(key: str, value: float) -> Any:
+    """A value of the evidence, as tables show it."""
+    if np.isnan(value):
+        return "–" if key == "correct" else None
+    if key == "confidence":
+        return tag("div.number", percent(value))
+    return ("yes" if value else "no") if key == "correct" else float(value)
+
+
+def percent(share: float) -> str:
+    """Rounding never claims certainty, nor rules a pair out."""
+    return ">99%" if 0.995 <= share < 1 else "<1%" if 0 < share < 0.005 else f"{share:.0%}"
+
+
+def _render(
+    problem: tame.Problem,
+    chosen: Selection | None,
+    alignment: tame.Alignment,
+    frame: Frame,
+    solution: tame.Solution | None,
+    evidence: dict[str, Any],
+    tab: str,
+) -> Markup:
+    if not chosen:
+        return empty(
+            "No pair is chosen", "Click a row for its evidence, and for the node's other candidates."
+        )
+    i, j, side = chosen.g[0], chosen.h[0], chosen.follows or "g"
+    x = frame.x
+    chances = x if frame.summary.alignment.confidence is not None else None
+    node, other, partner = _roles(alignment, chosen)
+    others = alternatives(problem, x, side, node, [k for k in (partner, other) if k >= 0])
+    g, h = (others, np.full(len(others), j)) if side == "h" else (np.full(len(others), i), others)
+    sheet = weigh(alignment, g, h, chances, evidence.get("annotations"))
+    own = {key: values[others == other][0] for key, values in sheet.columns.items()}
+    here, there = (problem.h, problem.g) if side == "h" else (problem.g, problem.h)
+
+    parts = [head("The chosen pair", problem, alignment, chosen, tab)]
+    if solution and (instead := advice_of(solution).doubts.get((i, j))) is not None:
+        better = f", and for {problem.h.names[instead]}" if instead >= 0 else ""
+        parts.append(
+            tag("p.callout.warn", f"The other pairs speak strongly against this known pair{better}.")
+        )
+    facts = _facts(problem, i, j, own, partner == other, evidence)
+    parts.append(tag("dl.facts", *(join([tag("dt", name), tag("dd", words)]) for name, words in facts)))
+
+    columns = [key for key in ("similarity", "edges") if key in sheet.columns]
+    by = "Chance" if chances is not None else "X"
+    rows = [
+        [
+            tag("b" if k == partner else "span", there.names[k], title=with_label(there, k)),
+            cell("confidence", x[a, b]) if chances is not None else float(f"{x[a, b]:.2g}"),
+            *(cell(key, sheet.columns[key][row]) for key in columns),
+            actions.steering(problem, (a, b)),
+        ]
+        for row, (k, a, b) in enumerate(zip(others.tolist(), g.tolist(), h.tolist(), strict=True))
+    ]
+    header = ["Node", by, *({"similarity": "Sim.", "edges": "Edges"}[key] for key in columns)]
+    keys = [f"{a}:{b}" for a, b in zip(g, h, strict=True)]
+    of = "the solution" if frame.summary.index == SOLVED else f"X at step {frame.summary.index}"
+    hits = ", then its best hits in the prior" * (problem.similarity is not None)
+    return join(
+        [
+            *parts,
+            heading(f"Candidates for {here.names[node]}"),
+            tag("div.scroll.tight", table([*header, tag("span.unseen", "Steer")], rows, keys, f"{i}:{j}")),
+            hint(f"Ranked by {of}{hits}. Edges are those that the pair would conserve."),
+        ]
+    )
+
+
+def head(title: str, problem: tame.Problem, alignment: tame.Alignment, chosen: Selection, tab: str) -> Markup:
+    """Whether the chosen nodes are partners, with the buttons that steer and that lead on."""
+    words, key = ("Show in the matrix", "cell") if tab == "pairs" else ("Show in Pairs", "row")
+    buttons = actions.steering(problem, (chosen.g[0], chosen.h[0])), tag("button.link", words, data_key=key)
+    close = tag("button.link", "Close", data_key="close")
+    sentence = _sentence(problem, chosen.follows or "g", *_roles(alignment, chosen))
+    return join([tag("div.spread", heading(title), close), tag("p", *sentence), tag("p.spread", *buttons)])
+
+
+def _roles(alignment: tame.Alignment, chosen: Selection) -> tuple[int, int, int]:
+    """The node that is asked about, the other chosen node, and the first one's partner or -1."""
+    i, j = chosen.g[0], chosen.h[0]
+    if chosen.follows == "h":
+        return j, i, next(iter(np.flatnonzero(alignment.partner == j).tolist()), -1)
+    return i, j, int(alignment.partner[i])
+
+
+def _sentence(problem: tame.Problem, side: str, node: int, other: int, partner: int) -> list[Any]:
+    here, there = (problem.h, problem.g) if side == "h" else (problem.g, problem.h)
+    home, away = ("H", "G") if side == "h" else ("G", "H")
+    subject, second = tag("b", with_label(here, node)), tag("b", with_label(there, other))
+    if partner == other:
+        return [subject, f" in {home} is paired with ", second, f" in {away}."]
+    words = [subject, f" in {home} is not paired with ", second, f" in {away}. "]
+    if partner < 0:
+        return [*words, "It has no partner."]
+    link = tag("button.link.words", there.names[partner], data_key=f"{side} {node}")
+    return [*words, "Its partner is ", link, "."]
+
+
+def _facts(
+    problem: tame.Problem, i: int, j: int, own: dict[str, float], matched: bool, evidence: dict[str, Any]
+) -> Iterator[tuple[str, Any]]:
+    g, h = problem.g, problem.h
+    if not np.isnan(own.get("confidence", np.nan)):
+        yield "Confidence", join([tag("b", percent(own["confidence"])), " that this pair is right"])
+    elif matched:
+        yield "Confidence", "Not known for this result. Solve gives one."
+    if (prior := problem.similarity) is not None:
+        column = prior[:, [j]].T.tocsr()
+        back = ranked(column, np.array([0]), np.array([i]))[1][0]
+        places = f": hit {own['rank']:.0f} of {prior[[i]].nnz:,} for {g.names[i]}, "
+        places += f"{back:.0f} of {column.nnz:,} for {h.names[j]}"
+        listed = join([tag("b", number(own["similarity"])), places])
+        yield "Similarity", "The prior does not list this pair." if np.isnan(own["similarity"]) else listed
+    degrees = " and ".join(f"{net.adjacency[[node]].nnz:,}" for net, node in ((g, i), (h, j)))
+    edges, triangles = (tag("b", number(own[key])) for key in ("edges", "triangles"))
+    counts = join([edges, f" edges of their {degrees}, and ", triangles, " triangles"])
+    yield "Conserves" if matched else "Would keep", counts
+    if annotations := evidence.get("annotations"):
+        terms = shared_terms(annotations[0], annotations[1], i, j, evidence.get("ontology"))
+        sizes = " and ".join(
+            f"{len(side.terms[node]):,}" for side, node in zip(annotations, (i, j), strict=True)
+        )
+        some = "; ".join(terms[:MOST_TERMS]) + "; …" * (len(terms) > MOST_TERMS)
+        words = [
+            tag("b", len(terms)),
+            f" shared, of their {sizes}",
+            tag("div.hint", some, title="; ".join(terms)),
+        ]
+        yield "Terms", join(words)
+    if "correct" in own:
+        yield "Truth", "A true pair" if own["correct"] else "Not a true pair"

@@ -1,0 +1,235 @@
+"""The pairs, as a table to sort, search and steer from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+import tame
+from tame_explorer._engine import Array
+from tame_explorer._session.pins import Pins, as_rows
+from tame_explorer._session.records import Selection
+from tame_explorer._session.session import Session
+from tame_explorer._views.pairs import actions
+from tame_explorer._views.pairs.card import Card, cell
+from tame_explorer._views.pairs.evidence import Sheet, advice_of, weigh
+from tame_explorer._views.triangles.neighbourhood import Neighbourhood
+from tame_explorer._views.widgets import controls
+from tame_explorer._views.widgets.base import RESULT, View
+from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.markup import Markup, empty, hint, join, pager, table, tag
+
+PAGE = 18
+# Each list's name, a line about it, and what to say when it is empty.
+_LISTS = {
+    "all": ("All pairs", "", "No node has a partner yet. Press Step or Solve."),
+    "moved": (
+        "Pairs that moved",
+        "Partners that the last step, solve or refinement changed.",
+        "The last step, solve or refinement changed no partner.",
+    ),
+    "pins": (
+        "Pinned and forbidden",
+        "Press a button again to release it.",
+        "Press Pin or Forbid on any pair.",
+    ),
+    "questions": (
+        "Worth checking",
+        "An answer on these would settle the most. Pin or forbid them, then press Solve.",
+        "Questions come with a solution that is unsure of some pairs.",
+    ),
+    "doubts": (
+        "Doubted known pairs",
+        "The solution keeps these, but its other pairs speak strongly against them.",
+        "No solution in view speaks against a known pair.",
+    ),
+}
+_COLUMNS = {
+    "g": ("In G", "The node of G"),
+    "h": ("In H", "Its partner in H"),
+    "confidence": ("Confidence", "The chance that the pair is right"),
+    "similarity": ("Similarity", "The prior's raw score"),
+    "rank": ("Rank", "The score's place among those of the node of G"),
+    "edges": ("Edges", "Conserved edges at the pair"),
+    "triangles": ("Triangles", "Conserved triangles at the pair"),
+    "terms": ("Terms", "Annotations that both nodes have"),
+    "correct": ("Correct", "Whether the truth has the pair"),
+}
+
+
+@dataclass(frozen=True)
+class _Source:
+    """All that a list is made from."""
+
+    listing: str
+    alignment: tame.Alignment
+    before: tame.Alignment | None
+    pins: Pins
+    solution: Any
+    annotations: Any
+
+    def sheet(self) -> Sheet:
+        g, h = self._nodes()
+        return weigh(self.alignment, g, h, self.solution and self.solution.x, self.annotations)
+
+    def _nodes(self) -> Array:
+        partner, (n, m) = self.alignment.partner, self.alignment.problem.shape
+        if self.listing == "pins":
+            return np.vstack([as_rows(self.pins.known), as_rows(self.pins.forbidden)]).T
+        if self.listing == "moved":
+            moved = np.flatnonzero(
+                partner != (self.alignment if self.before is None else self.before).partner
+            )
+            return np.array([moved, partner[moved]])
+        if self.listing == "all":
+            single = np.setdiff1d(np.arange(m), partner)
+            return np.hstack([[np.arange(n), partner], [np.full(len(single), -1), single]])
+        pairs = getattr(advice_of(self.solution), self.listing) if self.solution else []
+        return np.array(list(pairs), int).reshape(-1, 2).T
+
+
+@dataclass(frozen=True)
+class _Query:
+    search: str
+    least: float
+    sort: str
+    falling: bool
+
+
+class PairsTable(View):
+    watches = (*RESULT, "pinned", "biology", "selection", "search", "listing", "min_confidence")
+
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__(session, tab)
+        self._page, self._sort, self._falling = 0, "", True
+        self._asked: tuple[Any, ...] = ()
+        self._made_from: tuple[int, ...] = ()
+        self._search = controls.text("Search pairs", "A symbol or an id, in either network.")
+        self._search.param.watch(self._typed, "value_input")
+        listing = controls.select("Show", {key: words[0] for key, words in _LISTS.items()}, "Which pairs.")
+        self._least = controls.decimal("Least confidence", "Limits downloads too.", start=0, end=1, step=0.1)
+        self._table = Html(on_key=self._act, css=actions.CSS)
+        tools = controls.row(
+            self._search,
+            controls.bound(listing, session, "listing"),
+            controls.bound(self._least, session, "min_confidence"),
+            wrap=10,
+        )
+        self.layout = controls.column(tools, self._table)
+
+    def refresh(self) -> None:
+        session, annotations = self.session, self.session.evidence.get("annotations")
+        self._least.disabled = session.alignment.confidence is None
+        if (self._search.value_input or "") != session.search:
+            controls.put(self._search, value=session.search, value_input=session.search)
+        listing = session.listing if session.listing in _LISTS else "all"
+        source = _Source(
+            listing, session.alignment, session.before, session.pins, session.solution, annotations
+        )
+        pins = session.pins if listing == "pins" else None
+        parts = session.alignment, source.before, *(annotations or ())
+        made_from = hash(listing), hash(pins), *map(id, parts)
+        if made_from != self._made_from:
+            self._made_from, self._sheet = made_from, cache(source.sheet)
+        query = _Query(session.search, session.min_confidence, self._sort, self._falling)
+        if (made_from, query) != self._asked:
+            self._page, self._asked = 0, (made_from, query)
+            self._found = cache(partial(_find, source, self._sheet, query))
+        self.fill(self._table, _render, source, self._found, session.problem, self._page, session.selection)
+
+    def _typed(self, event: Any) -> None:
+        if "put" not in self._search.tags:
+            self.session.search = event.new or ""
+
+    def _act(self, key: str) -> None:
+        verb, _, rest = key.partition(" ")
+        if verb == "page":
+            self._page = max(0, int(rest))
+        elif verb == "sort":
+            self._sort, _, way = rest.partition(" ")
+            self._falling = way == "down"
+        else:
+            return actions.act(self.session, key)
+        return self.redraw()
+
+
+def _find(source: _Source, whole: Callable[[], Sheet], query: _Query) -> tuple[Sheet, _Query, int]:
+    """The rows in order, the query with the order that was used, and how many rows are too unsure."""
+    sheet, problem = whole(), source.alignment.problem
+    if query.sort not in ("g", "h", *sheet.columns):
+        sheet = sheet if source.listing == "questions" else sheet.sorted(problem, "triangles", True)
+        first = "confidence" if "confidence" in sheet.columns else "triangles"
+        query = _Query(query.search, query.least, "" if source.listing == "questions" else first, True)
+    if query.sort:
+        sheet = sheet.sorted(problem, query.sort, query.falling)
+    if query.search.strip():
+        sheet = sheet.naming(problem, query.search)
+    elif source.listing == "all":
+        sheet = sheet[(sheet.g >= 0) & (sheet.h >= 0)]
+    unsure = np.zeros(len(sheet), bool)
+    if source.listing in ("all", "moved") and "confidence" in sheet.columns:
+        unsure = sheet.columns["confidence"] < query.least
+    return sheet[~unsure], query, int(unsure.sum())
+
+
+def _render(
+    source: _Source,
+    found: Callable[[], tuple[Sheet, _Query, int]],
+    steered: tame.Problem,
+    page: int,
+    chosen: Selection | None,
+) -> Markup:
+    (sheet, query, unsure), problem = found(), source.alignment.problem
+    _, about, if_empty = _LISTS[source.listing]
+    hidden = f"The least confidence hides {unsure:,}." if unsure else ""
+    if not len(sheet):
+        searched = "No node in this list has such a name." if query.search.strip() else if_empty
+        return empty("Nothing to list", hidden or searched)
+    page = min(page, (len(sheet) - 1) // PAGE)
+    shown = sheet[page * PAGE : (page + 1) * PAGE]
+    header: list[Any] = [_heading(key, query) for key in ("g", "h", *shown.columns)]
+    rows, keys, marked = [], [], ""
+    for k, (i, j) in enumerate(zip(shown.g.tolist(), shown.h.tolist(), strict=True)):
+        values = [cell(key, values[k]) for key, values in shown.columns.items()]
+        buttons = actions.steering(steered, (i, j)) if min(i, j) >= 0 else ""
+        rows.append([_node(problem.g, i), _node(problem.h, j), *values, buttons])
+        if source.listing == "moved" and source.before is not None:
+            rows[-1].insert(2, _node(problem.h, int(source.before.partner[i])))
+        keys.append(f"h {j}" if i < 0 else f"g {i}" if source.alignment.partner[i] == j else f"{i}:{j}")
+        if chosen and (
+            chosen.key == f"{i}:{j}" or (keys[-1] == f"{chosen.follows} {max(i, j)}" and min(i, j) < 0)
+        ):
+            marked = keys[-1]
+    if source.listing == "moved":
+        header.insert(2, "Before")
+    body = table([*header, tag("span.unseen", "Steer")], rows, keys, marked)
+    return join(
+        [hint(about) if about else None, pager(page, PAGE, len(sheet), hidden), tag("div.scroll", body)]
+    )
+
+
+def _heading(key: str, query: _Query) -> Markup:
+    title, about = _COLUMNS[key]
+    here = key == query.sort
+    falling = not query.falling if here else key not in ("g", "h", "rank")
+    arrow = tag("span", " ▾" if query.falling else " ▴", aria_hidden="true") if here else None
+    key = f"sort {key} {'down' if falling else 'up'}"
+    return tag(
+        "button.sorted" if here else "button", title, arrow, title=f"{about}. Press to sort.", data_key=key
+    )
+
+
+def _node(network: tame.Network, node: int) -> Any:
+    if node < 0:
+        return tag("small", "no partner")
+    name, label = network.names[node], str(network.labels[node])
+    return name if name == label else join([name, " ", tag("small", label)])
+
+
+def pairs_tab(session: Session, tab: str) -> Any:
+    inspector = Card(session, tab), Neighbourhood(session, tab, quiet=True)
+    return controls.panes(
+        controls.pane(PairsTable(session, tab)), controls.pane(*inspector, width="clamp(320px, 27cqw, 560px)")
+    )

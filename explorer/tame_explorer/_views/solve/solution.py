@@ -1,0 +1,110 @@
+"""How far to trust the solution in view, what Solve tried, and its one dial."""
+
+from typing import Any
+
+import tame
+from tame_explorer._engine import biology_warning, measure
+from tame_explorer._session.estimates import in_words, seconds
+from tame_explorer._session.records import SOLVE, Outcome
+from tame_explorer._session.session import Session
+from tame_explorer._views.pairs import actions
+from tame_explorer._views.pairs.evidence import advice_of
+from tame_explorer._views.solve.frontier import Frontier
+from tame_explorer._views.widgets import controls
+from tame_explorer._views.widgets.base import RESULT, View
+from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.markup import Markup, empty, hint, join, origin, tag
+
+
+class Verdict(View):
+    watches = (*RESULT, "activity", "baselines")
+
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__(session, tab)
+        self.layout = self._html = Html(on_key=lambda key: actions.act(session, key), css=actions.CSS)
+
+    def refresh(self) -> None:
+        session = self.session
+        running = session.activity == "solve"
+        self.fill(self._html, _render, session.result, running, session.evidence, session.baselines)
+
+
+def _render(result: Outcome, running: bool, evidence: dict[str, Any], baselines: Any) -> Markup:
+    if not (solution := result.solution):
+        return empty("No solution is in view", "Press Solve.")
+    if running:
+        return tag("p.callout", "Still solving. This is the best so far, and Stop keeps it.")
+    advice, words = advice_of(solution), [solution.verdict]
+    if solution.stopped:
+        words.insert(0, "Solve was stopped early.")
+    if not result.is_solved:
+        words.append("That was before refinement, which leaves the pairs that it moves without confidence.")
+    parts = [tag("p.callout.warn" if solution.failed else "p.callout", " ".join(words), role="status")]
+    if warning := _biology(result.alignment, evidence, baselines):
+        parts.append(tag("p.callout.warn", warning))
+    if count := len(advice.doubts):
+        doubt = f"The result speaks against {count:,} known pair{'s' * (count > 1)}. "
+        parts.append(tag("p.callout.warn", doubt, actions.to_list("See which", "doubts")))
+    links = [actions.to_list("See the pairs", "all")]
+    if count := len(advice.questions):
+        links.append(actions.to_list(f"{count} worth checking", "questions"))
+    notes = tag("ul.notes.hint", *(tag("li", note) for note in solution.notes))
+    return join([*parts, tag("p.spread", *links), tag("b", "What Solve did"), origin(False), notes])
+
+
+def _biology(alignment: tame.Alignment, evidence: dict[str, Any], baselines: Any) -> str:
+    if "annotations" not in evidence:
+        return ""
+    scores = measure(alignment, evidence["annotations"], ontology=evidence.get("ontology"))
+    return biology_warning(scores, baselines)
+
+
+class Dial(View):
+    watches = (*RESULT, "activity", "solve_alpha", "solve_effort")
+
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__(session, tab)
+        self._words, self._again = Html(on_key=self._act), Html(on_key=self._act)
+        self._slider = controls.slider("", 100, "Solve's α")
+        controls.on_input(self._slider, lambda stop: setattr(session, "solve_alpha", stop / 100))
+        effort = controls.decimal("Solve's effort", "More tries take longer.", start=0.1, end=100, step=0.5)
+        more = controls.fold("Effort", controls.bound(effort, session, "solve_effort"))
+        self.layout = controls.column(self._words, self._slider, self._again, more, gap=2)
+
+    def refresh(self) -> None:
+        session, chosen = self.session, self.session.solve_alpha
+        alpha = chosen if chosen is not None else session.solution and session.solution.alpha
+        self._words.visible = self._slider.visible = session.problem.similarity is not None
+        controls.put(self._slider, value=round(100 * (alpha or 0)))
+        auto = tag("button.link", "Let Solve choose", data_key="auto")
+        self._words.write(
+            tag(
+                "div.spread",
+                tag("b", "Solve's α" + ("" if alpha is None else f" = {alpha:.2g}")),
+                tag("span.hint", "chosen by Solve") if chosen is None else auto,
+            )
+        )
+        ends = tag("div.spread.hint", tag("span", "0: the prior alone"), tag("span", "1: topology alone"))
+        used = session.result.passes[-1] if session.result.is_solved else {}
+        differs = used.get("effort") != session.solve_effort or (
+            chosen != used.get("alpha", session.solution and session.solution.alpha)
+        )
+        takes = in_words(seconds(session.problem, SOLVE, session.solve_effort))
+        again = tag("button.go", "Solve again", takes and f" ({takes})", data_key="solve")
+        self._again.write(
+            ends if self._slider.visible else None, hint(again) if differs and not session.activity else None
+        )
+
+    def _act(self, key: str) -> None:
+        if key == "auto":
+            self.session.solve_alpha = None
+        else:
+            self.session.solve()
+
+
+class SolutionPanel(View):
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__(session, tab)
+        self.layout = controls.column(
+            Verdict(session, tab), Dial(session, tab), Frontier(session, tab), gap=6
+        )
