@@ -110,6 +110,10 @@ class Entry:
     def waits(self) -> bool:
         return self.value is None and not self.error
 
+    @property
+    def warnings(self) -> list[str]:
+        return [] if self.value is None else self.value.report.warnings
+
     def code(self, reader: str, *networks: str) -> str:
         """The call that reads it again. `repr` keeps a file's name a string, whatever is in it."""
         names = tuple(file.name for file in self.received.files)
@@ -242,9 +246,15 @@ def load_files(session: Session) -> None:
                 "Features need a file for each network. Add the other, or remove this one.", "warn"
             )
         else:
-            session.load(
-                partial(_from_files, files, session.inputs), partial(setattr, session, "tab", "matrix")
-            )
+            session.load(partial(_from_files, files, session.inputs), loaded)
+
+    def loaded() -> None:
+        session.tab = "matrix"
+        warned = [(slot, text) for slot, entry in session.files.items() for text in entry.warnings]
+        if warned and not session.notice:
+            (slot, text), more = warned[0], f" ({len(warned) - 1} more on the Data tab.)" * (len(warned) > 1)
+            show = partial(session.param.update, tab="data", slot=slot)
+            session.notice = Notice(f"{SLOTS[slot].label}: {text}{more}", "warn", "See what was read", show)
 
     read_pending(session, load)
 

@@ -61,3 +61,11 @@ def test_features_of_one_network_alone_are_refused(session):
     send(session, g=FILES["g"], h=FILES["h"], features_g=FILES["features_g"])
     load(session)
     assert "each network" in session.notice.text and session.data is before
+
+
+def test_a_readers_warning_is_shown_with_the_loaded_problem(session):
+    send(session, similarity="a w\nb x\n", g=FILES["g"], h=FILES["h"])
+    load(session)
+    assert session.problem.shape == (4, 4) and session.notice.text.startswith("Prior: ")
+    session.notice.action()
+    assert (session.tab, session.slot) == ("data", "similarity")

@@ -43,6 +43,7 @@ class Slots(View):
             entry = inputs.entries(self.session, slot).get(slot)
             state = entry and ("✗ " if entry.error else "… " if entry.value is None else "✓ ")
             box.caption = f"{state}{entry.received.name}" if entry else ""
+            box.caption += ", with a warning" * bool(entry and entry.warnings)
 
 
 class Reading(View):
