@@ -22,6 +22,8 @@ PAGE = 10
 _SCORES = {
     "triangles": "Triangles",
     "edges": "Edges",
+    "directed_edges": "Directed edges",
+    "weighted_edges": "Edges, by weight",
     "similarity": "Similarity",
     "pairs": "Pairs",
     "correct": "Correct",

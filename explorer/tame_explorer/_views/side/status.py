@@ -55,6 +55,11 @@ class Status(View):
         else:
             tiles.append((number(session.frame.summary.eigenvalue), "eigenvalue", ""))
         names = {key: f"conserved {key}" for key in ("triangles", "edges", "motifs")}
+        names |= (
+            {"weighted_edges": "edges, by weight"}
+            if "weighted_edges" in scores
+            else {"directed_edges": "arcs conserved"}
+        )
         names["correct"] = f"correct of {scores.get('true_pairs', 0):,} true pairs"
         tiles += [
             (number(scores[key]), name, self._against(key)) for key, name in names.items() if key in scores

@@ -86,9 +86,13 @@ class Stepper(View):
         words, in_paper = method.describe(session.settings)
         mark = origin(in_paper and session.constraint != "pairs")
         networks = session.problem.g, session.problem.h
-        plain = method.uses_motif and any(net.weighted or net.directed for net in networks)
+        plain = (
+            method.uses_motif
+            and session.motif != "edge"
+            and any(net.weighted or net.directed for net in networks)
+        )
         ignored = (
-            " Triangles ignore weights and directions, as in the paper; Solve uses them." if plain else None
+            " As in the paper, triangles ignore weights and directions. Solve uses them." if plain else None
         )
         motif = f" The motif is “{session.motif}”." * (session.motif != tame.Settings.motif)
         self._about.write(hint(words, _LIMITED.get(session.constraint), motif, mark, ignored))
