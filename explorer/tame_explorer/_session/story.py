@@ -42,9 +42,6 @@ def verdict(steps: Sequence[tame.StepSummary], index: int, refined: bool = False
     if has_collapsed(steps[: index + 1]):
         most = max(earlier.participation for earlier in steps[: index + 1])
         cells = f"about {step.participation:,.0f} cells carry it, down from {most:,.0f}"
-        # At any beta above 0, exact scores would only shrink. Ours reach the end of float32.
-        if step.settings.beta and len(step.alignment) < 0.99 * len(steps[index - 1].alignment):
-            praise += " Pairs are now dropping out, as their scores get too small to store."
         return f"X has collapsed: {cells}. {praise}"
     if own := method_of(step.settings).verdict:
         return own

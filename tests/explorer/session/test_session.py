@@ -63,8 +63,6 @@ def test_play_shows_the_collapse_and_says_so(session, monkeypatch):
     assert (session.index, session.activity) == (15, "")
     assert not has_collapsed(steps[: best + 1])
     assert "has collapsed" in verdict(steps, 15) and f"Step {best} was best" in verdict(steps, 15)
-    assert len(steps[10].alignment) == 300 and "dropping out" not in verdict(steps, 10)
-    assert len(steps[15].alignment) < 300 and "dropping out" in verdict(steps, 15)
 
 
 @pytest.mark.parametrize("seed", range(6))
