@@ -2,7 +2,7 @@
 
 from tame._base.errors import TooLarge
 from tame._base.machine import free_memory
-from tame._model.prior import prior_of
+from tame._model.prior import prior_size
 from tame._model.problem import Problem
 
 # X, the next X, the best X so far, and the matching's two sorted copies with their ceilings.
@@ -15,7 +15,7 @@ def estimate(problem: Problem, constraint: str) -> int:
     """About the most bytes that a run holds at once."""
     n, m = problem.shape
     indexes = BYTES_PER_TRIANGLE * (problem.g.n_triangles + problem.h.n_triangles)
-    pairs = 0 if (prior := prior_of(problem)) is None else prior.nnz
+    pairs = prior_size(problem)
     cells = 0 if constraint == "pairs" else n * m
     return indexes + BYTES_PER_PAIR * pairs + BYTES_PER_CELL * cells
 

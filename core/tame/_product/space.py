@@ -31,8 +31,8 @@ Matrix: TypeAlias = Array | sparse.csr_array
 class Space:
     """Get one from `space_of`, which keeps it with the problem."""
 
-    def __init__(self, problem: Problem, constraint: str) -> None:
-        prior = prior_of(problem)
+    def __init__(self, problem: Problem, constraint: str, work: Work = QUIET) -> None:
+        prior = prior_of(problem, work)
         if constraint == "pairs" and prior is None:
             raise InputError(
                 "The constraint 'pairs' keeps X on the prior's pairs, so it needs a similarity or features."
@@ -57,7 +57,8 @@ class Space:
         if constraint == "none":
             return
         # Algorithm 3: only nodes with a partner in the prior, or a known one, take part.
-        pattern = prior + sparse.csr_array((np.ones(len(problem.known)), problem.known.T), shape=self.shape)
+        listed = sparse.csr_array((np.ones(prior.nnz), prior.indices, prior.indptr), shape=self.shape)
+        pattern = listed + sparse.csr_array((np.ones(len(problem.known)), problem.known.T), shape=self.shape)
         self.allowed = [np.diff(pattern.indptr) > 0, np.bincount(pattern.indices, minlength=m) > 0]
         named = sum(map(np.count_nonzero, (np.diff(prior.indptr), np.bincount(prior.indices))))
         same = named == sum(map(np.count_nonzero, self.allowed))
@@ -181,7 +182,7 @@ def conserved_motifs(problem: Problem, partner: Array, motif: str, work: Work = 
     return int(motifs.is_copy(problem.h, partner[members], motif).sum())
 
 
-def space_of(problem: Problem, constraint: str = "none") -> Space:
+def space_of(problem: Problem, constraint: str = "none", work: Work = QUIET) -> Space:
     if ("space", constraint) not in problem._cache:
-        problem._cache["space", constraint] = Space(problem, constraint)
+        problem._cache["space", constraint] = Space(problem, constraint, work)
     return problem._cache["space", constraint]

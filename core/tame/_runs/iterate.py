@@ -19,7 +19,7 @@ from tame._product.space import space_of
 def _steps(
     problem: Problem, settings: Settings, step: Step | None, iterations: int, tolerance: float, work: Work
 ) -> Iterator[Step]:
-    space, method = space_of(problem, settings.constraint), method_of(settings)
+    space, method = space_of(problem, settings.constraint, work), method_of(settings)
     if step is None:
         began = time.perf_counter()
         step = _finish(problem, settings, Update(space.start()), 0, began, work)  # x = w / |w|
