@@ -37,7 +37,7 @@ def run(data: Data, u: float) -> None:
 
     x, style = rng.random(SHAPE, np.float32) ** 8, shuffled(SHAPE)
     frame = Frame(summary.with_x(x))
-    spilled = History(Budget(memory=0, disk=4 * x.nbytes))._keep(summary.with_x(x))
+    spilled = History(Budget(memory=0, disk=4 * x.nbytes)).keep(summary.with_x(x))
     wide = (100_000, 100_000)
     pairs = Frame(summary.with_x(sparse.random_array(wide, density=2e-4, format="csr", dtype="f4", rng=rng)))
     cases: dict[str, Callable[[], object]] = {

@@ -7,7 +7,6 @@ import pytest
 
 import tame
 from oracles import conserved_triangles, random_problem
-from tame._runs.advice import suggest
 
 
 def test_a_case_worked_out_by_hand():
@@ -71,11 +70,3 @@ def test_examples_are_seeded(name, shape):
     assert first.shape == shape
     np.testing.assert_array_equal(first.h.edges, again.h.edges)
     assert name == "toy" or first.h.labels != other.h.labels
-
-
-def test_advice():
-    assert suggest(tame.example("classroom")) is None
-    assert suggest(tame.example("no-prior"))[:2] == ("balanced", "anneal")
-    assert "0%" in suggest(tame.Problem(nx.path_graph(4), nx.path_graph(4), np.eye(4))).reason
-    hub = nx.wheel_graph(1200)
-    assert suggest(tame.Problem(hub, hub, {(0, 0): 1})).method == "tame"

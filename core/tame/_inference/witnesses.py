@@ -8,8 +8,7 @@ and the pairs believed so far choose among them.
 import numpy as np
 from scipy import sparse
 
-from tame._model.prior import _nearest as nearest
-from tame._model.prior import _standardised as standardised
+from tame._model.prior import nearest, standardised
 from tame.kernels.jit import Array, lists_of
 from tame.kernels.lists import find_all
 from tame.kernels.propagation import Likeness

@@ -43,13 +43,13 @@ def likeness(of_g: Array, of_h: Array, work: Work = QUIET) -> sparse.csr_array:
     in_g, in_h = (np.flatnonzero(~np.isnan(features).all(axis=1)) for features in (of_g, of_h))
     if not (len(in_g) and len(in_h)):
         return sparse.csr_array(shape)
-    g, h = np.split(_standardised(np.concatenate([of_g[in_g], of_h[in_h]])), [len(in_g)])
+    g, h = np.split(standardised(np.concatenate([of_g[in_g], of_h[in_h]])), [len(in_g)])
     (i, a, forth), (b, j, back) = _shares(g, h, work), _shares(h, g, work)
     cells = in_g[np.concatenate([i, j])], in_h[np.concatenate([a, b])]
     return sparse.csr_array((np.concatenate([forth, back]), cells), shape=shape)
 
 
-def _standardised(features: Array) -> Array:
+def standardised(features: Array) -> Array:
     """Centred, and scaled so that two random numbers differ by as much as two categories do."""
     given = np.isfinite(features)
     values, counts = np.where(given, features, 0).astype(float), np.maximum(given.sum(axis=0), 1)
@@ -62,7 +62,7 @@ def _standardised(features: Array) -> Array:
 def _shares(mine: Array, theirs: Array, work: Work) -> tuple[Array, Array, Array]:
     """Rows, columns and scores. A score falls by e^2 from a row's nearest neighbour to its last."""
     count = min(len(theirs), max(2 * NEAREST, MOST_PAIRS // len(mine)))
-    found, squares = _nearest(mine, theirs, count, work)
+    found, squares = nearest(mine, theirs, count, work)
     ranked = np.sort(squares, axis=1)[:, :NEAREST]
     first, last = ranked[:, :1], ranked[:, -1:]
     mean = (mine**2).sum(axis=1) - 2 * mine @ theirs.mean(axis=0) + (theirs**2).sum(axis=1).mean()
@@ -72,7 +72,7 @@ def _shares(mine: Array, theirs: Array, work: Work) -> tuple[Array, Array, Array
     return rows, found[rows, at], scores[rows, at] / scores.sum(axis=1)[rows]
 
 
-def _nearest(mine: Array, theirs: Array, count: int, work: Work) -> tuple[Array, Array]:
+def nearest(mine: Array, theirs: Array, count: int, work: Work = QUIET) -> tuple[Array, Array]:
     """Each row's nearest rows of `theirs`, and their squared distances.
 
     Two tiny random coordinates break ties, so that a large category's nodes do not all name the same few.

@@ -9,6 +9,7 @@ from tame._model.problem import Problem
 BYTES_PER_CELL = 21
 BYTES_PER_PAIR = 120
 BYTES_PER_TRIANGLE = 400  # while the kernels' indexes are built
+UNCHECKED = 32_000_000  # bytes; looking up the free memory would be a fair part of so small a step
 
 
 def estimate(problem: Problem, constraint: str) -> int:
@@ -43,7 +44,7 @@ def require_dense(shape: tuple[int, int], what: str, advice: str = "") -> None:
 
 
 def _require(needed: int, what: str, advice: str) -> None:
-    if needed > (room := available()):
+    if needed > UNCHECKED and needed > (room := available()):
         raise TooLarge(
             f"{what} needs about {needed / 1e9:,.1f} GB of memory, and {room / 1e9:,.1f} GB is free. {advice}"
         )
