@@ -122,7 +122,8 @@ def attach(network: Network, fields: Mapping[str, Field], links: Array) -> dict[
             added[kind] = {id_: node for id_, node in added[kind].items() if id_ not in official}
     added = {kind: ids for kind, ids in added.items() if kind not in own}
     network.aliases = network.aliases | {
-        kind: index_of([*network.aliases.get(kind, {}).items(), *ids.items()]) for kind, ids in added.items()
+        kind: index_of([*network.aliases[kind].items(), *ids.items()]) if kind in network.aliases else ids
+        for kind, ids in added.items()
     }
     return added
 
@@ -150,13 +151,16 @@ def _symbol_kind(fields: Mapping[str, Field], own: set[str]) -> str | None:
         return kinds[named]
     for kind in (kind for kind in kinds if kind not in own and not _NOT_SYMBOLS.search(layout.key(kind))):
         first = [str(id_) for id_ in fields[kind].ids.values[:300]]
-        if np.mean([_SYMBOL.fullmatch(id_) is not None for id_ in first]) > 0.8:
+        if (
+            np.mean([_SYMBOL.fullmatch(id_) is not None for id_ in first]) > 0.8
+            and len(fields[kind].ids.values) > len(fields[kind].ids) / 5
+        ):
             return kind
     return None
 
 
 def _fields(table: Table) -> dict[str, Field]:
-    """A table has a column for each kind of id, or else three: a gene, a kind and an id, in either order."""
+    """A table has a column for each kind of id, or else a gene, a kind and an id on each row."""
     if table.width < 2:
         raise table.document.error("a row needs a node and another name for it. Check the delimiter option.")
     headings = [*table.header, *[""] * table.width]
@@ -164,11 +168,10 @@ def _fields(table: Table) -> dict[str, Field]:
     useful = [i for i in range(min(table.width, 60)) if not _PROSE.search(layout.key(headings[i]))]
     chosen = table.choose_columns(useful if len(useful) > 1 else [0, 1], least=2)
     columns = dict(zip(chosen, table.read(chosen, most=limits.MAX_ALIASES)[0], strict=True))
-    if len(columns) == 3 and (kinds := _column_of_kinds(table, columns)) is not None:
-        kind = columns.pop(kinds)
-        (first, genes), (_, ids) = columns.items()
-        fields = {headings[first]: Field(Column.of(genes.values), np.arange(len(genes.values)))}
-        return fields | _by_kind(kind, ids, genes.codes)
+    if found := _gene_kind_and_id(table, columns):
+        genes, kinds, ids = (columns[i] for i in found)
+        fields = {headings[found[0]]: Field(Column.of(genes.values), np.arange(len(genes.values)))}
+        return fields | _by_kind(kinds, ids, genes.codes)
     rows = np.arange(len(columns[chosen[0]]))
     return {
         headings[i]: listed(column, rows, spaces=layout.key(headings[i]).startswith("genenames"))
@@ -176,16 +179,19 @@ def _fields(table: Table) -> dict[str, Field]:
     }
 
 
-def _column_of_kinds(table: Table, columns: dict[int, Column]) -> int | None:
-    genes, *others = columns
+def _gene_kind_and_id(table: Table, columns: dict[int, Column]) -> list[int] | None:
+    """The columns of a table with a row for each id, as STRING's and UniProt's have. Its genes repeat."""
+    sizes = {i: len(column.values) for i, column in columns.items() if len(column.values) > 1}
     named = table.find("source|(id|alias)?type|database|db|namespace")
-    if named in others:
-        return named
-    repeated = len(columns[genes].values) < len(columns[genes]) and not table.header
-    few, many = sorted(others, key=lambda i: len(columns[i].values))
-    words = not layout.is_numeric(table.sample, few)
+    if len(sizes) < 3 or (named not in sizes and (table.header or len(sizes) > 3)):
+        return None
+    kinds = min(reversed(sizes), key=sizes.__getitem__) if named not in sizes else named
+    genes, ids = sorted(sorted(sizes.keys() - {kinds}), key=sizes.__getitem__)[-2:]
+    few = named == kinds or (sizes[kinds] < 300 and not layout.is_numeric(table.sample, kinds))
     return (
-        few if repeated and words and len(columns[few].values) < min(len(columns[many].values), 300) else None
+        [genes, kinds, ids]
+        if few and sizes[genes] < 0.8 * len(columns[genes]) and sizes[kinds] < sizes[ids]
+        else None
     )
 
 

@@ -2,13 +2,18 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import accumulate, chain
 
 UNKNOWN, AMBIGUOUS = -1, -2
 # Ever looser ways to compare ids. Each tries the stricter ones first.
 EXACT, ANY_CASE, BARE = range(3)
 
+_THOROUGH = 300_000  # aliases of one network
+_USUAL = re.compile("symbol|name|uniprot|refseq|entrez|locus|systematic|ensembl.?(gene|pro|trans)", re.I)
+_WORD = re.compile(r"[^\W_]+")
 _UNIPROT = r"[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2}"
 # Accessions whose shape is so particular that what surrounds them is safe to remove.
 _ACCESSION = re.compile(
@@ -21,13 +26,18 @@ _COSMID = re.compile(r"([a-z]\d{2,3}[a-z]\d{1,2}[a-z]{0,2}|(zk|zc|b0)\d{1,4})\.\
 
 
 class Ids:
-    """Ids of one kind, with the position that each stands for."""
+    """Ids of one kind, with the position that each stands for. Only `thorough` ones are indexed by form."""
 
-    def __init__(self, positions: dict[str, int]) -> None:
-        self._positions = positions
+    def __init__(self, positions: dict[str, int], thorough: bool = True) -> None:
+        self.positions, self.thorough = positions, thorough
+
+    def as_written(self, text: str) -> int:
+        return self._by_text.get(text, UNKNOWN)
 
     def find(self, text: str, level: int) -> int:
-        found = self._by_text.get(text, UNKNOWN)
+        found = self.as_written(text)
+        if not self.thorough:
+            return _first(self.positions, _accessions(text)) if found == UNKNOWN else found
         if found == UNKNOWN and "'" in text:  # it may be the one that keeps a name as text in a spreadsheet
             found = self._by_text.get(text.removeprefix("'").replace(";'", ";"), UNKNOWN)
         if found == UNKNOWN and (forms := _accessions(text)):
@@ -51,14 +61,17 @@ class Ids:
 
     @cached_property
     def _by_text(self) -> dict[str, int]:
-        if all(map(str.isascii, self._positions)):
-            return self._positions
+        if not self.thorough or all(map(str.isascii, self.positions)):
+            return self.positions
         return self._index(lambda text: {text, unicodedata.normalize("NFC", text).replace("\xa0", " ")})
 
     @cached_property
     def _by_accession(self) -> tuple[dict[str, int], dict[str, int]]:
-        return self._index(lambda text: _accessions(text)[:1]), self._index(
-            lambda text: _accessions(text)[-1:]
+        """With any isoform, and without. An id that is its own accession is found by its text."""
+        marked = ((_accessions(text), at) for text, at in self.positions.items() if not text.isalnum())
+        forms = [entry for entry in marked if entry[0]]
+        return index_of((found[0], at) for found, at in forms), index_of(
+            (found[-1], at) for found, at in forms
         )
 
     @cached_property
@@ -74,9 +87,37 @@ class Ids:
         return self._index(_unversioned)
 
     def _index(self, forms: Callable[[str], Iterable[str]]) -> dict[str, int]:
-        return index_of(
-            (form, position) for text, position in self._positions.items() for form in forms(text)
-        )
+        return index_of((form, position) for text, position in self.positions.items() for form in forms(text))
+
+
+class Index:
+    """All the ids of a network. STRING lists millions of aliases, so only the usual kinds are `thorough`."""
+
+    def __init__(self, labels: Iterable[object], aliases: dict[str, dict[str, int]]) -> None:
+        self.aliases = aliases
+        self.kinds = {"": Ids(index_of((str(label), i) for i, label in enumerate(labels)))}
+        ranked = sorted(aliases, key=lambda kind: (not _USUAL.search(kind), len(aliases[kind])))
+        totals = dict(zip(ranked, accumulate(len(aliases[kind]) for kind in ranked), strict=True))
+        self.kinds |= {kind: Ids(ids, totals[kind] <= _THOROUGH) for kind, ids in aliases.items()}
+
+    def may_name(self, text: str) -> bool:
+        """A quick and generous test: whether the text has a word that some id has."""
+        if not self._words.isdisjoint(_WORD.findall(fold(text)) or [text]):
+            return True
+        return bool(self._others) and not self._others.isdisjoint([text, *_accessions(text)])
+
+    @cached_property
+    def _words(self) -> set[str]:
+        """Each id's rarest word and its other rare ones, so not the 9606 or the HUMAN that many have."""
+        texts = chain.from_iterable(ids.positions for ids in self.kinds.values() if ids.thorough)
+        ids = [_WORD.findall(fold(text)) or [text] for text in texts]
+        counts = Counter(chain.from_iterable(ids))
+        rarest = {min(words, key=counts.__getitem__) for words in ids}
+        return rarest | {word for word, count in counts.items() if count <= 20}
+
+    @cached_property
+    def _others(self) -> set[str]:
+        return set[str]().union(*(ids.positions for ids in self.kinds.values() if not ids.thorough))
 
 
 def index_of(entries: Iterable[tuple[str, int]]) -> dict[str, int]:
@@ -95,6 +136,7 @@ def _first(index: dict[str, int], forms: Iterable[str]) -> int:
     return next((index[form] for form in forms if form in index), UNKNOWN)
 
 
+@lru_cache(maxsize=1024)
 def _accessions(text: str) -> list[str]:
     """The accession in sp|P12345-2|NAME, AF-P12345-F1-model_v4 or 9606.ENSP…1.3; any isoform first."""
     if not (match := _ACCESSION.fullmatch(text)):

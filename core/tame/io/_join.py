@@ -1,18 +1,16 @@
 """Join the ids in a table to the nodes of the networks."""
 
-import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import examples, leave_out
-from tame.io._ids import AMBIGUOUS, ANY_CASE, BARE, EXACT, UNKNOWN, Ids, fold, index_of
+from tame.io._ids import AMBIGUOUS, ANY_CASE, BARE, EXACT, UNKNOWN, Index, fold
 from tame.io._text.columns import Column, distinct
 from tame.io._text.document import Document, Reading
 from tame.kernels.jit import Array
@@ -22,7 +20,8 @@ T = TypeVar("T")
 
 # Formats that list edges only, so that their nodes are in no order that a matrix could follow.
 _UNORDERED = ("table", "sif", "biogrid", "mitab", "string")
-_WORD = re.compile(r"[^\W_]+")
+_TRIED = 200
+_INDEXES: WeakKeyDictionary[Network, Index] = WeakKeyDictionary()  # aliases take seconds to index
 NOT_IN_NETWORK = {1: "an id that is not in the network", 2: "an id that is not in its network"}
 _IGNORING = {ANY_CASE: "case is ignored", BARE: "prefixes, versions and case are ignored"}
 
@@ -34,30 +33,22 @@ class Nodes:
         self.network = network
 
     @cached_property
-    def _kinds(self) -> dict[str, Ids]:
-        labels = index_of((str(label), i) for i, label in enumerate(self.network.labels))
-        return {"": Ids(labels)} | {kind: Ids(ids) for kind, ids in self.network.aliases.items()}
+    def _index(self) -> Index:
+        network = self.network
+        index = _INDEXES.get(network)
+        if index is None or index.aliases is not network.aliases:
+            index = Index(network.labels, network.aliases)
+            if network.aliases:
+                _INDEXES[network] = index
+        return index
 
     def find(self, ids: Sequence[Any], level: int = EXACT) -> Array:
         """Each id's position; or `UNKNOWN`, or `AMBIGUOUS`."""
         return self.trace(ids, level)[0]
 
     def may_name(self, cells: Sequence[Any]) -> Array:
-        """A quick and generous test, for long tables: whether each cell has a word that some id has."""
-        words = self._words
-        return Column.of(cells).where(
-            lambda cell: not words.isdisjoint(_WORD.findall(fold(str(cell))) or [str(cell)])
-        )
-
-    @cached_property
-    def _words(self) -> set[str]:
-        """Each id's rarest word and its other rare ones, so not the 9606 or the HUMAN that many have."""
-        texts = chain(map(str, self.network.labels), *self.network.aliases.values())
-        ids = [_WORD.findall(fold(text)) or [text] for text in texts]
-        counts = Counter(chain.from_iterable(ids))
-        return {word for word, count in counts.items() if count <= 20} | {
-            min(words, key=counts.__getitem__) for words in ids
-        }
+        """Which cells are worth looking up. For long tables, most of whose rows are about other species."""
+        return Column.of(cells).where(lambda cell: self._index.may_name(str(cell)))
 
     def trace(self, ids: Sequence[Any], level: int = EXACT) -> tuple[Array, dict[str, list[int]]]:
         """The same, and which of the ids were found by each kind of alias ("" for a shortened label)."""
@@ -66,20 +57,32 @@ class Nodes:
         if (found >= 0).all():
             return found, {}
         texts = ["" if id_ is None else str(id_) for id_ in ids]
-        by_kind = {"": found.copy()}
-        for i in np.flatnonzero(found < 0).tolist():
-            by_kind[""][i] = self._kinds[""].find(texts[i], level)
-        for kind in list(self._kinds)[1:] if (by_kind[""] < 0).any() else []:
-            by_kind[kind] = np.array([self._kinds[kind].find(text, level) for text in texts], np.int32)
+        kinds, step = self._index.kinds, len(texts) // _TRIED + 1
+
+        def share(kind: str, level: int) -> int:
+            return sum(kinds[kind].find(text, level) >= 0 for text in texts[::step])
+
         # The kind that knows most ids goes first. Kinds share numbers by chance, so only it may name those.
-        order = sorted(by_kind, key=lambda kind: -np.count_nonzero(by_kind[kind] >= 0))
+        # There may be a hundred kinds, so those that know none of a sample are only asked for ids as written.
+        shares = (
+            {kind: share(kind, EXACT if kind else level) for kind in kinds}
+            if self.network.aliases
+            else {"": 0}
+        )
+        if level > EXACT and 2 * max(shares.values()) < len(texts[::step]) and self.network.aliases:
+            shares = {kind: share(kind, level) for kind in kinds}
+        order = sorted(shares, key=lambda kind: -shares[kind])
         words = np.array([not text.isdigit() for text in texts])
         found[~words & bool(order[0])] = UNKNOWN
         ways = {}
         for kind in order:
-            new = (found == UNKNOWN) & (words | (kind == order[0]))
-            found[new] = by_kind[kind][new]
-            joined = np.flatnonzero(new & (found >= 0)).tolist()
+            places = np.flatnonzero((found == UNKNOWN) & (words | (kind == order[0]))).tolist()
+            among = kinds[kind]
+            found[places] = [
+                among.find(texts[i], level) if shares[kind] or not kind else among.as_written(texts[i])
+                for i in places
+            ]
+            joined = (i for i in places if found[i] >= 0)
             ways[kind] = [i for i in joined if fold(texts[i]) != fold(str(self.network.labels[found[i]]))]
         return found, ways
 

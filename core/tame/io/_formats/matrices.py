@@ -69,14 +69,12 @@ def read_dense(table: Table, missing: float) -> tuple[list[Any], list[Any], Arra
             raise document.error(
                 "a matrix needs names in its first row. If they are there, set the header option."
             )
-        values = []
+        values, width = [], table.width - (not layout.cells_of(table.sample, table.width - 1))
         for line, cells in table.rows():
-            if len(cells) < table.width or any(cells[table.width :]):
-                raise document.error(
-                    f"this row has {len(cells):,} values, but most have {table.width:,}.", line
-                )
-            values.append(table.numbers(cells[: table.width], [line] * table.width, missing))
-            document.limit(len(values) * table.width, limits.MAX_ROWS, "cells")
+            if len(cells) < width or any(cells[width:]):
+                raise document.error(f"this row has {len(cells):,} values, but most have {width:,}.", line)
+            values.append(table.numbers(cells[:width], [line] * width, missing))
+            document.limit(len(values) * width, limits.MAX_ROWS, "cells")
         return _nameless(document, np.array(values), missing, 0)
     header = table.header if len(table.header) == table.width - 1 else table.header[1:]
     while header and not header[-1]:

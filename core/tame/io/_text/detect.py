@@ -171,15 +171,10 @@ def is_nameless(table: Table) -> bool:
     numbered = layout.is_numbering(table.header) and len(table.header) == width > 3
     if width < 3 or (table.header and not numbered) or "columns" in table.document.options:
         return False
-    names = layout.cells_of(rows, 0) + layout.cells_of(rows, 1)
-    if (
-        len(rows) < 3
-        or not all(map(is_number, names))
-        or not all(layout.is_numeric(rows, i) for i in range(min(width, 20)))
-    ):
+    if len(rows) < 3 or not all(layout.is_numeric(rows, i) for i in range(min(width - 1, 20))):
         return False
     values = np.column_stack([roles.numbers(table, i) for i in range(min(width, 300))])
-    if np.isin(values[:, :2], (0, 1)).all():
+    if np.isin(np.nan_to_num(values[:, :2]), (0, 1)).all():
         return len(rows) >= min(width, 100) or width > 3
     square = len(rows) == min(width, SAMPLE_ROWS) and values.shape[0] == values.shape[1]
     fractions = layout.has_fractions(rows, 0) and layout.has_fractions(rows, 1)

@@ -210,7 +210,8 @@ def names_columns(row: list[str], below: Rows) -> bool:
 def differs_from_data(row: list[str], below: Rows) -> bool:
     """Whether `row` is a header by its looks: words above numbers, or above ids that all have digits."""
     below = [other for other in below if other != row]
-    if not below:
+    numbers = [cell for cell in row[:100] if is_number(cell)]
+    if not below or len(set(numbers)) < 0.7 * len(numbers) > 2:  # headings do not repeat, as values do
         return False
     texts = [i for i, cell in enumerate(row[:100]) if cell.lower() not in {*MISSING, "inf", "-inf"}]
     texts = [i for i in texts if not is_number(row[i])]
