@@ -1,7 +1,7 @@
-"""Read networks, priors, truths, annotations and expression from the files that people have.
+"""Read networks, and all that is known about them, from the files and objects that people have.
 
-Bytes become text in ``_document``, text becomes rows in ``_table``, ``_detect`` names the format,
-one short reader a format takes it from there, and ``_join`` ties ids to nodes.
+``_text`` turns bytes into tables and names their format, one short reader in ``_formats`` takes each from
+there, and ``_joining`` ties ids to nodes.
 """
 
 from tame._base.report import Report

@@ -15,8 +15,8 @@ from tame._base.network import Network
 from tame._base.report import Report, examples, set_preview
 from tame._base.work import Progress
 from tame.io._formats.objects import open_table
-from tame.io._ids import AMBIGUOUS, index_of
-from tame.io._join import join_rows
+from tame.io._joining.ids import AMBIGUOUS, index_of
+from tame.io._joining.nodes import join_rows
 from tame.io._text import layout
 from tame.io._text.columns import Column, distinct
 from tame.io._text.table import Table, find_heading

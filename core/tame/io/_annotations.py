@@ -15,8 +15,8 @@ from tame._base.network import Network
 from tame._base.report import Report, examples, leave_out, set_preview
 from tame._base.work import Progress
 from tame.io._formats import objects
-from tame.io._ids import BARE, EXACT
-from tame.io._join import Nodes, join_rows, no_join
+from tame.io._joining.ids import BARE, EXACT
+from tame.io._joining.nodes import Nodes, join_rows, no_join
 from tame.io._text import layout
 from tame.io._text.columns import MISSING, Codebook, Column
 from tame.io._text.delimited import TextTable

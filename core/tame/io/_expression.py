@@ -15,7 +15,7 @@ from tame._base.network import Network
 from tame._base.report import Report, examples, leave_out, set_preview
 from tame._base.work import Progress
 from tame.io._formats import objects
-from tame.io._join import Nodes, count_joined, no_join, strictest
+from tame.io._joining.nodes import Nodes, count_joined, no_join, strictest
 from tame.io._text import layout
 from tame.io._text.cells import Row
 from tame.io._text.columns import Column

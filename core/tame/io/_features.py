@@ -14,7 +14,7 @@ from tame._base.network import Network
 from tame._base.report import Report, examples, set_preview
 from tame._base.work import Progress
 from tame.io._formats import objects
-from tame.io._join import Nodes, join_rows, matrix_positions
+from tame.io._joining.nodes import Nodes, join_rows, matrix_positions
 from tame.io._text import layout
 from tame.io._text.columns import MISSING, Column
 from tame.io._text.delimited import TextTable

@@ -14,9 +14,10 @@ from tame._base.network import Network
 from tame._base.report import PREVIEW_ROWS, Report, leave_out, set_preview
 from tame._base.work import Progress
 from tame.io._formats import objects
-from tame.io._groups import rows_of_groups
-from tame.io._join import Nodes, join_pairs, no_join, strictest
-from tame.io._sides import Rows, name_columns, read_rows
+from tame.io._joining.groups import rows_of_groups
+from tame.io._joining.nodes import Nodes, join_pairs, no_join, strictest
+from tame.io._joining.rows import Rows, read_rows
+from tame.io._joining.sides import name_columns
 from tame.io._text.columns import MISSING, Codebook, Column, distinct
 from tame.io._text.document import Reading, is_file
 from tame.io._text.table import Table

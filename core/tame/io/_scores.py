@@ -12,9 +12,10 @@ from tame._base.network import Network
 from tame._base.report import examples
 from tame.io._formats import matrices, objects
 from tame.io._formats.matrices import Entries
-from tame.io._groups import rows_of_groups
-from tame.io._join import Nodes
-from tame.io._sides import Rows, name_columns, read_rows
+from tame.io._joining.groups import rows_of_groups
+from tame.io._joining.nodes import Nodes
+from tame.io._joining.rows import Rows, read_rows
+from tame.io._joining.sides import name_columns
 from tame.io._text import layout, roles
 from tame.io._text.columns import Column
 from tame.io._text.delimited import TextTable

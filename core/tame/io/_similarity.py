@@ -11,7 +11,7 @@ from tame._base.network import Network
 from tame._base.report import PREVIEW_ROWS, Report, examples, leave_out, set_preview
 from tame._base.work import Progress
 from tame.io._formats.matrices import Entries
-from tame.io._join import is_unordered, join_pairs, matrix_positions
+from tame.io._joining.nodes import is_unordered, join_pairs, matrix_positions
 from tame.io._scores import as_scores, scores_in_file, scores_in_object
 from tame.io._text.document import Document, Reading, is_file
 from tame.kernels.jit import Array

@@ -10,7 +10,7 @@ import numpy as np
 from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import examples, leave_out
-from tame.io._ids import AMBIGUOUS, ANY_CASE, BARE, EXACT, UNKNOWN, Index, fold
+from tame.io._joining.ids import AMBIGUOUS, ANY_CASE, BARE, EXACT, UNKNOWN, Index, fold
 from tame.io._text.columns import Column, distinct
 from tame.io._text.document import Document, Reading
 from tame.kernels.jit import Array

@@ -9,9 +9,10 @@ import numpy as np
 
 from tame._base import limits
 from tame._base.network import Network
-from tame.io._ids import BARE, EXACT
-from tame.io._join import Nodes
-from tame.io._sides import Rows, may_be_ids
+from tame.io._joining.ids import BARE, EXACT
+from tame.io._joining.nodes import Nodes
+from tame.io._joining.rows import Rows
+from tame.io._joining.sides import may_be_ids
 from tame.io._text import layout, roles
 from tame.io._text.columns import Column
 from tame.io._text.table import Table

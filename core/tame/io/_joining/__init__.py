@@ -1,0 +1,1 @@
+"""From the ids in a table to the nodes of the networks."""

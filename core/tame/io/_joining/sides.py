@@ -1,0 +1,149 @@
+"""Which two columns of a table name the nodes of G and of H: those that join them."""
+
+import re
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from tame._base.network import Network
+from tame.io._joining.ids import ANY_CASE, BARE, EXACT
+from tame.io._joining.nodes import Nodes
+from tame.io._text import layout, roles
+from tame.io._text.columns import Column
+from tame.io._text.table import Table
+
+_ENOUGH = 1000  # rows that join, from which the columns are chosen
+_NEVER_NODES = re.compile(
+    r"(.*tax(on|onomy)?(id)?|.*group(id)?|index|row|unnamed0|[qs]?(len|length|start|end))\d?"
+)
+
+
+def name_columns(table: Table, networks: Sequence[Network]) -> list[int]:
+    """The two columns that join the networks best. Without networks, or if none do, the likeliest."""
+    guess = table.name_columns()
+    if not networks or table.width < 3 or "columns" in table.document.options:
+        return guess
+    return joining_columns(table, guess, [Nodes(network) for network in networks]) or guess
+
+
+def joining_columns(table: Table, guess: list[int], nodes: list[Nodes]) -> list[int] | None:
+    tried = [i for i in range(min(table.width, 500)) if may_be_ids(table, i)]
+    trusted = not table.header or bool(layout.paired_headings(table.header))
+    if len(tried) < 2 or set(tried) == set(guess):
+        return None
+    columns = [[row[i] if i < len(row) else "" for row in table.sample] for i in guess]
+    joined = [[side.find(cells) >= 0 for cells in columns] for side in nodes]
+    if trusted and ((joined[0][0] & joined[1][1]) | (joined[0][1] & joined[1][0])).mean() > 0.95:
+        return guess
+    ways: dict[tuple[int, int], set[tuple[int, int]]] = {}
+    rows = _joining_rows(table, tried, nodes)
+    for level in (EXACT, ANY_CASE, BARE):
+        looser = _pairs_by_columns(rows, nodes, level)
+        if max(map(_coverage, looser.values()), default=0) >= 2 * max(
+            map(_coverage, ways.values()), default=0
+        ):
+            ways = looser
+    if not ways:
+        return None
+    usual = (min(guess), max(guess))
+    best = max(ways, key=lambda way: (_coverage(ways[way]), way == usual))
+    most = _coverage(ways[best])
+    # Symbols and numbers of the same genes are one reading, not two.
+    others = [way for way in ways if len(ways[way] & ways[best]) < min(len(ways[way]), len(ways[best])) / 2]
+    if trusted and usual in others and _coverage(ways[usual]) >= most / 2:
+        return guess
+    rivals = sorted(
+        (way for way in others if _coverage(ways[way]) >= 0.8 * most), key=lambda way: -_coverage(ways[way])
+    )[:3]
+    if rivals and not (trusted and best == usual):
+        tie = _coverage(ways[rivals[0]]) == most
+        options = []
+        for way in [best, *rivals] if tie else rivals:
+            score = roles.value_columns(table, way) if table.document.report.kind == "similarity" else []
+            listed = ",".join(
+                str(i + 1) for i in [*way, *(roles.by_heading(table, score, roles.SCORES) or score)[:1]]
+            )
+            options.append(f"{listed} for {' and '.join(roles.title(table, i) for i in way)}")
+        if tie:
+            raise table.document.error(
+                "several columns join the networks equally well. "
+                f"Set the columns option to {', or '.join(options)}."
+            )
+        table.document.report.warnings.append(
+            "Other columns join nearly as well. "
+            f"To use them, set the columns option to {', or '.join(options)}."
+        )
+    return guess if best == usual else list(best)
+
+
+def may_be_ids(table: Table, column: int) -> bool:
+    if not layout.is_numeric(table.sample, column):
+        return True
+    heading = layout.key("".join(table.header[column : column + 1]))
+    numbering = bool(table.header) and not heading  # R's and pandas' row names
+    return not (
+        layout.has_fractions(table.sample, column)
+        or numbering
+        or roles.is_headed_as_value(table, column)
+        or _NEVER_NODES.fullmatch(heading)
+    )
+
+
+def _joining_rows(table: Table, tried: list[int], nodes: list[Nodes]) -> dict[int, list[Any]]:
+    """The first rows that name a node of each network. In a table of many species they may come late."""
+    kept: dict[int, list[Any]] = {i: [] for i in tried}
+    for _, block in table.chunks(tried):
+        likely = [np.any([side.may_name(cells) for cells in block], axis=0) for side in nodes]
+        places = np.flatnonzero(likely[0] & likely[1])
+        for start in range(0, len(places), _ENOUGH):
+            part = [[cells[row] for row in places[start : start + _ENOUGH].tolist()] for cells in block]
+            found = [
+                np.any([list(map(bool, _members(cells, side, BARE))) for cells in part], axis=0)
+                for side in nodes
+            ]
+            for i, cells in zip(tried, part, strict=True):
+                kept[i] += [cell for cell, joins in zip(cells, found[0] & found[1], strict=True) if joins]
+            if len(kept[tried[0]]) >= _ENOUGH:
+                return kept
+    return kept
+
+
+def _members(cells: list[Any], nodes: Nodes, level: int) -> list[list[int]]:
+    """The nodes that each cell names."""
+    column = Column.of(cells)
+    lists = id_lists(column.values, [nodes])
+    found = iter(nodes.find([id_ for ids in lists for id_ in ids], level).tolist())
+    members = [[node for node in [next(found) for _ in ids] if node >= 0] for ids in lists]
+    return [members[code] for code in column.codes.tolist()]
+
+
+def _pairs_by_columns(
+    rows: dict[int, list[Any]], nodes: list[Nodes], level: int
+) -> dict[tuple[int, int], set[tuple[int, int]]]:
+    in_g, in_h = ({i: _members(cells, side, level) for i, cells in rows.items()} for side in nodes)
+    ways = {}
+    for i, j in combinations([i for i in rows if any(in_g[i]) or any(in_h[i])][:60], 2):
+        both = [
+            {(u, v) for us, vs in zip(in_g[a], in_h[b], strict=True) for u in us[:5] for v in vs[:5]}
+            for a, b in ((i, j), (j, i))
+        ]
+        ways[i, j] = max(both, key=len)
+    return {way: pairs for way, pairs in ways.items() if pairs}
+
+
+def _coverage(pairs: set[tuple[int, int]]) -> int:
+    return len({u for u, _ in pairs}) + len({v for _, v in pairs})
+
+
+def id_lists(cells: list[Any], nodes: Sequence[Nodes]) -> list[list[Any]]:
+    """The ids in each cell. One that is a node's name, as ARG5,6 may be, is not a list."""
+    lists = [[cell] for cell in cells]
+    marked = [i for i, cell in enumerate(cells) if isinstance(cell, str) and ("," in cell or ";" in cell)]
+    whole = np.any([side.find([cells[i] for i in marked]) >= 0 for side in nodes], axis=0) if marked else []
+    for i, is_name in zip(marked, whole, strict=True):
+        if not is_name:
+            mark = r"\s*[,;]\s*" if re.fullmatch(r"[\d,; ]+", cells[i]) else r"\s*(?:;|,(?!\d\d?\b))\s*"
+            lists[i] = [id_ for id_ in re.split(mark, cells[i]) if id_] or lists[i]
+    return lists
