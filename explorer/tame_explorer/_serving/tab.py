@@ -22,6 +22,7 @@ from tame_explorer._sharing import link
 from tame_explorer._workarounds.lean import Lean
 
 _PASSING = {"name", "activity", "progress", "notice", "closed"}
+_BRIEF = ("", "step", "load")  # activities that are quick to do again
 _GONE = (
     f"Your earlier work is no longer on the server, which keeps it for up to {KEEP_SECONDS // 60} minutes. "
     "To keep work for good, save the project on the Export tab."
@@ -42,7 +43,8 @@ class Tab(Lean, JSComponent):
         self._entry = 0
         self._mark: tuple[Any, ...] = ()
         self._following, self._due, self._lost = True, False, False
-        self._own: Work | None = None
+        # The name of the data, with the work on it if Back would need more than the address to return to it.
+        self._unlinked: tuple[str, Work | None] = "", None
         session.param.watch(self._changed, sorted(set(session.param) - {"name", "progress", "notice"}))
 
     def leave(self) -> None:
@@ -52,7 +54,7 @@ class Tab(Lean, JSComponent):
             if self._secret and session.data and _has_begun(session, self._default):
                 self._keep(self._secret, _work(session))
             _open.pop(self._secret, None)
-            self._own = None
+            self._unlinked = "", None
             session.close()
 
     def _handle_msg(self, data: Any) -> None:
@@ -89,11 +91,16 @@ class Tab(Lean, JSComponent):
             self._go(query)
 
     def _go(self, query: str) -> None:
-        fields = dict(parse_qsl(query.removeprefix("?")))
+        session, fields = self._session, _fields(query)
         self._following = True
-        if fields.get("data") == "own" and (own := self._shelf.take(f"{self._secret} own")):
-            self._resume(own, None)
-        link.follow(self._session, fields, self._default)
+        if session.activity not in _BRIEF:
+            session.tab = fields["tab"] if fields.get("tab") in link.TABS else session.tab
+            session.notice = Notice("Back and Forward change only the tab while a job runs.", "note")
+            return
+        name = link.data_name(fields)
+        if name != self._unlinked[0] and (left := self._shelf.take(f"{self._secret} {name}")):
+            self._resume(left, None)
+        link.follow(session, fields, self._default)
         self._changed()
 
     def _changed(self, *_: Any) -> None:
@@ -109,19 +116,19 @@ class Tab(Lean, JSComponent):
         linked = link.holds_all(session, self._default)
         # With several processes, a reload may reach one that does not have the work.
         unsafe = task_id() is not None or session.worker.budget.is_tight
-        self.fragile = session.activity not in ("", "step", "load") or (unsafe and not linked)
+        self.fragile = session.activity not in _BRIEF or (unsafe and not linked)
         if session.activity:
             return
         if self._lost:
             self._lost, session.notice = False, Notice(_GONE, "warn")
-        own = link.is_own(session, self._default)
-        if self._own and not own:
-            self._keep(f"{self._secret} own", _work(session, self._own.values))
-        self._own = _work(session) if own else None
+        query = link.query(session, self._default)
+        name, (last_name, last_work) = link.data_name(_fields(query)), self._unlinked
+        if last_work and name != last_name:
+            self._keep(f"{self._secret} {last_name}", _work(session, last_work.values))
+        self._unlinked = name, None if linked else _work(session)
         mark = link.mark(session)
         self._entry += mark != self._mark and not self._following
         self._mark, self._following = mark, False
-        query = link.query(session, self._default)
         self.place = {"query": query, "entry": self._entry, "visit": self._secret, "linked": linked}
 
     def _keep(self, key: str, work: Work) -> None:
@@ -129,10 +136,12 @@ class Tab(Lean, JSComponent):
         asyncio.get_running_loop().call_later(KEEP_SECONDS + 1, self._shelf.clear_expired)
 
 
+def _fields(query: str) -> dict[str, str]:
+    return dict(parse_qsl(query.removeprefix("?")))
+
+
 def _has_begun(session: Session, default: link.Default) -> bool:
-    return bool(session.frames[1:] or session.refinements or session.sweep) or not link.holds_all(
-        session, default
-    )
+    return bool(session.frames[1:] or session.refinements) or not link.holds_all(session, default)
 
 
 def _work(session: Session, values: dict[str, Any] | None = None) -> Work:

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
 
@@ -11,6 +12,7 @@ from tame_explorer._drawing.colour import COLOURS
 from tame_explorer._drawing.ordering import ORDERS
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session import inputs
+from tame_explorer._session.pins import Pair, Pins
 from tame_explorer._session.records import SETTINGS, Data, Notice, Outcome, as_dict, checked_settings
 from tame_explorer._session.session import Session
 from tame_explorer._session.stepping import MAX_STEPS
@@ -35,10 +37,20 @@ def is_own(session: Session, default: Default | None = None) -> bool:
     return not (session.data.example or given)
 
 
+def data_name(fields: Mapping[str, str]) -> str:
+    return fields.get("data") or fields.get("example", "")
+
+
 def holds_all(session: Session, default: Default) -> bool:
     """Whether the address can bring back all of the work."""
     uploads = is_own(session, default) or session.files or session.biology
-    return not (uploads or session.runs[1:] or len(session.refinements) > session.refined)
+    return not (
+        uploads
+        or session.runs[1:]
+        or session.frontier
+        or session.sweep
+        or len(session.refinements) > session.refined
+    )
 
 
 def mark(session: Session) -> tuple[Any, ...]:
@@ -58,8 +70,12 @@ def query(session: Session, default: Default | None = None) -> str:
     for name in SETTINGS:
         values = [str(step[name]).removesuffix(".0") for step in steps]
         fields[name] = values[0] if len(set(values)) == 1 else ",".join(values)
+    pins, given = session.pins, Pins.of(session.data.problem)
     fields |= {
         "then": _passes(session.result),
+        "pin": _pairs_text(pins.known - given.known),
+        "forbid": _pairs_text(pins.forbidden - given.forbidden),
+        "free": _pairs_text((given.known | given.forbidden) - pins.known - pins.forbidden),
         "order": session.order,
         "colour": session.colour,
         "tab": session.tab,
@@ -88,6 +104,7 @@ def follow(session: Session, fields: Mapping[str, str], default: Default) -> Non
             raise ValueError(f"there is no example {wanted!r}")
         *steps, controls = _steps(fields)
         window, lesson = _window(fields), max(int(fields.get("lesson", 1)), 1) - 1
+        pin, forbid, free = (_pairs(fields.get(name, "")) for name in ("pin", "forbid", "free"))
     except ValueError as error:
         words = f"This link cannot be followed: {error}"
         session.load(source(default), lambda: refuse(words))
@@ -103,19 +120,25 @@ def follow(session: Session, fields: Mapping[str, str], default: Default) -> Non
             refuse(f"This link cannot be followed to its end: {error}")
 
     def step() -> None:
+        given = Pins.of(session.data.problem)
+        session.set_pins((given.known - free - forbid) | pin, (given.forbidden - free - pin) | forbid)
         session.replay(steps, lambda: carefully(improve))
 
     def improve() -> None:
         session.param.update(as_dict(controls))
         passes, path = fields.get("then", ""), session.path(session.index)
         for result in reversed(session.refinements):
-            if _passes(result) == passes and result.path in ((), path):
+            if (
+                _passes(result) == passes
+                and result.path in ((), path)
+                and session.is_current(result.alignment)
+            ):
                 if result is not session.refinements[-1]:
                     session.show(result)
                 session.refined = True
                 arrange()
                 return
-        arrange()
+        session.redo([_options(text) for text in passes.split(",") if text], arrange)
 
     def arrange() -> None:
         session.window, order = window, fields.get("order", "")
@@ -142,6 +165,22 @@ def _passes(result: Outcome) -> str:
         for options in result.passes
     )
     return ",".join(["file"] * bool(result.file) + [*texts])
+
+
+def _options(text: str) -> dict[str, Any]:
+    method, *options = text.split(":")
+    named = (option.partition("=") for option in options)
+    return {name: json.loads(value) for name, _, value in named} | {"method": method}
+
+
+def _pairs_text(pairs: Iterable[Pair]) -> str:
+    return ",".join(f"{i}:{j}" for i, j in sorted(pairs))
+
+
+def _pairs(text: str) -> set[Pair]:
+    with suppress(ValueError):
+        return {(int(i), int(j)) for i, j in (pair.split(":") for pair in text.split(",") if pair)}
+    raise ValueError("its pins are not pairs of positions")
 
 
 def _window(fields: Mapping[str, str]) -> tuple[float, ...] | None:

@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 import tame
-from tame._methods.settings import METHODS
 from tame._methods import step
+from tame._methods.settings import METHODS
 from tame_explorer import Explorer
 from tame_explorer._session import inputs
 from tame_explorer._session.pins import Pins
@@ -227,7 +227,18 @@ def test_a_link_opens_the_same_view(worked, open_session):
 
 
 @pytest.mark.parametrize(
-    "query", ["example=../x", "step=-1", "step=1e9", "beta=nan", "method=x", "zoom=1,2", "motif=y"]
+    "query",
+    [
+        "example=../x",
+        "step=-1",
+        "step=1e9",
+        "beta=nan",
+        "method=x",
+        "zoom=1,2",
+        "motif=y",
+        "pin=1",
+        "lesson=x",
+    ],
 )
 def test_a_senseless_link_opens_the_default_with_a_message(session, query):
     link.follow(session, dict(parse_qsl(query)), "toy")

@@ -50,7 +50,7 @@ def _drawing(network: tame.Network, side: int, chosen: int) -> Markup:
 
 def arithmetic(session: Session) -> Markup | None:
     used = session.frame.summary.settings
-    plain = used == tame.Settings(beta=used.beta) and not session.refined
+    plain = used == tame.Settings(beta=used.beta) and not session.pins and not session.refined
     if not (session.data.example == "toy" and session.selection and session.previous and plain):
         return None
     g, h, x = session.problem.g, session.problem.h, session.previous.x

@@ -11,6 +11,7 @@ from tame_explorer._drawing.picture import Style, thumbnail
 from tame_explorer._engine import Array
 from tame_explorer._jobs.history import Frame
 from tame_explorer._session import inputs
+from tame_explorer._session.pins import Pins
 from tame_explorer._session.records import Selection, checked_settings
 from tame_explorer._session.session import Session
 from tame_explorer._views.learn import by_hand
@@ -97,7 +98,8 @@ class Learn(View):
             session.load(inputs.example(trial.example), partial(self._begin, trial))
 
     def _begin(self, trial: Trial) -> None:
-        session = self.session
+        session, given = self.session, Pins.of(self.session.data.problem)
+        session.set_pins(given.known, given.forbidden)
         session.param.update(
             selection=None,
             window=None,
