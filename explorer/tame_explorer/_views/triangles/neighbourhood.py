@@ -131,7 +131,8 @@ def _drawing(problem: tame.Problem, slots: list[Slot], n_core: int, side: int) -
         *parts,
         viewBox="-152 -110 304 216",
         style="flex: 1 1 190px; width: 190px; max-width: 440px",
-        role="img",
+        role="group",
+        aria_label=f"The neighbourhood in {'GH'[side]}",
     )
 
 
