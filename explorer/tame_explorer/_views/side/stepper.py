@@ -16,7 +16,9 @@ from tame_explorer._views.widgets.markup import hint, origin
 BETAS = np.array([0.0, *(float(f"{value:.2g}") for value in np.logspace(-3, 3, 61))])
 CONSTRAINTS = {"none": "None", "nodes": "Nodes (cTAME)", "pairs": "Pairs (sparse)"}
 _TWO_ROWS = """@container page (width >= 1000px) {
-    :host { flex-wrap: wrap } :host > :nth-of-type(-n + 2) { flex: 1 1 45% !important }
+    :host { flex-wrap: wrap }
+    :host > * { flex: 1 1 20% !important }
+    :host > :nth-of-type(-n + 2) { flex: 1 1 45% !important }
 }"""
 _LIMITED = {
     "nodes": " Only nodes that have a prior take part.",
