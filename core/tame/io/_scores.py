@@ -191,7 +191,12 @@ def scores_in_object(reading: Reading, source: Any, networks: Sequence[Network])
             values = np.where(np.isnan(values), _absent(reading), values)
             return _labelled(reading, source.index.tolist(), source.columns.tolist(), values)
     elif objects.is_keyed(source):
-        source = [row for key, value in source.items() for row in _dict_rows(key, value)]
+        rows = objects.as_rows(
+            reading, [row for key, value in source.items() for row in _dict_rows(key, value)], 3
+        )
+        return _scores_in_table(
+            "table", objects.HeldTable(reading, list(zip(*rows, strict=True)), ["g", "h", "value"]), networks
+        )
     elif not isinstance(source, np.ndarray):
         source = objects.as_rows(reading, source, min(2, *sizes))
         fits = len(source) == sizes[0] and all(

@@ -89,7 +89,10 @@ def _is_label(table: Table, column: int, names: Sequence[int]) -> bool:
         return True
     if column and all(map(_RELATION.fullmatch, layout.cells_of(rows, column - 1) or [""])):
         return True  # OMA's group number
-    large = np.median(numbers(table, column)[np.isfinite(numbers(table, column))]) > 2000
+    # Scores are seldom this large, and ids seldom smaller. A few rows are weak evidence.
+    large = np.nanmedian(numbers(table, column)) > (
+        2000 if len(cells) >= 20 or len(set(cells)) == 1 else 20_000
+    )
     for name in names:  # one value for each name: it belongs to a node, not to a pair
         pairs = [(row[name], row[column]) for row in rows if len(row) > max(name, column) and row[column]]
         nodes, values = ({pair[side] for pair in pairs} for side in (0, 1))
