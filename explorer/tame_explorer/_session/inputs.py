@@ -175,8 +175,11 @@ def network_in(held: dict[str, Entry], side: str) -> tame.Network | None:
 
 def put(session: Session, slot: str, entry: Entry | None) -> None:
     """Fill or empty a slot, then read whatever can now be read."""
-    _replace(session, slot, entry)
-    read_pending(session)
+    if session.activity == "load" and slot in BIOLOGY_SLOTS:  # it is meant for the problem that is coming
+        session.when_free(partial(put, session, slot, entry))
+    else:
+        _replace(session, slot, entry)
+        session.when_free(partial(read_pending, session))
 
 
 def _replace(session: Session, slot: str, entry: Entry | None) -> None:
@@ -206,7 +209,7 @@ def apply_switches(session: Session) -> None:
             if overrides != entry.overrides:
                 _replace(session, side, Entry(entry.received, overrides))
     if any(entry.waits for entry in session.files.values()):
-        read_pending(session)
+        session.when_free(partial(read_pending, session))
 
 
 def read_pending(session: Session, then: Callable[[], Any] | None = None) -> None:
@@ -216,7 +219,7 @@ def read_pending(session: Session, then: Callable[[], Any] | None = None) -> Non
     def job(task: Task) -> None:
         for slot in waiting:
             networks: list[Any] = [
-                getattr(problem, side) if slot in BIOLOGY_SLOTS else network_in(held, side)
+                getattr(problem, side, None) if slot in BIOLOGY_SLOTS else network_in(held, side)
                 for side in SLOTS[slot].networks
             ]
             if all(network is not None for network in networks):

@@ -56,6 +56,18 @@ class Jobs(State):
         self.param.update(activity=activity, progress=(stage, None), notice=None)
         self.worker.start(job, finish, self._job_failed)
 
+    def when_free(self, action: Callable[[], Any]) -> None:
+        """Call `action` now, or else after the long job that is running, which it would cut short."""
+
+        def ended(_: Any) -> None:
+            self.param.unwatch(watcher)
+            self.worker.post(partial(self.when_free, action))
+
+        if self.activity in ("", "step", "file"):
+            action()
+        else:
+            watcher = self.param.watch(ended, "activity")
+
     def stop(self) -> None:
         self.worker.cancel()
         self._interrupted()

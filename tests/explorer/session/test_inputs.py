@@ -69,3 +69,12 @@ def test_a_readers_warning_is_shown_with_the_loaded_problem(session):
     assert session.problem.shape == (4, 4) and session.notice.text.startswith("Prior: ")
     session.notice.action()
     assert (session.tab, session.slot) == ("data", "similarity")
+
+
+@pytest.mark.parametrize("job", ["load", "solve"])
+def test_an_upload_waits_for_the_running_job(open_session, job):
+    session = open_session("classroom" if job == "load" else "toy")
+    session.load(inputs.example("toy")) if job == "load" else session.solve()
+    send(session, annotations_g="A\tGO:0000001\nB\tGO:0000002\n")
+    assert session.data.example == "toy" and session.biology["annotations_g"].value.terms[0] == {"GO:0000001"}
+    assert job == "load" or not session.solution.stopped

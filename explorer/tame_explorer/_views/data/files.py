@@ -106,7 +106,9 @@ class Reading(View):
         if entry.error:
             return tag("p.callout.error", entry.error)
         if entry.value is None:
-            return tag("p.callout", "It has not been read yet. It waits for the networks that it describes.")
+            return tag(
+                "p.callout", "It has not been read yet. It waits for its networks, or for the running job."
+            )
         return _report(entry.value.report)
 
     def _control(self, slot: str, entry: Entry, option: Override) -> Any:
