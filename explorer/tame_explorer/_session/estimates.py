@@ -21,8 +21,9 @@ def _guess(problem: tame.Problem, job: str) -> float:
         return 2e-8 * g.n_nodes * h.n_nodes + 3e-10 * (g.n_nodes * h.n_triangles + h.n_nodes * g.n_triangles)
     if job == SPARSE_STEP:
         return 2e-6 * (edges + triangles)
-    solve = 3e-4 * edges + 2e-5 * triangles
-    return {SOLVE: solve, FRONTIER: 3 * solve}.get(job, 3e-5 * (edges + triangles))
+    if job == FRONTIER:
+        return 3 * seconds(problem, SOLVE)
+    return 2e-4 * edges + 2e-5 * triangles if job == SOLVE else 3e-5 * (edges + triangles)
 
 
 def _key(problem: tame.Problem, job: str, kind: object) -> tuple[object, ...]:

@@ -43,7 +43,7 @@ class State(param.Parameterized):
     refine_from = param.Parameter("best", doc="'best', the number of a step, or 'last' for the last result.")
     refine_options = param.Parameter({}, doc="For each refinement, the options that have been set.")
 
-    solve_alpha = param.Parameter(doc="Solve's dial, or None to let it choose.")
+    solve_alpha = param.Parameter(doc="Solve's dial, or None for its default.")
     solve_effort = param.Number(1.0)
 
     order = param.String("truth")

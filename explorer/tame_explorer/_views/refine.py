@@ -53,9 +53,7 @@ class Refiner(View):
             words = f"Triangles: {last.before.scores.triangles:,} → {last.alignment.scores.triangles:,}."
         else:
             start = session.refine_start
-            words = "Improves " + (
-                f"{session.refinements[-1].title}." if start is None else f"the pairs of step {start}."
-            )
+            words = "Improves " + (f"{session.refinements[-1].title}." if start is None else f"step {start}.")
             if takes := in_words(session.refine_seconds):
                 words = f"{words[:-1]}, in {takes}."
         self._gain.write(hint(words, tag("button.link", "Details", data_key="refine")))

@@ -54,7 +54,7 @@ def test_the_frontier_and_the_hints(visit, address):
     user.sees("→")
     expect(user.page.get_by_text("press Refine")).to_have_count(0)
     user.press("Show step 0")
-    user.sees("Improves the pairs of step")
+    user.sees("Improves step")
     user.press("Solve")
     user.page.get_by_role("button", name="Trace the frontier").click()
     expect(user.page.locator("svg [data-key^=point]").nth(2)).to_be_visible()

@@ -222,7 +222,7 @@ def _caption(picture: Picture, session: Session) -> str:
     else:
         about = ""
     if picture.frame.summary.index == SOLVED:
-        about = f"X holds each pair's chance of being right. {about}"
+        about = "Each cell is a pair's chance of being right."
     marks = " ◆ is pinned." * bool(session.pins.known) + " ✕ is forbidden." * bool(session.pins.forbidden)
     return f"{about}{marks} Scroll to zoom, drag to move, click a cell to explain it."
 

@@ -35,10 +35,10 @@ class Card(View):
 
 def cell(key: str, value: float) -> Any:
     """A value of the evidence, as tables show it."""
+    if key == "confidence":
+        return tag("div.number", "–" if np.isnan(value) else percent(value))
     if np.isnan(value):
         return "–" if key == "correct" else None
-    if key == "confidence":
-        return tag("div.number", percent(value))
     return ("yes" if value else "no") if key == "correct" else float(value)
 
 

@@ -106,7 +106,7 @@ class PairsTable(View):
         self._page, self._sort, self._falling = 0, "", True
         self._asked: tuple[Any, ...] = ()
         self._made_from: tuple[int, ...] = ()
-        self._search = controls.text("Search pairs", "A symbol or an id, in either network.")
+        self._search = controls.text("Search pairs", "A symbol, id or alias, in G or H.")
         self._search.param.watch(self._typed, "value_input")
         listing = controls.select("Show", {key: words[0] for key, words in _LISTS.items()}, "Which pairs.")
         self._least = controls.decimal("Least confidence", "Limits downloads too.", start=0, end=1, step=0.1)

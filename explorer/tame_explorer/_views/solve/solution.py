@@ -40,8 +40,7 @@ def _render(result: Outcome, running: bool, evidence: dict[str, Any], baselines:
     if not result.is_solved:
         words.append("That was before refinement, which leaves the pairs that it moves without confidence.")
     parts = [tag("p.callout.warn" if solution.failed else "p.callout", " ".join(words), role="status")]
-    if warning := _biology(result.alignment, evidence, baselines):
-        parts.append(tag("p.callout.warn", warning))
+    parts.append(_biology(result.alignment, evidence, baselines))
     if count := len(advice.doubts):
         doubt = f"The result speaks against {count:,} known pair{'s' * (count > 1)}. "
         parts.append(tag("p.callout.warn", doubt, actions.to_list("See which", "doubts")))
@@ -52,11 +51,14 @@ def _render(result: Outcome, running: bool, evidence: dict[str, Any], baselines:
     return join([*parts, tag("p.spread", *links), tag("b", "What Solve did"), origin(False), notes])
 
 
-def _biology(alignment: tame.Alignment, evidence: dict[str, Any], baselines: Any) -> str:
+def _biology(alignment: tame.Alignment, evidence: dict[str, Any], baselines: Any) -> Markup:
     if "annotations" not in evidence:
-        return ""
+        return Markup()
     scores = measure(alignment, evidence["annotations"], ontology=evidence.get("ontology"))
-    return biology_warning(scores, baselines)
+    if warning := biology_warning(scores, baselines):
+        return tag("p.callout.warn", warning)
+    against = "".join(f", {name} {other['f_pf']:.3f}" for name, other in baselines.items() if "f_pf" in other)
+    return hint("Shared function (F-PF): ", tag("b", f"{scores['f_pf']:.3f}"), against, ".")
 
 
 class Dial(View):
@@ -76,12 +78,12 @@ class Dial(View):
         alpha = chosen if chosen is not None else session.solution and session.solution.alpha
         self._words.visible = self._slider.visible = session.problem.similarity is not None
         controls.put(self._slider, value=round(100 * (alpha or 0)))
-        auto = tag("button.link", "Let Solve choose", data_key="auto")
+        auto = tag("button.link", "Use the default", data_key="auto")
         self._words.write(
             tag(
                 "div.spread",
                 tag("b", "Solve's α" + ("" if alpha is None else f" = {alpha:.2g}")),
-                tag("span.hint", "chosen by Solve") if chosen is None else auto,
+                tag("span.hint", "the default") if chosen is None else auto,
             )
         )
         ends = tag("div.spread.hint", tag("span", "0: the prior alone"), tag("span", "1: topology alone"))
