@@ -33,7 +33,8 @@ _POINTER = "return [cb_obj.x, cb_obj.y]"
 
 class Canvas:
     def __init__(self) -> None:
-        self.x = models.Range1d(start=0, end=1, min_interval=1)
+        # Off the matrix until there is one, so that an early report from the browser is not taken for a zoom.
+        self.x = models.Range1d(start=-1, end=0, min_interval=1)
         self.y = models.Range1d(start=1, end=0, min_interval=1)
         zoom = models.WheelZoomTool(maintain_focus=False, speed=1 / 300)
         plot = self.plot = figure(

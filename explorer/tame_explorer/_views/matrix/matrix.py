@@ -169,8 +169,9 @@ class Matrix(View):
         if width > 0 and height > 0:
             self._size = (min(int(width), 2560), min(int(height), 1600))
         window = (round(left, 2), round(right, 2), round(top, 2), round(bottom, 2))
-        self._window = None if np.allclose(window, self._whole, atol=0.05) else window
-        self.session.window = self._window
+        if right > 0:
+            self._window = None if np.allclose(window, self._whole, atol=0.05) else window
+            self.session.window = self._window
         self.redraw()
 
     def _pointed(self, attr: str, old: Any, new: list[float]) -> None:
