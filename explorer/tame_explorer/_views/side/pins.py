@@ -12,7 +12,7 @@ def pins_line(session: Session) -> Markup | None:
         return None
     pins, before = session.pins, session.before
     counts = f"{len(pins.known):,} pinned, {len(pins.forbidden):,} forbidden"
-    parts = [to_list(counts, "pins"), ". "]
+    parts: list[str | None] = [to_list(counts, "pins"), ". "]
     if not session.is_current(session.alignment):
         going = session.activity in ("step", "solve", "refine")
         parts.append("Working them in…" if going else "Press Step or Solve to go on from here with them.")
@@ -20,7 +20,8 @@ def pins_line(session: Session) -> Markup | None:
         moved = int(np.count_nonzero(before.partner != session.alignment.partner))
         parts += [f"{moved:,} of G's nodes changed partner. ", to_list("See what moved", "moved")]
     else:
-        parts.append("The alignment in view holds them.")
+        parts.append("The alignment in view holds them. ")
+        parts.append(None if before is None else to_list("See what moved", "moved"))
     about = "Takes back the last change of pins, and what was computed after it."
     undo = tag("button", "Undo pin", data_key="undo", title=about, style="padding-block: 0")
     return tag(

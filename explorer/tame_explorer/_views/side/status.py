@@ -45,12 +45,10 @@ class Status(View):
             tiles.append((shorten(session.result.title, 26), "alignment in view", ""))
         elif session.solution:
             share = session.solution.scores.expected_precision
+            count = f"about {share * scores.pairs:,.0f} of {scores.pairs:,} pairs"
+            failed = session.solution.failed and session.activity != "solve"
             tiles.append(
-                (
-                    percent(share),
-                    "expected to be right",
-                    f"about {share * scores.pairs:,.0f} of {scores.pairs:,} pairs",
-                )
+                (percent(share), "expected to be right", "⚠ no reliable alignment" if failed else count)
             )
         else:
             tiles.append((number(session.frame.summary.eigenvalue), "eigenvalue", ""))
