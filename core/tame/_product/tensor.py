@@ -97,12 +97,35 @@ class Tensor:
         # range, and drop the entries whose products would be denormal.
         power = self.order - 1
         shift = min(100, 72 // power - math.frexp(top)[1], 120 // power)
-        factors = 2.0**shift, 2.0 ** (-125 // power), math.factorial(power) * 2.0 ** (-shift * power)
+        pack = partial(_packed, frozen(x), g.busiest, h.busiest, 2.0**shift, 2.0 ** (-125 // power), work)
+        factor = math.factorial(power) * 2.0 ** (-shift * power)
         # Most of the time goes on reading a row of X for each corner in G, so those should be the short rows.
         reads, exchanged = g.members.size * len(h.busiest), h.members.size * len(g.busiest)
         if self.order == 3 and operations > EXCHANGE_FROM and exchanged < 0.7 * reads:
-            return _transposed(_dense_product(h, g, partial(_transposed, x), *factors, work))
-        return _dense_product(g, h, lambda: x, *factors, work)
+            return _transposed(_dense_product(h, g, pack(turned=True), factor, work))
+        return _dense_product(g, h, pack(turned=False), factor, work)
+
+
+def _packed(
+    x: Array, rows: Array, columns: Array, scale: float, floor: float, work: Work, turned: bool
+) -> Array:
+    """The tiles of these rows and columns of X, or of their transpose. See `dense.pack`."""
+    tile, blocks = dense.TILE, -(-len(columns) // dense.TILE)
+    shape = (-(-len(rows) // tile), blocks * tile, tile) if turned else (blocks, len(rows), tile)
+    tiles = dense.aligned(math.prod(shape)).reshape(shape)
+
+    def turn(start: int, stop: int) -> None:
+        for band in range(start, stop):
+            some, squares = rows[band * tile : (band + 1) * tile], np.zeros((blocks, tile, tile), np.float32)
+            dense.pack(x, some, columns, scale, floor, squares, 0, len(some))
+            dense.transpose_squares(squares, tiles[band])
+
+    if turned:
+        work.within(STAGE, 0).map("", turn, spans(len(tiles), tile * len(columns)))
+    else:
+        pack = partial(dense.pack, x, rows, columns, scale, floor, tiles)
+        work.within(STAGE, 0).map("", pack, spans(len(rows), len(columns)))
+    return tiles
 
 
 def _transposed(x: Array) -> Array:
@@ -112,17 +135,7 @@ def _transposed(x: Array) -> Array:
     return y
 
 
-def _dense_product(
-    g: Hypergraph, h: Hypergraph, x: Callable[[], Array], up: float, floor: float, down: float, work: Work
-) -> Array:
-    """`x` comes from a call, so that a copy of it lasts only until it is packed."""
-    blocks = -(-len(h.busiest) // dense.TILE)
-    tiles = dense.aligned(blocks * len(g.busiest) * dense.TILE).reshape(blocks, len(g.busiest), dense.TILE)
-    work.within(STAGE, 0).map(
-        "",
-        partial(dense.pack, frozen(x()), g.busiest, h.busiest, up, floor, tiles),
-        spans(len(g.busiest), len(h.busiest)),
-    )
+def _dense_product(g: Hypergraph, h: Hypergraph, tiles: Array, factor: float, work: Work) -> Array:
     y, halt, chunks = np.zeros((g.n, h.n), np.float32), np.zeros(1, bool), g.plan[1]
     if g.order == 3:
         kernel = partial(dense.contract_triples, tiles, g.plan, h.pairs)
@@ -135,7 +148,7 @@ def _dense_product(
     def task(start: int, stop: int) -> None:
         if not hasattr(mine, "scratch"):
             mine.scratch = dense.scratch(tiles, len(h.faces), h.n)
-        kernel(closers, (y, down, halt), mine.scratch, start, stop)
+        kernel(closers, (y, factor, halt), mine.scratch, start, stop)
 
     work.map(STAGE, task, uneven_spans(costs / 4), halt)
     return y

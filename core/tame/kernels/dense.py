@@ -33,6 +33,7 @@ def aligned(size: int) -> Array:
 def scratch(tiles: Array, faces: int, width: int) -> Scratch:
     sizes = len(tiles) * TILE * TILE, faces * LANES, (width + TILE) * LANES, TILE * TILE
     rows, q, sums, block = map(aligned, sizes)
+    q[:] = 0
     return rows, q, sums, block
 
 
@@ -50,6 +51,15 @@ def transpose(x: Array, y: Array, start: int, stop: int) -> None:
                     for j in range(i, min(i + 8, n)):
                         for b in range(a, min(a + 8, m)):
                             y[b, j] = x[j, b]
+
+
+@lean_kernel
+def transpose_squares(squares: Array, out: Array) -> None:
+    """Copy each square of TILE by TILE, transposed."""
+    for first in range(0, squares.size, TILE * TILE):
+        for r in range(0, TILE, 8):
+            for c in range(0, TILE, 8):
+                transpose8(squares, first + r * TILE + c, TILE, out, first + c * TILE + r, TILE)
 
 
 @lean_kernel
@@ -122,7 +132,8 @@ def write_rows(q: Array, step: int, gap: int, closers: Lists, nodes: Array, out:
 
 
 @helper
-def _add_pairs(xz: Array, pairs: Lists, together: bool, q: Array, first: int) -> None:
+def _add_pairs(xz: Array, pairs: Lists, together: bool, fresh: bool, q: Array, first: int) -> None:
+    """Add a chunk to Q; or, if `fresh`, start Q with it."""
     ptr, ends = pairs
     for b in range(len(ptr) - 1):
         # b stays in registers, and c is the busier end, so its row is likely to be in cache.
@@ -131,9 +142,11 @@ def _add_pairs(xz: Array, pairs: Lists, together: bool, q: Array, first: int) ->
             c = ends[np.uintp(f)] * TILE
             both = xb * load(xz, c + HALF, HALF) + zb * load(xz, c, HALF)
             if together:
-                store(q, f * LANES, load(q, f * LANES, LANES) + fold(both, LANES))
+                at = f * LANES
+                store(q, at, fold(both, LANES) if fresh else load(q, at, LANES) + fold(both, LANES))
             else:
-                store(q, first + f * QUAD, load(q, first + f * QUAD, QUAD) + fold(both, QUAD))
+                at = first + f * QUAD
+                store(q, at, fold(both, QUAD) if fresh else load(q, at, QUAD) + fold(both, QUAD))
 
 
 @lean_kernel
@@ -149,13 +162,12 @@ def contract_triples(
     (nodes, chunks, lists), halt, (xz, q, _, block), count = plan, out[2], s, len(pairs[1])
     for batch in range(start, stop):
         together = chunks[4 * batch] == chunks[4 * batch + 1]  # see Hypergraph.plan
-        _clear(q)
         for quad in range(4):
             for chunk in range(chunks[4 * batch + quad], chunks[4 * batch + quad + 1]):
                 if halt[0]:
                     return
                 sum_rows(tiles, lists, chunk * TILE, TILE, block, xz)
-                _add_pairs(xz, pairs, together, q, quad * count * QUAD)
+                _add_pairs(xz, pairs, together, chunk == chunks[4 * batch + quad], q, quad * count * QUAD)
         step, gap = (LANES, QUAD) if together else (QUAD, count * QUAD)
         write_rows(q, step, gap, closers, nodes[batch * LANES : (batch + 1) * LANES], out, s)
 
