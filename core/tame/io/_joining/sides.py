@@ -30,7 +30,7 @@ def name_columns(table: Table, networks: Sequence[Network]) -> list[int]:
 
 def joining_columns(table: Table, guess: list[int], nodes: list[Nodes]) -> list[int] | None:
     tried = [i for i in range(min(table.width, 500)) if may_be_ids(table, i)]
-    trusted = not table.header or tuple(guess) in layout.heading_pairs(table.header)
+    trusted = not table.header or (guess[0], guess[1]) in layout.heading_pairs(table.header)
     if len(tried) < 2 or set(tried) == set(guess):
         return None
     columns = [[row[i] if i < len(row) else "" for row in table.sample] for i in guess]
