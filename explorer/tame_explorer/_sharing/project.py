@@ -269,6 +269,7 @@ def open_project(session: Session, received: Received) -> None:
         session.param.update(index=project.index, refined=project.refined)
         session.param.trigger("frames")
         if session.solution:
+            session.solve_alpha = session.solution.alpha
             session.sort_again()
         if project.biology:
             inputs.read_pending(session)

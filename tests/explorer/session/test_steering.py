@@ -4,10 +4,16 @@ import numpy as np
 import pytest
 
 import tame
+from tame_explorer import Explorer
 from tame_explorer._session import stepping
 from tame_explorer._session.pins import Pins
 from tame_explorer._session.records import Data
+from tame_explorer._sharing import project
 from tame_explorer._sharing.snippet import snippet
+from tame_explorer._views.page import VIEWS
+from tame_explorer._views.pairs.card import Card
+from tame_explorer._views.solve.solution import SolutionPanel
+from tame_explorer._views.widgets.components import Html
 
 
 def do(session, *actions):
@@ -95,3 +101,33 @@ def test_a_found_node_is_followed_to_its_new_partner(session):
     first = session.selection
     do(session, "step", "step")
     assert first.h != session.selection.h == (session.alignment.partner[first.g[0]],)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_burst_of_presses_leaves_a_result_that_is_saved_and_repeated(seed):
+    explorer, rng = Explorer("toy"), np.random.default_rng(seed)
+    session, views = explorer._session, [explorer.view(name) for name in VIEWS]
+    session.param.update(solve_effort=0.1, listing="moved")
+    actions = [session.step, session.solve, session.refine, session.back, session.undo_pin, session.undo]
+    actions += [
+        lambda: session.pin(*rng.integers(5, size=2)),
+        lambda: session.forbid(*rng.integers(5, size=2)),
+    ]
+    actions += [lambda: session.select_node(rng.choice(["g", "h"]), rng.integers(5))]
+    for k in rng.integers(len(actions), size=16):
+        actions[k]()
+        session.worker.wait(jobs=rng.random() < 0.8)
+    session.worker.wait()
+    assert views and session.notice is None and repeated(session) == session.alignment.to_dict()
+    saved = project.read(tame.io.Upload("p", project.write(project.Project.of(session))), session.inputs)
+    assert Pins.of(saved.data.problem) == session.pins
+
+
+def test_a_wrong_pin_is_pointed_out_with_the_better_partner(session):
+    (i, right), (_, wrong) = session.problem.truth[[20, 130]].tolist()
+    card, panel = Card(session).standing_alone(), SolutionPanel(session).standing_alone()
+    session.pin(i, wrong)
+    session.select_node("g", i)
+    do(session, "solve")
+    shown = "".join(html.markup for view in (card, panel) for html in view.layout.select(Html))
+    assert "speaks against 1 known pair" in shown and f'data-key="pin {i}:{right}"' in shown

@@ -9,6 +9,7 @@ import tame
 from tame_explorer._engine import shared_terms
 from tame_explorer._jobs.history import Frame
 from tame_explorer._session.names import with_label
+from tame_explorer._session.pins import Pins
 from tame_explorer._session.records import SOLVED, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
@@ -37,9 +38,7 @@ def cell(key: str, value: float) -> Any:
     """A value of the evidence, as tables show it."""
     if key == "confidence":
         return tag("div.number", "–" if np.isnan(value) else percent(value))
-    if np.isnan(value):
-        return "–" if key == "correct" else None
-    return ("yes" if value else "no") if key == "correct" else float(value)
+    return {0.0: "no", 1.0: "yes"}.get(value, "–") if key == "correct" else float(value)
 
 
 def percent(share: float) -> str:
@@ -64,19 +63,21 @@ def _render(
     x = frame.x
     chances = x if frame.summary.alignment.confidence is not None else None
     node, other, partner = _roles(alignment, chosen)
-    others = alternatives(problem, x, side, node, [k for k in (partner, other) if k >= 0])
+    instead = advice_of(solution).doubts.get((i, j)) if solution else None
+    also = [partner, other, *([instead] if instead is not None and side == "g" else [])]
+    others = alternatives(problem, x, side, node, [k for k in also if k >= 0])
     g, h = (others, np.full(len(others), j)) if side == "h" else (np.full(len(others), i), others)
     sheet = weigh(alignment, g, h, chances, evidence.get("annotations"))
     own = {key: values[others == other][0] for key, values in sheet.columns.items()}
     here, there = (problem.h, problem.g) if side == "h" else (problem.g, problem.h)
 
     parts = [head("The chosen pair", problem, alignment, chosen, tab)]
-    if solution and (instead := advice_of(solution).doubts.get((i, j))) is not None:
+    if instead is not None:
         better = f", and for {problem.h.names[instead]}" if instead >= 0 else ""
         parts.append(
             tag("p.callout.warn", f"The other pairs speak strongly against this known pair{better}.")
         )
-    facts = _facts(problem, i, j, own, partner == other, evidence)
+    facts = _facts(alignment.problem, i, j, own, partner == other, evidence)
     parts.append(tag("dl.facts", *(join([tag("dt", name), tag("dd", words)]) for name, words in facts)))
 
     columns = [key for key in ("similarity", "edges") if key in sheet.columns]
@@ -138,7 +139,9 @@ def _facts(
     problem: tame.Problem, i: int, j: int, own: dict[str, float], matched: bool, evidence: dict[str, Any]
 ) -> Iterator[tuple[str, Any]]:
     g, h = problem.g, problem.h
-    if not np.isnan(own.get("confidence", np.nan)):
+    if (i, j) in Pins.of(problem).known:
+        yield "Confidence", "Taken as given, since it is pinned."
+    elif not np.isnan(own.get("confidence", np.nan)):
         yield "Confidence", join([tag("b", percent(own["confidence"])), " that this pair is right"])
     elif matched:
         yield "Confidence", "Not known for this result. Solve gives one."
@@ -151,7 +154,9 @@ def _facts(
         yield "Similarity", "The prior does not list this pair." if np.isnan(own["similarity"]) else listed
     degrees = " and ".join(f"{net.adjacency[[node]].nnz:,}" for net, node in ((g, i), (h, j)))
     edges, triangles = (tag("b", number(own[key])) for key in ("edges", "triangles"))
-    counts = join([edges, f" edges of their {degrees}, and ", triangles, " triangles"])
+    counts = join(
+        [edges, f" of their {degrees} edges, and ", triangles, " triangle" + "s" * int(own["triangles"] != 1)]
+    )
     yield "Conserves" if matched else "Would keep", counts
     if annotations := evidence.get("annotations"):
         terms = shared_terms(annotations[0], annotations[1], i, j, evidence.get("ontology"))

@@ -3,9 +3,9 @@
 from typing import Any
 
 import tame
-from tame_explorer._engine import biology_warning, measure
+from tame_explorer._engine import ALPHA, biology_warning, measure
 from tame_explorer._session.estimates import in_words, seconds
-from tame_explorer._session.records import SOLVE, Outcome
+from tame_explorer._session.records import FRONTIER, SOLVE, Outcome
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.pairs.evidence import advice_of
@@ -75,26 +75,29 @@ class Dial(View):
 
     def refresh(self) -> None:
         session, chosen = self.session, self.session.solve_alpha
-        alpha = chosen if chosen is not None else session.solution and session.solution.alpha
-        self._words.visible = self._slider.visible = session.problem.similarity is not None
-        controls.put(self._slider, value=round(100 * (alpha or 0)))
+        alpha, dialled = ALPHA if chosen is None else chosen, session.problem.similarity is not None
+        self._words.visible = self._slider.visible = dialled
+        controls.put(self._slider, value=round(100 * alpha))
         auto = tag("button.link", "Use the default", data_key="auto")
         self._words.write(
             tag(
                 "div.spread",
-                tag("b", "Solve's α" + ("" if alpha is None else f" = {alpha:.2g}")),
+                tag("b", f"Solve's α = {alpha:.2g}"),
                 tag("span.hint", "the default") if chosen is None else auto,
             )
         )
         ends = tag("div.spread.hint", tag("span", "0: the prior alone"), tag("span", "1: topology alone"))
-        used = session.result.passes[-1] if session.result.is_solved else {}
-        differs = used.get("effort") != session.solve_effort or (
-            chosen != used.get("alpha", session.solution and session.solution.alpha)
+        solution, result = session.solution, session.result
+        efforts = [
+            options.get("effort") for options in result.passes if options["method"] in (SOLVE, FRONTIER)
+        ]
+        differs = solution and (
+            efforts[-1:] != [session.solve_effort] or (dialled and solution.alpha != alpha)
         )
         takes = in_words(seconds(session.problem, SOLVE, session.solve_effort))
         again = tag("button.go", "Solve again", takes and f" ({takes})", data_key="solve")
         self._again.write(
-            ends if self._slider.visible else None, hint(again) if differs and not session.activity else None
+            ends if dialled else None, hint(again) if differs and not session.activity else None
         )
 
     def _act(self, key: str) -> None:
