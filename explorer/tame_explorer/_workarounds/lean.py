@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import panel as pn
 from panel.custom import JSComponent
+from param.parameterized import no_instance_params
 
 # Bokeh's defaults for these mean the same as Panel's.
 _SAME_DEFAULT = {"css_classes", "disabled", "height_policy", "styles", "tags", "visible", "width_policy"}
@@ -18,8 +19,13 @@ _FROM_BROWSER = {"value", "value_input", "active"}
 class Lean(pn.reactive.Reactive if TYPE_CHECKING else object):  # type: ignore[misc]
     """Mix in before a component's class. `attributes` go on its element, which Panel has no way to ask."""
 
+    _bundle_path = None  # or else a component with a script searches the disk for a bundle each time
+
     def __init__(self, *parts: Any, attributes: dict[str, str] | None = None, **params: Any) -> None:
         self._attributes = attributes or {}
+        # Only widgets change a parameter's bounds or choices, so the others need no copies of their own.
+        if not isinstance(self, pn.widgets.Widget):
+            no_instance_params(type(self))
         super().__init__(*parts, **params)
 
     def _update_design(self, *_: Any) -> None:

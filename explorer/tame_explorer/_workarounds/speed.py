@@ -8,6 +8,7 @@ from typing import Any
 
 from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.model import util
 
 
 @cache
@@ -39,3 +40,15 @@ def remember_defaults() -> None:
         return value
 
     descriptor.has_unstable_default, descriptor._get_default = has_unstable_default, default
+    util.visit_immediate_value_references = _visit_references
+
+
+def _visit_references(value: Any, visitor: Any) -> None:
+    """Only a value that a model holds can be another model, so the shared defaults need no look."""
+    if not isinstance(value, HasProps):
+        util.visit_value_and_its_immediate_references(value, visitor)
+        return
+    held = value._unstable_default_values | value._unstable_themed_values | value._property_values
+    for name in value.properties_with_refs():
+        if name in held:
+            util.visit_value_and_its_immediate_references(held[name], visitor)
