@@ -89,7 +89,8 @@ def launch(tmp_path_factory, server_logs):
                 process.wait(20)
             finally:
                 process.kill()
-        assert "Traceback" not in log.read_text(), log.read_text()
+        # Jupyter's own server logs one when a tab closes early. A kernel's go to the notebook.
+        assert "Traceback" not in log.read_text() or "jupyterlab" in arguments, log.read_text()
 
     return server
 
