@@ -284,7 +284,7 @@ def test_names_stay_text_everywhere(user):
     user.enter("Find a node", MARKUP + "?")
     expect(user.page.get_by_role("alert")).to_contain_text(MARKUP)
     user.tab("Triangles")
-    expect(user.page.locator("tr[data-key]", has_text=MARKUP).first).to_be_visible()
+    expect(user.page.locator("tr[data-key]:visible", has_text=MARKUP).first).to_be_visible()
     user.tab("Export")
     user.sees("'<b>g<b>.txt'")
     assert b"'=1+1" in user.download("Pairs with scores (CSV)")
