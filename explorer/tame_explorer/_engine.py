@@ -5,12 +5,15 @@
 from tame._base import limits
 from tame._base.machine import cpus, free_memory
 from tame._base.report import shorten
-from tame._measures.biology import coexpression, function_scores, measure, shared_terms
+from tame._measures.biology import coexpression, measure, read_biology, shared_terms
+from tame._measures.modules import MIN_CONFIDENCE, Module, find_modules, modules_frame
 from tame._methods.method import best_step, explain, method_of
 from tame._methods.settings import METHODS, MOTIFS, resolve
 from tame._model import exports
+from tame._model.alignment import name_columns
 from tame._model.examples import EXAMPLES
 from tame._model.motifs import DEGREES
+from tame._model.tables import BASELINES, TITLES, cell, meanings
 from tame._product import memory
 from tame._refinement.refinement import REFINEMENTS, Option
 from tame._runs.advice import suggest
@@ -21,5 +24,5 @@ from tame._solver.dial import ALPHA
 from tame.io._fetch import DATASETS, credit
 from tame.io._pairs import Pairs
 from tame.io._text.options import OVERRIDES, Override, check_overrides
-from tame.io._write import pairs_tsv
+from tame.io._write import check_writable, pairs_tsv
 from tame.kernels.jit import Array, frozen, kernel

@@ -1,132 +1,171 @@
-"""The whole conserved network, with each module as a disc of its nodes."""
+"""The conserved modules: a map, the ranked list, and the pairs and terms of the chosen one."""
 
-import base64
-import io
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import partial
-
-import numpy as np
-from PIL import Image, ImageDraw
-from scipy import sparse
+from pathlib import Path
+from typing import Any
 
 import tame
-from tame_explorer._drawing.communities import communities
-from tame_explorer._engine import Array
+from tame_explorer._drawing.modules import Map, chart, title_of
+from tame_explorer._engine import MIN_CONFIDENCE, Module
+from tame_explorer._session.findings import Evidence, modules_of
+from tame_explorer._session.names import with_label
 from tame_explorer._session.session import Session
+from tame_explorer._views.widgets import style
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import empty, heading, hint, tag
-from tame_explorer._views.widgets.style import BLUE, LIGHT, LINE, VERMILION
+from tame_explorer._views.widgets.markup import Markup, empty, heading, hint, join, table, tag
 
-WIDTH, HEIGHT = 1200, 640
-MOST_MODULES = 40  # smaller ones share the last disc
-_GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
-
-
-@dataclass(frozen=True)
-class Map:
-    members: list[frozenset[int]]
-    discs: Array  # x, y and radius of each module
-    picture: str
-    n_edges: int
-
-
-def _pack(radii: Array) -> Array:
-    """Centres for discs of falling size: each takes the first free place along a wide spiral."""
-    turn = np.arange(20_000)
-    spiral = np.sqrt(turn) * np.exp(1j * _GOLDEN_ANGLE * turn) * np.sqrt((radii**2).sum()) / 50
-    spiral = spiral.real * WIDTH / HEIGHT + 1j * spiral.imag
-    free, centres = np.full(len(spiral), np.inf), []
-    for radius in radii:
-        centres.append(spiral[np.argmax(free > 1.15 * radius)])
-        free = np.minimum(free, np.abs(spiral - centres[-1]) - 1.15 * radius)
-    return np.array(centres)
-
-
-def chart(alignment: tame.Alignment) -> Map | None:
-    edges = alignment.edges()
-    if not len(edges):
-        return None
-    nodes, ends = np.unique(edges, return_inverse=True)
-    ends = ends.reshape(-1, 2)
-    half = sparse.csr_array((np.ones(len(ends)), ends.T), shape=(len(nodes), len(nodes)))
-    module = np.minimum(communities((half + half.T).tocsr()), MOST_MODULES)
-    sizes = np.bincount(module)
-    radii = np.sqrt(sizes)
-    centres = _pack(radii)
-    low = complex((centres.real - radii).min(), (centres.imag - radii).min())
-    extent = complex((centres.real + radii).max(), (centres.imag + radii).max()) - low
-    zoom = 0.95 * min(WIDTH / extent.real, HEIGHT / extent.imag)
-    centres = (centres - low - extent / 2) * zoom + complex(WIDTH, HEIGHT) / 2
-
-    # A sunflower in each disc, with the busiest nodes in the middle.
-    order = np.lexsort((-np.bincount(ends.ravel()), module))
-    rank = np.argsort(order) - (np.cumsum(sizes) - sizes)[module]
-    at = centres[module] + 0.92 * zoom * np.sqrt(rank + 0.5) * np.exp(1j * _GOLDEN_ANGLE * rank)
-
-    image = Image.new("RGB", (WIDTH, HEIGHT), "white")
-    pen = ImageDraw.Draw(image, "RGBA")
-    strength = int(np.clip(6000 / len(ends) ** 0.5, 24, 200))
-    for a, b in ends:
-        colour = f"{BLUE}{strength:02x}" if module[a] == module[b] else f"#5a6775{strength // 4:02x}"
-        pen.line([at[a].real, at[a].imag, at[b].real, at[b].imag], colour, 1 + (len(ends) < 2000))
-    for point in at:
-        pen.circle((point.real, point.imag), float(np.clip(zoom / 4, 1, 6)), LIGHT["ink"])
-    buffer = io.BytesIO()
-    image.save(buffer, "JPEG", quality=85)
-    picture = "data:image/jpeg;base64," + base64.b64encode(buffer.getvalue()).decode()
-    members = [frozenset(nodes[module == k].tolist()) for k in range(len(sizes))]
-    return Map(members, np.column_stack([centres.real, centres.imag, radii * zoom]), picture, len(edges))
+PAGE = 10
+MOST_TERMS = 5
+_CSS = style.read(Path(__file__).with_name("overview.css"))
 
 
 class Overview(View):
-    watches = (*RESULT, "module")
+    watches = (*RESULT, "module", "biology", "min_confidence")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        self._alignment: tame.Alignment | None = None
-        self._map: Map | None = None
-        self.layout = self._html = Html(on_key=self._choose)
+        self._page = 0
+        self._modules: Sequence[Module] = ()  # those on the screen, which is what a click means
+        self.layout = self._html = Html(on_key=self._act, css=_CSS)
 
     def refresh(self) -> None:
-        if self._alignment is self.session.alignment:
-            self._show(self._map)
-        else:
-            self._alignment = self.session.alignment
-            self.session.worker.look(self, partial(chart, self._alignment), self._show)
+        session = self.session
+        state = session.alignment, session.evidence, session.min_confidence, session.module, self._page
+        session.worker.look(self, partial(_render, *state), self._show)
 
-    def _show(self, found: Map | None) -> None:
-        self._map = found
-        if not found:
-            self._html.write(empty("No edge is conserved yet", "Press Step to grow the conserved network."))
-            return
-        discs = [
+    def _show(self, answer: tuple[Sequence[Module], Markup]) -> None:
+        self._modules = answer[0]
+        self._html.write(answer[1])
+
+    def _act(self, key: str) -> None:
+        session, (action, _, rest) = self.session, key.partition(" ")
+        if action == "page":
+            self._page = int(rest)
+            self.redraw()
+        elif action == "pair":
+            session.select(rest)
+            session.tab = session.tab if self.tab in ("", "triangles") else "pairs"
+        elif action == "tab":
+            session.tab = rest
+        elif int(key) < len(self._modules):
+            nodes = _nodes(self._modules[int(key)])
+            session.module = None if nodes == session.module else nodes
+
+
+def _nodes(module: Module) -> frozenset[int]:
+    return frozenset(module.g.tolist())
+
+
+def _render(
+    alignment: tame.Alignment, evidence: Evidence, least: float, chosen: frozenset[int] | None, page: int
+) -> tuple[Sequence[Module], Markup]:
+    modules, title = modules_of(alignment, evidence, least), heading("Conserved modules")
+    sure = f" of confidence {max(least, MIN_CONFIDENCE):.0%} or more" * (alignment.confidence is not None)
+    if not modules:
+        advice = f"A module needs three pairs{sure} that are linked in both networks. Press Solve, or Step."
+        return [], join([title, empty("No module yet", advice)])
+    page = min(max(page, 0), (len(modules) - 1) // PAGE)
+    listed = dict(list(enumerate(modules))[page * PAGE : (page + 1) * PAGE])
+    picked = next((k for k, module in enumerate(modules) if _nodes(module) == chosen), None)
+    about = (
+        f"{len(modules):,} tightly knit groups of pairs{sure}, the strongest first. Click one for its pairs."
+    )
+    if "annotations" not in evidence:
+        naming = hint("Annotations would name them.", tag("button.link", "Add some", data_key="tab biology"))
+    else:
+        words = "" if "ontology" in evidence else " An ontology would put the terms into words."
+        naming = hint(f"A name is a term enriched in both networks; q is its corrected p-value.{words}")
+    parts = [
+        title,
+        hint(about),
+        _drawing(chart(alignment, list(listed.values()), page * PAGE + 1), listed, picked),
+        hint("Grey bands are the conserved edges between modules."),
+        None if picked is None else _details(alignment.problem, picked, modules[picked]),
+        _listing(alignment, listed, picked, "annotations" in evidence),
+        _pager(page, len(modules)) if len(modules) > PAGE else None,
+        naming,
+    ]
+    return modules, join(parts)
+
+
+def _drawing(found: Map, modules: dict[int, Module], picked: int | None) -> Markup:
+    parts = [tag("path.link", d=path, stroke_width=width) for path, width in found.links]
+    for disc, (k, module) in zip(found.discs, modules.items(), strict=True):
+        label = f"Module {k + 1}: {module.name or 'no name'}, {len(module.g)} pairs"
+        words = (tag("text.name", line, x=disc.x, y=disc.below + 11 * n) for n, line in enumerate(disc.words))
+        parts += [
             tag(
                 "circle",
-                tag(
-                    "title",
-                    f"Module {k + 1}: {len(nodes):,} pairs" if k < MOST_MODULES else "All smaller modules",
-                ),
-                cx=round(x),
-                cy=round(y),
-                r=round(radius) + 4,
-                fill="transparent",
-                stroke=VERMILION if nodes == self.session.module else LINE,
-                stroke_width=6 if nodes == self.session.module else 2,
+                tag("title", label),
+                cx=disc.x,
+                cy=disc.y,
+                r=disc.radius,
                 data_key=k,
-                tabindex=0,
                 role="button",
-            )
-            for k, (nodes, (x, y, radius)) in enumerate(zip(found.members, found.discs, strict=True))
+                aria_label=label,
+                aria_pressed=str(k == picked).lower(),
+            ),
+            tag("path.edges", d=disc.edges, opacity=disc.opacity),
+            tag("path.dots", d=disc.dots),
+            *words,
         ]
-        picture = tag("image", href=found.picture, width=WIDTH, height=HEIGHT)
-        self._html.write(
-            heading("The conserved network"),
-            hint(f"{found.n_edges:,} conserved edges, in modules. Click one to list only its rows."),
-            tag("svg", picture, *discs, viewBox=f"0 0 {WIDTH} {HEIGHT}"),
-        )
+    view = f"0 0 {found.width} {found.height}"
+    return tag("svg.modules", *parts, viewBox=view, role="group", aria_label="Map of the conserved modules")
 
-    def _choose(self, key: str) -> None:
-        if self._map and int(key) < len(self._map.members):
-            nodes = self._map.members[int(key)]
-            self.session.module = None if nodes == self.session.module else nodes
+
+def _listing(
+    alignment: tame.Alignment, modules: dict[int, Module], picked: int | None, named: bool
+) -> Markup:
+    rows: list[list[Any]] = []
+    for k, module in modules.items():
+        title = tag("b", title_of(module, alignment.problem))
+        name = tag("button.link", title, data_key=k, aria_pressed=str(k == picked).lower())
+        rows.append([k + 1, join([name, tag("div.hint", module.members(alignment.problem, 3))])])
+        rows[-1] += [len(module.g), module.edges]
+        if alignment.confidence is not None:
+            rows[-1].append(round(float(alignment.confidence[module.g].mean()), 2))
+        if named:
+            rows[-1].append(tag("span.q", f"{module.terms[0].q:.0e}" if module.terms else "–"))
+    header = (
+        ["Rank", "Module", "Pairs", "Edges"]
+        + ["Confidence"] * (alignment.confidence is not None)
+        + ["q"] * named
+    )
+    return tag("div.scroll", table(header, rows))
+
+
+def _pager(page: int, count: int) -> Markup:
+    """In other words than the triangles' pager, which may stand beside it."""
+
+    def turn(label: str, to: int) -> Markup:
+        return tag("button", label, data_key=f"page {to}", disabled=None if 0 <= to * PAGE < count else "")
+
+    return tag("p.spread", turn("Stronger modules", page - 1), turn("Weaker modules", page + 1))
+
+
+def _details(problem: tame.Problem, k: int, module: Module) -> Markup:
+    pairs = (
+        tag(
+            "button.link",
+            f"{problem.g.names[i]} ~ {problem.h.names[j]}",
+            title=f"{with_label(problem.g, i)} with {with_label(problem.h, j)}",
+            data_key=f"pair {i}:{j}",
+        )
+        for i, j in zip(module.g.tolist(), module.h.tolist(), strict=True)
+    )
+    terms = (
+        tag("li", term.name, " ", tag("span.hint", f"{term.in_g} in G, {term.in_h} in H, q {term.q:.0e}"))
+        for term in module.terms[:MOST_TERMS]
+    )
+    return tag(
+        "div.callout",
+        tag(
+            "p.spread",
+            tag("b", f"{k + 1}. {title_of(module, problem)}"),
+            tag("button.link", "Close", data_key=k),
+        ),
+        tag("p", join(pairs, " ")),
+        tag("ul", *terms) if module.terms else None,
+    )
