@@ -1,47 +1,53 @@
-"""Kept runs, side by side."""
+"""The run in view, the solutions and the kept runs, side by side with the baselines."""
 
+from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import panel as pn
 
+import tame
+from tame_explorer._engine import TITLES, biology_warning
 from tame_explorer._session import inputs
+from tame_explorer._session.findings import Evidence, scores_of
 from tame_explorer._session.records import Run
 from tame_explorer._session.session import Session
 from tame_explorer._session.stepping import PLAY_STEPS
+from tame_explorer._session.story import measures
 from tame_explorer._views.widgets import charts, controls
-from tame_explorer._views.widgets.base import View
+from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html, Upload
-from tame_explorer._views.widgets.markup import heading, hint, table, tag
+from tame_explorer._views.widgets.markup import Markup, heading, hint, join, table, tag
 
-_MEASURES = {
-    "triangles": "Conserved triangles",
-    "edges": "Conserved edges",
-    "correct": "Correct pairs",
-    "eigenvalue": "Eigenvalue",
-    "participation": "Cells that carry X",
-}
+_CURVES = ("triangles", "edges", "correct", "eigenvalue", "participation")
 _COLUMNS = {
     "triangles": "Triangles",
     "edges": "Edges",
     "similarity": "Similarity",
     "correct": "Correct",
     "f_nc": "F-NC",
+    "expected_precision": "Confidence",
+    "f_pf": "F-PF",
+    "coexpression_conserved": "Co-expr.",
 }
 
 
 class Compare(View):
-    watches = ("runs",)
+    watches = (*RESULT, "runs", "frontier", "biology", "baselines", "insisted")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
+        self._runs: Sequence[Run] = ()  # those on the screen, which is what a click means
         self._table = Html(on_key=self._act)
         self._chart = pn.pane.HoloViews(sizing_mode="stretch_width", height=220, margin=0, backend="bokeh")
-        self._measure = controls.select("Curve", _MEASURES, "What to plot for each run's steps.")
+        self._measure = controls.select(
+            "Curve", {key: TITLES[key] for key in _CURVES}, "What to plot for each run's steps."
+        )
         self._measure.param.watch(self.redraw, "value")
         keep = controls.button(
             "Keep this run",
             session.keep_current,
-            "Its steps, and the alignment in view.",
+            "Its steps, and its alignment.",
             primary=True,
             margin=(16, 0, 0, 0),
         )
@@ -56,43 +62,105 @@ class Compare(View):
         )
 
     def refresh(self) -> None:
-        runs, key = self.session.runs, self._measure.value
-        columns = {name: title for name, title in _COLUMNS.items() if name in runs[0].result.alignment.scores}
-        rows = [
-            [
-                tag(
-                    "div",
-                    charts.swatch(k),
-                    run.name,
-                    tag(
-                        "div",
-                        tag("button.link", "View", data_key=f"view {k}"),
-                        tag("button.link", "Improve", data_key=f"refine {k}", title="Refine these pairs"),
-                        tag("button.link", "Remove", data_key=f"remove {k}") if k else None,
-                    ),
-                ),
-                *(run.result.alignment.scores[name] for name in columns),
-            ]
-            for k, run in enumerate(runs)
-        ]
-        advice = hint("Press “Keep this run” to set the steps that you take beside the prior.")
-        self._table.write(table(["Run", *columns.values()], rows), advice if len(runs) == 1 else None)
-        last = max(PLAY_STEPS, *(len(run.curve) - 1 for run in runs))
-        self._chart.object = charts.lines([_series(run, key, last) for run in runs], "Step", _MEASURES[key])
+        session, key = self.session, self._measure.value
+        kept, others = session.runs, _unkept(session)
+        runs = (*kept, *others)
+        drawn = [run for run in runs if not any(run.result is point for point in session.frontier)]
+        last = max(PLAY_STEPS, *(len(run.curve) - 1 for run in drawn))
+        self._chart.object = charts.lines([_series(run, key, last) for run in drawn], "Step", TITLES[key])
+        note = session.handed_note if session.spoilt else ""
+        state = runs, len(kept), len(drawn), session.alignment, session.evidence, session.baselines, note
+        session.worker.look(self, partial(_render, *state), partial(self._show, runs))
+
+    def _show(self, runs: Sequence[Run], markup: Markup) -> None:
+        self._runs = runs
+        self._table.write(markup)
 
     def _act(self, key: str) -> None:
         session, (action, number) = self.session, key.split()
-        if int(number) >= len(session.runs):
+        if int(number) >= len(self._runs):
             return
-        run = session.runs[int(number)]
+        run = self._runs[int(number)]
         if action == "remove":
             session.runs = session.runs[:1] + tuple(other for other in session.runs[1:] if other is not run)
             return
-        session.show(run.result)
-        session.tab = "triangles" if action == "view" else "refine"
+        if run.result.alignment is not session.alignment or action == "refine":
+            session.show(run.result)
+        session.tab = "pairs" if action == "view" else "refine"
         if action == "refine":
             session.refine_from = "last"
             session.refine()
+
+
+def _unkept(session: Session) -> list[Run]:
+    """What is compared without being kept: the run in view, the latest solution, and the frontier."""
+    result = session.result
+    own_steps = bool(result.path) and session.path(len(result.path) - 1) == result.path
+    curve = tuple(measures(frame.summary) for frame in session.frames) if own_steps else ()
+    solved = [each for each in session.refinements if each.is_solved][-1:]
+    points = [Run(f"Frontier, α {point.solution.alpha:.2g}", point) for point in session.frontier]
+    seen, found = {id(run.result.alignment) for run in (*session.runs, *points)}, []
+    for each in (result, *solved):
+        if id(each.alignment) not in seen and (len(each.path) != 1 or each.passes):  # step 0 is the first run
+            seen.add(id(each.alignment))
+            found.append(
+                Run(
+                    each.title if each.file else each.title.capitalize(),
+                    each,
+                    curve if each is result else (),
+                )
+            )
+    return found + points
+
+
+def _render(
+    runs: Sequence[Run],
+    n_kept: int,
+    n_drawn: int,
+    in_view: tame.Alignment,
+    evidence: Evidence,
+    baselines: dict[str, Any],
+    note: str,
+) -> Markup:
+    scores = [scores_of(run.result.alignment, evidence) for run in runs]
+    columns = [
+        key for key in _COLUMNS if any(each.get(key) for each in scores) or key in ("triangles", "edges")
+    ]
+    warnings = [biology_warning(each, baselines) if k else "" for k, each in enumerate(scores)]
+    rows: list[list[Any]] = []
+    for k, run in enumerate(runs):
+        name = [
+            charts.swatch(k) if k < n_drawn else None,
+            run.name,
+            tag("span.mark", "in view") if run.result.alignment is in_view else None,
+            tag("span.mark.ours", "less biology", title=warnings[k]) if warnings[k] else None,
+        ]
+        links = [
+            tag("button.link", "View", data_key=f"view {k}"),
+            tag("button.link", "Improve", data_key=f"refine {k}", title="Refine these pairs"),
+            tag("button.link", "Remove", data_key=f"remove {k}") if 0 < k < n_kept else None,
+        ]
+        rows.append(
+            [
+                tag("div", join(name, " "), tag("div", *links), style="min-width: 11em"),
+                *_cells(scores[k], columns),
+            ]
+        )
+    if "random" in baselines:
+        rows.insert(0, ["A random alignment", *_cells(baselines["random"], columns)])
+    worse = next((w for run, w in zip(runs, warnings, strict=True) if run.result.alignment is in_view), "")
+    advice = note or "“Keep this run” holds the one in view here, while you try other settings."
+    return join(
+        [
+            tag("p.callout.warn", worse, role="status") if worse else None,
+            tag("div.scroll", table(["Run", *map(_COLUMNS.get, columns)], rows)),
+            hint(advice, "" if evidence else " Files on the Biology tab add its measures."),
+        ]
+    )
+
+
+def _cells(scores: dict[str, Any], columns: list[str]) -> list[float | None]:
+    return [value and round(value, 3) for value in map(scores.get, columns)]
 
 
 def _series(run: Run, key: str, last: int) -> tuple[list[float], list[float]]:

@@ -6,6 +6,7 @@ from typing import Any
 from bokeh.palettes import Viridis256
 
 from tame_explorer._engine import ALPHAS, BETAS
+from tame_explorer._session.estimates import in_words
 from tame_explorer._session.records import Notice
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets import controls
@@ -23,7 +24,7 @@ _MEASURES = {
 
 
 class SweepMap(View):
-    watches = ("sweep", "beta", "alpha", "activity")
+    watches = ("sweep", "beta", "alpha", "activity", "method", "constraint")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -36,6 +37,8 @@ class SweepMap(View):
         self._steps = controls.integer("Steps", "For each.", value=3, start=1, end=60, width=76)
         self._measure = controls.select("Colour by", _MEASURES, "At each setting's best step.")
         self._measure.param.watch(self.redraw, "value")
+        for box in (self._betas, self._alphas, self._steps):
+            box.param.watch(self.redraw, "value")
         self._run = controls.button(
             "Run the sweep",
             self._start,
@@ -52,14 +55,18 @@ class SweepMap(View):
             controls.row(self._alphas, self._steps),
         )
 
-    def _start(self) -> None:
+    def _grid(self) -> tuple[list[float], list[float]]:
         try:
             betas, alphas = (
                 list(dict.fromkeys(map(float, box.value.replace(",", " ").split())))
                 for box in (self._betas, self._alphas)
             )
         except ValueError:
-            betas = alphas = []
+            return [], []
+        return betas, alphas
+
+    def _start(self) -> None:
+        betas, alphas = self._grid()
         if 0 < len(betas) <= MOST_VALUES and 0 < len(alphas) <= MOST_VALUES:
             self.session.run_sweep(betas, alphas, self._steps.value or 3)
         else:
@@ -70,10 +77,12 @@ class SweepMap(View):
     def refresh(self) -> None:
         session, sweep, key = self.session, self.session.sweep, self._measure.value
         self._run.disabled = session.activity not in ("", "step")
+        betas, alphas = self._grid()
+        time = in_words(session.step_seconds * len(betas) * len(alphas) * (self._steps.value or 3))
+        time = time and f" A sweep of these values takes {time}."
         if not sweep:
-            self._map.write(
-                empty("No sweep yet", "Press “Run the sweep” to try every pair of the values below.")
-            )
+            advice = "Press “Run the sweep” to try every pair of the values below."
+            self._map.write(empty("No sweep yet", advice + time))
             return
         found = {(row["beta"], row["alpha"]): k for k, row in enumerate(sweep.rows) if key in row}
         values = [sweep.rows[k][key] for k in found.values()]
@@ -101,7 +110,7 @@ class SweepMap(View):
         advice = "Click a cell to adopt its settings and go to its best step."
         if sweep.rows and not found:
             advice = "This problem has no truth. Choose another measure."
-        self._map.write(tag("table.heat", head, *rows), hint(advice))
+        self._map.write(tag("table.heat", head, *rows), hint(advice, time))
 
     def _adopt(self, key: str) -> None:
         session = self.session
