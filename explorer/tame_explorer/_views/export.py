@@ -1,46 +1,18 @@
 """Downloads, the code that repeats the result, and the link that opens it."""
 
-from collections.abc import Callable
 from functools import partial
+from typing import Any
 
-from tame_explorer._drawing import picture
-from tame_explorer._drawing.picture import Style
-from tame_explorer._engine import exports, pairs_tsv
+from tame_explorer._engine import name_columns
 from tame_explorer._session.session import Session
-from tame_explorer._sharing import project
+from tame_explorer._sharing.files import FILES, exporter
 from tame_explorer._sharing.snippet import snippet
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, heading, hint, tag
 
-_FILES = {
-    "pairs.tsv": ("Pairs (TSV)", "Two columns of names, as other aligners' tools expect."),
-    "pairs.csv": ("Pairs with scores (CSV)", "Safe to open in a spreadsheet."),
-    "triangles.csv": ("Triangles (CSV)", "Each conserved triangle, with both networks' names."),
-    "conserved.graphml": ("Conserved network (GraphML)", "For Cytoscape."),
-    "matrix.png": ("Matrix picture (PNG)", "As it is ordered, coloured and zoomed now."),
-    "film.png": ("Film strip (PNG)", "Every step on one sheet."),
-    "film.gif": ("Film (GIF)", "The steps as an animation, for slides."),
-    "project.tame": ("Save the project", "Inputs, settings and alignments. Open it on the Data tab."),
-}
-
-
-def exporter(session: Session, name: str) -> Callable[[], bytes]:
-    """Takes what the file needs from the session now; the function that it returns may run on any thread."""
-    style, alignment = Style(session.ordering, session.colour, session.locked), session.exported
-    previous = session.previous if session.change else None
-    writers: dict[str, Callable[[], bytes]] = {
-        "pairs.tsv": partial(pairs_tsv, alignment),
-        "pairs.csv": partial(exports.pairs_csv, alignment),
-        "triangles.csv": partial(exports.triangles_csv, alignment),
-        "conserved.graphml": partial(exports.conserved_graphml, alignment),
-        "matrix.png": partial(picture.matrix_png, session.frame, style, session.window, previous),
-        "film.png": partial(picture.film_png, session.frames, style),
-        "film.gif": partial(picture.film_gif, session.frames, style),
-        "project.tame": partial(project.write, project.Project.of(session)),
-    }
-    return writers[name]
+_HANDED = (*RESULT, "min_confidence", "insisted", "pinned")
 
 
 def _download(session: Session, html: Html, name: str) -> None:
@@ -49,24 +21,42 @@ def _download(session: Session, html: Html, name: str) -> None:
 
 
 def _contents(session: Session) -> str:
-    return f"{len(session.exported):,} pairs of {session.result.title}."
+    return f"{len(session.exported):,} pairs of {session.handed.title}."
+
+
+def _caveat(session: Session) -> list[Any]:
+    """Why the files are not simply what is in view, with the way to insist."""
+    anyway = tag("button.link", f"Use step {session.index} anyway", data_key="insist")
+    return [session.handed_note, anyway if session.spoilt else None] if session.handed_note else []
 
 
 class PairsButton(View):
-    watches = (*RESULT, "min_confidence")
+    watches = _HANDED
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        self._html = Html(on_key=partial(setattr, session, "tab"))
-        button = controls.button("Download pairs", partial(_download, session, self._html, "pairs.tsv"))
+        self._html = Html(on_key=self._act)
+        button = controls.button("Download pairs", self._download)
         self.layout = controls.column(button, self._html, gap=4)
 
     def refresh(self) -> None:
-        self._html.write(hint(_contents(self.session), tag("button.link", "More", data_key="export")))
+        more, caveat = tag("button.link", "More", data_key="export"), _caveat(self.session)
+        self._html.write(hint(_contents(self.session), " " * bool(caveat), *caveat, more))
+
+    def _download(self) -> None:
+        """Where nodes have symbols, two columns of ids would tell their owner nothing."""
+        symbols = self.session.data and len(name_columns(self.session.problem)) > 2
+        _download(self.session, self._html, "pairs.csv" if symbols else "pairs.tsv")
+
+    def _act(self, key: str) -> None:
+        if key == "insist":
+            self.session.insisted = self.session.frame
+        else:
+            self.session.tab = key
 
 
 class Export(View):
-    watches = (*RESULT, "min_confidence")
+    watches = _HANDED
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -86,16 +76,22 @@ class Export(View):
 
     def refresh(self) -> None:
         session = self.session
-        self._confidence.disabled = session.alignment.confidence is None
+        self._confidence.disabled = session.handed.alignment.confidence is None
 
         def offer(name: str, label: str, help: str) -> Markup:
-            button = tag("button", label, data_key=name, style="flex: 0 0 215px; padding: 7px")
+            button = tag(
+                "button",
+                label,
+                data_key=name,
+                style="flex: 0 0 min(16.5em, 55%); padding: 0.54em; white-space: normal",
+            )
             return tag("p.spread", button, tag("span.hint", help, style="flex: 1"))
 
-        files = (offer(name, *words) for name, words in _FILES.items())
-        self._files.write(heading("Download"), hint(f"The alignment in view: {_contents(session)}"), *files)
+        files = (offer(name, *words) for name, words in FILES.items())
+        caveat = tag("p.callout.warn", *words) if (words := _caveat(session)) else None
+        self._files.write(heading("Download"), hint(f"The alignment: {_contents(session)}"), caveat, *files)
         code = self._snippet()
-        link = "The page's address holds the example, the settings and the step. Copy it to share this view."
+        link = "The page's address holds the example and the way to this result. Copy it to share this view."
         self._code.write(
             tag(
                 "p.spread",
@@ -113,12 +109,14 @@ class Export(View):
         )
 
     def _snippet(self) -> str:
-        return snippet(self.session.data, self.session.result, self.session.min_confidence)
+        return snippet(self.session.data, self.session.handed, self.session.min_confidence)
 
     def _act(self, key: str) -> None:
         if key == "copy":
             self._copied = self._snippet()
             self._code.copy(self._copied)
             self.redraw()
-        elif key in _FILES:
+        elif key == "insist":
+            self.session.insisted = self.session.frame
+        elif key in FILES:
             _download(self.session, self._files, key)

@@ -1,0 +1,73 @@
+"""The files that can be downloaded."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from tame_explorer._drawing import picture
+from tame_explorer._drawing.picture import Style
+from tame_explorer._engine import exports, modules_frame, pairs_tsv
+from tame_explorer._jobs.history import Frame
+from tame_explorer._session.findings import modules_of
+from tame_explorer._session.session import Session
+from tame_explorer._sharing import project, report
+
+FILES = {
+    "report.html": ("Report (HTML)", "One file for someone without Python: scores, modules and pairs."),
+    "pairs.tsv": ("Pairs (TSV)", "Two columns of ids, as other aligners' tools expect."),
+    "pairs.csv": ("Pairs with scores (CSV)", "With any gene symbols. Safe to open in a spreadsheet."),
+    "modules.csv": ("Modules (CSV)", "Each conserved module, with its members and enriched terms."),
+    "triangles.csv": ("Triangles (CSV)", "Each conserved triangle, with both networks' names."),
+    "conserved.graphml": ("Conserved network (GraphML)", "For Cytoscape, with each pair's module."),
+    "matrix.png": ("Matrix picture (PNG)", "As it is ordered, coloured and zoomed now."),
+    "film.png": ("Film strip (PNG)", "Every step on one sheet."),
+    "film.gif": ("Film (GIF)", "The steps as an animation, for slides."),
+    "project.tame": ("Save the project", "Inputs, settings and alignments. Open it on the Data tab."),
+}
+
+
+def exporter(session: Session, name: str) -> Callable[[], bytes]:
+    """Takes what the file needs from the session now; the function that it returns may run on any thread."""
+    style, alignment = Style(session.ordering, session.colour, session.locked), session.exported
+    previous = session.previous if session.change else None
+    handed, evidence, least = session.handed, session.evidence, session.min_confidence
+    modules = partial(modules_of, handed.alignment, evidence, least)
+    stale = (
+        ""
+        if session.is_current(handed.alignment)
+        else "These pairs date from before the last change of pins."
+    )
+
+    def membership() -> dict[int, dict[str, Any]]:
+        return {
+            node: {"module": k, "module_name": module.name} if module.name else {"module": k}
+            for k, module in enumerate(modules(), 1)
+            for node in module.g.tolist()
+        }
+
+    writers: dict[str, Callable[[], bytes]] = {
+        "report.html": partial(
+            report.write, report.Subject(session.data, handed, evidence, least, _behind(session), stale)
+        ),
+        "pairs.tsv": partial(pairs_tsv, alignment),
+        "pairs.csv": partial(exports.pairs_csv, alignment),
+        "modules.csv": lambda: exports.frame_csv(
+            modules_frame(alignment, modules(), "annotations" in evidence)
+        ),
+        "triangles.csv": partial(exports.triangles_csv, alignment),
+        "conserved.graphml": lambda: exports.conserved_graphml(alignment, membership()),
+        "matrix.png": partial(picture.matrix_png, session.shown, style, session.window, previous),
+        "film.png": partial(picture.film_png, session.frames, style),
+        "film.gif": partial(picture.film_gif, session.frames, style),
+        "project.tame": partial(project.write, project.Project.of(session)),
+    }
+    return writers[name]
+
+
+def _behind(session: Session) -> Frame | None:
+    """The X that the pairs to hand over came from. Imported pairs have none, and a kept run's may be gone."""
+    result = session.handed
+    index = len(result.path) - 1
+    if result.frame or index < 0 or session.path(index) != result.path:
+        return result.frame
+    return session.frames[index]

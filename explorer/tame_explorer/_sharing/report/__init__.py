@@ -1,0 +1,116 @@
+"""One HTML file that tells the result to someone without Python. It asks the network for nothing."""
+
+import base64
+import io
+from dataclasses import dataclass
+from importlib import metadata, resources
+from pathlib import PurePath
+from typing import Any
+
+import jinja2
+
+import tame
+from tame_explorer._drawing import modules as maps
+from tame_explorer._drawing.ordering import make_ordering
+from tame_explorer._drawing.picture import Style, draw
+from tame_explorer._engine import BASELINES, TITLES, baselines, biology_warning, cell, meanings
+from tame_explorer._jobs.history import Frame
+from tame_explorer._session.findings import Evidence, modules_of, scores_of
+from tame_explorer._session.records import Data, Outcome
+from tame_explorer._sharing.snippet import snippet
+
+MAPPED_MODULES = 15
+FIRST_PAIRS = 25
+_HEADINGS = {
+    "g_symbol": "In G",
+    "g": "Id in G",
+    "h_symbol": "In H",
+    "h": "Id in H",
+    "confidence": "Confidence",
+    "similarity": "Similarity",
+    "edges": "Edges",
+    "triangles": "Triangles",
+    "module": "Module",
+    "correct": "Correct",
+}
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a report is about. `frame` has the X behind the result, if that is still at hand."""
+
+    data: Data
+    result: Outcome
+    evidence: Evidence
+    min_confidence: float = 0
+    frame: Frame | None = None
+    note: str = ""
+
+
+def write(subject: Subject) -> bytes:
+    result, evidence, alignment = subject.result, subject.evidence, subject.result.alignment
+    problem, modules = alignment.problem, modules_of(alignment, evidence, subject.min_confidence)
+    if filtered := bool(subject.min_confidence and alignment.confidence is not None):
+        alignment = alignment.confident(subject.min_confidence)
+    scores, against = scores_of(alignment, evidence), baselines(problem, **evidence)
+    solution = result.solution if result.is_solved else None
+    warnings = [subject.note, biology_warning(scores, against)]
+    if solution and solution.stopped:
+        warnings.append("The solver was stopped before it had finished.")
+    files = resources.files(__name__)
+    template = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    template.filters |= {"cell": cell, "file": lambda name: PurePath(name).name}
+    page = template.from_string((files / "report.html").read_text("utf-8")).render(
+        subject=subject,
+        problem=problem,
+        verdict=solution.verdict if solution else "",
+        failed=bool(solution and solution.failed),
+        warnings=filter(None, warnings),
+        filtered=filtered,
+        scores=scores,
+        measures={key: (TITLES[key], about) for key, about in meanings(scores).items() if key in TITLES},
+        against={BASELINES[name]: each for name, each in against.items()},
+        picture=subject.frame and _picture(problem, subject.frame),
+        modules=modules,
+        map=maps.chart(alignment, modules[:MAPPED_MODULES]),
+        pairs=_pairs(alignment, {i: k for k, module in enumerate(modules, 1) for i in module.g.tolist()}),
+        first_pairs=FIRST_PAIRS,
+        notes=result.solution.notes if result.solution else (),
+        sources=[*evidence.get("annotations", ()), *(evidence[k] for k in evidence if k != "annotations")],
+        code=snippet(subject.data, result, subject.min_confidence),
+        version=metadata.version("tame-explorer"),
+        style=(files / "report.css").read_text("utf-8"),
+        script=(files / "report.js").read_text("utf-8"),
+    )
+    return page.encode(errors="backslashreplace")
+
+
+def _picture(problem: tame.Problem, frame: Frame) -> dict[str, Any]:
+    order = "blocks" if problem.truth is None else "truth"
+    picture, buffer = draw(frame, Style(make_ordering(order, problem, frame)), (400, 300)), io.BytesIO()
+    picture.image(800, 600).save(buffer, "PNG")
+    return {
+        "data": base64.b64encode(buffer.getvalue()).decode(),
+        "order": order,
+        "colours": picture.scale.palette[::15],
+        "ticks": picture.scale.ticks().values(),
+    }
+
+
+def _pairs(alignment: tame.Alignment, module_of: dict[int, int]) -> dict[str, Any]:
+    """The surest first. The first `names` columns are text, and the others are numbers."""
+    frame = alignment.to_frame()
+    frame["module"] = [module_of.get(i, 0) for i, j in enumerate(alignment.partner.tolist()) if j >= 0]
+    frame = frame.sort_values([key for key in ("confidence", "triangles") if key in frame], ascending=False)
+    keys = [key for key in _HEADINGS if key in frame]
+    if alignment.problem.similarity is None:
+        keys.remove("similarity")
+    shown = {"module": lambda k: k or "", "correct": lambda right: "yes" if right else "no"}
+    shown |= {key: lambda value: float(f"{value:.3g}") for key in ("confidence", "similarity")}
+    names = sum(key[:2] in ("g", "h", "g_", "h_") for key in keys)
+    columns = [
+        map(shown.get(key, str if k < names else int), frame[key].tolist()) for k, key in enumerate(keys)
+    ]
+    plain = {side: f"In {side.upper()}" for side in "gh" if f"{side}_symbol" not in frame}
+    header = [plain.get(key, _HEADINGS[key]) for key in keys]
+    return {"header": header, "names": names, "rows": list(zip(*columns, strict=True))}

@@ -1,0 +1,38 @@
+// Searches and sorts the pairs. Names reach the page only as textContent.
+const { names, rows } = JSON.parse(document.getElementById("data").textContent);
+const [search, count, more, table] = ["search", "count", "more", "pairs"].map((id) => document.getElementById(id));
+const page = Math.max(table.tBodies[0].rows.length, 1);
+let shown = page;
+
+function draw() {
+  const word = search.value.trim().toLowerCase();
+  const named = (row, test) => row.slice(0, names).some((name) => test(name.toLowerCase()));
+  const exact = (row) => named(row, (name) => name === word);
+  const hits = rows.filter((row) => named(row, (name) => name.includes(word)));
+  const found = word ? [...hits.filter(exact), ...hits.filter((row) => !exact(row))] : hits;
+  table.tBodies[0].replaceChildren();
+  for (const row of found.slice(0, shown)) {
+    const line = table.tBodies[0].insertRow();
+    row.forEach((value, k) => {
+      Object.assign(line.insertCell(), { textContent: value.toLocaleString("en", { maximumSignificantDigits: 9 }), className: k < names ? "" : "number" });
+    });
+  }
+  count.textContent = found.length ? `${Math.min(shown, found.length)} of ${found.length.toLocaleString("en")} pairs` : "No pair has that name.";
+  more.hidden = found.length <= shown;
+}
+
+[...table.tHead.rows[0].cells].forEach((head, k, heads) => {
+  const button = Object.assign(document.createElement("button"), { textContent: head.textContent });
+  head.replaceChildren(button);
+  button.onclick = () => {
+    const rising = head.ariaSort ? head.ariaSort === "descending" : k < names;
+    heads.forEach((other) => other.removeAttribute("aria-sort"));
+    head.ariaSort = rising ? "ascending" : "descending";
+    const order = (a, b) => (a === "") - (b === "") || (a < b ? -1 : +(a > b)) * (rising ? 1 : -1);
+    rows.sort((a, b) => order(a[k], b[k]));
+    draw();
+  };
+});
+search.oninput = () => ((shown = page), draw());
+more.onclick = () => ((shown += 10 * page), draw());
+draw();

@@ -1,0 +1,149 @@
+import io
+import json
+import re
+from itertools import combinations
+
+import networkx as nx
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import tame
+from tame_explorer._session import inputs
+from tame_explorer._session.records import Data
+from tame_explorer._session.session import Session
+from tame_explorer._sharing.files import exporter
+from tame_explorer._views.biology import Biology
+from tame_explorer._views.compare.compare import Compare
+from tame_explorer._views.export import PairsButton
+from tame_explorer._views.widgets.components import Html
+
+ODD = "</script><img src=x onerror=alert(1)>"
+N = 80
+
+
+def received(session, text):
+    return inputs.Received.of("other.tsv", text.encode(), session.inputs)
+
+
+@pytest.fixture
+def species():
+    """Two networks with one complex, a prior that is right, symbols, and terms that name the complex."""
+    graph = nx.gnp_random_graph(N, 0.05, seed=0)
+    graph.add_edges_from(combinations(range(10), 2))
+    g, h = (nx.relabel_nodes(graph, f"{side}{{}}".format) for side in "gh")
+    symbols = pd.DataFrame({"GeneID": list(g), "Symbol": [ODD, *(f"ACT{k}" for k in range(1, N))]})
+    problem = tame.Problem(g, h, {(f"g{k}", f"h{k}"): 1.0 for k in range(N)}, aliases=(symbols, None))
+    session = Session()
+    session.load(lambda _: Data(problem, "two <i>species</i>"))
+    session.worker.wait()
+    for side in "gh":
+        terms = "".join(f"{side}{k}\t{'X:ring' if k < 10 else f'X:{k}'}\n" for k in range(N))
+        inputs.receive(session, f"annotations_{side}", received(session, terms))
+        session.worker.wait()
+    inputs.receive(session, "ontology", received(session, "[Term]\nid: X:ring\nname: <b>ring</b> complex\n"))
+    session.worker.wait()
+    yield session
+    session.close()
+
+
+def texts(view):
+    """What a view shows, without its markup."""
+    view.redraw()
+    parts = view.layout.select(Html)
+    view.session.worker.wait()
+    return re.sub(r"(\s*<[^>]*>\s*)+", "|", "".join(part.markup for part in parts))
+
+
+def test_modules_are_in_the_exports(species):
+    first = pd.read_csv(io.BytesIO(exporter(species, "modules.csv")())).iloc[0]
+    assert first["name"] == "<b>ring</b> complex"
+    assert set(first.g_symbol.split(" | ")) >= {ODD, "ACT9"}
+    graph = nx.read_graphml(io.BytesIO(exporter(species, "conserved.graphml")()))
+    inside = {node["g"] for node in graph.nodes.values() if node.get("module_name") == first["name"]}
+    assert inside == set(first.g.split(" | "))
+
+
+def test_biology_and_compare_warn_when_biology_gets_worse(species):
+    biology, compare = Biology(species), Compare(species)
+    assert "&lt;b&gt;ring&lt;/b&gt; complex" in texts(biology)
+    assert "got worse" not in texts(biology) + texts(compare)
+    shifted = "".join(f"g{k}\th{(k + 20) % N}\n" for k in range(N))
+    inputs.import_pairs(species, received(species, shifted))
+    species.worker.wait()
+    species.show(species.runs[-1].result)
+    assert "Biology got worse: partners share 100% less" in texts(biology)
+    assert re.search(r"F-PF\)\|[^|]*\|0\|1\|", texts(biology))
+    assert "other.tsv|in view|less biology" in texts(compare)
+
+
+def test_compare_lists_what_was_never_kept(session):
+    compare = Compare(session)
+    session.replay([session.settings] * 2)
+    session.worker.wait()
+    assert f"Step 2|in view|View|Improve|{session.alignment.scores.triangles:,}|" in texts(compare)
+    assert f"A random alignment|{session.baselines['random'].triangles}|" in texts(compare)
+    session.solve_effort = 0.1
+    session.solve()
+    session.worker.wait()
+    solved = session.alignment.scores.triangles
+    session.go_to(1)
+    assert f"The solution|View|Improve|{solved:,}|" in texts(compare)
+
+
+def report_rows(session):
+    page = exporter(session, "report.html")().decode()
+    return page, json.loads(re.search(r'id="data">(.*?)</script>', page, re.DOTALL)[1])["rows"]
+
+
+def test_a_collapsed_step_is_handed_over_only_on_request(session):
+    button = PairsButton(session)
+    session.replay([session.settings] * 12)
+    session.worker.wait()
+    best, last = (session.frames[k].summary for k in (session.best, 12))
+    assert best.scores.correct > 3 * last.scores.correct
+
+    def right():
+        pairs = [line.split() for line in exporter(session, "pairs.tsv")().decode().splitlines()]
+        return tame.evaluate(session.problem, pairs).correct, sum(
+            "yes" in row for row in report_rows(session)[1]
+        )
+
+    assert right() == (best.scores.correct,) * 2
+    assert f"of step {best.index}. Step 12 has collapsed" in texts(button)
+    button._act("insist")
+    assert right() == (last.scores.correct,) * 2
+    assert "of step 12." in texts(button)
+
+
+@pytest.mark.browser
+def test_the_report_stands_alone(species, visit):
+    species.solve_effort = 0.1
+    species.solve()
+    species.worker.wait()
+    report = exporter(species, "report.html")().decode()
+
+    def serve(page):
+        page.route("**/report", lambda route: route.fulfill(body=report, content_type="text/html"))
+        page.on("console", lambda message: complaints.append(message.text))
+
+    complaints = []
+    reader = visit("http://127.0.0.1/report", prepare=serve)
+    for text in (
+        "two <i>species</i>",
+        species.solution.verdict,
+        "<b>ring</b> complex",
+        "Prior alone",
+        "tame.solve",
+    ):
+        reader.sees(text)
+    assert reader.page.locator("img").evaluate("image => image.naturalWidth") == 800
+    names = reader.page.locator("#pairs tbody td:first-child")
+    reader.press("Show more")
+    expect(names).to_have_count(N)
+    reader.enter("Search by name or id", "act7")
+    expect(names).to_have_count(11)
+    expect(names.first).to_have_text("ACT7")
+    reader.enter("Search by name or id", "script")
+    expect(names).to_have_text([ODD])
+    assert complaints == []
