@@ -1,0 +1,120 @@
+"""A pair with its neighbours, or a module, in both networks."""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+import tame
+from tame_explorer._session.records import Selection
+from tame_explorer._views.triangles.neighbourhood import surroundings
+from tame_explorer._views.widgets.style import BLUE, ORANGE, PURPLE
+from tame_explorer.plots._look import GREY, dress, framed, name_of, plain
+from tame_explorer.plots._nodes import alignment_of, positions
+
+MOST_NODES = 60
+_EDGES = {"conserved": (BLUE, "solid"), "only in G": (ORANGE, "dashed"), "only in H": (PURPLE, "dotted")}
+
+
+def neighbourhood(source: Any, nodes: Any) -> hv.Layout:
+    """G and H side by side, with partners in the same places. A hollow node has no partner.
+
+    Parameters
+    ----------
+    source
+        An alignment, or a solution, result or step.
+    nodes
+        By id or symbol. One node is drawn amid its best conserved neighbours. Several, such as the ``g``
+        of a row of `tame.modules`, are drawn on their own.
+    """
+    alignment = alignment_of(source)
+    problem, rows = alignment.problem, positions(alignment, nodes)
+    if len(rows) > MOST_NODES:
+        raise tame.InputError(f"At most {MOST_NODES} nodes can be drawn with names, not {len(rows):,}.")
+    slots: Any = np.column_stack([rows, alignment.partner[rows]])
+    places = np.exp(-2j * np.pi * np.arange(len(slots)) / len(slots)) * 1j
+    if len(rows) == 1:
+        i, j = slots[0].tolist()
+        slots = np.array(surroundings(alignment, Selection((i,), (j,)))[0])
+        around = np.arange(len(slots) - 1) / max(len(slots) - 1, 1)
+        places = np.append(0, np.exp(-2j * np.pi * around) * np.exp(0.1j))
+    networks = problem.g, problem.h
+    linked = [
+        np.triu(network.adjacency[column][:, column].toarray() > 0) & np.outer(column >= 0, column >= 0)
+        for network, column in zip(networks, slots.T, strict=True)
+    ]
+    sides = []
+    for side, network, column, edges in zip("GH", networks, slots.T, linked, strict=True):
+        kinds = {f"only in {side}": edges & ~(linked[0] & linked[1]), "conserved": linked[0] & linked[1]}
+        parts = [_edges(kind, places[np.argwhere(drawn)]) for kind, drawn in kinds.items() if drawn.any()]
+        there = column >= 0
+        names = [plain(network.names[node]) for node in column[there]]
+        parts += _nodes(places[there], names, slots.min(axis=1)[there] >= 0, 8 if len(slots) < 30 else 6)
+        limits = {"xlim": (-1.55, 1.55), "ylim": (-1.55, 1.55), "xaxis": None, "yaxis": None}
+        legend = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.02), "ncol": 2, "frameon": False}
+        sides.append(
+            framed(
+                hv.Overlay(parts),
+                f"{side}: around {network.names[column[0]]}"
+                if len(rows) == 1 and there[0]
+                else name_of(network, side),
+                1,
+                {"legend_position": "bottom"},
+                {"legend_opts": legend, "hooks": [_turn_about_the_dots]},
+                show_frame=False,
+                **limits,
+            )
+        )
+    return dress(hv.Layout(sides), None, {"sublabel_format": "", "hspace": 0.05, "fig_size": 125})
+
+
+def _turn_about_the_dots(plot: Any, _: Any) -> None:
+    for text in plot.handles["axis"].texts:
+        text.set_rotation_mode("anchor")
+
+
+def _edges(kind: str, ends: Any) -> hv.Curve:
+    """One curve with gaps, as that has an entry in both renderers' legends."""
+    points = np.column_stack([ends, np.full(len(ends), complex(np.nan, np.nan))]).ravel()
+    colour, dash = _EDGES[kind]
+    width = 1.4 if len(ends) < 80 else 0.6
+    return dress(
+        hv.Curve((points.real, points.imag), "across", "up", label=kind),
+        {"line_dash": dash, "line_width": width},
+        {"linestyle": dash, "linewidth": width},
+        color=colour,
+        alpha=0.75,
+    )
+
+
+def _nodes(places: Any, names: list[str], paired: Any, size: int) -> list[Any]:
+    """Dots, and names that run outwards from the ring so that no two meet. The title names the centre."""
+    axes = ["across", "up"]
+    data = places.real, places.imag, np.array(names, object), np.where(paired, GREY, "white")
+    parts = [
+        dress(
+            hv.Points(data, axes, ["name", "fill"]),
+            {"size": 9, "line_color": GREY, "tools": ["hover"], "hover_tooltips": "@name"},
+            {"s": 36, "edgecolors": GREY},
+            color="fill",
+            show_legend=False,
+        )
+    ]
+    for align, sign in (("left", 1), ("right", -1)):
+        if (mine := np.flatnonzero((sign * (places.real + 1e-9) > 0) & (places != 0))).size:
+            at = 1.09 * places[mine]
+            data = at.real, at.imag, np.array(names, object)[mine], np.angle(sign * at, deg=True)
+            turn = {"rotation": "angle", "verticalalignment": "center"}
+            parts.append(
+                dress(
+                    hv.Labels(data, axes, ["name", "angle"]),
+                    {
+                        "angle": "angle",
+                        "text_align": align,
+                        "text_color": "black",
+                        "text_font_size": f"{size}pt",
+                    },
+                    {**turn, "horizontalalignment": align, "size": size, "color": "black"},
+                )
+            )
+    return parts
