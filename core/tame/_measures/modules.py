@@ -72,7 +72,7 @@ def modules(
     Examples
     --------
     >>> import tame
-    >>> modules(tame.align(tame.example("toy")))[["module", "pairs", "edges", "g", "h"]]
+    >>> tame.modules(tame.align(tame.example("toy")))[["module", "pairs", "edges", "g", "h"]]
        module  pairs  edges             g             h
     0       1      4      5  [B, C, A, D]  [b, c, a, d]
     """
