@@ -16,7 +16,7 @@ from tame.kernels.jit import Array
 
 BALANCED = "--method", "balanced", "--refine", "none"
 ANNEAL = "--beta", 10, "--refine", "anneal"
-FOR_EDGES = "--edge-weight", 6, "--similarity-weight", 0, "--effort", 8
+FOR_EDGES = "--edge-weight", 6, "--similarity-weight", 0, "--effort", 5
 WARM_UP = """
 import tame
 for options in {"method": "balanced", "refine": "anneal", "effort": 0.01}, {"constraint": "pairs"}:

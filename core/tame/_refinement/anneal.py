@@ -18,7 +18,7 @@ from tame._model.alignment import Alignment
 from tame._model.problem import Problem
 from tame._product import memory
 from tame._product.space import Matrix, space_of
-from tame._refinement.annealer import Annealer, Candidate, Weights, objective
+from tame._refinement.annealer import CORE_HEAT, FULL_HEAT, Annealer, Candidate, Weights, objective
 from tame._refinement.refinement import MAX_CELLS, Refinement, as_matrix, option
 from tame._rounding.matching import match
 from tame.kernels.jit import Array, rows_of
@@ -26,6 +26,7 @@ from tame.kernels.jit import Array, rows_of
 PASS_BUDGET, PASSES = 3.5e8, (4, 12)  # cells matched at effort 1, and the range of passes that they buy
 MEMORY = 0.6  # how much of the earlier passes each one keeps
 FEEDBACK_SHARE = 0.3  # of the rounds
+HEAVY = 2.7  # with heavier edges, a move's smallest step is larger, and the heat must rise with it
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,9 @@ def anneal(
     def search() -> Iterator[tuple[float, Candidate]]:
         passes = min(effort * np.clip(PASS_BUDGET / math.prod(problem.shape), *PASSES), 2 * PASSES[1])
         yield from _feed_back(problem, start.partner, weights, round(passes), work)
-        for along, found in Annealer(problem, best.partner, weights, work).cool(effort, seed):
+        warmer = math.sqrt(max(1, weights.edges / HEAVY))
+        heats = [(warmer * first, warmer * last) for first, last in (CORE_HEAT, FULL_HEAT)]
+        for along, found in Annealer(problem, best.partner, weights, work).cool(effort, seed, *heats):
             yield FEEDBACK_SHARE + (1 - FEEDBACK_SHARE) * along, found
         yield 1.0, best
 
