@@ -21,7 +21,7 @@ from tame_explorer._session.session import Session
 
 ROOT = Path(__file__).resolve().parents[2]
 # Long enough for a slow machine to compile the kernels. Nothing waits this long unless it is failing.
-PATIENCE = 180 if os.environ.get("CI") else 60
+PATIENCE = 180
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
 QUIET += ["--disable-background-networking", "--disable-component-update"]
 
