@@ -4,14 +4,14 @@ import numpy as np
 from scipy import sparse
 
 from tame._base.work import Work, spans, uneven_spans
-from tame._inference.model import NEVER, TRUST, TRUSTS, Model
+from tame._inference.model import NEVER, TRUSTS, Model
 from tame._model.pins import Pins
 from tame.kernels import propagation as kernels
 from tame.kernels.jit import Array
 from tame.kernels.lists import owners
 
-WIDTH, MOST_MESSAGES = (8, 20), 6_000_000  # candidates that a node keeps, and about how many on all arcs
-ECHO, ROUNDS = 0.02, 30  # see `kernels.compete`
+WIDTH, MOST_MESSAGES = (8, 56), 6_000_000  # candidates that a node keeps, and about how many on all arcs
+ECHO, ROUNDS = 0.02, 24  # see `kernels.compete`
 SAMPLE_CELLS = 2_000_000  # of the whole rows by which the edges are weighed
 STAGE = "Weighing candidates"
 
@@ -25,6 +25,13 @@ def strongest(x: sparse.csr_array, count: int) -> tuple[Array, Array, Array, Arr
     return rows[kept], ranks[kept], x.indices[order[kept]], x.data[order[kept]]
 
 
+def left_open(pins: Pins, x: sparse.csr_array) -> sparse.csr_array:
+    """The cells of x that are still to be decided."""
+    cells = x.tocoo()
+    kept = pins.leave_open(*cells.coords) & (cells.data > 0)
+    return sparse.csr_array((cells.data[kept], (cells.row[kept], cells.col[kept])), shape=x.shape)
+
+
 class Beliefs:
     """`values[i, k]` is the probability that i goes with ``partners[i, k]``. `start` holds the first."""
 
@@ -34,9 +41,8 @@ class Beliefs:
         width = int(np.clip(MOST_MESSAGES // max(len(self._g.starts), 1), *WIDTH))
         self.partners, self.values = np.full((n, width), -1, np.int32), np.zeros((n, width), np.float32)
         if start is not None:
-            rows, k, columns, values = strongest(start, width)
-            kept = self.pins.leave_open(rows, columns)
-            self.partners[rows[kept], k[kept]], self.values[rows[kept], k[kept]] = columns[kept], values[kept]
+            rows, k, columns, values = strongest(left_open(self.pins, start), width)
+            self.partners[rows, k], self.values[rows, k] = columns, values
         self._pin(self.partners, self.values)
         self.cavity = self.values[self._g.starts]
         self.pressure = np.where(self.pins.settled[1], np.exp(-NEVER), 0.0)  # of the claims on each column
@@ -55,7 +61,7 @@ class Beliefs:
         if deaf is not None:
             self.cavity[deaf] = 0
         messages = model.edges.messages(self.partners, self.values, self.cavity)
-        if self.steps in (1, 3, 6, 10) or (self.steps and self.steps % 8 == 0 and self.steps > 10):
+        if self.steps in (1, 3, 6) or self.steps % 10 == 9:
             self._weigh(messages, work)
         price = 1 / (1 + self.pressure)
         odds, one, other = model.odds(messages.missed, price)
@@ -71,7 +77,9 @@ class Beliefs:
             return looked, crowding
 
         costs = 10 * self._costs()[self._open]
-        looked, crowds = zip(*work.map(STAGE, hear, uneven_spans(costs, most=48)), strict=True)
+        looked, crowds = zip(
+            *work.map(STAGE, hear, uneven_spans(costs, most=48) if len(costs) else [0, 0]), strict=True
+        )
         crowding = np.sum(crowds, axis=0)
         values = self._compete(partners, weights, tail, crowding[:m] + crowding[m] * odds.room, price)
         self._pin(partners, values)
@@ -79,6 +87,7 @@ class Beliefs:
         work.map(STAGE, lambda a, b: kernels.listen(*arguments, a, b), spans(n, 20 * told.size / n))
         self.partners, self.values, self.cavity = partners, values, told
         self.steps, self.looked = self.steps + 1, self.looked + int(costs.sum() / 10) + 4 * sum(looked)
+        self.looked += 2 * ROUNDS * int(np.count_nonzero(values)) + 2 * told.size
 
     def support(self, rows: Array, messages: kernels.Messages | None = None) -> Array:
         """The log-likelihood ratio of these nodes' edges, at every node of H."""
@@ -93,22 +102,16 @@ class Beliefs:
         """Trust the edges as far as they predict what is known without them.
 
         In a clustered network edges repeat each other, so that their likelihood overstates its case: any two
-        cliques look made for each other. A node's own pins, scores and features are an independent check.
+        cliques look made for each other. A node's own scores and features are an independent check.
         """
-        model, known, (n, m) = self.model, self.pins.known, self.model.problem.shape
-        random, count = np.random.default_rng(self.steps), max(32, SAMPLE_CELLS // m)
-        rows, columns = known[random.permutation(len(known))[:count]].T
-        if model.similarity or model.features:
-            rows = np.concatenate([rows, random.permutation(self._open)[: count - len(rows)]])
-        if not len(rows):
+        model, (n, m) = self.model, self.model.problem.shape
+        rows = np.random.default_rng(self.steps).permutation(self._open)[: max(32, SAMPLE_CELLS // m)]
+        if not model.witnessed or not len(rows) or self.pins.settled[1].all():
             return
-        support, said = self.support(rows, messages), np.exp(model.testimony(rows))
-        support[:, known[:, 1]] = np.where(known[:, 0] == rows[:, None], support[:, known[:, 1]], -np.inf)
-        support -= support.max(axis=1, keepdims=True, initial=-1e30)
-        said[: len(columns)] = 0.01  # a known pair may be wrong, too
-        said[np.arange(len(columns)), columns] = m
-        fits = -8 * np.log(TRUSTS / TRUST) ** 2
-        single = np.where(np.arange(len(rows)) < len(columns), 0, 1 - model.matched / n)
+        free, self.looked = ~self.pins.settled[1], self.looked + 8 * len(rows) * m
+        support, said = self.support(rows, messages)[:, free], np.exp(model.testimony(rows))[:, free]
+        support -= support.max(axis=1, keepdims=True)
+        fits, single = -8 * np.log(TRUSTS / model.first_trust) ** 2, 1 - model.matched / n
         for k, trust in enumerate(TRUSTS):
             work.tick(STAGE, 0)
             belief = np.exp(np.maximum(np.float32(trust) * support, -60))
@@ -137,8 +140,10 @@ class Beliefs:
                 pressure,
             )
             self.pressure = np.minimum(pressure + spread * (in_tails / worth), np.exp(-NEVER))
-        matched = len(self.pins.known) + (1 - single[self._open]).sum()
-        self.model.matched = min(matched, 0.99 * min(self.model.problem.shape))
+        single[self.pins.settled[0]] = 0
+        claimed = np.bincount(partners[partners >= 0], values[partners >= 0], len(price))
+        in_tail = spread / (1 + self.pressure) * (in_tails / worth)
+        self.model.fit_matched(1 - single, np.minimum(claimed + in_tail + self.pins.settled[1], 1))
         return values.astype(np.float32)
 
     def _costs(self) -> Array:

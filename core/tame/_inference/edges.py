@@ -1,7 +1,7 @@
 """What edges say. Both networks are taken for noisy views of one, with a few rates fitted to the pairs."""
 
 import numpy as np
-from scipy import sparse, special
+from scipy import special
 
 from tame._base.network import Network
 from tame.kernels.jit import Array, lists_of
@@ -42,6 +42,8 @@ class Side:
         self.arcs = Arcs(ptr, ends, kind.astype(np.uint8), reverse, rarity.astype(np.float32))
         self.inward = self.arcs._replace(kind=self.arcs.kind[reverse])  # kinds as the far end sees them
         self.degree_score = normal_scores(self.degree)
+        closed = np.bincount(network.triangles.ravel(), minlength=n)
+        self.clustering = 2 * closed / np.maximum(self.degree * (self.degree - 1), 1)
 
 
 class Edges:
@@ -106,19 +108,3 @@ class Edges:
         rarity = g.arcs.rarity[g.starts[arcs]] * g.arcs.rarity[g.arcs.ends[arcs]]
         rarity *= h.arcs.rarity[h.starts[met]] * h.arcs.rarity[h.arcs.ends[met]]
         return float(np.log1p(rarity / np.sqrt(g.density.sum() * h.density.sum())).sum() / 2)
-
-
-def shape_of(network: Network) -> Array:
-    """What a node looks like from where it stands: its edges and triangles, and those of the nodes around."""
-    graph = network.adjacency
-    degree = np.maximum(np.diff(graph.indptr), 1)
-    triangles = np.bincount(network.triangles.ravel(), minlength=network.n_nodes)
-    strengths = sparse.csr_array(network.arcs).sqrt()
-    counts = degree, triangles, strengths.sum(axis=0), strengths.sum(axis=1)
-    own = np.column_stack([normal_scores(each) for each in counts])
-    own[:, 2:] *= network.weighted or network.directed  # or else they only repeat the degree
-    near = graph @ own / degree[:, None]
-    spread = np.sqrt(np.maximum(graph @ own**2 / degree[:, None] - near**2, 0))
-    clustering = normal_scores(triangles / np.maximum(degree * (degree - 1.0), 1))
-    shape = np.column_stack([own, near, graph @ near / degree[:, None], spread, clustering])
-    return ((shape - shape.mean(axis=0)) / (shape.std(axis=0) + 1e-6)).astype(np.float32)

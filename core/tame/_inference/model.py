@@ -1,31 +1,34 @@
 """The one likelihood: edges, degrees and witnesses, with a few parameters fitted to the problem."""
 
+from collections.abc import Callable
 from copy import copy
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
-from tame._inference.edges import Edges, Side, shape_of
+from tame._inference.edges import Edges, Side
 from tame._inference.witnesses import Alike, Similarity, no_likeness
 from tame._model.problem import Problem
 from tame.kernels.jit import Array, rows_of
 from tame.kernels.propagation import Likeness, Odds
 
+Portrait: TypeAlias = Callable[[Problem], tuple[Array, Array]]
+
 KNOWN = 10.0  # a known pair's weight in a fit: the others were chosen because they fit
 NEVER = -300.0  # the log-odds of what the pins rule out
 TRUSTS = np.array([0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0, 1.2])
-TRUST = 0.85  # in the edges, when nothing else can tell
+LEAST_TRUST = 0.6  # in the edges, unless a witness tells otherwise
 
 
 class Model:
-    """With `shapes`, nodes that look alike from where they stand count as a witness too."""
+    """A `portrait` draws rows of numbers from the networks, which then count as one more witness."""
 
-    def __init__(self, problem: Problem, shapes: bool = False) -> None:
-        def shared(name: str, make: Any) -> Any:
-            if name not in problem._shared:
-                problem._shared[name] = make()
-            return copy(problem._shared[name])  # the fitted parameters are this model's own
+    def __init__(self, problem: Problem, portrait: Portrait | None = None) -> None:
+        def shared(name: str, make: Any, store: dict[object, Any] = problem._shared) -> Any:
+            if name not in store:
+                store[name] = make()
+            return copy(store[name])  # the fitted parameters are this model's own
 
         g, h, features, scores = problem.g, problem.h, problem.features, problem.similarity
         self.problem = problem
@@ -34,15 +37,28 @@ class Model:
         if scores is not None:
             self.similarity = shared("similarity", lambda: Similarity(scores))
         self.features: Alike | None = features and shared("features", lambda: Alike(*features))
-        self.shapes: Alike | None = (
-            shared("shapes", lambda: Alike(shape_of(g), shape_of(h))) if shapes else None
-        )
-        self.trust = TRUST
-        self.correlation = 0.5  # of partners' degrees
+        self.portraits: Alike | None = None
+        if portrait:  # it may depend on the pins, so it lasts only as long as they do
+            self.portraits = shared(
+                portrait.__name__, lambda: Alike(*portrait(problem), raw=True), problem._cache
+            )
+        self.witnessed = scores is not None or features is not None
+        # A node's edges repeat each other as far as its neighbours are linked.
+        clustering = min(side.clustering.mean() for side in (self.edges.g, self.edges.h))
+        self.trust = self.first_trust = max(LEAST_TRUST, 1 - 1.15 * float(clustering))
+        self.correlation = 0.3  # of partners' degrees
         self.matched = 0.95 * min(problem.shape)  # how many nodes have a partner
-        self._likenesses = [each for each in (self.features, self.shapes) if each]
+        self.tilts = [0.0, 0.0]  # how the odds of having one rise with a node's degree, in G and in H
+        self._list_candidates()
 
-        n, m = problem.shape
+    def drop_portraits(self) -> None:
+        """They repeat what the edges say, and would hold a run to its first mistakes."""
+        self.portraits = None
+        self._list_candidates()
+
+    def _list_candidates(self) -> None:
+        problem, (n, m) = self.problem, self.problem.shape
+        self._likenesses = [each for each in (self.features, self.portraits) if each]
         self._listed = sparse.csr_array((np.full(len(problem.forbidden), NEVER), problem.forbidden.T), (n, m))
         for each in self._likenesses:  # a tiny value keeps a candidate on the list
             rows = np.repeat(np.arange(n), each.near.shape[1])
@@ -57,18 +73,34 @@ class Model:
         if beliefs.max(axis=1).sum() > 20:
             u, v = self.edges.g.degree_score, self.edges.h.degree_score[partner]
             spread = np.sqrt((weight * u**2).sum() * (weight * v**2).sum())
-            self.correlation = float(np.clip((weight * u * v).sum() / (spread + 1e-9), 0, 0.9))
+            # Pairs that were chosen for their edges overstate it, so only known ones count in full.
+            honest = (1 + KNOWN * len(self.problem.known) / weight.sum()) / 2
+            self.correlation = float(np.clip(honest * (weight * u * v).sum() / (spread + 1e-9), 0, 0.9))
         rows, k = np.nonzero(beliefs > 0.02)
         for each in (self.similarity, *self._likenesses) if witnesses and len(rows) else ():
             if each:
                 each.fit(rows, partners[rows, k], weights[rows, k])
 
+    def fit_matched(self, in_g: Array, in_h: Array) -> None:
+        """Fit how many nodes have a partner, and which, to each node's chance of having one."""
+        most = min(self.problem.shape)
+        self.matched = min(float(in_g.sum()), 0.99 * most)
+        # Only a similarity can tell a node with no partner from one with few edges and little to go on.
+        for k, (side, chance) in enumerate(
+            [(self.edges.g, in_g), (self.edges.h, in_h)] * bool(self.similarity)
+        ):
+            spread = chance.mean() * (1 - chance.mean()) + 0.02
+            gap = (chance * side.degree_score).mean() / spread  # between the means of those with and without
+            self.tilts[k] = float(np.clip(gap / max(side.degree_score.var() - spread * gap**2, 0.3), -2, 2))
+
     def odds(self, missed: Array, price: Array) -> tuple[Odds, Likeness, Likeness]:
         """The kernel's form of all but the edges."""
         (n, m), r = self.problem.shape, self.correlation
         u, v = self.edges.g.degree_score, self.edges.h.degree_score
-        open_pairs = max(self.matched - len(self.problem.known), 1)
-        level = np.log(open_pairs / max(n - self.matched, 0.5) / max(m - self.matched, 0.5))
+        matched = (self.matched + 0.98 * min(n, m)) / 2  # or else a lack of evidence would feed on itself
+        open_pairs = max(matched - len(self.problem.known), 1)
+        level = np.log(open_pairs / max(n - matched, 0.5) / max(m - matched, 0.5))
+        level -= sum(tilt**2 * (1 - matched / size) for tilt, size in zip(self.tilts, (n, m), strict=True))
         listed, forms, ceiling, unseen = self._listed, [], np.zeros(n), np.zeros(n)
         if self.similarity:
             level, listed = level + np.log(self.similarity.floor), listed + self.similarity.over_floor()
@@ -80,7 +112,9 @@ class Model:
         # Partners' degrees, by rank, follow a bivariate normal distribution.
         row = level - r**2 * u**2 / (2 * (1 - r**2)) - np.log(1 - r**2) / 2
         column = self.trust * missed - r**2 * v**2 / (2 * (1 - r**2))
-        room = price * np.exp(self.trust * missed)
+        of_g, of_h = self.tilts[0] * u, self.tilts[1] * v
+        row, column, unseen = row + of_g, column + of_h, unseen + of_g
+        room = price * np.exp(self.trust * missed + of_h)
         parts = (
             row,
             column,
@@ -118,7 +152,7 @@ class Model:
             f"By the fit, about {self.matched:,.0f} nodes have a partner; among them {in_h:.0%} of "
             f"G's edges are in H and {in_g:.0%} of H's in G."
         )
-        if self.similarity or self.features or len(self.problem.known):
+        if self.witnessed:
             words += (
                 f" Edges count at {self.trust:.0%} of their face value, which best predicts what was given."
             )

@@ -5,12 +5,14 @@ Each witness is a likelihood ratio ``floor + (1 - floor) * r``. The ratio r aver
 and the pairs believed so far choose among them.
 """
 
+from itertools import product
+
 import numpy as np
 from scipy import sparse
 
 from tame._model.prior import nearest, standardised
 from tame.kernels.jit import Array, lists_of
-from tame.kernels.lists import find_all
+from tame.kernels.lists import find_all, owners
 from tame.kernels.propagation import Likeness
 
 DIMENSIONS = 128  # longer rows are projected, which keeps their distances
@@ -19,33 +21,45 @@ SAMPLE = 128  # nodes of H that stand for all the others
 
 
 class Similarity:
-    """A listed pair's r is a power of its score. Topology may not talk the floor up: see `Beliefs._weigh`."""
+    """A listed pair's r is a power of its score, times a power of its share of its two nodes' best scores.
 
-    POWERS, FLOORS = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0), (0.003, 0.01, 0.03)
+    The second protects partners whose score is small. The floor stays low: where the edges and the similarity
+    disagree, the data cannot say which is wrong, and a user who gives a similarity has said.
+    """
+
+    POWERS, RELATIVE, FLOORS = (0.5, 1.0, 2.0), (0.0, 1.0, 2.0, 4.0, 8.0, 16.0), (0.003, 0.03)
 
     def __init__(self, matrix: sparse.csr_array) -> None:
         self.matrix, self._lists = matrix, lists_of(matrix)
-        self._size = np.log1p(matrix.data / np.median(matrix.data[matrix.data > 0]))
-        self._size -= self._size.max()
+        unit = np.median(matrix.data[matrix.data > 0])
+        size, of_g, of_h = (
+            np.log1p(x / unit) for x in (matrix.data, *(matrix.max(axis=k).toarray() for k in (1, 0)))
+        )
+        self._size = size - size.max()
+        self._share = size - (of_g[owners(matrix.indptr)] + of_h[matrix.indices]) / 2
         cells = float(matrix.shape[0]) * matrix.shape[1]
-        self._offsets = {p: np.log(cells / np.exp(p * self._size).sum()) for p in self.POWERS}
-        self.power, self.floor = 1.0, 0.01
+        self._offsets = {
+            (p, q): np.log(cells / np.exp(p * self._size + q * self._share).sum())
+            for p, q in product(self.POWERS, self.RELATIVE)
+        }
+        self.powers, self.floor = (1.0, 2.0), 0.01
 
     def fit(self, rows: Array, columns: Array, weights: Array) -> None:
         at = find_all(self._lists, rows, columns)
-        options = [(power, floor) for power in self.POWERS for floor in self.FLOORS]
-        self.power, self.floor = max(options, key=lambda option: (weights * self._ratio(at, *option)).sum())
+        options = product(self._offsets, self.FLOORS)
+        self.powers, self.floor = max(options, key=lambda option: (weights * self._ratio(at, *option)).sum())
 
     def log_ratio(self, rows: Array, columns: Array) -> Array:
-        return self._ratio(find_all(self._lists, rows, columns), self.power, self.floor)
+        return self._ratio(find_all(self._lists, rows, columns), self.powers, self.floor)
 
     def over_floor(self) -> sparse.csr_array:
         """What each listed pair adds to the logarithm of the floor."""
-        gains = self._ratio(np.arange(self.matrix.nnz), self.power, self.floor) - np.log(self.floor)
+        gains = self._ratio(np.arange(self.matrix.nnz), self.powers, self.floor) - np.log(self.floor)
         return sparse.csr_array((gains, *self._lists[::-1]), shape=self.matrix.shape)
 
-    def _ratio(self, at: Array, power: float, floor: float) -> Array:
-        return np.log(floor + (1 - floor) * (at >= 0) * np.exp(power * self._size[at] + self._offsets[power]))
+    def _ratio(self, at: Array, powers: tuple[float, float], floor: float) -> Array:
+        r = np.exp(powers[0] * self._size[at] + powers[1] * self._share[at] + self._offsets[powers])
+        return np.log(floor + (1 - floor) * (at >= 0) * r)
 
 
 class Alike:
@@ -53,11 +67,11 @@ class Alike:
 
     FLOORS = (0.01, 0.03, 0.1, 0.3, 0.6)
 
-    def __init__(self, of_g: Array, of_h: Array) -> None:
+    def __init__(self, of_g: Array, of_h: Array, raw: bool = False) -> None:
         n, random = len(of_g), np.random.default_rng(0)
         both = np.concatenate([of_g, of_h])
         self.has_g, self.has_h = np.split(~np.isnan(both).all(axis=1), [n])
-        both = standardised(both)
+        both = np.nan_to_num(both) if raw else standardised(both)
         if both.shape[1] > DIMENSIONS:
             both = both @ random.normal(size=(both.shape[1], DIMENSIONS)) / np.sqrt(DIMENSIONS)
         self.g, self.h = (np.array(part, np.float32) for part in np.split(both, [n]))

@@ -11,8 +11,9 @@ import numpy as np
 
 from tame.kernels.jit import Array, Rows, index, summing_helper, summing_kernel
 
-FAINT = 0.003  # a fainter belief sends no message
+FAINT = 0.004  # a fainter belief sends no message
 HOPELESS = 12.0  # nats below the best so far, at which a candidate is not worth an exponential
+NEGLIGIBLE = 1e-5  # a belief that is not worth a place on the list
 MISS = 0.5  # each network's missing edges count half: with degrees given, either tells the whole story
 
 
@@ -226,6 +227,8 @@ def shortlist(
         rest = unseen * max(left, 0.0)
         total += rest
         crowding[-1] += unseen / total
+        while n_best and s.weights[best[n_best - 1]] < NEGLIGIBLE * total:
+            n_best -= 1
         for k in range(n_best):
             slot[best[k]], partners[i, k] = k, best[k]
             weights[i, k] = s.weights[best[k]] * math.exp(-odds.log_price[best[k]])
@@ -241,15 +244,23 @@ def shortlist(
     return looked
 
 
+@summing_helper
+def _length(partners: Array) -> int:
+    """A list of candidates is padded with -1."""
+    count = 0
+    while count < len(partners) and partners[count] >= 0:
+        count += 1
+    return count
+
+
 @summing_kernel
 def listen(
     ptr: Array, partners: Array, beliefs: Array, cavity: Array,
     new_partners: Array, new_beliefs: Array, told: Array, memory: float, start: int, stop: int,
 ) -> None:  # fmt: skip
     """Turn `told` into the new cavities, and keep a share `memory` of the old ones and of the old beliefs."""
-    width = partners.shape[1]
     for i in range(start, stop):
-        rest = 1.0
+        rest, width = 1.0, _length(new_partners[i])
         for k in range(width):
             rest -= new_beliefs[i, k]
         for p in range(ptr[i], ptr[i + 1]):
@@ -261,8 +272,8 @@ def listen(
                 told[p, k] *= (1 - memory) / total
         for k in range(width):
             new_beliefs[i, k] *= 1 - memory
-            for old in range(width):
-                if partners[i, old] == new_partners[i, k] >= 0:
+            for old in range(_length(partners[i])):
+                if partners[i, old] == new_partners[i, k]:
                     new_beliefs[i, k] += memory * beliefs[i, old]
                     for p in range(ptr[i], ptr[i + 1]):
                         told[p, k] += memory * cavity[p, old]
@@ -281,12 +292,12 @@ def compete(
     """
     in_tails = 0.0
     for i in range(len(partners)):
-        total = 1 + tail[i]
-        for k in range(partners.shape[1]):
+        total, width = 1 + tail[i], _length(partners[i])
+        for k in range(width):
             others = max(pressure[partners[i, k]] - (1 - echo) * claims[i, k], echo * claims[i, k])
             beliefs[i, k] = weights[i, k] / (1 + others)
             total += beliefs[i, k]
-        for k in range(partners.shape[1]):
+        for k in range(width):
             if first:
                 claims[i, k] = weights[i, k] / total
             else:
