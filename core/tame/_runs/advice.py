@@ -10,7 +10,7 @@ from tame._runs.baselines import prior_alone
 
 FEW = 0.5  # of a network's edges lying in a triangle
 HUB = 1000  # neighbours
-LITTLE = 0.6  # of the similarity that the prior alone gets
+LITTLE = 0.5  # of the similarity that the prior alone gets
 
 
 def suggest(problem: Problem, found: Alignment | None = None) -> str | None:

@@ -1,7 +1,9 @@
 """Independent runs, and their weighted mean. Where runs disagree, no pair can be confident."""
 
+import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, wait
+from itertools import cycle, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,8 @@ from tame._solver import runs
 from tame._solver.runs import Opening, Run
 
 RUNS, BUDGET = (2, 10), 1.5e9  # at effort 1: how many runs, and the arcs that all of them may walk
+CHEAP = 2_000_000  # cells of X, up to which every opening is tried
+THINNING = 0.03
 SHORTFALL = 0.03  # a run whose evidence is less by this share counts 1/e as much as the best
 KEPT, FAINTEST = 12, 1e-4  # candidates of each node
 
@@ -49,7 +53,9 @@ def deliberate(
         futures = [executor.submit(runs.run, *job) for job in jobs] if executor else []
         try:
             for k, job in enumerate(jobs):
-                stage = work.within(f"Run {len(done) + 1} of {count}", len(done) / count)
+                stage = work.within(
+                    f"Run {len(done) + 1} of {max(count, len(done) + 1)}", len(done) / (count + 1)
+                )
                 while futures and wait([futures[k]], 0.1).not_done:
                     stage.tick("", 0)
                 done.append(futures[k].result() if futures else runs.run(*job, stage))
@@ -58,11 +64,33 @@ def deliberate(
             for future in futures:
                 future.cancel()
 
-    # Each opening once, as far as there is time; then those that did well, again and again.
-    yield from wave(openings[1 : (count + 1) // 2 + 1 if count > 2 else 1])
+    # Other openings, while they are cheap or needed; then those that did well, again and again.
+    others = openings[1 : max(count, round(3 * effort))]
+    if math.prod(problem.shape) <= CHEAP * effort:
+        yield from wave(others)
+    else:
+        for opening in others:
+            if not _convincing(problem, done):
+                yield from wave([opening])
     weights = _weights(done)
-    good = [done[k].opening for k in np.argsort(-weights, kind="stable") if weights[k] > 0.1 * weights.max()]
-    yield from wave([good[k % len(good)] for k in range(count - len(done))])
+    good = [done[k] for k in np.argsort(-weights, kind="stable") if weights[k] > 0.1 * weights.max()]
+    again: list[Opening] = []
+    left = effort * BUDGET - sum(run.looked + run.opening_cost for run in done)
+    for run in islice(cycle(good), max(count - len(done), 0)):
+        left -= run.looked + run.opening_cost
+        if left > 0 or len(done) + len(again) < RUNS[0]:
+            # Runs that shared a start would agree even where it is wrong.
+            again.append(
+                run.opening._replace(first=None, thinning=THINNING) if run.opening.find else run.opening
+            )
+    yield from wave(again)
+
+
+def _convincing(problem: Problem, done: Sequence[Run]) -> bool:
+    """Whether a run has found something. With a witness, much that is real may stay uncertain."""
+    witnessed = problem.similarity is not None or problem.features is not None
+    sure = max(run.x.max(axis=1).sum() for run in done) - len(problem.known)
+    return bool(sure > (0.15 if witnessed else 0.7) * (min(problem.shape) - len(problem.known)))
 
 
 def _weights(done: Sequence[Run]) -> np.ndarray:

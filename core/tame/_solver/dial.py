@@ -2,10 +2,10 @@
 
 With ``r = (alpha / (1 - alpha))^2``, the pairs maximise
 
-    similarity / r + BELIEF * probability + r * topology
+    SIMILARITY * similarity / r + BELIEF * probability^2 + r * topology
 
-each term as a share of the most that it could be. So alpha means the same on every problem. At 0.5
-the probabilities decide, and topology places the nodes that they leave free.
+with each term as a share of the most that it could be. So alpha means the same on every problem. At 0.5 sure
+pairs stay, the similarity settles doubtful ones, and topology places the nodes that are left free.
 """
 
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from tame._base.work import Work
+from tame._inference.beliefs import left_open
 from tame._model.alignment import Alignment
 from tame._model.pins import Pins
 from tame._model.problem import Problem
@@ -25,17 +26,15 @@ from tame.kernels.jit import Array
 
 ALPHA = 0.5
 ALPHAS = (0.0, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)  # of the frontier
-BELIEF = 16.0
+SIMILARITY, BELIEF = 3.0, 8.0
 LOYALTY = 0.02  # the probability added to an earlier result's pairs, so that none moves for nothing
 LARGE = 30_000  # nodes, past which the annealing is cut short in proportion
 
 
 def heaviest(problem: Problem, x: sparse.csr_array, work: Work) -> Array:
     """The heaviest matching among the cells that the pins leave open, with the known pairs."""
-    pins, cells = Pins(problem), x.tocoo()
-    x = sparse.csr_array((cells.data * pins.leave_open(*cells.coords), cells.coords), shape=x.shape)
-    x.eliminate_zeros()
-    return pins.obeyed(match(x, work))
+    pins = Pins(problem)
+    return pins.obeyed(match(left_open(pins, x), work))
 
 
 def arrange(
@@ -58,9 +57,9 @@ def arrange(
         min(side.n_triangles + Anneal.edge_weight * side.n_edges for side in (problem.g, problem.h)) + 1
     )
     inverse = ((1 - alpha) / alpha) ** 2
-    rewards = _shares(problem, x, work) * (topology * BELIEF * inverse)
+    rewards = _shares(problem, x.power(2), work) * (topology * BELIEF * inverse)
     if prior is not None:
-        rewards = rewards + _shares(problem, prior, work) * (topology * inverse**2)
+        rewards = rewards + _shares(problem, prior, work) * (topology * SIMILARITY * inverse**2)
     weights = Weights(Anneal.edge_weight, rewards=sparse.csr_array(rewards))
     partner = heaviest(problem, rewards, work) if earlier is None or alpha <= ALPHA else earlier
     effort *= min(1, LARGE / problem.shape[0]) ** 2
