@@ -170,7 +170,7 @@ def test_names_are_neither_markup_nor_escapes(run):
 
 
 def test_advice_is_a_note_on_standard_error(run):
-    assert "--method balanced" in run("align --example no-prior --iterations 1 --refine none --json").err
+    assert "`tame solve`" in run("align --example no-prior --iterations 1 --refine none --json").err
 
 
 def test_ctrl_c_during_refinement_keeps_the_best_so_far(run, monkeypatch):
