@@ -4,7 +4,7 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import biology, paper, quality, redraw, scale, speed, startup
+from benchmarks import biology, paper, quality, redraw, scale, solve, speed, startup
 from benchmarks.data import Data
 from benchmarks.literal import unit_of_time
 from tame._base.work import THREADS
@@ -14,6 +14,9 @@ PARTS = {
     "scale": scale.run,
     "redraw": redraw.run,
     "startup": startup.run,
+    "solve": solve.run,
+    "footholds": solve.run_footholds,
+    "frontiers": solve.run_frontiers,
     "quality": quality.run,
     "biology": biology.run,
     "paper": paper.run,

@@ -34,10 +34,11 @@ class Data:
         names = ("yeast_net", "human_net", "yeast-human")
         return [self.folder / "yeast-human" / f"BioGRID_full_{name}.smat" for name in names]
 
-    def yeast_human(self) -> tame.Problem:
+    def yeast_human(self, truth: Path | None = None) -> tame.Problem:
         """Under Entrez ids."""
         names = ("yeast.el", "human.el", "BioGRID_full_yeast-human.evals")
-        return tame.Problem(*(self.folder / "yeast-human" / name for name in names))
+        g, h, similarity = (self.folder / "yeast-human" / name for name in names)
+        return tame.Problem(g, h, similarity, truth)
 
     def noisy_yeast(self) -> dict[str, tame.Problem]:
         """SANA's syeast0.el against each noisier syeastNN.el in the folder noisy-yeast."""
@@ -52,12 +53,22 @@ class Data:
 def shuffled(problem: tame.Problem, seed: int = 0) -> tame.Problem:
     random = np.random.default_rng(seed)
     rows, columns = (random.permutation(size) for size in problem.shape)
-    g = tame.Network(range(len(rows)), rows[problem.g.edges])
-    h = tame.Network(range(len(columns)), columns[problem.h.edges])
-    prior, truth = problem.similarity, problem.truth
+    prior, features = problem.similarity, problem.features
+
+    def moved(network: tame.Network, to: np.ndarray) -> tame.Network:
+        arcs = network.arcs.tocoo()
+        once = (arcs.row < arcs.col) | network.directed
+        ends, weights = to[np.column_stack(arcs.coords)[once]], arcs.data[once] if network.weighted else None
+        return tame.Network(range(len(to)), ends, weights=weights, directed=network.directed)
+
+    def pairs(given: np.ndarray | None) -> list[tuple[int, int]] | None:
+        return None if given is None else [(int(rows[i]), int(columns[j])) for i, j in given]
+
     return tame.Problem(
-        g,
-        h,
+        moved(problem.g, rows),
+        moved(problem.h, columns),
         None if prior is None else prior[np.argsort(rows)][:, np.argsort(columns)],
-        None if truth is None else [(int(rows[i]), int(columns[j])) for i, j in truth],
+        pairs(problem.truth),
+        pairs(problem.known),
+        features=features and (features[0][np.argsort(rows)], features[1][np.argsort(columns)]),
     )

@@ -3,13 +3,12 @@
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from scipy.optimize import quadratic_assignment
 
 import tame
 from benchmarks.data import Data, shuffled
 from benchmarks.measure import row, table, timed
+from benchmarks.solve import faq
 
 PRIOR: dict[str, Any] = {"iterations": 0, "refine": "none"}
 BALANCED: dict[str, Any] = {"method": "balanced", "refine": "none"}
@@ -32,8 +31,8 @@ def run(data: Data, u: float) -> None:
     for name, problem in data.noisy_yeast().items():
         report = Report(name, problem, u)
         report.align("TAME, swaps")
-        seconds, found = timed(partial(_faq, problem))
-        report.show("SciPy's FAQ", found, seconds)
+        seconds, found = timed(partial(faq, problem))
+        report.show("SciPy's FAQ", tame.Alignment(problem, found), seconds)
         balanced = report.align("balanced", **BALANCED)
         report.show("balanced, anneal", *report.anneal(balanced))
         frames.setdefault("Noisy yeast", []).append(balanced.to_frame())
@@ -77,8 +76,3 @@ class Report:
         kept = f"{s.similarity / self.most:.0%}" if self.most else None
         time = None if seconds is None else f"{seconds / self.u:.1f}"
         row(self.name, method_name, s.edges, s.triangles, s.get("correct"), s.get("f_nc"), kept, time)
-
-
-def _faq(problem: tame.Problem) -> tame.Alignment:
-    a, b = (network.adjacency.toarray().astype(np.float64) for network in (problem.g, problem.h))
-    return tame.Alignment(problem, quadratic_assignment(a, b, options={"maximize": True}).col_ind)
