@@ -9,7 +9,7 @@ import pandas as pd
 
 import tame
 from benchmarks.data import Data
-from benchmarks.measure import row, table, timed
+from benchmarks.measure import row, table
 from tame._runs.baselines import baselines, prior_alone
 
 MATCH = 0.25
@@ -38,32 +38,25 @@ def run(data: Data, u: float) -> None:
             (len(c & set(members)) ** 2 / (len(c) * len(members)), name) for name, c in complexes.items()
         )
 
-    columns = "Triangles", "Orthologues", "F-PF", "Modules", "Named", "Match", "Of the top ten", "Time (s)"
+    columns = "Triangles", "Orthologues", "F-PF", "Modules", "Named", "Match", "Of the top ten"
     table(f"Yeast-human: biology, and modules against {len(complexes)} complexes", "Alignment", *columns)
     chance = baselines(problem, annotations=terms)["random"]
-    row("Random", chance.triangles, None, chance.f_pf, *[None] * 5)
+    row("Random", chance.triangles, None, chance.f_pf, *[None] * 4)
     alignments = {
         "The prior alone": lambda: prior_alone(problem),
         "tame.align": lambda: tame.align(problem).alignment,
+        "The prior, annealed": lambda: [
+            *tame.refine(problem, prior_alone(problem), "anneal", similarity_weight=2000, effort=0.3)
+        ][-1],
         "tame.solve": lambda: tame.solve(problem).alignment,
     }
     for name, make in alignments.items():
         alignment = make()
         scores = tame.evaluate(problem, alignment, annotations=terms)
-        seconds, found = timed(lambda a=alignment: tame.modules(a, terms, ontology))  # type: ignore[misc]
+        found = tame.modules(alignment, terms, ontology)
         matched = [closest(members)[0] >= MATCH for members in found.g]
         kept, named = len(orthologues & set(alignment)), int((found.term != "").sum())
-        row(
-            name,
-            scores.triangles,
-            kept,
-            scores.f_pf,
-            len(found),
-            named,
-            sum(matched),
-            sum(matched[:10]),
-            seconds,
-        )
+        row(name, scores.triangles, kept, scores.f_pf, len(found), named, sum(matched), sum(matched[:10]))
 
     table(f"The top ten of {name}", "Named", "q", "Pairs", "Closest complex", "In it", "Overlap")
     for module in found.head(10).itertuples():

@@ -72,7 +72,7 @@ def save(plot: Any, path: str | os.PathLike[str]) -> None:
     import matplotlib as mpl
 
     if isinstance(plot, hv.Layout):
-        plot = plot.opts(hspace=0.6, vspace=0.35, fig_size=110, backend="matplotlib", clone=True)
+        plot = plot.opts(hspace=0.6, vspace=0.45, fig_size=110, backend="matplotlib", clone=True)
     # Text stays text, in the fonts that journals ask for.
     with mpl.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}):
         hv.save(plot, path, backend="matplotlib", dpi=300)

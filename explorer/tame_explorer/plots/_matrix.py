@@ -60,7 +60,7 @@ def matrix(source: Any, nodes: Any = None, *, order: str | None = None, log: boo
         if len(drawn) <= MOST_NAMES
     }
     what = f"X at step {source.index}" if is_step else "Probabilities"
-    size = min(10, 190 // max(map(len, ticks.values()), default=1))
+    size = min(8, 190 // max(map(len, ticks.values()), default=1))
     return framed(
         image,
         f"{what}, {ORDERS[order].lower()}" if nodes is None else what,
@@ -75,7 +75,7 @@ def matrix(source: Any, nodes: Any = None, *, order: str | None = None, log: boo
         invert_yaxis=True,
         xrotation=90 * ("xticks" in ticks),
         fontsize={"ticks": max(size, 4)},
-        **ticks,
+        **{"xticks": 4, "yticks": 4} | ticks,
     )
 
 

@@ -43,14 +43,15 @@ def neighbourhood(source: Any, nodes: Any) -> hv.Layout:
         np.triu(network.adjacency[column][:, column].toarray() > 0) & np.outer(column >= 0, column >= 0)
         for network, column in zip(networks, slots.T, strict=True)
     ]
-    sides = []
+    longest = max(len(each.names[k]) for each, nodes in zip(networks, slots.T, strict=True) for k in nodes)
+    sides, reach = [], 1.15 + 0.09 * min(longest, 16)  # room for the names
     for side, network, column, edges in zip("GH", networks, slots.T, linked, strict=True):
         kinds = {f"only in {side}": edges & ~(linked[0] & linked[1]), "conserved": linked[0] & linked[1]}
         parts = [_edges(kind, places[np.argwhere(drawn)]) for kind, drawn in kinds.items() if drawn.any()]
         there = column >= 0
         names = [plain(network.names[node]) for node in column[there]]
         parts += _nodes(places[there], names, slots.min(axis=1)[there] >= 0, 8 if len(slots) < 30 else 6)
-        limits = {"xlim": (-1.55, 1.55), "ylim": (-1.55, 1.55), "xaxis": None, "yaxis": None}
+        limits = {"xlim": (-reach, reach), "ylim": (-reach, reach), "xaxis": None, "yaxis": None}
         legend = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.02), "ncol": 2, "frameon": False}
         sides.append(
             framed(
