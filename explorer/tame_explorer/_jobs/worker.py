@@ -135,11 +135,14 @@ class Worker:
             self._at_end[callback] = None
 
     def after(self, seconds: float, callback: Callback) -> None:
-        """Call it in a while on a served page, where many share the event loop; elsewhere now."""
-        if self._document and self._loop:
-            self._loop.call_later(seconds, callback)
-        else:
+        """Call something that can wait: on a served page in a while, when the event loop keeps up."""
+        if not (self._document and self._loop):
             callback()
+            return
+        due = time.monotonic() + seconds
+        self._loop.call_later(
+            seconds, lambda: callback() if time.monotonic() < due + 0.1 else self.after(seconds, callback)
+        )
 
     def post(self, callback: Callback) -> None:
         if self._closed:
