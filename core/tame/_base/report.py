@@ -71,6 +71,10 @@ def leave_out(report: Report, reason: str, count: SupportsInt) -> None:
         report.filters[reason] = report.filters.get(reason, 0) + int(count)
 
 
+def reasons(filters: dict[str, int]) -> str:
+    return "; ".join(f"{count:,}: {reason}" for reason, count in filters.items() if count)
+
+
 def set_preview(report: Report, columns: list[str], rows: Iterable[Iterable[object]]) -> None:
     report.columns = columns
     report.preview = [[shorten(cell) for cell in row] for row in islice(rows, PREVIEW_ROWS)]

@@ -12,15 +12,14 @@ import numpy as np
 from tame._base import limits
 from tame._base.errors import InputError
 from tame._base.network import Network
-from tame._base.report import Report, examples, leave_out, set_preview
+from tame._base.report import Report, examples, leave_out, reasons, set_preview
 from tame._base.work import Progress
 from tame.io._formats import objects
 from tame.io._joining.ids import BARE, EXACT
 from tame.io._joining.nodes import Nodes, join_rows, no_join
 from tame.io._text import layout
 from tame.io._text.columns import MISSING, Codebook, Column
-from tame.io._text.delimited import TextTable
-from tame.io._text.detect import open_as
+from tame.io._text.detect import open_plain
 from tame.io._text.document import Document, Reading, is_file
 from tame.io._text.table import Table
 from tame.kernels.jit import Array
@@ -143,8 +142,7 @@ def _terms(cell: str) -> tuple[str, ...]:
 
 
 def annotations_in_file(document: Document, network: Network | None = None) -> Annotated:
-    format_, table = open_as(document)
-    table = table or TextTable(document)
+    format_, table = open_plain(document)
     passed = 0
     if format_ == "gene2go" and network:  # over a gigabyte packed, and nearly all about other species
         nodes = Nodes(network)
@@ -211,7 +209,7 @@ def _annotations_in_table(format_: str, table: Table, network: Network | None) -
     if not kept and network:
         if "an id that is not in the network" in report.filters:
             raise no_join(document, [dict.fromkeys(layout.cells_of(table.sample, genes[0]))], [network])
-        why = "; ".join(f"{count:,}: {reason}" for reason, count in report.filters.items())
+        why = reasons(report.filters)
         way_out = " To keep more, set the evidence option to all." * (
             "another evidence code" in report.filters
         )

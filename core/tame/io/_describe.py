@@ -21,7 +21,7 @@ from tame.io._scores import as_scores, scores_in_file
 from tame.io._text import layout, roles
 from tame.io._text.columns import distinct
 from tame.io._text.delimited import TextTable
-from tame.io._text.detect import detect, is_nameless, open_as
+from tame.io._text.detect import detect, is_nameless, open_plain
 from tame.io._text.document import Document, Upload
 from tame.io._text.options import FORMATS, KINDS, OVERRIDES
 from tame.io._text.table import Table
@@ -106,7 +106,7 @@ def _kind_of_table(table: Table, format_: str) -> str:
     if format_ == "matrix":
         if sum(row[0] in table.header for row in sample) > len(sample) / 2:
             return "network"
-        return "expression" if layout.is_id_heading("".join(table.header[:1])) else "similarity"
+        return "expression" if layout.is_id_heading(table.heading(0)) else "similarity"
     scored = bool(roles.value_columns(table, table.name_columns()))
     return "similarity" if scored and _is_two_sided(table) else "network"
 
@@ -144,19 +144,15 @@ def _similarity(document: Document) -> None:
         _count_pairs(document, first.codes, second.codes)
     if len(scores):
         document.report.notes.append(f"Scores run from {scores.min():.6g} to {scores.max():.6g}.")
-    set_preview(
-        document.report,
-        ["g", "h", "score"],
-        ((first[i], second[i], f"{s:.6g}") for i, s in enumerate(scores)),
-    )
+    shown = ((first[i], second[i], f"{score:.6g}") for i, score in enumerate(scores))
+    set_preview(document.report, ["g", "h", "score"], shown)
 
 
 def _pairs(document: Document) -> None:
-    rows = pairs_in_table(open_as(document)[1] or TextTable(document))
+    rows = pairs_in_table(open_plain(document)[1])
     _count_pairs(document, rows.first.codes, rows.second.codes)
-    set_preview(
-        document.report, ["g", "h"], ((rows.first[i], rows.second[i]) for i in range(len(rows.first)))
-    )
+    shown = ((rows.first[i], rows.second[i]) for i in range(len(rows.first)))
+    set_preview(document.report, ["g", "h"], shown)
 
 
 def _count_pairs(document: Document, first: Any, second: Any) -> None:
@@ -187,7 +183,7 @@ def _expression(document: Document) -> None:
 
 def _plain(document: Document) -> None:
     """Features and aliases, whose columns mean little until there is a network to join."""
-    table = open_as(document)[1] or TextTable(document)
+    table = open_plain(document)[1]
     table.read([0])
     document.finish().counts["columns"] = table.width
     headings = table.header or [str(i + 1) for i in range(table.width)]

@@ -17,8 +17,7 @@ from tame.io._formats import objects
 from tame.io._joining.nodes import Nodes, join_rows, matrix_positions
 from tame.io._text import layout
 from tame.io._text.columns import MISSING, Column
-from tame.io._text.delimited import TextTable
-from tame.io._text.detect import open_as
+from tame.io._text.detect import open_plain
 from tame.io._text.document import Document, Reading, is_file
 from tame.io._text.table import Table
 from tame.kernels.jit import Array
@@ -61,7 +60,7 @@ def read_features(
         if document.array is not None:
             table = _as_table(document, document.array, network)
         else:
-            table = open_as(document)[1] or TextTable(document)
+            table = open_plain(document)[1]
             _settle_header(table, network)
     else:
         table = _as_table(Reading(f"the features of {network.name}", "features", overrides), source, network)

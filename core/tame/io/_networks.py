@@ -13,7 +13,7 @@ from scipy import sparse
 from tame._base import limits
 from tame._base.errors import InputError
 from tame._base.network import Network
-from tame._base.report import examples, leave_out
+from tame._base.report import examples, leave_out, reasons
 from tame._base.work import Progress
 from tame.io._build import build_network
 from tame.io._formats import cytoscape, databases, edge_list, graphs, markup, matrices, objects
@@ -81,11 +81,8 @@ def read_network(
         reading = Document(source, "network", overrides, progress, cancel)
         edges = edges_in_file(reading)
     else:
-        reading = Reading(
-            str(getattr(source, "name", "") or "network") if not objects.is_frame(source) else "network",
-            "network",
-            overrides,
-        )
+        name = "" if objects.is_frame(source) else getattr(source, "name", "")
+        reading = Reading(str(name or "network"), "network", overrides)
         edges = _edges_in_object(reading, source)
     if labels is not None:
         if isinstance(source, Upload) and is_file(labels) and not isinstance(labels, Upload):
@@ -99,8 +96,7 @@ def read_network(
 
 def no_edges(reading: Reading) -> InputError:
     report = reading.report
-    lost = report.filters | {"a loop": report.counts["loops"]}
-    why = "; ".join(f"{count:,}: {reason}" for reason, count in lost.items() if count)
+    why = reasons(report.filters | {"a loop": report.counts["loops"]})
     way_out = " Change the filter, or turn off the filters option." * (
         "edges_before_filters" in report.counts
     )
@@ -114,10 +110,8 @@ def edges_in_file(document: Document) -> Edges:
     format_, table = open_as(document)
     if format_ in _FROM_TEXT:
         return _FROM_TEXT[format_](document)
-    if format_ in ("smat", "mtx"):
-        return _numbered_edges(
-            document, (matrices.read_smat if format_ == "smat" else matrices.read_mtx)(document)
-        )
+    if format_ in matrices.READERS:
+        return _numbered_edges(document, matrices.READERS[format_](document))
     return _edges_in_table(format_, table or TextTable(document))
 
 
@@ -151,14 +145,6 @@ def _edges_in_object(reading: Reading, source: Any) -> Edges:
         source = [(node, *entry) for node, partners in source.items() for entry in partners.items()]
     table = objects.as_table(reading, source)
     format_ = objects.format_of(table)
-    if (
-        (format_ == "sif" or (format_, table.width) == ("matrix", 3))
-        and not table.header
-        and "format" not in reading.options
-    ):
-        format_ = reading.report.format = reading.choose(
-            "format", "table"
-        )  # (u, v, value), whatever the values
     if format_ not in (*_FROM_TABLE, "matrix"):
         raise reading.error(f"the format {format_} is for files. For rows, set the columns option.")
     edges = _edges_in_table(format_, table)

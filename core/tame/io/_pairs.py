@@ -32,13 +32,6 @@ class Pairs:
     report: Report
 
 
-@dataclass(frozen=True)
-class _Table:
-    reading: Reading
-    first: Column
-    second: Column
-
-
 def read_pairs(
     source: Any,
     g: Network,
@@ -63,14 +56,10 @@ def read_pairs(
     sources = source if several else [source]
     opened = [objects.open_table(one, "pairs", overrides, progress, cancel) for one in sources]
     found = [pairs_in_table(table, (g, h) if len(sources) == 1 else ()) for table in opened]
-    tables = [
-        _Table(table.document, rows.first, rows.second) for table, rows in zip(opened, found, strict=True)
-    ]
-    rows = tables[0]
-    if len(tables) == 2 or _groups_both_networks(rows, g, h):
-        reading, pairs = _pairs_in_groups([rows, tables[-1]], g, h)
+    rows, reading = found[0], opened[0].document
+    if len(found) == 2 or _groups_both_networks(rows, g, h):
+        reading, pairs = _pairs_in_groups(reading, opened[-1].document, [rows, found[-1]], g, h)
     else:
-        reading = rows.reading
         _, pairs = join_pairs(reading, rows.first, rows.second, g, h)
         _doubt_direction(reading, pairs, g, h)
     report = reading.finish()
@@ -112,7 +101,7 @@ def _doubt_direction(reading: Reading, pairs: Array, g: Network, h: Network) -> 
         )
 
 
-def _groups_both_networks(rows: _Table, g: Network, h: Network) -> bool:
+def _groups_both_networks(rows: Rows, g: Network, h: Network) -> bool:
     """Whether one table has nodes of both networks on the left, and of neither on the right."""
     if not h.index.keys().isdisjoint(rows.second.values):
         return False
@@ -122,8 +111,9 @@ def _groups_both_networks(rows: _Table, g: Network, h: Network) -> bool:
     return all((Nodes(network).find(rows.second.values) < 0).all() for network in (g, h))
 
 
-def _pairs_in_groups(tables: Sequence[_Table], g: Network, h: Network) -> tuple[Reading, Array]:
-    one, other = (table.reading for table in tables)
+def _pairs_in_groups(
+    one: Reading, other: Reading, tables: Sequence[Rows], g: Network, h: Network
+) -> tuple[Reading, Array]:
     reading = Reading(one.name if one is other else f"{one.name} and {other.name}", "pairs", {})
     report = reading.report
     report.format, report.guesses = "groups", one.report.guesses
@@ -171,7 +161,7 @@ def _pairs_in_groups(tables: Sequence[_Table], g: Network, h: Network) -> tuple[
     return reading, np.column_stack((in_g @ in_h.T).sorted_indices().nonzero())
 
 
-def _members(table: _Table, nodes: Nodes, level: int) -> tuple[Array, Column]:
+def _members(table: Rows, nodes: Nodes, level: int) -> tuple[Array, Column]:
     """Each row's node (or -1) and its group. The nodes are in whichever column joins better."""
     ways = []
     for names, groups in [(table.first, table.second), (table.second, table.first)]:

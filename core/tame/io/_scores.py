@@ -31,10 +31,8 @@ def scores_in_file(document: Document, networks: Sequence[Network] = ()) -> Rows
     if document.array is not None:
         return scores_in_object(document, document.array, networks)
     format_, table = open_as(document)
-    if format_ == "smat":
-        return matrices.read_smat(document)
-    if format_ == "mtx":
-        return _mirrored(matrices.read_mtx(document))
+    if format_ in matrices.READERS:
+        return _mirrored(matrices.READERS[format_](document))
     table = table or TextTable(document)
     if format_ == "blast":
         _name_declared_fields(table)
@@ -69,11 +67,11 @@ def _scores_in_table(format_: str, table: Table, networks: Sequence[Network]) ->
         warning = "There is no column of scores, so every pair listed scores 1."
         spare = [i for i in range(table.width) if i not in columns and layout.is_numeric(table.sample, i)]
         if table.width == 3 and spare and "columns" not in reading.options:
-            warning += f" The numbers in {roles.title(table, spare[0])} were taken as labels."
+            warning += f" The numbers in {table.title(spare[0])} were taken as labels."
         reading.report.warnings.append(warning)
         return replace(rows, kind="score")
-    reading.report.notes.append(f"The score is {roles.title(table, columns[2])}.")
-    heading = "".join(table.header[columns[2] : columns[2] + 1])
+    reading.report.notes.append(f"The score is {table.title(columns[2])}.")
+    heading = table.heading(columns[2])
     if re.search("dist|cost|rank", heading, re.I):
         reading.report.warnings.append(f"Larger values of {examples([heading])} were taken to be better.")
     return replace(rows, kind=_kind_by_heading(heading))
@@ -141,9 +139,7 @@ def _score_column(table: Table, names: list[int]) -> list[int]:
     usable = [i for i in columns if not (roles.numbers(table, i) < 0).any()] or columns
     cause = "several columns hold numbers, and neither a heading nor the values show which is the score"
     if usable == [evalue]:
-        cause = (
-            f"no column falls as the e-values in {roles.title(table, usable[0])} rise, as a bit score would"
-        )
+        cause = f"no column falls as the e-values in {table.title(usable[0])} rise, as a bit score would"
     raise reading.error(f"{cause}. {roles.advice(names, table, usable[:4])}")
 
 
@@ -205,10 +201,7 @@ def scores_in_object(reading: Reading, source: Any, networks: Sequence[Network])
         if guessing and fits and not any(isinstance(row[0], str) for row in source):
             return objects.matrix_entries(reading, source)
     table = objects.as_table(reading, source, index=guessing and objects.has_names_in_index(source))
-    format_ = objects.format_of(table)
-    if format_ == "matrix" and table.width == 3 and not table.header and "format" not in reading.options:
-        format_ = reading.report.format = reading.choose("format", "table")
-    return _scores_in_table(format_, table, networks)
+    return _scores_in_table(objects.format_of(table), table, networks)
 
 
 def _holds_rows(array: Array, sizes: list[int]) -> bool:

@@ -8,9 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from tame._base.report import examples
-from tame.io._formats.edge_list import other_ids
+from tame.io._formats.edge_list import other_ids, read_ends
 from tame.io._formats.edges import Edges, below_threshold, edges_from_columns
-from tame.io._text import roles
 from tame.io._text.columns import Column, share_codes
 from tame.io._text.document import Reading
 from tame.io._text.table import Table
@@ -24,7 +23,7 @@ _BIOGRID_IDS = {
     "symbol": ("officialsymbol", 7, 8),
     "uniprot": ("swissprotaccessions", 23, 26),
 }
-_BIOGRID_OTHERS = ("refseqaccessions", "synonymn?s")
+_BIOGRID_OTHERS = {"refseq": ("refseqaccessions",), "synonyms": ("synonymn?s",)}
 # The terms under "phenotype result" (genetic interactions), then colocalisation and proximity, predicted
 # interaction, and the causal and functional ones.
 _NOT_PHYSICAL = re.compile(
@@ -56,25 +55,16 @@ def read_biogrid(table: Table) -> Edges:
         raise document.error(f"set the ids option to one of {', '.join(_BIOGRID_IDS)}.")
     pair = table.choose_columns(locate(*_BIOGRID_IDS[ids]))[:2]
     tags = [*locate("experimentalsystemtype", 12), *locate("organism(id)?", 15, 16)]
-    kinds = {
-        name: (f"{heading}interactor", usual)
-        for name, (heading, *usual) in _BIOGRID_IDS.items()
-        if name not in (ids, "biogrid")
-    }
-    kinds |= {
-        heading[:6].replace("synony", "synonyms"): (f"{heading}interactor", []) for heading in _BIOGRID_OTHERS
-    }
-    found = {
-        name: [table.find(heading + side) for side in "ab"] if table.header else usual
-        for name, (heading, usual) in kinds.items()
-    }
-    others = {name: [i for i in pair if i is not None and i < table.width] for name, pair in found.items()}
-    others = {name: pair for name, pair in others.items() if len(pair) == 2}
+    others = {}
+    for name, (heading, *usual) in (_BIOGRID_IDS | _BIOGRID_OTHERS).items():
+        found = [table.find(f"{heading}interactor{side}") for side in "ab"] if table.header else usual
+        places = [i for i in found if i is not None and i < table.width]
+        if len(places) == 2 and name not in (ids, "biogrid"):
+            others[name] = places
     score = table.find("score") if table.header else 18
     weighted = document.options.get("weighted") and score is not None
-    wanted = [*pair, *tags, *(i for pair in others.values() for i in pair)]
-    (first, second, kind, *more), values, lines = table.read(wanted, score if weighted else None, np.nan)
-    taxa, named = more[:2], {name: more[2 * i : 2 * i + 2] for i, name in enumerate(others, 1)}
+    read, named, values, lines = read_ends(table, [*pair, *tags], others, score if weighted else None)
+    first, second, kind, *taxa = read
     first, second = (side.map(lambda cell: cell.partition("|")[0]) for side in (first, second))
     filters = {f"no {ids} id": first.where("-".__eq__) | second.where("-".__eq__)}
     if document.choose("physical", _filtering(document)):
@@ -132,9 +122,8 @@ def _confidence(cells: Column) -> tuple[Array | None, str]:
     if not kinds:
         return None, ""
     kind = max(kinds, key=lambda kind: ("miscore" in kind, kinds[kind]))
-    return np.array([float(found.get(kind, "nan")) for found in scores])[
-        cells.codes
-    ], f"the confidence {kind}"
+    values = np.array([float(found.get(kind, "nan")) for found in scores])
+    return values[cells.codes], f"the confidence {kind}"
 
 
 def _mitab_names(
@@ -192,15 +181,12 @@ def read_string(table: Table) -> Edges:
     )
     score = [*columns, score or table.width - 1][2]
     others = other_ids(table, columns[:2], score)
-    (first, second, *more), values, lines = table.read(
-        [*columns[:2], *(i for pair in others.values() for i in pair)], score
-    )
-    source = roles.title(table, score)
+    (first, second), named, values, lines = read_ends(table, columns[:2], others, score, None)
+    source = table.title(score)
     filters = below_threshold(
         document, values, source, _STRING_THRESHOLD if _filtering(document) else 0, True
     )
     document.report.notes.append("STRING's links are functional associations, not only physical contacts.")
-    named = {kind: more[2 * i : 2 * i + 2] for i, kind in enumerate(others)}
     edges = edges_from_columns(document, first, second, lines, filters, values, named)
     return replace(edges, weights_from=source, one_way=False, evidence=True)
 

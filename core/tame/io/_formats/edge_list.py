@@ -1,8 +1,9 @@
 """Tables with an edge on each row, from a file or an object."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -46,8 +47,7 @@ def read_edge_list(table: Table, guess: Sequence[int] = ()) -> Edges:
         columns[2] if len(columns) > 2 else None if in_braces else roles.weight_column(table, names, needed)
     )
     others = other_ids(table, names, weight)
-    wanted = [*names, *(i for pair in others.values() for i in pair)]
-    (first, second, *more), values, lines = table.read(wanted, weight if needed else None, np.nan)
+    (first, second), named, values, lines = read_ends(table, names, others, weight if needed else None)
     if not table.header and "header" not in document.options and isinstance(document, Document):
         _doubt_first_row(document, first, second)
     if guessed and table.delimiter == " " and not table.header:
@@ -57,14 +57,26 @@ def read_edge_list(table: Table, guess: Sequence[int] = ()) -> Edges:
     else:
         table.warn_if_uneven()
         varied = weight is not None and (needed or len(set(layout.cells_of(sample, weight))) > 1)
-        source = roles.title(table, weight or 0) if varied else ""
+        source = table.title(weight or 0) if varied else ""
         weights = values if needed and varied else None
     of_string = table.find("combinedscore|stringida") is not None
     filters = {} if weights is None else below_threshold(document, weights, source, of_string=of_string)
-    named = {kind: more[2 * i : 2 * i + 2] for i, kind in enumerate(others)}
     edges = edges_from_columns(document, first, second, lines, filters, weights, named)
     arrows = table.find(_ARROWS) == names[0] and table.find("preferred.*") != names[0]
     return replace(edges, weights_from=source, one_way=arrows or None)
+
+
+def read_ends(
+    table: Table,
+    columns: Sequence[int],
+    others: Mapping[str, Sequence[int]],
+    number: int | None,
+    missing: float | None = np.nan,
+) -> tuple[list[Column], dict[str, list[Column]], Array, Array]:
+    """Like `Table.read`, with a pair of columns for each other kind of id."""
+    read, values, lines = table.read([*columns, *chain(*others.values())], number, missing)
+    more = iter(read[len(columns) :])
+    return read[: len(columns)], {kind: [next(more), next(more)] for kind in others}, values, lines
 
 
 def _other_ends(table: Table, names: list[int]) -> tuple[int, int] | None:

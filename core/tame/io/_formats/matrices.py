@@ -59,6 +59,9 @@ def read_mtx(document: Document) -> Entries:
     return _entries(document, body, (height, width), 1, symmetric)
 
 
+READERS = {"smat": read_smat, "mtx": read_mtx}
+
+
 def read_dense(table: Table, missing: float) -> tuple[list[Any], list[Any], Array] | Entries:
     """Row names, column names and the numbers; or only the entries, if there are no names."""
     document = table.document

@@ -11,8 +11,7 @@ from scipy import sparse
 from tame.io._formats.matrices import Entries
 from tame.io._text import layout
 from tame.io._text.columns import Column, NumberReader
-from tame.io._text.delimited import TextTable
-from tame.io._text.detect import open_as, settle, table_format
+from tame.io._text.detect import open_plain, settle, table_format
 from tame.io._text.document import Document, Reading, is_file
 from tame.io._text.table import SAMPLE_ROWS, Table
 from tame.kernels.jit import Array
@@ -118,17 +117,8 @@ def _with_header(table: HeldTable) -> HeldTable:
     """Rows that came from a file, by way of the csv module, may still have their header."""
     top, *below = table.sample
     texts = all(isinstance(column[0], str) for column in table.columns)
-    by_words = table.document.report.kind == "network" and layout.names_columns(top, below)
-    guess = (
-        texts
-        and len(below) > 1
-        and (
-            by_words
-            or (
-                table.width > 2 and (layout.names_columns(top, below) or layout.differs_from_data(top, below))
-            )
-        )
-    )
+    guess = layout.names_columns(top, below) and (table.width > 2 or table.document.report.kind == "network")
+    guess = texts and len(below) > 1 and (guess or (table.width > 2 and layout.differs_from_data(top, below)))
     if below and not table.header and table.document.options.get("header", guess):
         table.take_header()
     elif "header" in table.document.options:
@@ -143,7 +133,7 @@ def open_table(source: Any, kind: str, overrides: dict[str, Any], *hooks: Any) -
     document = Document(source, kind, overrides, *hooks)
     if document.array is not None:
         return as_table(document, document.array)
-    return open_as(document)[1] or TextTable(document)
+    return open_plain(document)[1]
 
 
 def has_names_in_index(source: Any) -> bool:
@@ -157,6 +147,9 @@ def has_names_in_index(source: Any) -> bool:
 def format_of(table: HeldTable) -> str:
     """The format that a file of these rows would have. A database's own is read as text, as its file is."""
     name = table.document.options.get("format") or (table_format(table) if table.width > 2 else "table")
+    valued = (name, table.width) == ("matrix", 3) or (name, table.document.report.kind) == ("sif", "network")
+    if valued and not table.header and "format" not in table.document.options:
+        name = "table"  # (u, v, value), whatever the values
     if name in ("biogrid", "mitab", "gaf", "gene2go"):
         table.as_text()
     return settle(table.document, name)

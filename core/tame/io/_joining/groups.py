@@ -13,7 +13,7 @@ from tame.io._joining.ids import BARE, EXACT
 from tame.io._joining.nodes import Nodes
 from tame.io._joining.rows import Rows
 from tame.io._joining.sides import may_be_ids
-from tame.io._text import layout, roles
+from tame.io._text import layout
 from tame.io._text.columns import Column
 from tame.io._text.table import Table
 
@@ -34,7 +34,7 @@ def rows_of_groups(table: Table, networks: Sequence[Network]) -> Rows | None:
             if likely
         ]
     elif columns := _gene_and_group(table, nodes):
-        how = "genes in {}, and their groups in {}".format(*(roles.title(table, i) for i in columns))
+        how = "genes in {}, and their groups in {}".format(*(table.title(i) for i in columns))
         ids, groups = table.read(columns)[0]
         likely = np.flatnonzero(_likely(ids.values, nodes)[ids.codes] & groups.where(lambda cell: cell != ""))
         members = [(groups.codes[row], ids[row]) for row in likely.tolist()]

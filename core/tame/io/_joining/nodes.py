@@ -23,6 +23,7 @@ _UNORDERED = ("table", "sif", "biogrid", "mitab", "string")
 _TRIED = 200
 _INDEXES: WeakKeyDictionary[Network, Index] = WeakKeyDictionary()  # aliases take seconds to index
 NOT_IN_NETWORK = {1: "an id that is not in the network", 2: "an id that is not in its network"}
+_SHORTENED = "once prefixes, versions and isoforms are set aside"
 _IGNORING = {ANY_CASE: "case is ignored", BARE: "prefixes, versions and case are ignored"}
 
 
@@ -64,13 +65,11 @@ class Nodes:
 
         # The kind that knows most ids goes first. Kinds share numbers by chance, so only it may name those.
         # There may be a hundred kinds, so those that know none of a sample are only asked for ids as written.
-        shares = (
-            {kind: share(kind, EXACT if kind else level) for kind in kinds}
-            if self.network.aliases
-            else {"": 0}
-        )
-        if level > EXACT and 2 * max(shares.values()) < len(texts[::step]) and self.network.aliases:
-            shares = {kind: share(kind, level) for kind in kinds}
+        shares = {"": 0}
+        if self.network.aliases:
+            shares = {kind: share(kind, EXACT if kind else level) for kind in kinds}
+            if level > EXACT and 2 * max(shares.values()) < len(texts[::step]):
+                shares = {kind: share(kind, level) for kind in kinds}
         order = sorted(shares, key=lambda kind: -shares[kind])
         words = np.array([not text.isdigit() for text in texts])
         found[~words & bool(order[0])] = UNKNOWN
@@ -91,11 +90,7 @@ class Nodes:
         (found, ways), name = self.trace(ids, level), self.network.name
         for kind, places in ways.items():
             if places:
-                way = (
-                    f"by their aliases ({kind})"
-                    if kind
-                    else "once prefixes, versions and isoforms are set aside"
-                )
+                way = f"by their aliases ({kind})" if kind else _SHORTENED
                 first = f"{examples([ids[places[0]]])} is {examples([self.network.labels[found[places[0]]]])}"
                 reading.report.notes.append(f"{len(places):,} ids join {name} {way}: {first}.")
         if len(unsure := np.flatnonzero(found == AMBIGUOUS)):

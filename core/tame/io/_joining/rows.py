@@ -10,7 +10,7 @@ import numpy as np
 
 from tame._base import limits
 from tame._base.network import Network
-from tame._base.report import examples, leave_out
+from tame._base.report import examples, leave_out, reasons
 from tame.io._formats.edges import complete_rows
 from tame.io._joining.ids import BARE, EXACT
 from tame.io._joining.nodes import Nodes
@@ -44,7 +44,7 @@ def read_rows(table: Table, columns: Sequence[int], networks: Sequence[Network])
     """The complete rows of two columns of names and perhaps one of numbers, with one id in each cell."""
     reading, nodes = table.document, [Nodes(network) for network in networks]
     others = [i for i in range(min(table.width, 100)) if i not in columns]
-    species = [i for i in others if _SPECIES.fullmatch(layout.key("".join(table.header[i : i + 1])))][:4]
+    species = [i for i in others if _SPECIES.fullmatch(layout.key(table.heading(i)))][:4]
     relation = [i for i in others if _is_relation(table, i)][:1]
 
     def sieve(cells: list[list[Any]]) -> Array:
@@ -57,24 +57,16 @@ def read_rows(table: Table, columns: Sequence[int], networks: Sequence[Network])
     table.warn_if_uneven()
     if nodes and "columns" in reading.options and table.width > 2:
         _check_asked(table, [first, second], nodes, columns)
-    keep = complete_rows(
-        reading,
-        first,
-        second,
-        lines,
-        expected=table.width > 2 and bool(relation or species or table.find("h?og|.*group") is not None),
-    )
+    of_orthologues = bool(relation or species) or table.find("h?og|.*group") is not None
+    keep = complete_rows(reading, first, second, lines, expected=table.width > 2 and of_orthologues)
     if relation:
         unlike = keep & tags.pop(0).where(lambda cell: _NOT_ORTHOLOGUES.search(str(cell)))
         leave_out(reading.report, "not orthologues", unlike.sum())
         keep &= ~unlike
+    if not keep.any():
+        raise reading.error(f"no row is left ({reasons(reading.report.filters)}).")
     rows, source = Rows(first, second, values, lines=lines), np.flatnonzero(keep)
-    if not keep.all() and keep.any():
-        rows = rows.take(source)
-    elif not keep.any():
-        raise reading.error(
-            f"no row is left ({'; '.join(f'{n:,}: {why}' for why, n in reading.report.filters.items())})."
-        )
+    rows = rows if keep.all() else rows.take(source)
     if nodes:
         rows, repeated = _one_id_a_cell(reading, rows, nodes)
         if tags:

@@ -38,18 +38,15 @@ def joining_columns(table: Table, guess: list[int], nodes: list[Nodes]) -> list[
     if trusted and ((joined[0][0] & joined[1][1]) | (joined[0][1] & joined[1][0])).mean() > 0.95:
         return guess
     ways: dict[tuple[int, int], set[tuple[int, int]]] = {}
-    rows = _joining_rows(table, tried, nodes)
+    rows, most = _joining_rows(table, tried, nodes), 0
     for level in (EXACT, ANY_CASE, BARE):
         looser = _pairs_by_columns(rows, nodes, level)
-        if max(map(_coverage, looser.values()), default=0) >= 2 * max(
-            map(_coverage, ways.values()), default=0
-        ):
-            ways = looser
+        if (reach := max(map(_coverage, looser.values()), default=0)) >= 2 * most:
+            ways, most = looser, reach
     if not ways:
         return None
     usual = (min(guess), max(guess))
     best = max(ways, key=lambda way: (_coverage(ways[way]), way == usual))
-    most = _coverage(ways[best])
     # Symbols and numbers of the same genes are one reading, not two.
     others = [way for way in ways if len(ways[way] & ways[best]) < min(len(ways[way]), len(ways[best])) / 2]
     if trusted and usual in others and _coverage(ways[usual]) >= most / 2:
@@ -65,7 +62,7 @@ def joining_columns(table: Table, guess: list[int], nodes: list[Nodes]) -> list[
             listed = ",".join(
                 str(i + 1) for i in [*way, *(roles.by_heading(table, score, roles.SCORES) or score)[:1]]
             )
-            options.append(f"{listed} for {' and '.join(roles.title(table, i) for i in way)}")
+            options.append(f"{listed} for {' and '.join(table.title(i) for i in way)}")
         if tie:
             raise table.document.error(
                 "several columns join the networks equally well. "
@@ -81,7 +78,7 @@ def joining_columns(table: Table, guess: list[int], nodes: list[Nodes]) -> list[
 def may_be_ids(table: Table, column: int) -> bool:
     if not layout.is_numeric(table.sample, column):
         return True
-    heading = layout.key("".join(table.header[column : column + 1]))
+    heading = layout.key(table.heading(column))
     numbering = bool(table.header) and not heading  # R's and pandas' row names
     return not (
         layout.has_fractions(table.sample, column)

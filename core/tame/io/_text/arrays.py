@@ -19,6 +19,7 @@ from tame.io._text.workbook import Source
 NUMPY, MATLAB = b"\x93NUMPY", b"MATLAB 5"
 _MATLAB_TYPES = dict(enumerate(["", "i1", "u1", "i2", "u2", "i4", "u4", "f4", "", "f8", "", "", "i8", "u8"]))
 _MATRIX, _PACKED, _SPARSE, _NUMERIC, _COMPLEX = 14, 15, 5, range(6, 16), 0x800
+_DAMAGE = (ValueError, TypeError, LookupError, EOFError, OverflowError, SyntaxError)
 
 
 def load_array(data: bytes, document: Source) -> Any:
@@ -31,17 +32,7 @@ def load_array(data: bytes, document: Source) -> Any:
         arrays = (_mat if data.startswith(MATLAB) else _npz)(data, document)
     except TameError:
         raise
-    except (
-        ValueError,
-        TypeError,
-        LookupError,
-        EOFError,
-        OverflowError,
-        SyntaxError,
-        struct.error,
-        zlib.error,
-        zipfile.BadZipFile,
-    ) as error:
+    except (*_DAMAGE, struct.error, zlib.error, zipfile.BadZipFile) as error:
         raise document.error(f"the file is damaged or cut off ({error}). Save it again.") from None
     matrices = [name for name, array in arrays.items() if array.ndim == 2 and min(array.shape) > 1]
     if not arrays:
@@ -56,11 +47,8 @@ def load_array(data: bytes, document: Source) -> Any:
 
 def _npy(data: bytes, document: Source) -> Any:
     stream, formats = io.BytesIO(data), np.lib.format
-    read = (
-        formats.read_array_header_1_0
-        if formats.read_magic(stream) == (1, 0)
-        else formats.read_array_header_2_0
-    )
+    first = formats.read_magic(stream) == (1, 0)
+    read = formats.read_array_header_1_0 if first else formats.read_array_header_2_0
     try:
         shape, fortran, dtype = read(stream)
     except Exception as error:  # it lets through whatever Python's parser raises

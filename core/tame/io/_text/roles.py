@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tame._base.report import shorten
 from tame.io._text import layout
 from tame.io._text.table import Table
 from tame.kernels.jit import Array
@@ -30,11 +29,6 @@ _NAMING = re.compile(
 # What Ensembl lists beside an orthologue, and says nothing of how alike the two are.
 _ASIDE = re.compile("gocscore|wgacoverage|.*geneorderconservation.*|.*genomealignment.*|d[ns](with.*)?")
 _RELATION = re.compile(r"(1|[mn]|many):(1|[mn]|many)")
-
-
-def title(table: Table, column: int) -> str:
-    heading = table.header[column] if column < len(table.header) else ""
-    return f"column {column + 1}" + f" ({shorten(heading)})" * bool(heading)
 
 
 def value_columns(table: Table, names: Sequence[int]) -> list[int]:
@@ -65,8 +59,7 @@ def is_headed_as_value(table: Table, column: int) -> bool:
 
 
 def _key(table: Table, column: int) -> str:
-    heading = table.header[column] if column < len(table.header) else ""
-    return layout.key(re.sub(r"%\s*id\b", "identity", heading, flags=re.I))
+    return layout.key(re.sub(r"%\s*id\b", "identity", table.heading(column), flags=re.I))
 
 
 def _is_label(table: Table, column: int, names: Sequence[int]) -> bool:
@@ -152,7 +145,7 @@ def bit_score_evidence(table: Table, column: int, evalue: int) -> int:
 def advice(names: Sequence[int], table: Table, columns: Sequence[int]) -> str:
     """The values of the columns option that would use each of `columns`."""
     ways = (
-        f"{','.join(str(i + 1) for i in [*names, column])} for {title(table, column)}" for column in columns
+        f"{','.join(str(i + 1) for i in [*names, column])} for {table.title(column)}" for column in columns
     )
     return f"Set the columns option to {', or '.join(ways)}."
 

@@ -93,11 +93,31 @@ class Table(ABC):
         columns = [Column(list(book), np.concatenate(part)) for book, part in zip(books, codes, strict=True)]
         return columns, np.concatenate(values) if values else np.ones(kept), np.concatenate(places)
 
+    def heading(self, column: int) -> str:
+        return self.header[column] if column < len(self.header) else ""
+
+    def title(self, column: int) -> str:
+        return f"column {column + 1}" + f" ({shorten(self.heading(column))})" * bool(self.heading(column))
+
     def find(self, *patterns: str) -> int | None:
         return find_heading(self.header, *patterns)
 
     def choose_columns(self, guess: Sequence[int], least: int | None = None) -> list[int]:
-        return choose_columns(self.document, self.header, self.width, guess, least)
+        """The user's columns, of which there must be `least` or more, or else the guess."""
+        reading, header = self.document, self.header
+        chosen, width = list(guess), max(self.width, len(header))
+        if asked := reading.options.get("columns"):
+            if len(asked) < (least := least or len(guess)):
+                raise reading.error(f"the columns option needs {least} columns here, not {len(asked)}.")
+            places = {heading.lower(): i for i, heading in reversed(list(enumerate(header)))}
+            places |= {str(i + 1): i for i in range(width)}
+            for name in asked:
+                if name.lower() not in places:
+                    known = f"1 to {width}" + (f", or {examples(header, 20)}" if header else "")
+                    raise reading.error(f"there is no column {name!r}. Set the columns option from {known}.")
+            chosen = [places[name.lower()] for name in asked]
+        reading.choose("columns", None, lambda _: ", ".join(self.title(i).partition(" ")[2] for i in chosen))
+        return chosen
 
     def name_columns(self) -> list[int]:
         """The two columns most likely to hold names."""
@@ -128,23 +148,3 @@ def find_heading(header: Sequence[str], *patterns: str) -> int | None:
     """The first column whose heading, in lower case and without punctuation, matches the earliest pattern."""
     keys = [layout.key(heading) for heading in header]
     return next((i for pattern in patterns for i, key in enumerate(keys) if re.fullmatch(pattern, key)), None)
-
-
-def choose_columns(
-    reading: Reading, header: Sequence[str], width: int, guess: Sequence[int], least: int | None = None
-) -> list[int]:
-    """The user's columns, of which there must be `least` or more, or else the guess."""
-    chosen, width = list(guess), max(width, len(header))
-    if asked := reading.options.get("columns"):
-        if len(asked) < (least := least or len(guess)):
-            raise reading.error(f"the columns option needs {least} columns here, not {len(asked)}.")
-        places = {heading.lower(): i for i, heading in reversed(list(enumerate(header)))}
-        places |= {str(i + 1): i for i in range(width)}
-        for name in asked:
-            if name.lower() not in places:
-                known = f"1 to {width}" + (f", or {examples(header, 20)}" if header else "")
-                raise reading.error(f"there is no column {name!r}. Set the columns option from {known}.")
-        chosen = [places[name.lower()] for name in asked]
-    shown = [f"{i + 1} ({shorten(header[i])})" if i < len(header) else str(i + 1) for i in chosen]
-    reading.choose("columns", None, lambda _: ", ".join(shown))
-    return chosen
