@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from tame._base import limits
 from tame._base.errors import InputError
@@ -15,7 +16,7 @@ from tame._base.network import Network
 from tame._base.report import Report, examples, set_preview
 from tame._base.work import Progress
 from tame.io._formats.objects import open_table
-from tame.io._joining.ids import AMBIGUOUS, index_of
+from tame.io._joining.ids import AMBIGUOUS, index_of, without_isoform
 from tame.io._joining.nodes import join_rows
 from tame.io._text import layout
 from tame.io._text.columns import Column, distinct
@@ -78,6 +79,7 @@ def read_aliases(
     kind, positions = join_rows(reading, {kind: field.ids for kind, field in fields.items()}, network)
     reading.report.notes.append(f"The nodes were found among the ids of {kind}.")
     links = np.column_stack([fields[kind].owners, positions])[positions >= 0]
+    links = _shared_by_isoforms(next(iter(fields.values())), links)
     named = copy.copy(network)
     added = attach(named, fields, links)
     unsure = [id_ for ids in added.values() for id_, position in ids.items() if position == AMBIGUOUS]
@@ -89,6 +91,18 @@ def read_aliases(
         )
     set_preview(report, ["node", "name"], zip(named.labels, named.names, strict=True))
     return Aliases(named, report)
+
+
+def _shared_by_isoforms(genes: Field, links: Array) -> Array:
+    """UniProt files a protein's ids under P12345, P12345-2 and so on. Those with no node take the others'."""
+    proteins = genes.ids.map(lambda id_: without_isoform(str(id_)))
+    if len(proteins.values) == len(genes.ids.values):
+        return links
+    entries = sparse.csr_array((np.ones(len(proteins)), (genes.owners, proteins.codes)))
+    entries.resize(max(genes.owners.max(), links[:, 0].max()) + 1, len(proteins.values))
+    nodes = sparse.csr_array((np.ones(len(links)), tuple(links.T)), (entries.shape[0], links.max() + 1))
+    shared = np.column_stack((entries @ (entries.T @ nodes)).nonzero())
+    return np.concatenate([links, shared[~np.isin(shared[:, 0], links[:, 0])]])
 
 
 def attach_own(network: Network, others: Mapping[str, tuple[Column, Array]]) -> None:

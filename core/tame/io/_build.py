@@ -60,7 +60,8 @@ def build_network(reading: Reading, edges: Edges, name: str) -> Network:
         )
     degrees = np.bincount(network.edges.ravel(), minlength=network.n_nodes)
     for label in _PLACEHOLDERS:
-        if label in network.index and (degree := degrees[network.index[label]]) > 3:
+        degree = degrees[network.index[label]] if label in network.index else 0
+        if degree > 3 or (degree and sum(not str(other).isdigit() for other in labels) == 1):
             report.warnings.append(
                 f"The node {label!r} has {degree:,} neighbours. "
                 "If it stands for a missing name, remove its rows."
@@ -72,8 +73,9 @@ def _weights(reading: Reading, edges: Edges, count: int) -> tuple[Array, Array |
     """Which rows stay, and their weights if those were asked for."""
     report, weights, source = reading.report, edges.weights, edges.weights_from
     kept = np.ones(count, bool)
-    if weights is not None and "threshold" not in report.guesses:
-        for reason, below in below_threshold(reading, weights, source).items():
+    if weights is not None and "threshold" not in report.guesses and not edges.evidence:
+        of_string = bool(re.search("stringdb|combined.?score", source))
+        for reason, below in below_threshold(reading, weights, source, of_string=of_string).items():
             leave_out(report, reason, below.sum())
             kept = ~below
     known = np.empty(0) if weights is None else weights[np.isfinite(weights)]

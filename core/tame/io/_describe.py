@@ -14,6 +14,7 @@ from tame.io._annotations import annotations_in_file
 from tame.io._build import build_network
 from tame.io._expression import ExpressionFile
 from tame.io._formats.matrices import Entries
+from tame.io._joining.sides import is_of_orthologues
 from tame.io._networks import edges_in_file, no_edges
 from tame.io._ontology import read_ontology
 from tame.io._pairs import pairs_in_table
@@ -21,7 +22,7 @@ from tame.io._scores import as_scores, scores_in_file
 from tame.io._text import layout, roles
 from tame.io._text.columns import distinct
 from tame.io._text.delimited import TextTable
-from tame.io._text.detect import detect, is_nameless, open_plain
+from tame.io._text.detect import detect, is_named_once, is_nameless, open_plain
 from tame.io._text.document import Document, Upload
 from tame.io._text.options import FORMATS, KINDS, OVERRIDES
 from tame.io._text.table import Table
@@ -57,9 +58,15 @@ def describe(
         return read_as("network" if square and "network" in kinds else "similarity")
     if re.search(r"^\[Term\]\s*$", document.head, re.M):
         return read_ontology(source, progress=progress, cancel=cancel, **overrides).report
-    kind, format_ = _guess_kind(document, kinds)
+    format_, table = detect(document)
+    kind = _guess_kind(document, format_, table)
+    kind = kind if kind in kinds else kinds[0]
     if (kind, format_) != ("similarity", "table") or "network" not in kinds:
         return read_as(kind)
+    if table and table.width > 2 and table.header and is_of_orthologues(table):
+        report = read_as(kind)
+        report.notes.append("Given two networks, the columns and species that join them are used.")
+        return report
     as_network = read_as("network")  # two ids and a number may also be a weighted edge list
     try:
         report = read_as("similarity")
@@ -78,35 +85,41 @@ def _takes(kind: str, overrides: dict[str, Any]) -> bool:
     )
 
 
-def _guess_kind(document: Document, kinds: list[str]) -> tuple[str, str]:
-    format_, table = detect(document)
-    if (
-        table
-        and sum(any(c.startswith("GO:") for c in row[:5]) for row in table.sample) > len(table.sample) / 2
-    ):
-        guess = "annotations"
-    elif format_ in ("smat", "mtx"):
+def _guess_kind(document: Document, format_: str, table: Table | None) -> str:
+    sample = table.sample if table else []
+    if sum(any(cell.startswith("GO:") for cell in row[:5]) for row in sample) > len(sample) / 2:
+        return "annotations"
+    if format_ in ("smat", "mtx"):
         size = next(document.lines("#%"), (0, ""))[1].split()
-        guess = "network" if size[:1] == size[1:2] else "similarity"
-    elif format_ in ("table", "matrix"):
-        guess = _kind_of_table(table or TextTable(document), format_)
-    else:
-        guess = next(kind for kind in KINDS if format_ in FORMATS[kind])
-    return guess if guess in kinds else kinds[0], format_
+        return "network" if size[:1] == size[1:2] else "similarity"
+    if format_ in ("table", "matrix"):
+        return _kind_of_table(table or TextTable(document), format_)
+    return next(kind for kind in KINDS if format_ in FORMATS[kind])
 
 
 def _kind_of_table(table: Table, format_: str) -> str:
     sample = table.sample
-    if table.find("stringproteinid|synonyms|dbxrefs") is not None:
+    if table.find("stringproteinid|synonyms|dbxrefs") is not None or {"UniProtKB-ID", "Gene_Name"} & {
+        *layout.cells_of(sample, 1)
+    }:
         return "aliases"
-    if any(re.search("ortholog|homolog|orthogroup|^hog$", cell, re.I) for cell in table.header + sample[0]):
+    if is_of_orthologues(table):
         return "similarity"
     if format_ == "matrix" and is_nameless(table):
         return "network" if sum(1 for _ in table.rows()) == table.width else "similarity"
     if format_ == "matrix":
-        if sum(row[0] in table.header for row in sample) > len(sample) / 2:
+        if is_named_once(table) or sum(row[0] in table.header for row in sample) > len(sample) / 2:
             return "network"
         return "expression" if layout.is_id_heading(table.heading(0)) else "similarity"
+    first, second = (set(layout.cells_of(sample, i)) for i in (0, 1))
+    by_node = layout.is_id_heading(table.heading(0)) and not layout.names_columns(table.header, [])
+    if (
+        by_node
+        and table.width > 2
+        and len(sample) == len(first) > 4 * len(second)
+        and first.isdisjoint(second)
+    ):
+        return "features"
     scored = bool(roles.value_columns(table, table.name_columns()))
     return "similarity" if scored and _is_two_sided(table) else "network"
 

@@ -2,7 +2,7 @@
 
 import re
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -22,6 +22,7 @@ from tame.io._text.columns import Column
 from tame.io._text.delimited import TextTable
 from tame.io._text.detect import open_as
 from tame.io._text.document import Document, Reading, is_file
+from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
 MIN_SAMPLES = 3  # any two samples correlate perfectly
@@ -54,7 +55,7 @@ class ExpressionFile:
             self._ids, self.samples = self._gct_columns()
         else:
             self.table = table or TextTable(document)
-            self._ids, self.samples = self._table_columns()
+            self._ids, self.samples = _ids_and_samples(self.table)
 
     def ids(self) -> list[Column]:
         width = self.samples[-1] + 1 if self.samples else 0
@@ -98,33 +99,43 @@ class ExpressionFile:
             )
         return list(range(min(1 + row_fields, 10))), range(1 + row_fields, width)
 
-    def _table_columns(self) -> tuple[list[int], list[int]]:
-        table = self.table
-        header = table.header if len(table.header) == table.width else []
-        numeric = [i for i in range(table.width) if layout.is_numeric(table.sample[:30], i)]
-        named = {i for i, heading in enumerate(header) if layout.is_id_heading(heading)}
-        if len(numeric) == table.width or not layout.has_fractions(table.sample, 0):
-            named.add(0)
-        samples = [i for i in numeric if i not in named]
-        if "columns" in self.document.options:
-            first, *samples = table.choose_columns([], least=2)
-            return [first], sorted(samples)
-        ids = sorted(set(range(table.width)) - set(samples))[:10]
-        if header:
-            samples = _without_other_numbers(self.document, header, samples)
-        shown = f": {examples(header[i] for i in samples)}" if header else ""
-        self.document.choose("columns", f"{len(samples):,} with numbers{shown}")
-        return ids, samples
 
-
-def _without_other_numbers(reading: Reading, header: Sequence[object], columns: Sequence[int]) -> list[int]:
-    """The columns that are samples. A gene's position or length would swamp any correlation."""
-    others = {i: header[i] for i in columns if _NOT_A_SAMPLE.fullmatch(layout.key(str(header[i])))}
-    if others:
+def _ids_and_samples(table: Table, numeric: Collection[int] = ()) -> tuple[list[int], list[int]]:
+    """The columns of each. `numeric` are those that are known to hold numbers."""
+    reading, header = table.document, table.header if len(table.header) == table.width else []
+    if "columns" in reading.options:
+        first, *samples = table.choose_columns([], least=2)
+        return [first], sorted(samples)
+    numeric = [i for i in range(table.width) if i in numeric or layout.is_numeric(table.sample[:30], i)]
+    named = {i for i, heading in enumerate(header) if layout.is_id_heading(heading)}
+    if len(numeric) == table.width or not layout.has_fractions(table.sample, 0):
+        named.add(0)
+    samples = [i for i in numeric if i not in named]
+    ids = sorted(set(range(table.width)) - set(samples))[:10]
+    # A gene's position or length would swamp any correlation.
+    if others := {i: header[i] for i in samples if header and _NOT_A_SAMPLE.fullmatch(layout.key(header[i]))}:
         reading.report.warnings.append(
             f"The columns {examples(others.values(), 10)} were not taken as samples."
         )
-    return [i for i in columns if i not in others]
+    samples = [i for i in samples if i not in others]
+    shown = f": {examples(header[i] for i in samples)}" if header else ""
+    reading.choose("columns", f"{len(samples):,} with numbers{shown}")
+    return ids, samples
+
+
+def _in_frame(reading: Reading, frame: Any) -> tuple[list[Column], Array]:
+    """The columns that could name the genes, with the index last, and the profiles."""
+    table = objects.as_table(reading, frame, index="columns" not in reading.options)
+    numeric = {i for i, column in enumerate(table.columns) if column.dtype.kind == "f"}
+    named, samples = _ids_and_samples(table, numeric)
+    reading.report.counts |= {"samples": len(samples)}
+    values = np.empty((len(frame), len(samples)))
+    for at, i in enumerate(samples):
+        column = table.columns[i]
+        values[:, at] = (
+            table.numbers(column, range(1, len(frame) + 1), np.nan) if column.dtype.kind == "O" else column
+        )
+    return table.read(sorted(named, key=lambda i: not i))[0], values
 
 
 def read_expression(
@@ -153,12 +164,8 @@ def read_expression(
         reading = Reading("expression", "expression", overrides)
         if not objects.is_frame(source):
             raise reading.error(f"cannot use a {type(source).__name__}. Give a path or a DataFrame.")
-        numbers = source.select_dtypes("number")
-        kept = _without_other_numbers(reading, numbers.columns, range(numbers.shape[1]))
-        table = objects.as_numbers(reading, numbers.iloc[:, kept])
-        text = [Column.of(map(str, column)) for _, column in source.select_dtypes(exclude="number").items()]
-        ids, samples, values_of = [*text, Column.of(source.index)], table.shape[1], table.__getitem__
-        reading.report.format, reading.report.counts = "DataFrame", {"rows": len(table), "samples": samples}
+        ids, profiles = _in_frame(reading, source)
+        samples, values_of = profiles.shape[1], lambda wanted: profiles[wanted]
     networks = {"g": g, "h": h}
     side, positions = _join(reading, ids, networks)
     if samples < MIN_SAMPLES:

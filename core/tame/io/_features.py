@@ -14,6 +14,7 @@ from tame._base.network import Network
 from tame._base.report import Report, examples, set_preview
 from tame._base.work import Progress
 from tame.io._formats import objects
+from tame.io._joining.ids import fold
 from tame.io._joining.nodes import Nodes, join_rows, matrix_positions
 from tame.io._text import layout
 from tame.io._text.columns import MISSING, Column
@@ -70,10 +71,8 @@ def read_features(
     chosen = table.choose_columns([], least=2) if "columns" in reading.options else []
     tried = chosen[:1] or [i for i in range(table.width) if _may_name_nodes(table, i)][:20]
     ids, nodes = join_rows(reading, dict(zip(tried, table.read(tried)[0], strict=True)), network)
-    unnamed = table.header[:1] in ([""], ["Unnamed: 0"]) or objects.is_frame(
-        source
-    )  # R's or pandas' row names
-    chosen = chosen[1:] or [i for i in range(unnamed, table.width) if i != ids]
+    unnamed = table.header[:1] in ([""], ["Unnamed: 0"]) or objects.is_frame(source)  # row names
+    chosen = chosen[1:] or [i for i in range(unnamed, table.width) if i != ids and not _is_other_id(table, i)]
     if not chosen:
         raise reading.error("there are nodes, but no features. Set the columns option.")
     headings = [table.header[i] for i in chosen] if len(table.header) >= table.width else []
@@ -106,8 +105,16 @@ def read_features(
 
 def _may_name_nodes(table: Table, column: int) -> bool:
     """Counts join numbered nodes by chance, so a column of numbers must be first, or headed as ids."""
-    headed = column < len(table.header) and layout.is_id_heading(table.header[column])
+    headed = layout.is_id_heading(table.heading(column))
     return not column or headed or not layout.is_numeric(table.sample[:50], column)
+
+
+def _is_other_id(table: Table, column: int) -> bool:
+    """A gene's number in some database is no measurement of it."""
+    cells = layout.cells_of(table.sample, column) if layout.is_id_heading(table.heading(column)) else []
+    if found := len(set(cells)) > max(3, 0.9 * len(cells)) and all(map(str.isdigit, cells)):
+        table.document.report.notes.append(f"The numbers in {table.title(column)} were taken as ids.")
+    return found
 
 
 def _settle_header(table: Table, network: Network) -> None:
@@ -260,7 +267,7 @@ def _block(*columns: Array | Column) -> tuple[int, list[Array]]:
     if len(numbers) == 2:
         return int(all(np.isfinite(column).any() for column in numbers)), numbers
     sides = [c if isinstance(c, Column) else Column.of(f"{value:.7g}" for value in c) for c in columns]
-    sides = [side.map(lambda cell: "" if cell.lower() in MISSING else cell.casefold()) for side in sides]
+    sides = [side.map(lambda cell: "" if cell.lower() in MISSING else fold(cell)) for side in sides]
     used = [set(side.tally()) - {""} for side in sides]
     places = {name: i for i, name in enumerate(sorted(used[0] & used[1]))}
     width, found = len(places), []

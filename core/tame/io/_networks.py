@@ -1,5 +1,6 @@
 """Read a network from any file or object."""
 
+import re
 import threading
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
@@ -100,7 +101,8 @@ def no_edges(reading: Reading) -> InputError:
     way_out = " Change the filter, or turn off the filters option." * (
         "edges_before_filters" in report.counts
     )
-    return reading.error("there are no edges." + (f" Rows left out: {why}.{way_out}" if why else ""))
+    subject = "".join(f" {note}" for note in report.notes if note.startswith("The threshold"))
+    return reading.error("there are no edges." + (f" Rows left out: {why}.{subject}{way_out}" if why else ""))
 
 
 def edges_in_file(document: Document) -> Edges:
@@ -136,6 +138,8 @@ def _edges_in_object(reading: Reading, source: Any) -> Edges:
     if objects.is_frame(source) and _is_labelled_matrix(source):
         values = np.nan_to_num(objects.as_numbers(reading, source), nan=0, posinf=np.inf)
         return _labelled_edges(reading, source.index.tolist(), source.columns.tolist(), values)
+    if isinstance(source, np.ndarray) and source.dtype.kind in "iu" and source.shape[:-1] == (2,):
+        source = source.T if source.shape[1] > 3 else source  # PyTorch Geometric's edge_index
     if sparse.issparse(source) or (isinstance(source, np.ndarray) and _is_adjacency(source)):
         reading.limit(max(source.shape, default=0), limits.MAX_NODES, "nodes")
         entries = objects.matrix_entries(reading, source)
@@ -157,9 +161,11 @@ def _edges_in_object(reading: Reading, source: Any) -> Edges:
 
 
 def _is_labelled_matrix(frame: Any) -> bool:
-    rows, columns = set(frame.index), set(frame.columns)
+    rows, columns = set(map(str, frame.index)), set(map(str, frame.columns))
     named = objects.has_names_in_index(frame) and len(rows & columns) > min(len(rows), len(columns)) / 2
-    return (named or rows == columns) and _is_adjacency(frame.to_numpy(), rectangular=named)
+    # Rows that are numbered 0, 1, 2 above columns "0", "1", "2" may be three edges and their weights.
+    same = rows == columns and (len(rows) > 3 or set(frame.index) == set(frame.columns))
+    return (named or same) and _is_adjacency(frame.to_numpy(), rectangular=named)
 
 
 def _is_adjacency(values: Any, rectangular: bool = False) -> bool:
@@ -180,6 +186,10 @@ def _is_adjacency(values: Any, rectangular: bool = False) -> bool:
 
 def _labelled_edges(reading: Reading, rows: list[Any], columns: list[Any], values: Any) -> Edges:
     """The rows may name only some of the columns' nodes, as when muscles receive synapses and send none."""
+    if set(columns) - set(rows):  # read back by pandas or by R, which rewrite headings and not row names
+        spelt = {form: name for name in rows for form in (_as_r_heading(str(name)), str(name))}
+        if all(name in spelt for name in columns) and len({spelt[name] for name in columns}) == len(columns):
+            columns = [spelt[name] for name in columns]
     if set(rows).isdisjoint(columns):
         raise reading.error(
             f"a network's matrix has the same names on both sides, but the rows are {examples(rows)} and the "
@@ -199,6 +209,10 @@ def _labelled_edges(reading: Reading, rows: list[Any], columns: list[Any], value
     return _matrix_edges(
         reading, matrices.Entries((len(nodes), len(nodes)), first, second, entries.values), list(nodes)
     )
+
+
+def _as_r_heading(name: str) -> str:
+    return "X" * (not name[:1].isalpha()) + re.sub(r"[^\w.]", ".", name)
 
 
 def _numbered_edges(reading: Reading, entries: matrices.Entries) -> Edges:

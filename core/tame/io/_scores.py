@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -119,16 +120,16 @@ def _name_declared_fields(table: TextTable) -> None:
 
 
 def _score_column(table: Table, names: list[int]) -> list[int]:
-    reading, numeric = table.document, roles.value_columns(table, names)
+    reading = table.document
     others = [i for i in range(table.width) if i not in names and layout.cells_of(table.sample, i)]
     if reading.options.get("score") == "evalue" and (
         named := roles.by_heading(table, others, [roles.EVALUE])
     ):
         return named[:1]
     # A column that should be the score is taken even if it is not numbers, so that the message names a cell.
-    plainly = roles.by_heading(table, others, roles.SCORES[:3])
-    columns = plainly or roles.by_heading(table, numeric, roles.SCORES) or numeric
+    columns = roles.by_heading(table, others, roles.SCORES[:3]) or roles.score_columns(table, names)
     if len(columns) < 2:
+        _doubt_bit_score(table, names, columns)
         return columns
     if (evalue := roles.evalue_column(table, columns)) is not None:
         evidence = {i: roles.bit_score_evidence(table, i, evalue) for i in columns if i != evalue}
@@ -140,7 +141,18 @@ def _score_column(table: Table, names: list[int]) -> list[int]:
     cause = "several columns hold numbers, and neither a heading nor the values show which is the score"
     if usable == [evalue]:
         cause = f"no column falls as the e-values in {table.title(usable[0])} rise, as a bit score would"
-    raise reading.error(f"{cause}. {roles.advice(names, table, usable[:4])}")
+    raise reading.error(f"{cause}. {roles.advice(names, table, usable[:4], none=evalue is None)}")
+
+
+def _doubt_bit_score(table: Table, names: list[int], columns: list[int]) -> None:
+    """Headings that were typed over a BLAST table may not be those of its -outfmt."""
+    for column in roles.by_heading(table, columns, roles.SCORES[:1]):
+        evalue = roles.evalue_column(table, roles.value_columns(table, names))
+        if evalue is not None and evalue != column and roles.bit_score_evidence(table, column, evalue) < 0:
+            table.document.report.warnings.append(
+                f"A bit score falls as the e-value rises, but {table.title(column)} does not. "
+                f"To use the e-values, set the columns option to {roles.option(*names, evalue)}."
+            )
 
 
 def _kind_by_heading(heading: str) -> str | None:
@@ -181,18 +193,18 @@ def scores_in_object(reading: Reading, source: Any, networks: Sequence[Network])
         isinstance(source, np.ndarray) and guessing and not _holds_rows(source, sizes)
     ):
         return objects.matrix_entries(reading, source)
+    if objects.is_instance(source, "pandas", "Series") and isinstance(source.name, str):
+        source = source.to_frame()  # its name is a heading
     if objects.is_frame(source):
         if guessing and _is_wide(source, networks):
             values = objects.as_numbers(reading, source)
             values = np.where(np.isnan(values), _absent(reading), values)
             return _labelled(reading, source.index.tolist(), source.columns.tolist(), values)
     elif objects.is_keyed(source):
-        rows = objects.as_rows(
-            reading, [row for key, value in source.items() for row in _dict_rows(key, value)], 3
-        )
-        return _scores_in_table(
-            "table", objects.HeldTable(reading, list(zip(*rows, strict=True)), ["g", "h", "value"]), networks
-        )
+        rows = [row for key, value in source.items() for row in _dict_rows(key, value)]
+        cells = list(zip_longest(*rows))
+        table = objects.HeldTable(reading, cells, ["g", "h", "value"][: len(cells)])
+        return _scores_in_table("table", table, networks)
     elif not isinstance(source, np.ndarray):
         source = objects.as_rows(reading, source, min(2, *sizes))
         fits = len(source) == sizes[0] and all(
@@ -216,7 +228,7 @@ def _holds_rows(array: Array, sizes: list[int]) -> bool:
         array.ndim != 2
         or array.dtype.kind in "bc"
         or sorted(array.shape) == sorted(sizes)
-        or not 2 < array.shape[1] <= 20
+        or not 2 <= array.shape[1] <= 20
     ):
         return False
     return not (array[:, :2] % 1).any() and len(np.unique(array[:, :2], axis=0)) > max(1, len(array) / 2)
@@ -240,6 +252,8 @@ def _is_wide(frame: Any, networks: Sequence[Network]) -> bool:
 def _dict_rows(key: Any, value: Any) -> list[tuple[Any, ...]]:
     if isinstance(value, Mapping):
         return [(key, other, score) for other, score in value.items()]
+    if isinstance(value, list | set):
+        return [(key, other) for other in value]
     return [(*key, value) if isinstance(key, tuple) and len(key) == 2 else (key, value)]
 
 

@@ -47,7 +47,7 @@ class Graph:
         if isinstance(value, list) and all(isinstance(one, str) for one in value):
             value = "|".join(value)
         if isinstance(value, str | int) and (text := str(value).strip()):
-            self.attributes[attribute.lower()][node] = text
+            self.attributes[attribute.strip().lower()][node] = text
 
     def add_edge(
         self, source: Hashable, target: Hashable, one_way: bool, attributes: Mapping[Any, Any] | None = None
@@ -67,7 +67,7 @@ class Graph:
         except (TypeError, ValueError, OverflowError):
             return
         if number is not None:
-            edges, values = self.numbers[attribute.lower()]
+            edges, values = self.numbers[attribute.strip().lower()]
             edges.append(edge)
             values.append(number)
 

@@ -72,8 +72,14 @@ def _read_elements(graph: Graph, content: Any) -> None:
     if isinstance(elements, dict):
         elements = [*elements.get("nodes", []), *elements["links" if "links" in elements else "edges"]]
     items = [element.get("data", element) for element in elements]
-    for item in sorted(items, key=lambda item: "source" in item and "target" in item):
-        if "source" in item and "target" in item:
-            graph.add_edge(str(item["source"]), str(item["target"]), one_way, item)
-        else:  # D3 numbers the nodes that have no id
-            graph.add_node(str(item.get("id", len(graph.ids))), item)
+    edges = [item for item in items if "source" in item and "target" in item]
+    nodes = [item for item in items if "source" not in item or "target" not in item]
+    ends = {str(edge[end]) for edge in edges for end in ("source", "target")}
+    # D3's links may also give the nodes' places in the list, or their names.
+    ways = ([str(node.get(key, i)) for i, node in enumerate(nodes)] for key in ("id", None, "name"))
+    ids = next(ways)
+    ids = next((way for way in ways if ends.issubset(way)), ids) if ends.isdisjoint(ids) else ids
+    for id_, node in zip(ids, nodes, strict=True):
+        graph.add_node(id_, node if str(node.get("id", id_)) == id_ else {"name": node["id"]} | node)
+    for edge in edges:
+        graph.add_edge(str(edge["source"]), str(edge["target"]), one_way, edge)

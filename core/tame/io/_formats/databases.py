@@ -31,8 +31,11 @@ _NOT_PHYSICAL = re.compile(
     r"|0403|2364|1110|2286)|\((predicted|causal|(up|down)-regulates)",
     re.I,
 )
-# For rows of no type: genetic interference and its kinds, and prediction.
-_NOT_PHYSICAL_METHOD = re.compile(r"MI:(0254|0439|044[01]|0063)|\([^)]*(genetic|predict)", re.I)
+# For rows of no type: the kinds of genetic interference, and of prediction.
+_NOT_PHYSICAL_METHOD = re.compile(
+    r"MI:0(25[4-7]|439|44[01]|02[46]|03[5-7]|046|05[78]|06[34]|08[57]|10[015]|110)|\([^)]*(genetic|predict)",
+    re.I,
+)
 _PROTEIN = re.compile(r"^-?$|MI:032[679]|\((protein|peptide)\)")
 _STRING_THRESHOLD = 400  # STRING's own "medium confidence"
 

@@ -11,6 +11,7 @@ from tame._base import limits
 from tame._base.report import shorten
 from tame.io._text import layout
 from tame.io._text.columns import NumberReader
+from tame.io._text.detect import is_named_once, is_nameless
 from tame.io._text.document import Document, Reading
 from tame.io._text.table import Table
 from tame.kernels.jit import Array
@@ -65,6 +66,8 @@ READERS = {"smat": read_smat, "mtx": read_mtx}
 def read_dense(table: Table, missing: float) -> tuple[list[Any], list[Any], Array] | Entries:
     """Row names, column names and the numbers; or only the entries, if there are no names."""
     document = table.document
+    if is_named_once(table) and not is_nameless(table):
+        return _named_once(table, missing)
     if not table.header and table.width > 3 and layout.is_numbering(table.sample[0]):
         table.take_header()
     if not table.header or (layout.is_numbering(table.header) and len(table.header) == table.width):
@@ -72,28 +75,38 @@ def read_dense(table: Table, missing: float) -> tuple[list[Any], list[Any], Arra
             raise document.error(
                 "a matrix needs names in its first row. If they are there, set the header option."
             )
-        values, width = [], table.width - (not layout.cells_of(table.sample, table.width - 1))
-        for line, cells in table.rows():
-            if len(cells) < width or any(cells[width:]):
-                raise document.error(f"this row has {len(cells):,} values, but most have {width:,}.", line)
-            values.append(table.numbers(cells[:width], [line] * width, missing))
-            document.limit(len(values) * width, limits.MAX_ROWS, "cells")
-        return _nameless(document, np.array(values), missing, 0)
+        width = table.width - (not layout.cells_of(table.sample, table.width - 1))
+        return _nameless(document, _block(table, 0, width, missing)[1], missing, 0)
     header = table.header if len(table.header) == table.width - 1 else table.header[1:]
     while header and not header[-1]:
         header = header[:-1]
-    names, rows = [], []
-    for line, (name, *cells) in table.rows():
-        if len(cells) < len(header) or any(cells[len(header) :]):
-            raise document.error(f"this row has {len(cells):,} values under {len(header):,} names.", line)
-        names.append(name)
-        rows.append(table.numbers(cells[: len(header)], [line] * len(header), missing))
-        document.limit(len(rows) * len(header), limits.MAX_ROWS, "cells")
-    if not rows or not header:
+    names, values = _block(table, 1, len(header), missing)
+    if not values.size:
         raise document.error("the matrix has names, but no values.")
     if header[0] == "V1" and layout.is_numbering(header) and layout.is_numbering(list(map(str, names))):
-        return _nameless(document, np.array(rows), missing, 1)  # as R writes one
-    return names, header, np.array(rows)
+        return _nameless(document, values, missing, 1)  # as R writes one
+    return names, header, values
+
+
+def _named_once(table: Table, missing: float) -> tuple[list[Any], list[Any], Array]:
+    start = int(not table.header)
+    names, values = _block(table, start, table.width - start, missing)
+    if len(values) != values.shape[1]:
+        raise table.document.error("a matrix that is not square needs names in its first row and column.")
+    return table.header or names, table.header or names, values
+
+
+def _block(table: Table, start: int, width: int, missing: float) -> tuple[list[Any], Array]:
+    """Each row's first cell, and its `width` numbers from column `start` on."""
+    names, rows = [], []
+    for line, row in table.rows():
+        if len(cells := row[start:]) < width or any(cells[width:]):
+            wanted = f" under {width:,} names" if start and table.header else f", but most have {width:,}"
+            raise table.document.error(f"this row has {len(cells):,} values{wanted}.", line)
+        names.append(row[0])
+        rows.append(table.numbers(cells[:width], [line] * width, missing))
+        table.document.limit(len(rows) * width, limits.MAX_ROWS, "cells")
+    return names, np.array(rows)
 
 
 def _nameless(reading: Reading, values: Array, missing: float, base: int) -> Entries:

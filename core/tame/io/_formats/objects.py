@@ -86,7 +86,7 @@ def as_table(reading: Reading, source: Any, least: int = 2, index: bool = False)
         source = source.reset_index() if source.index.nlevels > 1 else source
         parts = [(name, source.iloc[:, i]) for i, name in enumerate(source.columns)]
         header: list[object] = [name for name, _ in parts]
-        if index:
+        if index or source.index.name in reading.options.get("columns", ()):
             parts.insert(0, ("", source.index))
             header = [] if header == list(range(len(header))) else [source.index.name or "", *header]
         if all(isinstance(name, tuple) for name in header) and header:  # two header rows

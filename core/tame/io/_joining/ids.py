@@ -21,6 +21,8 @@ _ACCESSION = re.compile(
     rf"(?:({_UNIPROT})(-\d+)?(?:\.\d+|-PRO_\d+|-F\d+(?:-model_v\d+)?[\w.]*|\.(?:pdb|cif)[\w.]*)?"
     r"|(ENS[A-Z]*\d{11}|[ANWXY][MPR]_\d{6,})(?:\.\d+)?)(?:\|[^\s,;]*)?"
 )
+# The same, or an Arabidopsis locus, anywhere in a longer name.
+_WITHIN = re.compile(rf"(?<![^\W_])(?:{_UNIPROT}|ENS[A-Z]*\d{{11}}|AT[1-5CM]G\d{{5}})(?![^\W_])")
 # In a worm's C05D11.4 or ZK637.8 the number tells the genes of one cosmid apart.
 _COSMID = re.compile(r"([a-z]\d{2,3}[a-z]\d{1,2}[a-z]{0,2}|(zk|zc|b0)\d{1,4})\.\d+")
 
@@ -52,11 +54,8 @@ class Ids:
             found = _first(self._by_case, _unversioned(text))
             found = _first(self._by_part, _unversioned(text)) if found == UNKNOWN else found
             found = _first(self._by_stem, parts) if found == UNKNOWN else found
-            if (
-                found == UNKNOWN and len(words := text.split(maxsplit=8)) > 1
-            ):  # a FASTA header, as OMA keeps it
-                ids = [words[0], *(word for word in words[1:] if _accessions(word))]
-                found = next((hit for id_ in ids if (hit := self.find(id_, level)) != UNKNOWN), UNKNOWN)
+            if found == UNKNOWN and len(words := text.split(maxsplit=1)) > 1:  # a FASTA header
+                found = self.find(words[0], level)
         return found
 
     @cached_property
@@ -145,11 +144,15 @@ def _accessions(text: str) -> list[str]:
     return [protein + isoform, protein] if isoform else [protein or other]
 
 
+def without_isoform(text: str) -> str:
+    return (_accessions(text) or [text])[-1] if "-" in text else text
+
+
 def _parts(text: str) -> list[str]:
-    """The ids inside db|ID|NAME, db:ID, 4932.YAL001C or a structure's file name."""
-    parts = re.sub(r"^gi\|\d+\||\.(pdb|cif)(\.gz)?(?=(_\w+)?$)", "", fold(text)).split("|")
+    """The ids inside db|ID|NAME, db:ID, 4932.YAL001C or a structure's file name, and any accession."""
+    parts = re.sub(r"^gi\|\d+\||\.(pdb|cif)(\.gz)?(?=(_\w+)?$)|_mrna$", "", fold(text)).split("|")
     parts = [re.sub(r"^[a-z][^:]*:|^\d+\.(?=[a-z])", "", part) for part in parts[len(parts) > 2 :]]
-    return [part for part in parts if part]
+    return [part for part in parts if part] + [fold(accession) for accession in _WITHIN.findall(text)]
 
 
 def _unversioned(text: str) -> list[str]:

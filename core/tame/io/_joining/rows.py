@@ -15,7 +15,7 @@ from tame.io._formats.edges import complete_rows
 from tame.io._joining.ids import BARE, EXACT
 from tame.io._joining.nodes import Nodes
 from tame.io._joining.sides import id_lists, joining_columns
-from tame.io._text import layout
+from tame.io._text import layout, roles
 from tame.io._text.columns import Column, distinct, share_codes
 from tame.io._text.document import Reading
 from tame.io._text.table import Table
@@ -94,7 +94,7 @@ def _check_asked(table: Table, sides: list[Column], nodes: list[Nodes], columns:
         raise table.document.error(
             f"the columns with {examples(sides[0].values)} and {examples(sides[1].values)} do not join "
             "the networks. Others do: "
-            f"set the columns option to {','.join(str(i + 1) for i in [*better, *columns[2:3]])}."
+            f"set the columns option to {roles.option(*better, *columns[2:3])}."
         )
 
 

@@ -18,14 +18,32 @@ _ENOUGH = 1000  # rows that join, from which the columns are chosen
 _NEVER_NODES = re.compile(
     r"(.*tax(on|onomy)?(id)?|.*group(id)?|index|row|unnamed0|[qs]?(len|length|start|end))\d?"
 )
+_FASTA_HEADER = re.compile(r"(?=\S*\d)[^\s,;]+ [^\s,;]+ ")
 
 
 def name_columns(table: Table, networks: Sequence[Network]) -> list[int]:
     """The two columns that join the networks best. Without networks, or if none do, the likeliest."""
     guess = table.name_columns()
-    if not networks or table.width < 3 or "columns" in table.document.options:
+    if table.width < 3 or "columns" in table.document.options:
         return guess
+    if not networks:
+        return _by_headings(table) or guess
     return joining_columns(table, guess, [Nodes(network) for network in networks]) or guess
+
+
+def _by_headings(table: Table) -> list[int] | None:
+    """For orthologues with no networks to join: GeneID and Other_GeneID, or the first two species."""
+    keys = {i: layout.key(name) for i, name in enumerate(table.header[:100]) if may_be_ids(table, i)}
+    tried = [i for i in keys if not re.fullmatch("h?og|.*(group|clade|species)", keys[i])]
+    pairs = list(combinations(tried, 2)) if is_of_orthologues(table) else []
+    matching = set(layout.heading_pairs(table.header))
+    likely = [(i, j) for i, j in pairs if (i, j) in matching or keys[j].endswith(keys[i])]
+    return next(map(list, likely + pairs), None)
+
+
+def is_of_orthologues(table: Table) -> bool:
+    sign = "ortholog|homolog|orthogroup|^hog$|^gene2speciestaxon"
+    return any(re.search(sign, cell, re.I) for cell in table.header + table.sample[0])
 
 
 def joining_columns(table: Table, guess: list[int], nodes: list[Nodes]) -> list[int] | None:
@@ -58,10 +76,8 @@ def joining_columns(table: Table, guess: list[int], nodes: list[Nodes]) -> list[
         tie = _coverage(ways[rivals[0]]) == most
         options = []
         for way in [best, *rivals] if tie else rivals:
-            score = roles.value_columns(table, way) if table.document.report.kind == "similarity" else []
-            listed = ",".join(
-                str(i + 1) for i in [*way, *(roles.by_heading(table, score, roles.SCORES) or score)[:1]]
-            )
+            score = roles.score_columns(table, way) if table.document.report.kind == "similarity" else []
+            listed = roles.option(*way, *score[:1])
             options.append(f"{listed} for {' and '.join(table.title(i) for i in way)}")
         if tie:
             raise table.document.error(
@@ -138,6 +154,7 @@ def id_lists(cells: list[Any], nodes: Sequence[Nodes]) -> list[list[Any]]:
     """The ids in each cell. One that is a node's name, as ARG5,6 may be, is not a list."""
     lists = [[cell] for cell in cells]
     marked = [i for i, cell in enumerate(cells) if isinstance(cell, str) and ("," in cell or ";" in cell)]
+    marked = [i for i in marked if not _FASTA_HEADER.match(cells[i])]
     whole = np.any([side.find([cells[i] for i in marked]) >= 0 for side in nodes], axis=0) if marked else []
     for i, is_name in zip(marked, whole, strict=True):
         if not is_name:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 
-from tame._base.report import examples, shorten
+from tame._base.report import examples, leave_out, shorten
 from tame.io._text import layout
 from tame.io._text.cells import Row, Splitter
 from tame.io._text.columns import NumberReader
@@ -57,6 +57,13 @@ class TextTable(Table):
         numbered = self._splitter.bare_na and re.match(r'"\d+"\W+\d', lines[-1][1])
         if self.width == len(self.header) + 1 > 2 and (numbered or layout.has_row_names(self.sample)):
             self.header.insert(0, "")  # R writes no heading above its row names
+        elif (
+            numbered
+            and not (self.header or plain)
+            and self.width > 2
+            and layout.is_row_number(self.sample, 0)
+        ):
+            self.header = ["", *(f"V{i}" for i in range(1, self.width))]
 
     def rows(self) -> Iterator[Row]:
         for first, text in self._blocks():
@@ -122,7 +129,9 @@ class TextTable(Table):
             self.header = remark or first
             document.report.guesses["header"] += f": {examples(self.header, 4)}"
             if not remark:
-                self._start = rows[top][0] + 1
+                lower = bool(below) and layout.is_lower_header(below[0], below[1:])
+                leave_out(document.report, "a second row of headings", lower)
+                self._start = rows[top + lower][0] + 1
         return [row for row in rows if row[0] >= self._start and row[1] != self.header]
 
     def _blocks(self) -> Iterator[tuple[int, str]]:

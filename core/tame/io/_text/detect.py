@@ -17,7 +17,8 @@ _SIGNATURES = {
     "pajek": r"([%#].*\n\s*)*+\*(network|vertices)\b",
     "graphml": r"(?=<)(?s:.*?)<(\w+:)?graphml\b",
     "gml": r"((#|creator\b|version\b|comment\b).*\n\s*)*+(creator\s+\"[^\"]*\"\s*)?graph\s*\[",
-    "json": r"(?=\{\s*\"|\[\s*\{)(?s:.*?)\"(metaData|CXVersion|elements|nodes|edges|data)\"\s*:",
+    "json": r"((//|```).*\n\s*)*+(?=\{\s*\"|\[\s*\{)"
+    r"(?s:.*?)\"(metaData|CXVersion|elements|nodes|edges|data)\"\s*:",
     "gct": r"\"?#1\.[23]\"?[\s,;]*\n",
     "gaf": r"(!.*\n\s*)*?!\s*gaf-version",
     "blast": r"# (T?BLAST[NPX]|PSIBLAST|DIAMOND|Fields:)",
@@ -138,7 +139,7 @@ def table_format(table: Table) -> str:
         return "gaf"
     if any(len(row) >= 8 and row[2].startswith("GO:") and (row[0] + row[1]).isdigit() for row in sample):
         return "gene2go"
-    if is_nameless(table):
+    if is_nameless(table) or is_named_once(table):
         return "matrix"
     if _is_blast(table):
         return "blast"
@@ -194,6 +195,16 @@ def is_nameless(table: Table) -> bool:
     )
 
 
+def is_named_once(table: Table) -> bool:
+    """Whether this is a square block of numbers with names only above it, or only to its left."""
+    rows, start = table.sample, int(not table.header)
+    size = table.width - start
+    if size < 5 or len(rows) != min(size, SAMPLE_ROWS) or "columns" in table.document.options:
+        return False
+    named = len(table.header) == size if table.header else not layout.holds_values(rows, 0)
+    return named and all(layout.holds_values(rows, start + i) for i in range(3))
+
+
 def _is_matrix(table: Table) -> bool:
     """Whether this is a block of numbers with names above it and to its left."""
     header, sample = table.header, table.sample
@@ -218,9 +229,15 @@ def _is_matrix(table: Table) -> bool:
 def _is_sif(table: Table) -> bool:
     """Whether the second column holds types of interaction, and so the partners are in the third."""
     rows = [row for row in table.sample if len(row) > 2 and row[2]]
-    if not rows or layout.is_numeric(rows, 1) or layout.paired_headings(table.header):
+    if (
+        not rows
+        or layout.paired_headings(table.header)
+        or (table.width > 3 and layout.has_fractions(rows, 3))
+    ):
         return False
     sources, types, targets = (set(layout.cells_of(rows, i)) for i in range(3))
+    if layout.is_numeric(rows, 1):
+        return table.document.has_suffix(".sif") and len(types) < min(4, len(targets) / 4)
     if table.document.has_suffix(".sif"):
         return types.isdisjoint(sources) or not layout.is_numeric(rows, 2)
     two_cells = any(len(row) == 2 and row[1] for row in table.sample)

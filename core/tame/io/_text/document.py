@@ -335,5 +335,6 @@ def _marked_encoding(start: bytes) -> str | None:
     even, odd, half = start[::2].count(0), start[1::2].count(0), len(start) // 4
     if max(even, odd) > half and min(even, odd) <= half // 10:
         return "utf-16-be" if even > odd else "utf-16-le"
-    declared = re.match(rb"<\?xml[^>]*encoding=.(iso-8859-[1-9]|iso-8859-15|windows-125[0-8])\b", start, re.I)
+    names = rb"iso-8859-(?:[1-9]|15)|windows-125[0-8]|gbk|gb2312|gb18030|big5|shift_jis|euc-(?:jp|kr)"
+    declared = re.match(rb"<\?xml[^>]*encoding=.(%b)\b" % names, start, re.I)
     return declared[1].decode().lower() if declared else None

@@ -91,6 +91,13 @@ def has_fractions(rows: Rows, column: int) -> bool:
     return is_numeric(rows, column) and sum(bool(_FRACTION.search(cell)) for cell in cells) > len(cells) / 4
 
 
+def holds_values(rows: Rows, column: int) -> bool:
+    """Whether a column is like a matrix's: it has fractions, several zeros, or only 0 and 1."""
+    cells = [cell.rstrip("0").rstrip(".") if "." in cell else cell for cell in cells_of(rows, column)]
+    plain = cells.count("0") > max(1, len(rows) / 10) or set(cells) <= {"0", "1"}
+    return is_numeric(rows, column) and (plain or has_fractions(rows, column))
+
+
 def is_row_number(rows: Rows, column: int) -> bool:
     cells = cells_of(rows, column)
     return any(cells == [str(first + i) for i in range(len(rows))] for first in (0, 1))
@@ -113,12 +120,16 @@ def has_row_names(rows: Rows) -> bool:
 
 def columns_sharing_names(rows: Rows, tried: Sequence[int]) -> tuple[int, int] | None:
     """One of the `tried` columns and another that has the same names, as the two ends of edges do."""
-    names = [
-        set() if is_numeric(rows, i) else {cell for cell in cells_of(rows, i) if cell.lower() not in MISSING}
-        for i in range(min(usual_width(rows), 20))
-    ]
+    names, enough = [], []
+    for i in range(min(usual_width(rows), 20)):
+        cells, numeric = set(cells_of(rows, i)), is_numeric(rows, i)
+        # Numbers are shared by chance, above all the small ones.
+        names.append(
+            {c for c in cells if (c.isdigit() and len(c) > 3 if numeric else c.lower() not in MISSING)}
+        )
+        enough.append(max(2, numeric * len(cells) / 4))
     for i, j in combinations(range(len(names)), 2):
-        if (i not in tried and j not in tried) or len(names[i] & names[j]) <= 2:
+        if (i not in tried and j not in tried) or len(names[i] & names[j]) <= enough[j]:
             continue
         if sum(row[i : i + 1] == row[j : j + 1] for row in rows) < len(rows) / 2:  # not a mere copy
             return i, j
@@ -174,9 +185,17 @@ def _spans_columns(row: list[str], below: Rows) -> bool:
     fuller = len(set(filled)) < sum(map(bool, below[0])) and not any(map(is_number, below[0]))
     return (
         fuller
-        and ("" in row[:-1] or not names_columns(row, below))
+        and ("" in row[:-1] or len(set(filled)) < len(filled) or not names_columns(row, below))
         and (names_columns(below[0], below[1:]) or differs_from_data(below[0], below[1:]))
     )
+
+
+def is_lower_header(row: list[str], below: Rows) -> bool:
+    """Whether the row under a header holds units or more headings, with some above a column of numbers."""
+    if len(row) < 3 or not all(cell[:1] in "([" or _is_heading(cell) for cell in row[:2]):
+        return False
+    worded = (i for i, cell in enumerate(row[:100]) if cell.lower() not in MISSING and is_numeric(below, i))
+    return not any(map(is_number, row)) and _is_foreign(row, below) and any(i > 1 for i in worded)
 
 
 def _is_title(row: list[str], below: Rows) -> bool:

@@ -15,7 +15,7 @@ _IDENTITY = "[pf]ident|.*identi(ty|cal).*|(p|perc(ent)?|pct|seq)id|.*percid.*"
 SCORES = (
     *("bits?(score)?", "combinedscore", "score", "similarity|sim", "weight", "value", ".*(score|similarity)"),
     *("(neg(ative)?|minus|[mn])?log.*|.*(?<!o)log(10|2).*", EVALUE, _IDENTITY),
-    ".*(confidence|probability|match(es)?|support|weight)",
+    ".*(confidence|probability|(?<!mis)match(es)?|support|weight)",
 )
 WEIGHTS = (
     *("weights?", "combinedscore", "score", "value", ".*weights?", ".*(score|confidence)"),
@@ -24,7 +24,7 @@ WEIGHTS = (
 _NAMING = re.compile(
     r"(gene|tax|group)?ids?|entrez(gene)?|ncbi|hgnc|gene|protein|node|accession|key|suid|pmids?|pubmed"
     r"|tax(on|onomy)?|species|organism|(ortho)?group|h?og|cluster|family|index|idx|row|no|nr|line|unnamed"
-    r"|year|date|time(stamp)?|chr(omosome)?|[qst]?(start|end|len|length)|version"
+    r"|year|date|time(stamp)?|chr(omosome)?|[qst]?(start|end|len|length)|version|mismatch(es)?|gap(s|open)?"
 )
 # What Ensembl lists beside an orthologue, and says nothing of how alike the two are.
 _ASIDE = re.compile("gocscore|wgacoverage|.*geneorderconservation.*|.*genomealignment.*|d[ns](with.*)?")
@@ -37,21 +37,26 @@ def value_columns(table: Table, names: Sequence[int]) -> list[int]:
         i for i in range(min(table.width, 100)) if i not in names and layout.is_numeric(table.sample, i)
     ]
     found = [i for i in numeric if not _ASIDE.fullmatch(_key(table, i)) and not _is_label(table, i, names)]
-    likely = [i for i in found if not _is_doubtful(table, i)]
-    return likely or found
+    return [i for i in found if not _is_doubtful(table, i)] or found
 
 
 def by_heading(table: Table, columns: Sequence[int], patterns: Sequence[str]) -> list[int]:
     """Those of `columns` that match the earliest of `patterns` that any matches."""
-    for pattern in patterns:
-        if found := [i for i in columns if re.fullmatch(pattern, _key(table, i))]:
-            # An identity may be given for each of the two genes, and either will do.
-            return (
-                [min(found, key=lambda i: (len(_key(table, i)), _key(table, i)))]
-                if pattern == _IDENTITY
-                else found
-            )
-    return []
+    matches = ([i for i in columns if re.fullmatch(pattern, _key(table, i))] for pattern in patterns)
+    return next(filter(None, matches), [])
+
+
+def score_columns(table: Table, names: Sequence[int]) -> list[int]:
+    """The columns that could be the score of the pairs in `names`, narrowed by their headings."""
+    numeric = value_columns(table, names)
+    columns = by_heading(table, numeric, SCORES) or numeric
+    if len(columns) < 2 or by_heading(table, columns, [_IDENTITY]) != columns:
+        return columns
+    # Either gene's identity will do, but not that of a third species, which heads other ids.
+    words = [set(layout.words(heading).split()) for heading in table.header]
+    texts = (words[i] for i in range(len(words)) if not layout.is_numeric(table.sample, i))
+    foreign = set().union(*texts).difference(*(words[i] for i in names))
+    return [min(columns, key=lambda i: (len(words[i] & foreign), len(_key(table, i)), _key(table, i)))]
 
 
 def is_headed_as_value(table: Table, column: int) -> bool:
@@ -78,14 +83,20 @@ def _is_label(table: Table, column: int, names: Sequence[int]) -> bool:
         words = layout.words(table.header[column]).split()
         if not words or any(map(_NAMING.fullmatch, words)) or layout.is_row_number(rows, column):
             return True
-    if (column < min(names) or len(rows) >= 20) and layout.is_row_number(rows, column):
+    leading, steps = column < min(names), set(np.diff(numbers(table, column)))
+    if (leading or len(rows) >= 20) and layout.is_row_number(rows, column):
         return True
-    if column and all(map(_RELATION.fullmatch, layout.cells_of(rows, column - 1) or [""])):
-        return True  # OMA's group number
+    if steps == {0, 1} and len(set(cells)) >= (3 if leading else 15):
+        return True  # it counts groups of rows
+    before = range(min(table.width, 20)) if leading else range(column)[-1:]
+    if any(all(map(_RELATION.fullmatch, layout.cells_of(rows, i) or [""])) for i in before):
+        return True  # OMA numbers its proteins and groups
     # Scores are seldom this large, and ids seldom smaller. A few rows are weak evidence.
     large = np.nanmedian(numbers(table, column)) > (
         2000 if len(cells) >= 20 or len(set(cells)) == 1 else 20_000
     )
+    if large and len(set(cells)) <= len(cells) / 10 and table.document.report.kind != "network":
+        return True  # taxa
     for name in names:  # one value for each name: it belongs to a node, not to a pair
         pairs = [(row[name], row[column]) for row in rows if len(row) > max(name, column) and row[column]]
         nodes, values = ({pair[side] for pair in pairs} for side in (0, 1))
@@ -97,9 +108,9 @@ def _is_label(table: Table, column: int, names: Sequence[int]) -> bool:
 
 
 def _is_doubtful(table: Table, column: int) -> bool:
-    """A constant or a count of the rows is a score only if nothing else is."""
+    """A constant, a count of the rows or what could be a PubMed id is a score only if nothing else is."""
     cells = layout.cells_of(table.sample, column)
-    dull = len(set(cells)) == 1 and cells[0].isdigit()
+    dull = all(map(str.isdigit, cells)) and (len(set(cells)) == 1 or min(map(len, cells), default=0) > 5)
     counting = layout.is_row_number(table.sample, column)
     return len(cells) > 2 and (dull or counting) and not is_headed_as_value(table, column)
 
@@ -142,11 +153,14 @@ def bit_score_evidence(table: Table, column: int, evalue: int) -> int:
     return -1 if bits.max() <= 100 and (bits < surprise / 2).all() else 0  # a percentage
 
 
-def advice(names: Sequence[int], table: Table, columns: Sequence[int]) -> str:
-    """The values of the columns option that would use each of `columns`."""
-    ways = (
-        f"{','.join(str(i + 1) for i in [*names, column])} for {table.title(column)}" for column in columns
-    )
+def option(*columns: int) -> str:
+    return ",".join(str(i + 1) for i in columns)
+
+
+def advice(names: Sequence[int], table: Table, columns: Sequence[int], none: bool = False) -> str:
+    """The values of the columns option that would use each of `columns`, and perhaps `none` of them."""
+    ways = [f"{option(*names, column)} for {table.title(column)}" for column in columns]
+    ways += [f"{option(*names)} for equal scores"] * none
     return f"Set the columns option to {', or '.join(ways)}."
 
 

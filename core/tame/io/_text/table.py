@@ -130,7 +130,7 @@ class Table(ABC):
             filled = filled[filled[0] == 0 :]
         elif len(filled) > 2 and not self.header and filled[:3] == [0, 1, 2]:
             filled = filled[layout.starts_with_row_numbers(self.sample) :]
-        elif len(filled) > 2 and self.find("unnamed0|index|row|no|nr|(edge|row)?id") == 0:
+        elif len(filled) > 2 and self.find("unnamed0|index|row|no|nr|(edge|row)?id|x|1") == 0:
             filled = filled[layout.is_row_number(self.sample, 0) :]
         if len(filled) > 2:
             other = self.find("interaction(type)?|type|relation(ship)?|weight|score")
