@@ -20,6 +20,17 @@ NEAREST, MOST_NEAR = (16, 64), 2_000_000  # candidates for each node by likeness
 SAMPLE = 128  # nodes of H that stand for all the others
 
 
+def standing(matrix: sparse.csr_array) -> tuple[Array, Array]:
+    """For each score, the logarithms of its share of the largest, and of its two nodes' best.
+
+    Scores far below the median all count alike.
+    """
+    unit = np.median(matrix.data[matrix.data > 0])
+    size = np.log1p(matrix.data / unit)
+    of_g, of_h = (np.log1p(matrix.max(axis=k).toarray() / unit) for k in (1, 0))
+    return size - size.max(), size - (of_g[owners(matrix.indptr)] + of_h[matrix.indices]) / 2
+
+
 class Similarity:
     """A listed pair's r is a power of its score, times a power of its share of its two nodes' best scores.
 
@@ -31,12 +42,7 @@ class Similarity:
 
     def __init__(self, matrix: sparse.csr_array) -> None:
         self.matrix, self._lists = matrix, lists_of(matrix)
-        unit = np.median(matrix.data[matrix.data > 0])
-        size, of_g, of_h = (
-            np.log1p(x / unit) for x in (matrix.data, *(matrix.max(axis=k).toarray() for k in (1, 0)))
-        )
-        self._size = size - size.max()
-        self._share = size - (of_g[owners(matrix.indptr)] + of_h[matrix.indices]) / 2
+        self._size, self._share = standing(matrix)
         cells = float(matrix.shape[0]) * matrix.shape[1]
         self._offsets = {
             (p, q): np.log(cells / np.exp(p * self._size + q * self._share).sum())

@@ -1,11 +1,12 @@
 """From probabilities to pairs, at one place between the prior alone and topology alone.
 
-With ``r = (alpha / (1 - alpha))^2``, the pairs maximise
+The pairs maximise
 
-    SIMILARITY * similarity / r + BELIEF * probability^2 + r * topology
+    topology + PRIOR * ((1 - alpha) / alpha)^2 * (similarity + BELIEF * middle * probability^1.5)
 
-with each term as a share of the most that it could be. So alpha means the same on every problem. At 0.5 sure
-pairs stay, the similarity settles doubtful ones, and topology places the nodes that are left free.
+with each term as a share of the most that it could be. So alpha means the same on every problem. `middle` is 1
+at 0.5, and fades towards either end. There, sure pairs stay, the similarity settles doubtful ones, and topology
+places the nodes that are left free.
 """
 
 from collections.abc import Iterator
@@ -15,18 +16,20 @@ from scipy import sparse
 
 from tame._base.work import Work
 from tame._inference.beliefs import left_open
+from tame._inference.witnesses import standing
 from tame._model.alignment import Alignment
 from tame._model.pins import Pins
 from tame._model.problem import Problem
-from tame._refinement.anneal import Anneal, anneal
+from tame._refinement.anneal import anneal
 from tame._refinement.annealer import Annealer, Weights
 from tame._refinement.refinement import as_matrix
 from tame._rounding.matching import match
-from tame.kernels.jit import Array
+from tame.kernels.jit import Array, lists_of
 
 ALPHA = 0.5
-ALPHAS = (0.0, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)  # of the frontier
-SIMILARITY, BELIEF = 3.0, 8.0
+ALPHAS = (0.0, 0.25, 0.5, 0.7, 0.8, 0.83, 0.86, 0.9, 1.0)  # of the frontier
+PRIOR, BELIEF = 4.0, 2.0
+EDGE = 1.0  # in triangles
 LOYALTY = 0.02  # the probability added to an earlier result's pairs, so that none moves for nothing
 LARGE = 30_000  # nodes, past which the annealing is cut short in proportion
 
@@ -53,14 +56,14 @@ def arrange(
         return
     if earlier is not None:
         x = x + LOYALTY * as_matrix(earlier, problem.shape)
-    topology = (
-        min(side.n_triangles + Anneal.edge_weight * side.n_edges for side in (problem.g, problem.h)) + 1
-    )
-    inverse = ((1 - alpha) / alpha) ** 2
-    rewards = _shares(problem, x.power(2), work) * (topology * BELIEF * inverse)
+    topology = 1 + min(side.n_triangles + EDGE * side.n_edges for side in (problem.g, problem.h))
+    rewards = _shares(problem, x.power(1.5), work) * (BELIEF * (4 * alpha * (1 - alpha)) ** 6)
     if prior is not None:
-        rewards = rewards + _shares(problem, prior, work) * (topology * SIMILARITY * inverse**2)
-    weights = Weights(Anneal.edge_weight, rewards=sparse.csr_array(rewards))
+        # A best hit is worth keeping even if its score is small, and a second best is not.
+        worth = np.sqrt(prior.data) * np.exp(4 * standing(prior)[1])
+        rewards += _shares(problem, sparse.csr_array((worth, *lists_of(prior)[::-1]), prior.shape), work)
+    rewards *= topology * PRIOR * ((1 - alpha) / alpha) ** 2
+    weights = Weights(EDGE, rewards=rewards)
     partner = heaviest(problem, rewards, work) if earlier is None or alpha <= ALPHA else earlier
     effort *= min(1, LARGE / problem.shape[0]) ** 2
     if alpha > ALPHA:
