@@ -165,10 +165,8 @@ def _symbol_kind(fields: Mapping[str, Field], own: set[str]) -> str | None:
         return kinds[named]
     for kind in (kind for kind in kinds if kind not in own and not _NOT_SYMBOLS.search(layout.key(kind))):
         first = [str(id_) for id_ in fields[kind].ids.values[:300]]
-        if (
-            np.mean([_SYMBOL.fullmatch(id_) is not None for id_ in first]) > 0.8
-            and len(fields[kind].ids.values) > len(fields[kind].ids) / 5
-        ):
+        varied = len(fields[kind].ids.values) > len(fields[kind].ids) / 5
+        if varied and np.mean([_SYMBOL.fullmatch(id_) is not None for id_ in first]) > 0.8:
             return kind
     return None
 
@@ -202,11 +200,8 @@ def _gene_kind_and_id(table: Table, columns: dict[int, Column]) -> list[int] | N
     kinds = min(reversed(sizes), key=sizes.__getitem__) if named not in sizes else named
     genes, ids = sorted(sorted(sizes.keys() - {kinds}), key=sizes.__getitem__)[-2:]
     few = named == kinds or (sizes[kinds] < 300 and not layout.is_numeric(table.sample, kinds))
-    return (
-        [genes, kinds, ids]
-        if few and sizes[genes] < 0.8 * len(columns[genes]) and sizes[kinds] < sizes[ids]
-        else None
-    )
+    repeating = sizes[genes] < 0.8 * len(columns[genes])
+    return [genes, kinds, ids] if few and repeating and sizes[kinds] < sizes[ids] else None
 
 
 def _by_kind(kinds: Column, ids: Column, genes: Array) -> dict[str, Field]:

@@ -16,7 +16,7 @@ from tame._base.report import Report, examples, leave_out, reasons, set_preview
 from tame._base.work import Progress
 from tame.io._formats import objects
 from tame.io._joining.ids import BARE, EXACT
-from tame.io._joining.nodes import Nodes, join_rows, no_join
+from tame.io._joining.nodes import NOT_IN_NETWORK, Nodes, join_rows, no_join
 from tame.io._text import layout
 from tame.io._text.columns import MISSING, Codebook, Column
 from tame.io._text.detect import open_plain
@@ -29,6 +29,8 @@ _CODES = {*EXPERIMENTAL, "IEA", "ISS", "ISO", "IBA", "TAS", "NAS", "ND", "IC", "
 _ASPECTS = {"P", "F", "C", "biological_process", "molecular_function", "cellular_component"}
 _ROOTS = {"GO:0003674", "GO:0005575", "GO:0008150"}
 _GO = re.compile(r"GO[:_](\d+)", re.I)
+_NOT = re.compile(r"(^|[|\s,])NOT([|\s,]|$)", re.I)
+_FOREIGN, _OTHER_CODE = NOT_IN_NETWORK[1], "another evidence code"
 _GENE2GO_ID = re.compile(r"\n\d+\t(\d+)\t")
 _QUALIFIER = re.compile(
     r"NOT\b|enables|involved_in|(located|is_active)_in|part_of|acts_upstream|contributes_to"
@@ -76,27 +78,18 @@ def read_annotations(
         rows = annotations_in_file(reading, network)
     else:
         reading = Reading("annotations", "annotations", overrides)
-        table = objects.as_table(
-            reading, source, index=objects.has_names_in_index(source) and "columns" not in reading.options
-        )
-        if table.width > 2:
-            format_ = objects.format_of(table)
-            table.as_text()
-            rows = _annotations_in_table(format_, table, network)
-        else:
-            sample = table.sample
-            turned = _GO.search(sample[0][0]) and not _GO.search(sample[0][1])
-            genes, terms = table.read(table.choose_columns([1, 0] if turned else [0, 1])[:2])[0]
-            rows = Annotated({"1": genes}, terms.map(lambda cell: _terms(str(cell))), {})
+        table = objects.as_table(reading, source)
+        format_ = objects.format_of(table)
+        table.as_text()
+        rows = _annotations_in_table(format_, table, network)
     report, nodes = reading.report, Nodes(network)
     genes_by_column = {name: _named_by_node(nodes, column) for name, column in rows.genes.items()}
     column, positions = join_rows(reading, genes_by_column, network)
     if len(rows.genes) > 1:
         report.notes.append(f"Joined on column {column}, which names the most nodes.")
     found: list[set[str]] = [set() for _ in network.labels]
-    for node, code in zip(
-        positions[positions >= 0].tolist(), rows.terms.codes[positions >= 0].tolist(), strict=True
-    ):
+    joined = positions >= 0
+    for node, code in zip(positions[joined].tolist(), rows.terms.codes[joined].tolist(), strict=True):
         found[node].update(rows.terms.values[code])
     covered = sum(map(bool, found))
     if not covered:
@@ -152,7 +145,7 @@ def annotations_in_file(document: Document, network: Network | None = None) -> A
             genes = _GENE2GO_ID.findall(f"\n{text}")
             foreign = len(genes) == text.count("\n") + 1 and not nodes.may_name(list(set(genes))).any()
             passed += foreign * len(genes)
-            leave_out(document.report, "an id that is not in the network", foreign * len(genes))
+            leave_out(document.report, _FOREIGN, foreign * len(genes))
             return foreign
 
         table.passes_over = passes_over
@@ -167,25 +160,18 @@ def _annotations_in_table(format_: str, table: Table, network: Network | None) -
     term = terms.start
     tests: list[tuple[str, int, Callable[[str], object]]] = []  # a reason, a column, and what fails it
     if "qualifier" in extras:
-        tests.append(
-            ("qualified by NOT", extras["qualifier"], re.compile(r"(^|[|\s,])NOT([|\s,]|$)", re.I).search)
-        )
+        tests.append(("qualified by NOT", extras["qualifier"], _NOT.search))
     tests.append(("a root term, or no term", term, lambda cell: not _terms(cell)))
     if "evidence" in extras:
         codes = {code.upper() for code in document.choose("evidence", EXPERIMENTAL, ", ".join)}
-        if "ALL" not in codes:
-            tests.append(
-                (
-                    "another evidence code",
-                    extras["evidence"],
-                    lambda cell: codes.isdisjoint(re.split(r"\W+", cell.upper())),
-                )
-            )
+
+        def unwanted(cell: str) -> bool:
+            return "ALL" not in codes and codes.isdisjoint(re.split(r"\W+", cell.upper()))
+
+        tests.append((_OTHER_CODE, extras["evidence"], unwanted))
     if format_ == "gene2go" and network:  # it holds every species, so other genes are dropped as they pass
         nodes = Nodes(network)
-        tests.append(
-            ("an id that is not in the network", genes[0], lambda cell: not nodes.may_name([cell])[0])
-        )
+        tests.append((_FOREIGN, genes[0], lambda cell: not nodes.may_name([cell])[0]))
 
     wanted = sorted({*genes, term, *extras.values()})
     books = {i: Codebook() for i in [*genes, term]}
@@ -207,13 +193,12 @@ def _annotations_in_table(format_: str, table: Table, network: Network | None) -
         document.limit(kept, limits.MAX_ROWS, "rows")
     report.counts["rows"] = total
     if not kept and network:
-        if "an id that is not in the network" in report.filters:
+        if _FOREIGN in report.filters:
             raise no_join(document, [dict.fromkeys(layout.cells_of(table.sample, genes[0]))], [network])
-        why = reasons(report.filters)
-        way_out = " To keep more, set the evidence option to all." * (
-            "another evidence code" in report.filters
+        way_out = " To keep more, set the evidence option to all." * (_OTHER_CODE in report.filters)
+        raise document.error(
+            f"no annotation is left ({reasons(report.filters) or 'there are no rows'}).{way_out}"
         )
-        raise document.error(f"no annotation is left ({why or 'there are no rows'}).{way_out}")
     read = {
         i: Column(list(book), np.concatenate([np.empty(0, np.int32), *parts[i]])) for i, book in books.items()
     }
@@ -267,19 +252,16 @@ def _find_columns(format_: str, table: Table) -> tuple[list[int], slice, dict[st
         if "columns" not in table.document.options:
             terms = _term_columns(table, term)
             _refuse_gene_sets(table, ragged_is_wrong=not any(with_go) or terms.stop == 1)
-        coded = (
-            i
-            for i, cells in enumerate(columns)
-            if width > 2 and sum(c in _CODES for c in cells) > len(cells) / 2
-        )
-        qualified = (
-            i
-            for i, cells in enumerate(columns)
-            if sum(bool(_QUALIFIER.match(c)) for c in cells) > len(cells) / 2
-        )
+
+        def mostly(test: Callable[[str], object], heading: str) -> int | None:
+            fitting = (
+                i for i, cells in enumerate(columns) if sum(map(bool, map(test, cells))) > len(cells) / 2
+            )
+            return next(fitting, table.find(heading)) if width > 2 else None
+
         found = {
-            "qualifier": next(qualified, table.find("(go)?qualifiers?")),
-            "evidence": next(coded, table.find("(go)?(term)?evidence(code)?")),
+            "qualifier": mostly(_QUALIFIER.match, "(go)?qualifiers?"),
+            "evidence": mostly(_CODES.__contains__, "(go)?(term)?evidence(code)?"),
             "name": table.find("(go)?termname|goname|goterm"),
         }
         extras = {name: i for name, i in found.items() if i is not None and i != term}

@@ -114,16 +114,11 @@ def _directed(reading: Reading, edges: Edges, ends: Array, one_way: Array) -> bo
         return bool(one_way.any())
     if one_way.any() and not edges.evidence:
         sign = "the edges are marked so, or the matrix is not symmetric"
-        if (
-            edges.one_way is None
-        ):  # every edge both ways, or each one way, is how undirected lists are written
+        if edges.one_way is None:  # an undirected list has every edge both ways, or each one way
             arcs = ends[ends[:, 0] != ends[:, 1]].astype(np.int64)
-            ordered, plain = (
-                len(distinct(pairs[:, 0] << 32 | pairs[:, 1])) for pairs in (arcs, np.sort(arcs))
-            )
-            sign = f"{ordered - plain:,} of the {plain:,} edges are listed both ways" * (
-                plain < ordered < 2 * plain
-            )
+            ordered, plain = (len(distinct(a[:, 0] << 32 | a[:, 1])) for a in (arcs, np.sort(arcs)))
+            mixed = plain < ordered < 2 * plain
+            sign = f"{ordered - plain:,} of the {plain:,} edges are listed both ways" * mixed
         if sign:
             reading.report.notes.append(
                 f"There seem to be directions: {sign}. To use them, set the directed option."

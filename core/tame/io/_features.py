@@ -143,11 +143,10 @@ def _as_table(reading: Reading, source: Any, network: Network) -> Table:
             return table
         # pandas numbers the rows of every frame, so that is no sign that the numbers are the nodes.
         nodes = Nodes(network)
-        for i in (i for i in range(1, table.width) if _may_name_nodes(table, i)):
-            if (nodes.find(layout.cells_of(table.sample, i)) >= 0).any():
-                table.columns[0] = [""] * len(source)
-                return table
-        if len(source) == network.n_nodes and (nodes.find(source.index) < 0).any():
+        tried = (layout.cells_of(table.sample, i) for i in range(1, table.width) if _may_name_nodes(table, i))
+        if any((nodes.find(cells) >= 0).any() for cells in tried):
+            table.columns[0] = [""] * len(source)
+        elif len(source) == network.n_nodes and (nodes.find(source.index) < 0).any():
             table.columns[0] = network.labels
             reading.report.warnings.append(
                 "No column names the nodes, so the rows were taken in their order."
@@ -161,10 +160,8 @@ def _as_table(reading: Reading, source: Any, network: Network) -> Table:
             return objects.HeldTable(reading, [list(source), *columns], ["", *headings])
         return objects.HeldTable(reading, [list(source), *_columns_of(reading, values)])
     columns = _columns_of(reading, source.toarray() if sparse.issparse(source) else source)
-    if (
-        len(columns) > 1
-        and (Nodes(network).find([c for c in columns[0][:50] if isinstance(c, str)]) >= 0).any()
-    ):
+    words = [cell for cell in columns[0][:50] if isinstance(cell, str)]
+    if len(columns) > 1 and (Nodes(network).find(words) >= 0).any():
         return objects.HeldTable(reading, columns)
     if isinstance(reading, Document):  # a file follows the nodes' numbers, as a saved similarity does
         places = matrix_positions(reading, network, len(columns[0]), 0)
@@ -271,9 +268,8 @@ def _block(*columns: Array | Column) -> tuple[int, list[Array]]:
     used = [set(side.tally()) - {""} for side in sides]
     places = {name: i for i, name in enumerate(sorted(used[0] & used[1]))}
     width, found = len(places), []
-    for side, own in zip(
-        sides, used, strict=True
-    ):  # what only one network has matches nothing: one column will do
+    # What only one network has matches nothing, so one column will do for it all.
+    for side, own in zip(sides, used, strict=True):
         found.append(np.array([places.get(name, width) if name else -1 for name in side.values])[side.codes])
         width += len(own) > len(places)
     return width * bool(places), found

@@ -147,7 +147,7 @@ def _edges_in_object(reading: Reading, source: Any) -> Edges:
     nodes = list(source) if isinstance(source, dict) else []
     if nodes and all(isinstance(partners, Mapping) for partners in source.values()):
         source = [(node, *entry) for node, partners in source.items() for entry in partners.items()]
-    table = objects.as_table(reading, source)
+    table = objects.as_table(reading, source, index=False)
     format_ = objects.format_of(table)
     if format_ not in (*_FROM_TABLE, "matrix"):
         raise reading.error(f"the format {format_} is for files. For rows, set the columns option.")
@@ -175,12 +175,8 @@ def _is_adjacency(values: Any, rectangular: bool = False) -> bool:
     if rectangular or values.ndim != 2 or values.shape[1] not in (2, 3):
         return True
     if values.shape[1] == 3:
-        return (
-            len(values) == 3
-            or values.dtype.kind == "c"
-            or bool((values[:, :2] % 1).any())
-            or not values.any()
-        )
+        unlike_ids = values.dtype.kind == "c" or (values[:, :2] % 1).any() or not values.any()
+        return len(values) == 3 or bool(unlike_ids)
     return len(values) == 2 and values[0, 1] == values[1, 0] and not values[0, 0] and not values[1, 1]
 
 

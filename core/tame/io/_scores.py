@@ -25,6 +25,7 @@ from tame.io._text.document import Document, Reading
 from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
+_BLAST = ("query", "subject", "identity", "length", "mismatches", "gaps", "qstart", "qend", "sstart", "send")
 _ZERO_EVALUE = 181.0  # BLAST prints e-values under 1e-180 as 0
 
 
@@ -43,21 +44,15 @@ def scores_in_file(document: Document, networks: Sequence[Network] = ()) -> Rows
 def _scores_in_table(format_: str, table: Table, networks: Sequence[Network]) -> Rows | Entries:
     reading = table.document
     if format_ != "matrix" and reading.options.keys().isdisjoint({"format", "columns", "header"}):
-        if not table.header and _fits(table, networks):
+        nameless = not table.header and _fits(table, networks)
+        if nameless or (format_ == "table" and _has_nodes_on_top(table, networks)):
             format_ = reading.report.format = reading.choose("format", "matrix")
-        elif format_ == "table" and _has_nodes_on_top(table, networks):
-            format_ = reading.report.format = reading.choose("format", "matrix")
-            table.header = table.header or table.take_header()
+            table.header = table.header or ([] if nameless else table.take_header())
     if format_ == "matrix":
         dense = matrices.read_dense(table, missing=_absent(reading))
         return dense if isinstance(dense, Entries) else _labelled(reading, *dense)
     if format_ == "blast" and not table.header and table.width >= 12:
-        table.header = [
-            "query",
-            "subject",
-            *["identity", "length", "mismatches", "gaps", "qstart", "qend", "sstart", "send", "evalue"],
-            "bit score",
-        ]
+        table.header = [*_BLAST, "evalue", "bit score"]
     if grouped := rows_of_groups(table, networks):
         return grouped
     names = name_columns(table, networks)
@@ -81,11 +76,8 @@ def _scores_in_table(format_: str, table: Table, networks: Sequence[Network]) ->
 def _fits(table: Table, networks: Sequence[Network]) -> bool:
     """Whether a block of numbers has as many rows and columns as the networks have nodes."""
     sizes = [network.n_nodes for network in networks]
-    if (
-        table.width < 4
-        or table.width not in sizes
-        or not all(layout.is_numeric(table.sample, i) for i in (0, 1))
-    ):
+    numeric = layout.is_numeric(table.sample, 0) and layout.is_numeric(table.sample, 1)
+    if table.width < 4 or table.width not in sizes or not numeric:
         return False
     return sorted(sizes) == sorted([table.width, sum(len(lines) for lines, _ in table.chunks([0]))])
 
@@ -122,9 +114,8 @@ def _name_declared_fields(table: TextTable) -> None:
 def _score_column(table: Table, names: list[int]) -> list[int]:
     reading = table.document
     others = [i for i in range(table.width) if i not in names and layout.cells_of(table.sample, i)]
-    if reading.options.get("score") == "evalue" and (
-        named := roles.by_heading(table, others, [roles.EVALUE])
-    ):
+    wanted = reading.options.get("score") == "evalue"
+    if wanted and (named := roles.by_heading(table, others, [roles.EVALUE])):
         return named[:1]
     # A column that should be the score is taken even if it is not numbers, so that the message names a cell.
     columns = roles.by_heading(table, others, roles.SCORES[:3]) or roles.score_columns(table, names)
@@ -132,11 +123,12 @@ def _score_column(table: Table, names: list[int]) -> list[int]:
         _doubt_bit_score(table, names, columns)
         return columns
     if (evalue := roles.evalue_column(table, columns)) is not None:
-        evidence = {i: roles.bit_score_evidence(table, i, evalue) for i in columns if i != evalue}
-        fitting = [i for i in evidence if evidence[i] > 0 and (table.width < 12 or i > 9)]
-        if reading.options.get("score") == "evalue" or len(fitting) == 1:
-            return [evalue] if reading.options.get("score") == "evalue" else fitting
-        columns = [evalue, *(i for i in evidence if evidence[i] >= 0 and (table.width < 12 or i > 9))]
+        late = [i for i in columns if i != evalue and (table.width < 12 or i > 9)]  # past BLAST's positions
+        evidence = {i: roles.bit_score_evidence(table, i, evalue) for i in late}
+        fitting = [i for i in late if evidence[i] > 0]
+        if wanted or len(fitting) == 1:
+            return [evalue] if wanted else fitting
+        columns = [evalue, *(i for i in late if evidence[i] >= 0)]
     usable = [i for i in columns if not (roles.numbers(table, i) < 0).any()] or columns
     cause = "several columns hold numbers, and neither a heading nor the values show which is the score"
     if usable == [evalue]:
@@ -212,24 +204,16 @@ def scores_in_object(reading: Reading, source: Any, networks: Sequence[Network])
         )
         if guessing and fits and not any(isinstance(row[0], str) for row in source):
             return objects.matrix_entries(reading, source)
-    table = objects.as_table(reading, source, index=guessing and objects.has_names_in_index(source))
+    table = objects.as_table(reading, source)
     return _scores_in_table(objects.format_of(table), table, networks)
 
 
 def _holds_rows(array: Array, sizes: list[int]) -> bool:
     """Whether an array lists pairs. One with the networks' shape, or whose rows begin alike, is a matrix."""
+    other_shape = array.ndim == 2 and sorted(array.shape) != sorted(sizes)
     if array.dtype.kind not in "biufc":
-        return (
-            array.dtype.names is not None
-            or (array.ndim == 2 and sorted(array.shape) != sorted(sizes))
-            or array.dtype.kind == "U"
-        )
-    if (
-        array.ndim != 2
-        or array.dtype.kind in "bc"
-        or sorted(array.shape) == sorted(sizes)
-        or not 2 <= array.shape[1] <= 20
-    ):
+        return array.dtype.names is not None or other_shape or array.dtype.kind == "U"
+    if not other_shape or array.dtype.kind in "bc" or not 2 <= array.shape[1] <= 20:
         return False
     return not (array[:, :2] % 1).any() and len(np.unique(array[:, :2], axis=0)) > max(1, len(array) / 2)
 
@@ -240,11 +224,8 @@ def _is_wide(frame: Any, networks: Sequence[Network]) -> bool:
         return False
     headings = frame.columns.tolist()
     numbered = headings == list(range(len(headings))) and len(headings) <= 20
-    if (
-        numbered
-        and not objects.has_names_in_index(frame)
-        and sorted(frame.shape) != sorted(n.n_nodes for n in networks)
-    ):
+    fits = sorted(frame.shape) == sorted(network.n_nodes for network in networks)
+    if numbered and not fits and not objects.has_names_in_index(frame):
         return False
     return len(headings) > 20 or any((Nodes(network).find(headings) >= 0).any() for network in networks)
 

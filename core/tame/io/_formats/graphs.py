@@ -69,15 +69,10 @@ def read_pajek(document: Document) -> Edges:
                 label[label.lastindex or 0].strip() if label else ""
             )
         elif section == "matrix":
-            if (
-                len(cells) != len(names)
-                or matrix_row >= len(names)
-                or two_mode
-                or not all(map(is_number, cells))
-            ):
-                raise document.error(
-                    "this *Matrix is not a square block of numbers. Save it as *Edges.", line
-                )
+            square = len(cells) == len(names) > matrix_row and not two_mode
+            if not square or not all(map(is_number, cells)):
+                cause = "this *Matrix is not a square block of numbers. Save it as *Edges."
+                raise document.error(cause, line)
             for column, cell in enumerate(cells):
                 if weight := _number(cell):
                     ends.extend((matrix_row, column))

@@ -86,8 +86,11 @@ class _GraphML(Graph):
         self.parser.CharacterDataHandler = self.text.append
         self.parser.EntityDeclHandler = self.parser.AttlistDeclHandler = self.refuse_entities
 
+    def error(self, cause: str) -> InputError:
+        return self.document.error(cause, self.parser.CurrentLineNumber)
+
     def refuse_entities(self, *_: object) -> None:
-        raise self.document.error("XML entities are not accepted.", self.parser.CurrentLineNumber)
+        raise self.error("XML entities are not accepted.")
 
     def start(self, tag: str, values: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
@@ -104,14 +107,10 @@ class _GraphML(Graph):
                 self.keys[values["id"]] = self.last_key = values.get("attr.name", values["id"])
             elif tag == "data":
                 holds = self.keys.get(values["key"], values["key"])
+            elif tag == "hyperedge":
+                raise self.error("hyperedges cannot be read. Export pairwise edges.")
         except KeyError as missing:
-            raise self.document.error(
-                f"this <{tag}> has no {missing}.", self.parser.CurrentLineNumber
-            ) from None
-        if tag == "hyperedge":
-            raise self.document.error(
-                "hyperedges cannot be read. Export pairwise edges.", self.parser.CurrentLineNumber
-            )
+            raise self.error(f"this <{tag}> has no {missing}.") from None
         self.graphs += tag == "graph" and len(self.open) == 1
         self.open.append((tag, "label" if tag == "NodeLabel" else holds))  # yEd's label
         self.document.limit(len(self.open), limits.MAX_NESTING, "levels of nesting")

@@ -79,20 +79,22 @@ def _cells(column: Any) -> list[Any]:
     return ["" if cell is None or (isinstance(cell, float) and cell != cell) else cell for cell in cells]
 
 
-def as_table(reading: Reading, source: Any, least: int = 2, index: bool = False) -> HeldTable:
-    """A DataFrame, perhaps with its `index` as a column; rows; or a dict of partners or lists of them."""
+def as_table(reading: Reading, source: Any, index: bool | None = None) -> HeldTable:
+    """A DataFrame; rows; or a dict of partners or lists of them. An `index` of names becomes a column."""
     reading.report.format = reading.report.format or type(source).__name__
     if is_frame(source):
         source = source.reset_index() if source.index.nlevels > 1 else source
         parts = [(name, source.iloc[:, i]) for i, name in enumerate(source.columns)]
         header: list[object] = [name for name, _ in parts]
+        if index is None:
+            index = has_names_in_index(source) and "columns" not in reading.options
         if index or source.index.name in reading.options.get("columns", ()):
             parts.insert(0, ("", source.index))
             header = [] if header == list(range(len(header))) else [source.index.name or "", *header]
         if all(isinstance(name, tuple) for name in header) and header:  # two header rows
             header = [name[-1] for name in source.columns]
-        if len(parts) < least:
-            raise reading.error(f"the DataFrame needs {least} columns or more.")
+        if len(parts) < 2:
+            raise reading.error("the DataFrame needs 2 columns or more.")
         plain = [isinstance(part.dtype, np.dtype) and part.dtype.kind in "biuf" for _, part in parts]
         columns = [
             part.to_numpy() if simple else part.to_numpy(object, copy=True, na_value=None)
@@ -101,16 +103,15 @@ def as_table(reading: Reading, source: Any, least: int = 2, index: bool = False)
         return HeldTable(reading, columns, header)
     if isinstance(source, np.ndarray) and source.dtype.names and source.ndim == 1:
         return HeldTable(reading, [source[name] for name in source.dtype.names], source.dtype.names)
-    if isinstance(source, np.ndarray) and source.ndim == 2 and source.shape[1] >= least:
+    if isinstance(source, np.ndarray) and source.ndim == 2 and source.shape[1] >= 2:
         return _with_header(HeldTable(reading, list(np.asarray(source).T)))
     if is_keyed(source):
         several = (list, set, Mapping, np.ndarray)
         rows = [(k, one) for k, v in source.items() for one in (v if isinstance(v, several) else [v])]
         return HeldTable(reading, list(zip(*rows, strict=True)))
-    rows = as_rows(reading, source, least)
-    return _with_header(
-        HeldTable(reading, list(zip_longest(*rows)), getattr(rows[0], "_fields", ()) if rows else ())
-    )
+    rows = as_rows(reading, source, 2)
+    fields = getattr(rows[0], "_fields", ()) if rows else ()
+    return _with_header(HeldTable(reading, list(zip_longest(*rows)), fields))
 
 
 def _with_header(table: HeldTable) -> HeldTable:
@@ -129,7 +130,7 @@ def _with_header(table: HeldTable) -> HeldTable:
 def open_table(source: Any, kind: str, overrides: dict[str, Any], *hooks: Any) -> Table:
     """A file or an object of a kind that has no format but the plain table."""
     if not is_file(source):
-        return as_table(Reading(kind, kind, overrides), source, index=has_names_in_index(source))
+        return as_table(Reading(kind, kind, overrides), source)
     document = Document(source, kind, overrides, *hooks)
     if document.array is not None:
         return as_table(document, document.array)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import product
+from itertools import compress, product
 from typing import Any
 
 import numpy as np
@@ -27,12 +27,7 @@ def rows_of_groups(table: Table, networks: Sequence[Network]) -> Rows | None:
     if _is_ragged(table, nodes):
         how = "each row is a group"
         rows = ((line, [cell for cell in row[1:] if cell != ""]) for line, row in table.rows())
-        members = [
-            (line, id_)
-            for line, ids in rows
-            for id_, likely in zip(ids, _likely(ids, nodes), strict=True)
-            if likely
-        ]
+        members = [(line, id_) for line, ids in rows for id_ in compress(ids, _likely(ids, nodes))]
     elif columns := _gene_and_group(table, nodes):
         how = "genes in {}, and their groups in {}".format(*(table.title(i) for i in columns))
         ids, groups = table.read(columns)[0]
@@ -65,9 +60,8 @@ def _sides_by_group(
     groups: dict[Any, tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
     for side, among in enumerate(nodes):
         exact, bare = (among.find(ids, level) >= 0 for level in (EXACT, BARE))
-        for row in np.flatnonzero(
-            exact if 2 * exact.sum() >= bare.sum() - 1 and exact.any() else bare
-        ).tolist():
+        joined = exact if 2 * exact.sum() >= bare.sum() - 1 and exact.any() else bare
+        for row in np.flatnonzero(joined).tolist():
             groups[members[row][0]][side].append(ids[row])
     return groups
 

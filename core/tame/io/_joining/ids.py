@@ -69,9 +69,8 @@ class Ids:
         """With any isoform, and without. An id that is its own accession is found by its text."""
         marked = ((_accessions(text), at) for text, at in self.positions.items() if not text.isalnum())
         forms = [entry for entry in marked if entry[0]]
-        return index_of((found[0], at) for found, at in forms), index_of(
-            (found[-1], at) for found, at in forms
-        )
+        whole, bare = (index_of((found[i], at) for found, at in forms) for i in (0, -1))
+        return whole, bare
 
     @cached_property
     def _by_case(self) -> dict[str, int]:

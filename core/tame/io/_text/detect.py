@@ -81,9 +81,8 @@ def settle(document: Reading, name: str, by_looks: bool = True) -> str:
     kind = document.report.kind
     if name not in FORMATS[kind]:
         # These three are told by their looks alone, which another kind of table may share.
-        mixed_up = (kind, name) == ("network", "blast") or (
-            kind == "similarity" and document.has_suffix(".sif")
-        )
+        named_sif = kind == "similarity" and document.has_suffix(".sif")
+        mixed_up = named_sif or (kind, name) == ("network", "blast")
         if by_looks and name in ("sif", "matrix", "blast") and not mixed_up:
             name = "table"
         else:
@@ -154,9 +153,8 @@ def _is_blast(table: Table) -> bool:
     if not rows or (layout.is_numeric(rows, 1) and table.header and table.find("evalue") is None):
         return False
     places = [cell for row in rows[:20] for cell in row[3:10]]
-    if not all(layout.is_numeric(rows, i) for i in range(2, 12)) or any(
-        re.search(r"[.,](?!0*$|\d{3}$)", c) for c in places
-    ):
+    fractions = any(re.search(r"[.,](?!0*$|\d{3}$)", cell) for cell in places)
+    if fractions or not all(layout.is_numeric(rows, i) for i in range(2, 12)):
         return False
     # In a custom order, columns 11 and 12 may be other than the e-value and the bit score.
     evalues = any(re.fullmatch(r"0|\d[.,]\d+|.*[eE]-\d+", row[10]) for row in rows)
