@@ -56,6 +56,7 @@ def linked(network):
         (upload(listing("", "9606,{a},9606,{b}\n", NUMBERS)), NUMBERS),
         (upload(listing("", "{a}\tpp\t{b}\t{w}\n", GENES)), GENES),
         (upload(listing("", "{a} 1 {b}\n", NUMBERS), "a.sif"), NUMBERS),
+        (upload(listing(f"*Vertices {N}\n*Edges\n", "{a:.1f} {b:e}\n", range(1, N + 1))), range(1, N + 1)),
         (upload(listing("From,To,Weight\n(gene),(gene),(a.u.)\n", "{a},{b},{w}\n", GENES)), GENES),
         (
             upload(

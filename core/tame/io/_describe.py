@@ -113,12 +113,7 @@ def _kind_of_table(table: Table, format_: str) -> str:
         return "expression" if layout.is_id_heading(table.heading(0)) else "similarity"
     first, second = (set(layout.cells_of(sample, i)) for i in (0, 1))
     by_node = layout.is_id_heading(table.heading(0)) and not layout.names_columns(table.header, [])
-    if (
-        by_node
-        and table.width > 2
-        and len(sample) == len(first) > 4 * len(second)
-        and first.isdisjoint(second)
-    ):
+    if by_node and table.width > 2 and len(sample) == len(first - second) > 4 * len(second):
         return "features"
     scored = bool(roles.value_columns(table, table.name_columns()))
     return "similarity" if scored and _is_two_sided(table) else "network"

@@ -144,8 +144,9 @@ def _node_count(document: Document, text: str, line: int) -> int:
 
 
 def _position(document: Document, text: str, count: int, line: int) -> int:
-    if not (text.isdecimal() and len(text) < 12 and 1 <= int(text) <= count):
+    number = _number(text)  # MATLAB and R may write 3.0 or 1e+05
+    if not (1 <= number <= count and number.is_integer()):
         raise document.error(
             f"expected a node's number, from 1 to {count:,}, but found {shorten(text)!r}.", line
         )
-    return int(text) - 1
+    return int(number) - 1
