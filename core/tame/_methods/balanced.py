@@ -17,7 +17,7 @@ from tame._base.work import QUIET, Work, uneven_spans
 from tame._methods.explain import Explanation, meetings
 from tame._methods.method import Method, Update, method_of
 from tame._methods.settings import Settings
-from tame._methods.step import Step, StepSummary
+from tame._methods.step import Step
 from tame._product.space import Space
 from tame._product.tensor import SPARSE_SHARE
 from tame.kernels import sinkhorn
@@ -84,13 +84,6 @@ class Balanced(Method):
         kept = settings.beta / (1 + settings.beta)
         prices = _balance(space, gain, sharpness, single, prices, x, kept, work)
         return Update(gain, eigenvalue, Carried(age + 1, prices))
-
-    def converged(self, before: StepSummary, after: StepSummary, tolerance: float) -> bool:
-        return False
-
-    def steps_left(self, step: StepSummary) -> int:
-        carried = self.state(step)
-        return self.iterations - (carried.age if carried else 0) % self.iterations
 
     def explain(self, space: Space, previous: Step, step: Step, i: int, j: int, top: int) -> Explanation:
         value, x = float(step.x[i, j]), space.matrix(as_probabilities(space, previous))

@@ -45,7 +45,7 @@ class Method(ABC):
     limit = 100  # the most that `iterate` takes, unless told otherwise
     uses_motif = True
     probabilities = False  # whether X holds them, and so gives confidences; otherwise X has length 1
-    best_is_last = False  # if so, no scores are needed to choose it, and steps are matched only on demand
+    best_is_last = False  # if so, it follows a schedule to its end, and steps are matched only on demand
 
     @abstractmethod
     def update(self, space: Space, step: Step, settings: Settings, work: Work) -> Update:
@@ -60,7 +60,7 @@ class Method(ABC):
 
     def converged(self, before: StepSummary, after: StepSummary, tolerance: float) -> bool:
         old, new = before.eigenvalue, after.eigenvalue
-        if before.settings != after.settings or old is None or new is None:
+        if self.best_is_last or before.settings != after.settings or old is None or new is None:
             return False
         return abs(new - old) < tolerance * (new or 1)
 
@@ -71,8 +71,12 @@ class Method(ABC):
         return max(steps, key=lambda step: step.scores.get("motifs", step.scores["triangles"]))
 
     def steps_left(self, step: StepSummary) -> int | None:
-        """How many steps remain of the method's schedule, if it has one."""
-        return None
+        """How many steps remain of the method's schedule, if it has one. Its state's `age` counts them."""
+        return (
+            self.iterations - getattr(self.state(step), "age", 0) % self.iterations
+            if self.best_is_last
+            else None
+        )
 
     def explain(self, space: Space, previous: Step, step: Step, i: int, j: int, top: int) -> Explanation:
         value = float(step.x[i, j])

@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from tame._base.vectors import dot
 from tame._base.work import Work
 from tame._inference.beliefs import Beliefs
 from tame._inference.model import Model
 from tame._methods.explain import Explanation, meetings
 from tame._methods.method import Method, Update, method_of
 from tame._methods.settings import Settings
-from tame._methods.step import Step, StepSummary, problem_of
+from tame._methods.step import Step, problem_of
 from tame._product.space import Space
 from tame.kernels.jit import Array
 
@@ -61,16 +62,9 @@ class Propagation(Method):
         pressure = np.where(beliefs.pins.settled[1], 0, beliefs.pressure)
         return Update(
             x,
-            float(x.sum(dtype=float)),
+            _on_edges(space, step, work),
             Carried(1 + (carried.age if carried else 0), pressure, model.matched),
         )
-
-    def converged(self, before: StepSummary, after: StepSummary, tolerance: float) -> bool:
-        return False
-
-    def steps_left(self, step: StepSummary) -> int:
-        carried = self.state(step)
-        return self.iterations - (carried.age if carried else 0) % self.iterations
 
     def explain(self, space: Space, previous: Step, step: Step, i: int, j: int, top: int) -> Explanation:
         value, x = float(step.x[i, j]), _probabilities(previous)
@@ -82,6 +76,12 @@ class Propagation(Method):
             "Each pair of edges is shown with its share of the neighbours' support."
         )
         return Explanation(value, {"new belief": value - kept, "β term": kept}, parts, count, note)
+
+
+def _on_edges(space: Space, step: Step, work: Work) -> float:
+    """The Rayleigh quotient of a step's X on edges, which stands for the eigenvalue."""
+    x = space.vector(step.x)
+    return dot(x, space.contract(x, "edge", work)) / (dot(x, x) or 1)
 
 
 def _probabilities(step: Step) -> sparse.csr_array:
