@@ -178,6 +178,17 @@ def test_weights_and_directions_tell_apart_what_edges_cannot(given):
     assert tame.solve(tame.Problem(g, h, truth=list(enumerate(order.tolist())))).scores.recall == 1
 
 
+def test_a_similarity_that_names_few_nodes_says_nothing_of_the_others():
+    solution = tame.solve(with_(views(), similarity={(f"g{k}", f"h{k}"): 1 for k in range(30, 45)}), **QUICK)
+    assert solution.scores.recall > 0.8
+    assert solution.scores.expected_precision == pytest.approx(solution.scores.precision, abs=0.1)
+
+
+def test_networks_with_nothing_to_go_on_fail_quietly():
+    solution = tame.solve(tame.Problem(tame.Network("abc", []), nx.path_graph(30)), **QUICK)
+    assert solution.failed and len(solution.alignment) == 3
+
+
 def test_a_large_problem_never_holds_a_whole_matrix(monkeypatch):
     monkeypatch.setattr(runs, "DENSE_CELLS", 1000)
     monkeypatch.setattr(runs, "align", None)

@@ -103,7 +103,7 @@ class Model:
         level -= sum(tilt**2 * (1 - matched / size) for tilt, size in zip(self.tilts, (n, m), strict=True))
         listed, forms, ceiling, unseen = self._listed, [], np.zeros(n), np.zeros(n)
         if self.similarity:
-            level, listed = level + np.log(self.similarity.floor), listed + self.similarity.over_floor()
+            level, listed = level + self.similarity.unlisted(), listed + self.similarity.over_floor()
         for each in self._likenesses:
             form, most, unlisted = each.for_kernel()
             forms.append(form)
@@ -132,7 +132,7 @@ class Model:
         """The similarity's and the features' log-ratios, for these nodes of G at every node of H."""
         total = np.zeros((len(rows), self.problem.shape[1]), np.float32)
         if self.similarity:
-            total += self.similarity.over_floor()[rows].toarray() + np.log(self.similarity.floor)
+            total += self.similarity.over_floor()[rows].toarray() + self.similarity.unlisted()[rows, None]
         if self.features:
             total += self.features.whole_rows(rows)
         return total

@@ -26,8 +26,8 @@ def standing(matrix: sparse.csr_array) -> tuple[Array, Array]:
     Scores far below the median all count alike.
     """
     unit = np.median(matrix.data[matrix.data > 0])
-    size = np.log1p(matrix.data / unit)
-    of_g, of_h = (np.log1p(matrix.max(axis=k).toarray() / unit) for k in (1, 0))
+    size = np.log(matrix.data + unit)
+    of_g, of_h = (np.log(matrix.max(axis=k).toarray() + unit) for k in (1, 0))
     return size - size.max(), size - (of_g[owners(matrix.indptr)] + of_h[matrix.indices]) / 2
 
 
@@ -43,7 +43,8 @@ class Similarity:
     def __init__(self, matrix: sparse.csr_array) -> None:
         self.matrix, self._lists = matrix, lists_of(matrix)
         self._size, self._share = standing(matrix)
-        cells = float(matrix.shape[0]) * matrix.shape[1]
+        self._named = np.diff(matrix.indptr) > 0  # of the other nodes of G, it says nothing
+        cells = float(self._named.sum()) * matrix.shape[1]
         self._offsets = {
             (p, q): np.log(cells / np.exp(p * self._size + q * self._share).sum())
             for p, q in product(self.POWERS, self.RELATIVE)
@@ -51,15 +52,19 @@ class Similarity:
         self.powers, self.floor = (1.0, 2.0), 0.01
 
     def fit(self, rows: Array, columns: Array, weights: Array) -> None:
-        at = find_all(self._lists, rows, columns)
+        at, weights = find_all(self._lists, rows, columns), weights * self._named[rows]
         options = product(self._offsets, self.FLOORS)
         self.powers, self.floor = max(options, key=lambda option: (weights * self._ratio(at, *option)).sum())
 
     def log_ratio(self, rows: Array, columns: Array) -> Array:
-        return self._ratio(find_all(self._lists, rows, columns), self.powers, self.floor)
+        return self._ratio(find_all(self._lists, rows, columns), self.powers, self.floor) * self._named[rows]
+
+    def unlisted(self) -> Array:
+        """For each node of G, the log-ratio of a pair that is not listed."""
+        return np.log(self.floor) * self._named
 
     def over_floor(self) -> sparse.csr_array:
-        """What each listed pair adds to the logarithm of the floor."""
+        """What each listed pair adds to that."""
         gains = self._ratio(np.arange(self.matrix.nnz), self.powers, self.floor) - np.log(self.floor)
         return sparse.csr_array((gains, *self._lists[::-1]), shape=self.matrix.shape)
 

@@ -114,14 +114,13 @@ def _combined(done: Sequence[Run]) -> Consensus:
             x, (f"Made one run, from {best.opening.words}. No other has checked it.", best.fitted)
         )
     partner = match(x)
-    agreed = sum(
-        w * np.mean((run.partner == partner)[partner >= 0]) for run, w in zip(done, weights, strict=True)
-    )
+    same = [np.count_nonzero((run.partner == partner) & (partner >= 0)) for run in done]
+    agreed = weights @ same / max(np.count_nonzero(partner >= 0), 1)
     return Consensus(
         x,
         (
             f"Made {len(done)} runs of belief propagation, each weighed by how unlikely its pairs are "
-            f"by chance. They started from {tried}, and agree on {np.nan_to_num(agreed):.0%} of the pairs.",
+            f"by chance. They started from {tried}, and agree on {agreed:.0%} of the pairs.",
             best.fitted,
         ),
     )

@@ -4,9 +4,9 @@ The pairs maximise
 
     topology + PRIOR * ((1 - alpha) / alpha)^2 * (similarity + BELIEF * middle * probability^1.5)
 
-with each term as a share of the most that it could be. So alpha means the same on every problem. `middle` is 1
-at 0.5, and fades towards either end. There, sure pairs stay, the similarity settles doubtful ones, and topology
-places the nodes that are left free.
+with each term as a share of the most that it could be. So alpha means the same on every problem. `middle`
+is 1 at 0.5, and fades towards either end. At 0.5 sure pairs stay, the similarity settles doubtful ones, and
+topology places the nodes that are left free.
 """
 
 from collections.abc import Iterator
@@ -64,7 +64,9 @@ def arrange(
         rewards += _shares(problem, sparse.csr_array((worth, *lists_of(prior)[::-1]), prior.shape), work)
     rewards *= topology * PRIOR * ((1 - alpha) / alpha) ** 2
     weights = Weights(EDGE, rewards=rewards)
-    partner = heaviest(problem, rewards, work) if earlier is None or alpha <= ALPHA else earlier
+    partner = (
+        _filled(problem, heaviest(problem, rewards, work)) if earlier is None or alpha <= ALPHA else earlier
+    )
     effort *= min(1, LARGE / problem.shape[0]) ** 2
     if alpha > ALPHA:
         yield from anneal(Alignment(problem, partner), weights, 4, 0.5 * effort, seed, work)
@@ -72,6 +74,18 @@ def arrange(
     cooling = Annealer(problem, partner, weights, work).cool(0.2 * effort, seed, None, (0.3, 0.05))
     *_, (_, found) = cooling
     yield found.partner
+
+
+def _filled(problem: Problem, partner: Array) -> Array:
+    """Pair the nodes that are left over in order of degree, so that annealing has something to move."""
+    spare = np.flatnonzero(partner < 0), np.setdiff1d(np.arange(problem.shape[1]), partner)
+    rows, columns = (
+        nodes[np.argsort(-np.diff(side.adjacency.indptr)[nodes], kind="stable")[: min(map(len, spare))]]
+        for nodes, side in zip(spare, (problem.g, problem.h), strict=True)
+    )
+    partner = partner.copy()
+    partner[rows] = columns
+    return Pins(problem).obeyed(partner)
 
 
 def _shares(problem: Problem, x: sparse.csr_array, work: Work) -> sparse.csr_array:

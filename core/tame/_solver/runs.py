@@ -18,6 +18,7 @@ from tame._inference.model import Model, Portrait
 from tame._methods.balanced import Balanced
 from tame._methods.tame import Tame
 from tame._model.problem import Problem
+from tame._refinement.anneal import Anneal
 from tame._refinement.refinement import as_matrix
 from tame._rounding.matching import match
 from tame._runs.align import align
@@ -62,7 +63,7 @@ def _softassign(problem: Problem, work: Work) -> Array:
 
 
 def _triangles(problem: Problem, work: Work) -> Array:
-    return _by(Tame.name, "anneal", problem, work)
+    return _by(Tame.name, Anneal.name, problem, work)
 
 
 def _found(problem: Problem, opening: Opening, random: np.random.Generator, work: Work) -> Array:

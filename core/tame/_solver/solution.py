@@ -54,13 +54,15 @@ class Solution:
     def failed(self) -> bool:
         """Whether the pairs, known ones apart, are little better than guesses."""
         found = self._found
-        return bool(len(found) and found.mean() < FAILED[0] and np.mean(found >= SURE) < FAILED[1])
+        if not len(found):
+            return len(self.alignment) < min(self.alignment.problem.shape)
+        return bool(found.mean() < FAILED[0] and np.mean(found >= SURE) < FAILED[1])
 
     @property
     def verdict(self) -> str:
         found, other = self._found, "other " * bool(len(self.alignment.problem.known))
         if not len(found):
-            return f"There are no {other}pairs to find."
+            return f"Nothing points to any {other}pair." if self.failed else "Every pair is known."
         right = f"{found.sum():,.0f} of the {len(found):,} {other}pairs ({found.mean():.0%})"
         sure = f"{np.count_nonzero(found >= SURE):,} have a confidence of {SURE} or more"
         if self.failed:
