@@ -7,6 +7,7 @@ from pathlib import Path
 
 import tame
 import tame_explorer
+import tame_explorer.plots
 from tame._cli.parser import build_parser
 
 
@@ -19,7 +20,7 @@ def signature(function):
 
 
 def interface():
-    for module in (tame, tame.io, tame_explorer):
+    for module in (tame, tame.io, tame_explorer, tame_explorer.plots):
         for name in module.__all__:
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
             if inspect.isfunction(thing):
