@@ -42,7 +42,7 @@ def test_every_tab_fits_and_passes_axe(visit, address, size, scheme):
     user = visit(
         address + "/?step=2&then=swap&lesson=2", size, lambda page: page.emulate_media(color_scheme=scheme)
     )
-    user.page.wait_for_url("**then=swap:*")
+    user.page.wait_for_url("**example=classroom*then=swap*")
     user.page.get_by_role("application").press("Enter")
     wrong = []
     for name in TABS:
