@@ -44,7 +44,7 @@ class Model:
             )
         self.witnessed = scores is not None or features is not None
         # A node's edges repeat each other as far as its neighbours are linked.
-        clustering = min(side.clustering.mean() for side in (self.edges.g, self.edges.h))
+        clustering = np.sqrt(self.edges.g.clustering.mean() * self.edges.h.clustering.mean())
         self.trust = self.first_trust = max(LEAST_TRUST, 1 - 1.15 * float(clustering))
         self.correlation = 0.3  # of partners' degrees
         self.matched = 0.95 * min(problem.shape)  # how many nodes have a partner

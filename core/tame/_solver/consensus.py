@@ -18,7 +18,8 @@ from tame._solver.runs import Opening, Run
 
 RUNS, BUDGET = (2, 10), 1.5e9  # at effort 1: how many runs, and the arcs that all of them may walk
 CHEAP = 2_000_000  # cells of X, up to which every opening is tried
-THINNING = 0.03
+THINNING = 0.03  # of the edges, for an opening that is made again
+FOOTHOLD, SHARPER = 50, 1.7  # known pairs that rule out a false start, and the power that beliefs then get
 SHORTFALL = 0.03  # a run whose evidence is less by this share counts 1/e as much as the best
 KEPT, FAINTEST = 12, 1e-4  # candidates of each node
 
@@ -46,7 +47,7 @@ def deliberate(
             yield Consensus(_trimmed(state.matrix()), (note,))
     count = round(np.clip(effort * BUDGET / done[0].looked, RUNS[0], max(RUNS[0], effort * RUNS[1])))
     count = round(np.clip(count, 1, effort * RUNS[1])) if effort < 1 else count
-    yield _combined(done)
+    yield _combined(problem, done)
 
     def wave(chosen: Sequence[Opening]) -> Iterator[Consensus]:
         jobs = [(problem, opening, [seed, k], effort) for k, opening in enumerate(chosen, len(done))]
@@ -59,7 +60,7 @@ def deliberate(
                 while futures and wait([futures[k]], 0.1).not_done:
                     stage.tick("", 0)
                 done.append(futures[k].result() if futures else runs.run(*job, stage))
-                yield _combined(done)
+                yield _combined(problem, done)
         finally:
             for future in futures:
                 future.cancel()
@@ -100,11 +101,15 @@ def _weights(done: Sequence[Run]) -> np.ndarray:
     return weights / weights.sum()
 
 
-def _combined(done: Sequence[Run]) -> Consensus:
+def _combined(problem: Problem, done: Sequence[Run]) -> Consensus:
     weights = _weights(done)
     x = _trimmed(
         sum((run.x * w for run, w in zip(done[1:], weights[1:], strict=True)), done[0].x * weights[0])
     )
+    if len(problem.known) >= FOOTHOLD and problem.similarity is None and problem.features is None:
+        # Tempered edges make the search steadier, and with no false start to fear, its beliefs too modest.
+        sharper = x.power(SHARPER)
+        x = _trimmed(sparse.csr_array(sharper * (x.sum(axis=1) / (sharper.sum(axis=1) + 1e-30))[:, None]))
     best, shares = done[int(weights.argmax())], dict[str, float]()
     for run, weight in zip(done, weights, strict=True):
         shares[run.opening.words] = shares.get(run.opening.words, 0) + weight
