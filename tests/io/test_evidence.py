@@ -391,3 +391,40 @@ def test_the_shared_annotations_join_through_aliases(data):
             data / "cases" / aliases, read_network(data / "cases" / f"{species}.links.txt")
         ).network
         assert all(read_annotations(data / "cases" / f"{species}.gaf", graph).terms)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Gene~name Rat~gene~name %id.~Rat~gene Mouse~gene~name %id.~Mouse~gene\n", "{g} {h} 12.5 {h} {x}\n"),
+        ("human rat mouse score\nGEN0 Gen1 Gen2 0\n", "{g} {h} {h} {x}\n"),
+        ("", "{g} {o} {h} {x}\n"),
+        ("a taxon1 b taxon2 score\n", "{g} 9606 {h} 10116 3.5\n{g} 9606 {h} 10090 {x}\n"),
+    ],
+)
+def test_species_that_tie_and_differ_get_a_question_whose_answers_work(header, row):
+    source = rows(header, row)
+    with pytest.raises(InputError, match="equally well") as asked:
+        prior(source)
+    option = re.search(r"Set the (\w+) option", str(asked.value))[1]
+    answers = [prior(source, **{option: value}) for value in re.findall(r"\d+(?:,\d+)+", str(asked.value))]
+    assert len(answers) == 2
+    assert answers[1] == SCORED or answers[0] == SCORED
+
+
+def test_species_that_tie_and_agree_are_one_reading():
+    assert prior(rows("human rat mouse score\n", "{g} {h} {h} {x}\n")) == SCORED
+
+
+def test_numeric_aliases_that_tie_and_disagree_get_a_question():
+    numbers = np.arange(100, 100 + N)
+    aliases = pd.DataFrame({"symbol": HUMAN, "entrez": numbers, "hgnc": numbers[::-1]})
+    pairs = list(zip(map(str, numbers), MOUSE, strict=True))
+    with pytest.raises(InputError, match=r"equally well as .*entrez.* and as .*hgnc"):
+        prior(pairs, read_aliases(aliases, G).network)
+    for settled in (
+        aliases[["symbol", "entrez"]],
+        aliases.assign(hgnc=numbers),
+        aliases.assign(hgnc=numbers + 1),
+    ):
+        assert prior(pairs, read_aliases(settled, G).network) == EQUAL

@@ -88,6 +88,8 @@ class Nodes:
     def explain(self, reading: Reading, ids: Sequence[Any], level: int) -> None:
         """Say which ids joined in a roundabout way, and which could mean several nodes."""
         (found, ways), name = self.trace(ids, level), self.network.name
+        if lead := next(iter(ways), ""):
+            self._doubt_numbers(reading, [text for text in map(str, ids) if text.isdigit()], lead)
         for kind, places in ways.items():
             if places:
                 way = f"by their aliases ({kind})" if kind else _SHORTENED
@@ -98,6 +100,21 @@ class Nodes:
                 f"Ambiguous ids, which could mean several nodes of {name}, were left out "
                 f"({len(unsure):,}, such as {examples(ids[i] for i in unsure.tolist())})."
             )
+
+    def _doubt_numbers(self, reading: Reading, numbers: list[str], lead: str) -> None:
+        """Ask if another kind of alias knows as many of the numbers as `lead`, and means other nodes."""
+        taken = self.network.aliases[lead]
+        known = taken.keys() & numbers
+        for kind, other in self.network.aliases.items():
+            unlike = sorted(number for number in known if other.get(number, taken[number]) != taken[number])
+            if unlike and len(other.keys() & numbers) == len(known):
+                doubt = (
+                    f"numbers join {self.network.name} equally well as {lead} and as {kind}, "
+                    f"which disagree on {len(unlike):,} (such as {examples(unlike)})."
+                )
+                if len(unlike) > len(known) / 20:  # fewer, and they are two sources of one kind of id
+                    raise reading.error(f"its {doubt} Give aliases of only the kind that is meant.")
+                reading.report.warnings.append(f"The {doubt} They were taken as {lead}.")
 
 
 def strictest(reading: Reading, attempt: Callable[[int], tuple[int, T]], total: int) -> tuple[int, int, T]:

@@ -154,6 +154,15 @@ def _one_pair_of_species(reading: Reading, rows: Rows, tags: list[Column], nodes
         )
     rivals = [name for name in found if name != best and found[name] >= found[best] / 2]
     if rivals and "species" not in reading.options:
+
+        def scored(name: str) -> set[tuple[int, float]]:
+            own = np.isin(groups.codes, families[name]) & (keys >= 0)
+            return set(zip(keys[own].tolist(), rows.values[own].tolist(), strict=True))
+
+        if tied := [name for name in rivals if found[name] == found[best] and scored(name) != scored(best)]:
+            raise reading.error(
+                f"several species join equally well. Set the species option to {' or '.join([best, *tied[:3]])}."
+            )
         reading.report.warnings.append(
             f"The rows of species {best} join best, and were kept. "
             f"For others, set the species option to {' or '.join(rivals[:3])}."

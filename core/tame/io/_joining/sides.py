@@ -53,7 +53,18 @@ def joining_columns(table: Table, guess: list[int], nodes: list[Nodes]) -> list[
         return None
     columns = [[row[i] if i < len(row) else "" for row in table.sample] for i in guess]
     joined = [[side.find(cells) >= 0 for cells in columns] for side in nodes]
-    if trusted and ((joined[0][0] & joined[1][1]) | (joined[0][1] & joined[1][0])).mean() > 0.95:
+    # Without headings, a third column of names may be another species. One of numbers may be the score.
+    spare = [
+        i for i in tried if i not in guess and not table.header and not layout.is_numeric(table.sample, i)
+    ]
+    spare = [
+        i for i in spare if any((side.find(layout.cells_of(table.sample, i)) >= 0).any() for side in nodes)
+    ]
+    if (
+        trusted
+        and not spare
+        and ((joined[0][0] & joined[1][1]) | (joined[0][1] & joined[1][0])).mean() > 0.95
+    ):
         return guess
     ways: dict[tuple[int, int], set[tuple[int, int]]] = {}
     rows, most = _joining_rows(table, tried, nodes), 0
@@ -64,31 +75,45 @@ def joining_columns(table: Table, guess: list[int], nodes: list[Nodes]) -> list[
     if not ways:
         return None
     usual = (min(guess), max(guess))
-    best = max(ways, key=lambda way: (_coverage(ways[way]), way == usual))
+    best = max(ways, key=lambda way: (_coverage(ways[way]), way == usual, len(ways[way])))
     # Symbols and numbers of the same genes are one reading, not two.
     others = [way for way in ways if len(ways[way] & ways[best]) < min(len(ways[way]), len(ways[best])) / 2]
     if trusted and usual in others and _coverage(ways[usual]) >= most / 2:
         return guess
+    equals = [way for way in ways if _coverage(ways[way]) == most]
+    equals = [way for way in equals if way in others or len(ways[way]) >= len(ways[best])]
+    if trusted and best == usual:
+        equals = [way for way in equals if set(way) <= {*guess, *spare}]
+    scores = _scores_of(table, best)
+    if tied := [way for way in equals if ways[way] != ways[best] or _scores_of(table, way) != scores]:
+        raise table.document.error(
+            f"several columns join the networks equally well. Set {_offer(table, [best, *tied[:3]])}."
+        )
     rivals = sorted(
         (way for way in others if _coverage(ways[way]) >= 0.8 * most), key=lambda way: -_coverage(ways[way])
     )[:3]
     if rivals and not (trusted and best == usual):
-        tie = _coverage(ways[rivals[0]]) == most
-        options = []
-        for way in [best, *rivals] if tie else rivals:
-            score = roles.score_columns(table, way) if table.document.report.kind == "similarity" else []
-            listed = roles.option(*way, *score[:1])
-            options.append(f"{listed} for {' and '.join(table.title(i) for i in way)}")
-        if tie:
-            raise table.document.error(
-                "several columns join the networks equally well. "
-                f"Set the columns option to {', or '.join(options)}."
-            )
         table.document.report.warnings.append(
-            "Other columns join nearly as well. "
-            f"To use them, set the columns option to {', or '.join(options)}."
+            f"Other columns join nearly as well. To use them, set {_offer(table, rivals)}."
         )
     return guess if best == usual else list(best)
+
+
+def _score_of(table: Table, way: tuple[int, int]) -> list[int]:
+    return roles.score_columns(table, way)[:1] if table.document.report.kind == "similarity" else []
+
+
+def _scores_of(table: Table, way: tuple[int, int]) -> list[list[str]]:
+    """The first scores of a reading. Only headings can tie a score to a species."""
+    headed = roles.by_heading(table, _score_of(table, way), roles.SCORES)
+    return [layout.cells_of(table.sample, i) for i in headed]
+
+
+def _offer(table: Table, ways: list[tuple[int, int]]) -> str:
+    return "the columns option to " + ", or ".join(
+        f"{roles.option(*way, *_score_of(table, way))} for {' and '.join(map(table.title, way))}"
+        for way in ways
+    )
 
 
 def may_be_ids(table: Table, column: int) -> bool:
