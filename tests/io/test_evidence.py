@@ -428,3 +428,15 @@ def test_numeric_aliases_that_tie_and_disagree_get_a_question():
         aliases.assign(hgnc=numbers + 1),
     ):
         assert prior(pairs, read_aliases(settled, G).network) == EQUAL
+
+
+def test_a_constant_column_is_no_score():
+    for source in (
+        rows("", "{g} {h} 562\n"),
+        rows("", "562 {g} 287 {h}\n"),
+        [(*p, 562) for p in zip(HUMAN, MOUSE, strict=True)],
+    ):
+        assert prior(source) == EQUAL
+        assert "so it is no score" in read_similarity(source, G, H).report.warnings[0]
+    assert prior(rows("", "{g} {h} 562\n"), columns="1,2,3")[0, 0] == 562
+    assert prior(upload("GEN0 Gen0 100\n" * 400 + "GEN1 Gen1 70\n")) == {(0, 0): 100, (1, 1): 70}

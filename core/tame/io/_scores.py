@@ -119,6 +119,12 @@ def _score_column(table: Table, names: list[int]) -> list[int]:
         return named[:1]
     # A column that should be the score is taken even if it is not numbers, so that the message names a cell.
     columns = roles.by_heading(table, others, roles.SCORES[:3]) or roles.score_columns(table, names)
+    if columns and not table.header and "score" not in reading.options:
+        if all(_is_constant(table, i) for i in columns):
+            reading.report.warnings += [
+                f"One value fills {table.title(i)}, so it is no score." for i in columns
+            ]
+            return []
     if len(columns) < 2:
         _doubt_bit_score(table, names, columns)
         return columns
@@ -134,6 +140,14 @@ def _score_column(table: Table, names: list[int]) -> list[int]:
     if usable == [evalue]:
         cause = f"no column falls as the e-values in {table.title(usable[0])} rise, as a bit score would"
     raise reading.error(f"{cause}. {roles.advice(names, table, usable[:4], none=evalue is None)}")
+
+
+def _is_constant(table: Table, column: int) -> bool:
+    """Whether one number fills a whole column. Ones are equal scores already, and zeros may be e-values."""
+    first = roles.numbers(table, column)
+    if len(first) < 2 or first[0] in (0, 1) or (first != first[0]).any():
+        return False
+    return all(set(map(str, cells)) <= {table.sample[0][column]} for _, (cells,) in table.chunks([column]))
 
 
 def _doubt_bit_score(table: Table, names: list[int], columns: list[int]) -> None:
