@@ -120,8 +120,13 @@ def test_headings_count_wherever_pandas_keeps_them():
 def test_a_heading_is_checked_and_a_question_offers_equal_scores():
     g, h = graph(GENES), graph(PROTEINS)
     frame = pd.DataFrame({"q": GENES, "s": PROTEINS, "evalue": 10.0 ** (-5 * np.arange(N))})
-    warnings = read_similarity(frame.assign(bitscore=900 - 9 * np.arange(N)), g, h).report.warnings
-    assert warnings[0].endswith("set the columns option to 1,2,3.")
+    wrong = frame.assign(bitscore=900 - 9 * np.arange(N))
+    with pytest.raises(InputError, match=r"does not\. Set the columns option to 1,2,3 for .*, or 1,2,4 for"):
+        read_similarity(wrong, g, h)
+    assert read_similarity(wrong, g, h, columns="1,2,3").matrix[2, 2] == pytest.approx(10)
+    assert read_similarity(wrong, g, h, columns="1,2,4").matrix[0, 0] == 900
+    wrong.loc[1, "evalue"] = np.nan
+    assert read_similarity(wrong, g, h).report.warnings[0].endswith("(bitscore) does not.")
     with pytest.raises(InputError, match="or 1,2 for equal scores"):
         read_similarity(frame[["q", "s"]].assign(gc=40.5, mass=7.5), g, h)
 

@@ -155,10 +155,10 @@ def _doubt_bit_score(table: Table, names: list[int], columns: list[int]) -> None
     for column in roles.by_heading(table, columns, roles.SCORES[:1]):
         evalue = roles.evalue_column(table, roles.value_columns(table, names))
         if evalue is not None and evalue != column and roles.bit_score_evidence(table, column, evalue) < 0:
-            table.document.report.warnings.append(
-                f"A bit score falls as the e-value rises, but {table.title(column)} does not. "
-                f"To use the e-values, set the columns option to {roles.option(*names, evalue)}."
-            )
+            doubt = f"bit score falls as the e-value rises, but {table.title(column)} does not."
+            if (roles.numbers(table, evalue) >= 0).all():
+                raise table.document.error(f"a {doubt} {roles.advice(names, table, [evalue, column])}")
+            table.document.report.warnings.append(f"A {doubt}")
 
 
 def _kind_by_heading(heading: str) -> str | None:
