@@ -440,3 +440,20 @@ def test_a_constant_column_is_no_score():
         assert "so it is no score" in read_similarity(source, G, H).report.warnings[0]
     assert prior(rows("", "{g} {h} 562\n"), columns="1,2,3")[0, 0] == 562
     assert prior(upload("GEN0 Gen0 100\n" * 400 + "GEN1 Gen1 70\n")) == {(0, 0): 100, (1, 1): 70}
+
+
+@pytest.mark.parametrize("form", ["records", "list", "series", "dict"])
+@pytest.mark.parametrize("count", [1, 2, N])
+def test_records_and_dicts_of_columns_are_read_as_their_frame(form, count):
+    frame = pd.DataFrame({"evalue": 1e-20, "query": HUMAN, "subject": MOUSE})[:count]
+    read = read_similarity(frame.to_dict(form), G, H)
+    assert dict(read.matrix.todok()) == {(i, i): 20 for i in range(count)}
+    assert read.report.warnings == read_similarity(frame, G, H).report.warnings
+    assert read_pairs(frame.to_dict(form), G, H).pairs.tolist() == [[i, i] for i in range(count)]
+
+
+def test_dicts_keyed_by_nodes_are_not_columns():
+    assert prior({"GEN0": ["Gen1"], "GEN2": ["Gen3"]}) == {(0, 1): 1, (2, 3): 1}
+    groups = {"GEN0": "x", "GEN1": "y"}
+    assert read_pairs([groups, groups], G, G).pairs.tolist() == [[0, 0], [1, 1]]
+    assert edges(read_network([{"from": "a", "to": "b"}, {"from": "b", "to": "c"}])) == links("a-b b-c")

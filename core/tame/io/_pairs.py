@@ -51,6 +51,7 @@ def read_pairs(
         if (source.pairs >= (g.n_nodes, h.n_nodes)).any():
             raise InputError(f"{source.report.name} was read for other networks. Read it again.")
         return source
+    source = objects.framed(source, (g, h))
     several = isinstance(source, tuple | list) and 0 < len(source) <= 2
     several = several and all(is_file(s) or objects.is_frame(s) or isinstance(s, Mapping) for s in source)
     sources = source if several else [source]

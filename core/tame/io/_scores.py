@@ -193,7 +193,7 @@ def _labelled(reading: Reading, rows: list[Any], columns: list[Any], values: Arr
 
 def scores_in_object(reading: Reading, source: Any, networks: Sequence[Network]) -> Rows | Entries:
     reading.report.format = reading.report.format or type(source).__name__
-    sizes = [network.n_nodes for network in networks]
+    source, sizes = objects.framed(source, networks), [network.n_nodes for network in networks]
     guessing = "columns" not in reading.options
     if sparse.issparse(source) or (
         isinstance(source, np.ndarray) and guessing and not _holds_rows(source, sizes)

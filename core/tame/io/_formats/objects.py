@@ -8,7 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from tame._base.network import Network
 from tame.io._formats.matrices import Entries
+from tame.io._joining.ids import BARE, UNKNOWN
+from tame.io._joining.nodes import Nodes
 from tame.io._text import layout
 from tame.io._text.columns import Column, NumberReader
 from tame.io._text.detect import open_plain, settle, table_format
@@ -31,6 +34,29 @@ def is_keyed(source: object) -> bool:
     return (isinstance(source, Mapping) and not isinstance(source, Set)) or is_instance(
         source, "pandas", "Series"
     )
+
+
+def framed(source: Any, networks: Sequence[Network] = ()) -> Any:
+    """Records, or a dict of columns, as a DataFrame. Keys are headings only if none of them names a node."""
+    if isinstance(source, list | tuple) and source and all(isinstance(row, Mapping) for row in source):
+        keys = list(source[0])
+        fits = len(source) > 2 or keys == list(source[-1])  # two unlike dicts are two tables of groups
+    elif isinstance(source, Mapping) and networks:
+        keys = list(source)
+        fits = all(isinstance(v, list | tuple | np.ndarray) or is_keyed(v) for v in source.values())
+        fits = fits and len(set(map(len, source.values()))) == 1
+    else:
+        return source
+    if not fits or not all(isinstance(key, str) for key in keys):
+        return source
+    if any((Nodes(network).find(keys, BARE) != UNKNOWN).any() for network in networks):
+        return source
+    import pandas as pd
+
+    try:
+        return pd.DataFrame(source)
+    except ValueError:  # such as arrays of two dimensions
+        return source
 
 
 class HeldTable(Table):
@@ -82,6 +108,7 @@ def _cells(column: Any) -> list[Any]:
 def as_table(reading: Reading, source: Any, index: bool | None = None) -> HeldTable:
     """A DataFrame; rows; or a dict of partners or lists of them. An `index` of names becomes a column."""
     reading.report.format = reading.report.format or type(source).__name__
+    source = framed(source)
     if is_frame(source):
         source = source.reset_index() if source.index.nlevels > 1 else source
         parts = [(name, source.iloc[:, i]) for i, name in enumerate(source.columns)]
