@@ -123,7 +123,8 @@ def test_a_heading_is_checked_and_a_question_offers_equal_scores():
     wrong = frame.assign(bitscore=900 - 9 * np.arange(N))
     with pytest.raises(InputError, match=r"does not\. Set the columns option to 1,2,3 for .*, or 1,2,4 for"):
         read_similarity(wrong, g, h)
-    assert read_similarity(wrong, g, h, columns="1,2,3").matrix[2, 2] == pytest.approx(10)
+    by_evalue = read_similarity(wrong, g, h, columns="1,2,3").matrix
+    assert by_evalue[g.index[GENES[2]], h.index[PROTEINS[2]]] == pytest.approx(10)
     assert read_similarity(wrong, g, h, columns="1,2,4").matrix[0, 0] == 900
     wrong.loc[1, "evalue"] = np.nan
     assert read_similarity(wrong, g, h).report.warnings[0].endswith("(bitscore) does not.")

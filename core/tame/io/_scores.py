@@ -119,12 +119,9 @@ def _score_column(table: Table, names: list[int]) -> list[int]:
         return named[:1]
     # A column that should be the score is taken even if it is not numbers, so that the message names a cell.
     columns = roles.by_heading(table, others, roles.SCORES[:3]) or roles.score_columns(table, names)
-    if columns and not table.header and "score" not in reading.options:
-        if all(_is_constant(table, i) for i in columns):
-            reading.report.warnings += [
-                f"One value fills {table.title(i)}, so it is no score." for i in columns
-            ]
-            return []
+    if not table.header and "score" not in reading.options and all(_is_constant(table, i) for i in columns):
+        reading.report.warnings += [f"One value fills {table.title(i)}, so it is no score." for i in columns]
+        return []
     if len(columns) < 2:
         _doubt_bit_score(table, names, columns)
         return columns

@@ -160,9 +160,8 @@ def _one_pair_of_species(reading: Reading, rows: Rows, tags: list[Column], nodes
             return set(zip(keys[own].tolist(), rows.values[own].tolist(), strict=True))
 
         if tied := [name for name in rivals if found[name] == found[best] and scored(name) != scored(best)]:
-            raise reading.error(
-                f"several species join equally well. Set the species option to {' or '.join([best, *tied[:3]])}."
-            )
+            offer = " or ".join([best, *tied[:3]])
+            raise reading.error(f"several species join equally well. Set the species option to {offer}.")
         reading.report.warnings.append(
             f"The rows of species {best} join best, and were kept. "
             f"For others, set the species option to {' or '.join(rivals[:3])}."
