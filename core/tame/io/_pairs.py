@@ -15,7 +15,7 @@ from tame._base.report import PREVIEW_ROWS, Report, leave_out, set_preview
 from tame._base.work import Progress
 from tame.io._formats import objects
 from tame.io._joining.groups import rows_of_groups
-from tame.io._joining.nodes import Nodes, join_pairs, no_join, strictest
+from tame.io._joining.nodes import Nodes, any_node, join_pairs, no_join, strictest
 from tame.io._joining.rows import Rows, read_rows
 from tame.io._joining.sides import name_columns
 from tame.io._text.columns import MISSING, Codebook, Column, distinct
@@ -51,7 +51,7 @@ def read_pairs(
         if (source.pairs >= (g.n_nodes, h.n_nodes)).any():
             raise InputError(f"{source.report.name} was read for other networks. Read it again.")
         return source
-    source = objects.framed(source, (g, h))
+    source = objects.framed(source, lambda keys: any_node((g, h), keys))
     several = isinstance(source, tuple | list) and 0 < len(source) <= 2
     several = several and all(is_file(s) or objects.is_frame(s) or isinstance(s, Mapping) for s in source)
     sources = source if several else [source]

@@ -14,7 +14,7 @@ from tame._base.report import examples
 from tame.io._formats import matrices, objects
 from tame.io._formats.matrices import Entries
 from tame.io._joining.groups import rows_of_groups
-from tame.io._joining.nodes import Nodes
+from tame.io._joining.nodes import Nodes, any_node
 from tame.io._joining.rows import Rows, read_rows
 from tame.io._joining.sides import name_columns
 from tame.io._text import layout, roles
@@ -190,7 +190,8 @@ def _labelled(reading: Reading, rows: list[Any], columns: list[Any], values: Arr
 
 def scores_in_object(reading: Reading, source: Any, networks: Sequence[Network]) -> Rows | Entries:
     reading.report.format = reading.report.format or type(source).__name__
-    source, sizes = objects.framed(source, networks), [network.n_nodes for network in networks]
+    source = objects.framed(source, lambda keys: any_node(networks, keys))
+    sizes = [network.n_nodes for network in networks]
     guessing = "columns" not in reading.options
     if sparse.issparse(source) or (
         isinstance(source, np.ndarray) and guessing and not _holds_rows(source, sizes)

@@ -1,17 +1,14 @@
 """Python objects as inputs. Their labels stay the user's own objects."""
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from tame._base.network import Network
 from tame.io._formats.matrices import Entries
-from tame.io._joining.ids import BARE, UNKNOWN
-from tame.io._joining.nodes import Nodes
 from tame.io._text import layout
 from tame.io._text.columns import Column, NumberReader
 from tame.io._text.detect import open_plain, settle, table_format
@@ -36,20 +33,18 @@ def is_keyed(source: object) -> bool:
     )
 
 
-def framed(source: Any, networks: Sequence[Network] = ()) -> Any:
+def framed(source: Any, any_node: Callable[[list[Any]], bool] | None = None) -> Any:
     """Records, or a dict of columns, as a DataFrame. Keys are headings only if none of them names a node."""
     if isinstance(source, list | tuple) and source and all(isinstance(row, Mapping) for row in source):
         keys = list(source[0])
         fits = len(source) > 2 or keys == list(source[-1])  # two unlike dicts are two tables of groups
-    elif isinstance(source, Mapping) and networks:
+    elif isinstance(source, Mapping) and any_node:
         keys = list(source)
         fits = all(isinstance(v, list | tuple | np.ndarray) or is_keyed(v) for v in source.values())
         fits = fits and len(set(map(len, source.values()))) == 1
     else:
         return source
-    if not fits or not all(isinstance(key, str) for key in keys):
-        return source
-    if any((Nodes(network).find(keys, BARE) != UNKNOWN).any() for network in networks):
+    if not fits or not all(isinstance(key, str) for key in keys) or (any_node and any_node(keys)):
         return source
     import pandas as pd
 

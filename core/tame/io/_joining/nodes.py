@@ -117,6 +117,10 @@ class Nodes:
                 reading.report.warnings.append(f"The {doubt} They were taken as {lead}.")
 
 
+def any_node(networks: Sequence[Network], ids: Sequence[Any]) -> bool:
+    return any((Nodes(network).find(ids, BARE) != UNKNOWN).any() for network in networks)
+
+
 def strictest(reading: Reading, attempt: Callable[[int], tuple[int, T]], total: int) -> tuple[int, int, T]:
     """Try ever looser comparisons. `attempt` returns how many of `total` rows joined, and its result.
 
