@@ -153,7 +153,8 @@ def _doubt_bit_score(table: Table, names: list[int], columns: list[int]) -> None
         evalue = roles.evalue_column(table, roles.value_columns(table, names))
         if evalue is not None and evalue != column and roles.bit_score_evidence(table, column, evalue) < 0:
             doubt = f"bit score falls as the e-value rises, but {table.title(column)} does not."
-            if (roles.numbers(table, evalue) >= 0).all():
+            e, bits = roles.numbers(table, evalue), roles.numbers(table, column)
+            if (e >= 0).all() and ((e[:, None] < e) & (bits[:, None] <= bits)).any():
                 raise table.document.error(f"a {doubt} {roles.advice(names, table, [evalue, column])}")
             table.document.report.warnings.append(f"A {doubt}")
 
