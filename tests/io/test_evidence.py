@@ -457,3 +457,16 @@ def test_dicts_keyed_by_nodes_are_not_columns():
     groups = {"GEN0": "x", "GEN1": "y"}
     assert read_pairs([groups, groups], G, G).pairs.tolist() == [[0, 0], [1, 1]]
     assert edges(read_network([{"from": "a", "to": "b"}, {"from": "b", "to": "c"}])) == links("a-b b-c")
+
+
+def test_mitab_judges_a_row_of_no_type_by_its_method():
+    interference = [254, 255, 256, 257, 439, 441]
+    prediction = [24, 26, 35, 36, 37, 46, 57, 58, 63, 64, 85, 87, 100, 101, 105, 110]
+    physical = [18, 19, 27, 47, 65, 84, 96, 107, 114, 440]  # the last is saturation binding
+    graph = network(
+        "".join(
+            f"uniprotkb:P{term}\tuniprotkb:Q1\t-\t-\t-\t-\tMI:{term:04}\t-\t-\ttaxid:1\ttaxid:1\t-\t-\t-\t-\n"
+            for term in interference + prediction + physical
+        )
+    )
+    assert set(graph.labels) == {"Q1", *(f"P{term}" for term in physical)}

@@ -31,9 +31,9 @@ _NOT_PHYSICAL = re.compile(
     r"|0403|2364|1110|2286)|\((predicted|causal|(up|down)-regulates)",
     re.I,
 )
-# For rows of no type: the kinds of genetic interference, and of prediction.
+# For rows of no type: the kinds of genetic and post-transcriptional interference, and of prediction.
 _NOT_PHYSICAL_METHOD = re.compile(
-    r"MI:0(25[4-7]|439|44[01]|02[46]|03[5-7]|046|05[78]|06[34]|08[57]|10[015]|110)|\([^)]*(genetic|predict)",
+    r"MI:0(25[4-7]|439|441|02[46]|03[5-7]|046|05[78]|06[34]|08[57]|10[015]|110)|\([^)]*(genetic|predict)",
     re.I,
 )
 _PROTEIN = re.compile(r"^-?$|MI:032[679]|\((protein|peptide)\)")
