@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from tame_explorer._drawing.names import best_match
 from tame_explorer._drawing.ordering import FOLLOWING, Ordering, make_ordering
 from tame_explorer._jobs.budget import Budget
 from tame_explorer._session.jobs import Jobs
-from tame_explorer._session.names import best_match
 from tame_explorer._session.records import Notice, Selection
 
 

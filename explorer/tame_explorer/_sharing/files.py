@@ -7,8 +7,8 @@ from typing import Any
 from tame_explorer._drawing import picture
 from tame_explorer._drawing.picture import Style
 from tame_explorer._engine import exports, modules_frame, pairs_tsv
+from tame_explorer._jobs.findings import modules_of
 from tame_explorer._jobs.history import Frame
-from tame_explorer._session.findings import modules_of
 from tame_explorer._session.session import Session
 from tame_explorer._sharing import project, report
 

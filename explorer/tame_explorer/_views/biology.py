@@ -8,8 +8,8 @@ import panel as pn
 
 import tame
 from tame_explorer._engine import BASELINES, TITLES, biology_warning, coexpression
+from tame_explorer._jobs.findings import Evidence, scores_of
 from tame_explorer._session import inputs
-from tame_explorer._session.findings import Evidence, scores_of
 from tame_explorer._session.session import Session
 from tame_explorer._views.data.files import Slots
 from tame_explorer._views.triangles.overview import Overview

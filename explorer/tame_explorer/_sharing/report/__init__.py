@@ -14,8 +14,8 @@ from tame_explorer._drawing import modules as maps
 from tame_explorer._drawing.ordering import make_ordering
 from tame_explorer._drawing.picture import Style, draw
 from tame_explorer._engine import BASELINES, TITLES, baselines, biology_warning, cell, meanings
+from tame_explorer._jobs.findings import Evidence, modules_of, scores_of
 from tame_explorer._jobs.history import Frame
-from tame_explorer._session.findings import Evidence, modules_of, scores_of
 from tame_explorer._session.records import Data, Outcome
 from tame_explorer._sharing.snippet import snippet
 

@@ -8,8 +8,8 @@ import panel as pn
 
 import tame
 from tame_explorer._engine import TITLES, biology_warning
+from tame_explorer._jobs.findings import Evidence, scores_of
 from tame_explorer._session import inputs
-from tame_explorer._session.findings import Evidence, scores_of
 from tame_explorer._session.records import Run
 from tame_explorer._session.session import Session
 from tame_explorer._session.stepping import PLAY_STEPS

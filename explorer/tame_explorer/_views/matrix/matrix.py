@@ -8,10 +8,10 @@ import panel as pn
 
 import tame
 from tame_explorer._drawing.colour import COLOURS
+from tame_explorer._drawing.names import with_label
 from tame_explorer._drawing.ordering import FOLLOWING, ORDERS
 from tame_explorer._drawing.picture import Picture, Style, Window, draw
 from tame_explorer._engine import Array
-from tame_explorer._session.names import with_label
 from tame_explorer._session.records import SOLVED, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.matrix.canvas import Canvas

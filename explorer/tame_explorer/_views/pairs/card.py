@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 import tame
+from tame_explorer._drawing.names import with_label
 from tame_explorer._engine import shared_terms
 from tame_explorer._jobs.history import Frame
-from tame_explorer._session.names import with_label
 from tame_explorer._session.pins import Pins
 from tame_explorer._session.records import SOLVED, Selection
 from tame_explorer._session.session import Session

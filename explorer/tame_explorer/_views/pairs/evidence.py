@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 import tame
+from tame_explorer._drawing.names import NO_MATCH, closeness
 from tame_explorer._engine import Array
-from tame_explorer._session.names import NO_MATCH, closeness
 from tame_explorer._session.pins import Pair
 
 _advice: WeakKeyDictionary[tame.Alignment, "Advice"] = WeakKeyDictionary()

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 import tame
+from tame_explorer._drawing.names import with_label
 from tame_explorer._engine import shared_terms
-from tame_explorer._session.names import with_label
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets.base import RESULT, View

@@ -7,9 +7,9 @@ from typing import Any
 
 import tame
 from tame_explorer._drawing.modules import Map, chart, title_of
+from tame_explorer._drawing.names import with_label
 from tame_explorer._engine import MIN_CONFIDENCE, Module
-from tame_explorer._session.findings import Evidence, modules_of
-from tame_explorer._session.names import with_label
+from tame_explorer._jobs.findings import Evidence, modules_of
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets import style
 from tame_explorer._views.widgets.base import RESULT, View

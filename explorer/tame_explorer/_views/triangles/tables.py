@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 import tame
+from tame_explorer._drawing.names import NO_MATCH, closeness
 from tame_explorer._engine import Array
-from tame_explorer._session.names import NO_MATCH, closeness
 
 
 @dataclass(frozen=True, eq=False)
