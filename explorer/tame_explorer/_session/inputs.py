@@ -189,9 +189,8 @@ def _replace(session: Session, slot: str, entry: Entry | None) -> None:
         for name, other in entries(session, slot).items()
         if name != slot
     }
-    setattr(
-        session, "biology" if slot in BIOLOGY_SLOTS else "files", others | ({slot: entry} if entry else {})
-    )
+    held = others | ({slot: entry} if entry else {})
+    session.param.update({"biology": held} if slot in BIOLOGY_SLOTS else {"files": held, "unloaded": True})
 
 
 def receive(session: Session, slot: str, received: Received) -> None:
@@ -235,7 +234,21 @@ def read_pending(session: Session, then: Callable[[], Any] | None = None) -> Non
     session.run("file", "Reading the files", job, then=then)
 
 
-def load_files(session: Session) -> None:
+def files_wait(session: Session) -> bool:
+    """Whether two networks have been uploaded that are not yet the problem."""
+    return session.unloaded and {"g", "h"} <= set(session.files) and session.activity != "load"
+
+
+def start(session: Session, action: Callable[[], Any]) -> None:
+    """Step or solve. Whoever has just uploaded networks means those, so load them if no work would be lost."""
+    work = len(session.frames) > 1 or session.refinements or session.pinned or session.runs[1:]
+    if files_wait(session) and not (work or session.sweep or session.biology):
+        load_files(session, action)
+    else:
+        action()
+
+
+def load_files(session: Session, then: Callable[[], Any] | None = None) -> None:
     """Make the uploaded files the problem, once they have all been read."""
 
     def load() -> None:
@@ -258,6 +271,10 @@ def load_files(session: Session) -> None:
             (slot, text), more = warned[0], f" ({len(warned) - 1} more on the Data tab.)" * (len(warned) > 1)
             show = partial(session.param.update, tab="data", slot=slot)
             session.notice = Notice(f"{SLOTS[slot].label}: {text}{more}", "warn", "See what was read", show)
+        if then:
+            notice = session.notice
+            then()
+            session.notice = session.notice or notice
 
     read_pending(session, load)
 

@@ -56,7 +56,7 @@ class Session(Stepping, Solving, Steering, Comparing, Judging, Looking):
             } | as_dict(settings)
 
         blank = self._blank("sweep", "biology", "window", "min_confidence", "search", "listing")
-        blank |= self._blank("pinned", "frontier", "solve_alpha")
+        blank |= self._blank("pinned", "frontier", "solve_alpha", "unloaded")
         self.run("load", "Reading the data", job, lambda loaded: self.param.update(loaded | blank), then)
 
     def _first_frame(self, task: Task, problem: tame.Problem) -> tuple[Frame, Notice | None]:

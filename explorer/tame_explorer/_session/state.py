@@ -24,6 +24,7 @@ class State(param.Parameterized):
     runs = param.Parameter((), doc="The Runs kept for comparison.")
     sweep = param.Parameter(doc="The latest Sweep, or None.")
     files = param.Parameter({}, doc="Uploads for the next problem, as an Entry for each slot.")
+    unloaded = param.Boolean(False, doc="Whether those have changed since a problem was last loaded.")
     biology = param.Parameter({}, doc="Annotations and expression of this problem, likewise.")
     baselines = param.Parameter({}, doc="The Scores of 'prior' and 'random', once they are computed.")
     selection = param.Parameter(doc="The Selection, or None.")

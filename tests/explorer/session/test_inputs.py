@@ -56,6 +56,18 @@ def test_the_switches_keep_weights_and_directions(session, first):
     assert "weighted=True" in session.data.code
 
 
+@pytest.mark.parametrize("worked", [False, True])
+def test_solve_takes_the_uploaded_networks_unless_work_would_be_lost(open_session, worked):
+    session = open_session("toy")
+    if worked:
+        session.step()
+        session.worker.wait()
+    send(session, g=FILES["g"], h=FILES["h"])
+    inputs.start(session, session.solve)
+    session.worker.wait()
+    assert session.solution and (session.data.example == "toy") == inputs.files_wait(session) == worked
+
+
 def test_features_of_one_network_alone_are_refused(session):
     before = session.data
     send(session, g=FILES["g"], h=FILES["h"], features_g=FILES["features_g"])

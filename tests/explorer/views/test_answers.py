@@ -29,7 +29,7 @@ def test_solve_ask_steer_and_undo(user):
     user.sees(f"g12 in G is paired with {pairs['g12']} in H")
     expect(user.page.locator("tr.chosen").first).to_contain_text(pairs["g12"])
     user.button(f"Forbid g12 with {pairs['g12']}").first.click()
-    user.sees("Press Step or Solve to go on")
+    user.sees("Press Solve to go on")
     user.press("Solve")
     user.sees("changed partner")
     expect(user.page.locator("header [role=status]")).to_have_text("Ready")

@@ -18,14 +18,14 @@ _EXAMPLES = EXAMPLES | inputs.FETCHED
 class Picker(View):
     """The example menu, and the size of what is loaded."""
 
-    watches = ("data", "activity")
+    watches = ("data", "activity", "files", "unloaded")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self._menu = controls.select("Example", {"": "(choose one)"} | {name: name for name in _EXAMPLES})
         controls.on_input(self._menu, lambda name: session.load(inputs.example(name)) if name else None)
         own = controls.button("Your files…", partial(setattr, session, "tab", "data"), width=96, align="end")
-        self._sizes = Html()
+        self._sizes = Html(on_key=lambda _: inputs.load_files(session))
         self.layout = controls.column(controls.row(self._menu, own), self._sizes, gap=4)
 
     def refresh(self) -> None:
@@ -46,9 +46,10 @@ class Picker(View):
         extras += [f"{len(data.problem.forbidden):,} forbidden"] * bool(len(data.problem.forbidden))
         extras += ["features"] * (problem.features is not None) + kinds
         lines += [", ".join(extras).capitalize()] * bool(extras)
-        self._sizes.write(
-            tag("div.hint", *(tag("div", line) for line in lines), title=_EXAMPLES.get(data.example))
-        )
+        sizes = tag("div.hint", *(tag("div", line) for line in lines), title=_EXAMPLES.get(data.example))
+        load = tag("button.link", "Load them", data_key="load")
+        waiting = tag("div.callout.warn", "The files that you chose are not loaded yet. ", load)
+        self._sizes.write(waiting if inputs.files_wait(self.session) else sizes)
 
 
 class DataTab(View):

@@ -15,7 +15,8 @@ def pins_line(session: Session) -> Markup | None:
     parts: list[str | None] = [to_list(counts, "pins"), ". "]
     if not session.is_current(session.alignment):
         going = session.activity in ("step", "solve", "refine")
-        parts.append("Working them in…" if going else "Press Step or Solve to go on from here with them.")
+        press = "Solve" if session.solution else "Step or Solve"  # a step cannot go on from a solution
+        parts.append("Working them in…" if going else f"Press {press} to go on from here with them.")
     elif before is not None and not session.is_current(before):
         moved = int(np.count_nonzero(before.partner != session.alignment.partner))
         parts += [f"{moved:,} of G's nodes changed partner. ", to_list("See what moved", "moved")]

@@ -1,9 +1,12 @@
 """The buttons that step, and the settings of the next step."""
 
+from functools import partial
+
 import numpy as np
 
 import tame
 from tame_explorer._engine import METHODS, MOTIFS
+from tame_explorer._session import inputs
 from tame_explorer._session.estimates import in_words, seconds
 from tame_explorer._session.records import SETTINGS, SOLVE
 from tame_explorer._session.session import Session
@@ -31,9 +34,17 @@ class Stepper(View):
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
+        actions = {
+            "Step": partial(inputs.start, session, session.step),
+            "Solve": partial(inputs.start, session, session.solve),
+            "Reset": session.reset,
+            "Back": session.back,
+            "Play": partial(inputs.start, session, session.play),
+            "Stop": session.stop,
+        }
         self._buttons = {
-            name: controls.button(name, getattr(session, name.lower()), primary=k < 2, disabled=True)
-            for k, name in enumerate(("Step", "Solve", "Reset", "Back", "Play", "Stop"))
+            name: controls.button(name, action, primary=k < 2, disabled=True)
+            for k, (name, action) in enumerate(actions.items())
         }
         self._beta = controls.slider("A larger β keeps more of X.", len(BETAS) - 1, "β slider", align="end")
         self._alpha = controls.slider("From prior (0) to topology (1).", 100, "α slider", align="end")
