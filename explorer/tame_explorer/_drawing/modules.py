@@ -66,7 +66,7 @@ def chart(alignment: tame.Alignment, modules: Sequence[Module], first: int = 1) 
         at[module.g] = centre + (radius - 5) * (ring if size < 10 else flower)
         lines = "".join(f"M{a}L{b}" for a, b in map(_points, at[edges[(ends == k).all(axis=1)]]))
         dots = "".join(f"M{point}h0" for point in _points(at[module.g]))
-        words = wrap(f"{first + k}. {title_of(module, alignment.problem)}", 19, max_lines=2, placeholder="…")
+        words = wrap(f"{first + k}. {title_of(module, alignment.problem)}", 18, max_lines=2, placeholder="…")
         opacity = round(float(np.clip(5 / module.edges**0.5, 0.2, 0.9)), 2)
         discs.append(
             Disc(

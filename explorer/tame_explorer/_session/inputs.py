@@ -240,7 +240,7 @@ def files_wait(session: Session) -> bool:
 
 
 def start(session: Session, action: Callable[[], Any]) -> None:
-    """Step or solve. Whoever has just uploaded networks means those, so load them if no work would be lost."""
+    """Step or solve. Whoever has just uploaded networks means those: load them if no work is lost."""
     work = len(session.frames) > 1 or session.refinements or session.pinned or session.runs[1:]
     if files_wait(session) and not (work or session.sweep or session.biology):
         load_files(session, action)

@@ -43,15 +43,14 @@ class Session(Stepping, Solving, Steering, Comparing, Judging, Looking):
             frame, notice = self._first_frame(task, data.problem)
             settings, pins = frame.summary.settings, Pins.of(data.problem)
             order = "blocks" if data.problem.truth is None else "truth"
+            start = "Step 0" if data.problem.similarity is None else "The prior alone"
             return {
                 "data": data,
                 "frames": (frame,),
                 "order": order,
                 "ordering": make_ordering(order, data.problem, frame),
                 "advice": suggest(data.problem),
-                "runs": (
-                    Run("The prior alone", Outcome(frame.summary.alignment, (settings,), pins=(pins,))),
-                ),
+                "runs": (Run(start, Outcome(frame.summary.alignment, (settings,), pins=(pins,))),),
                 "notice": notice,
             } | as_dict(settings)
 

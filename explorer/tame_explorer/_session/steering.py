@@ -41,6 +41,7 @@ class Steering(Jobs):
             index=min(self.index, len(frames) - 1),
             refinements=results,
             refined=self.refined and bool(results),
+            listing="all" if self.listing == "moved" else self.listing,
         )
 
     def _steer(self, pins: Pins) -> None:

@@ -41,7 +41,7 @@ class PairsButton(View):
 
     def refresh(self) -> None:
         more, caveat = tag("button.link", "More", data_key="export"), _caveat(self.session)
-        self._html.write(hint(_contents(self.session), " " * bool(caveat), *caveat, more))
+        self._html.write(hint(_contents(self.session), " " * bool(caveat), *(caveat or [more])))
 
     def _download(self) -> None:
         """Where nodes have symbols, two columns of ids would tell their owner nothing."""
@@ -63,7 +63,7 @@ class Export(View):
         self._files, self._code = Html(on_key=self._act), Html(on_key=self._act)
         self._copied = ""
         self._confidence = controls.decimal(
-            "Minimum confidence",
+            "Least confidence",
             "Leaves out less sure pairs. Not every method gives a confidence.",
             start=0,
             end=1,

@@ -47,6 +47,22 @@ def test_exact_matches_come_first_whatever_the_order(named):
     assert found == {"act1": [2, 1, 0], "n2": [1], "act m1": [0], "x": []}
 
 
+def test_a_row_without_a_partner_is_marked_only_when_it_is_chosen(named):
+    explorer = Explorer(named)
+    session, view = explorer._session, explorer.view("pairs").__panel__()
+
+    def marked(name):
+        session.find(name)
+        session.search = "n"
+        session.worker.wait()
+        rows = view.select(Html)[-1].markup.split("<tr")
+        return [row for row in rows if "chosen" in row]
+
+    for name in ("ACT10", "LONE"):
+        (row,) = marked(name)
+        assert name in row
+
+
 def test_find_names_the_partner_or_says_that_there_is_none(named):
     explorer = Explorer(named)
     session, views = explorer._session, [explorer.view(name).__panel__() for name in ("pairs", "pair")]

@@ -68,7 +68,8 @@ class Compare(View):
         drawn = [run for run in runs if not any(run.result is point for point in session.frontier)]
         last = max(PLAY_STEPS, *(len(run.curve) - 1 for run in drawn))
         self._chart.object = charts.lines([_series(run, key, last) for run in drawn], "Step", TITLES[key])
-        note = session.handed_note if session.spoilt else ""
+        spoilt = f"Step {session.index} has collapsed, so “Keep this run” keeps {session.handed.title}."
+        note = spoilt if session.spoilt else ""
         state = runs, len(kept), len(drawn), session.alignment, session.evidence, session.baselines, note
         session.worker.look(self, partial(_render, *state), partial(self._show, runs))
 

@@ -43,7 +43,7 @@ def cell(key: str, value: float) -> Any:
 
 def percent(share: float) -> str:
     """Rounding never claims certainty, nor rules a pair out."""
-    return ">99%" if 0.995 <= share < 1 else "<1%" if 0 < share < 0.005 else f"{share:.0%}"
+    return ">99%" if share >= 0.995 else "<1%" if 0 < share < 0.005 else f"{share:.0%}"
 
 
 def _render(

@@ -198,9 +198,7 @@ def _render(
         if source.listing == "moved" and source.before is not None:
             rows[-1].insert(2, _node(problem.h, int(source.before.partner[i])))
         keys.append(f"h {j}" if i < 0 else f"g {i}" if source.alignment.partner[i] == j else f"{i}:{j}")
-        if chosen and (
-            chosen.key == f"{i}:{j}" or (keys[-1] == f"{chosen.follows} {max(i, j)}" and min(i, j) < 0)
-        ):
+        if chosen and _is_row(chosen, i, j):
             marked = keys[-1]
     if source.listing == "moved":
         header.insert(2, "Before")
@@ -208,6 +206,13 @@ def _render(
     return join(
         [hint(about) if about else None, pager(page, PAGE, len(sheet), hidden), tag("div.scroll", body)]
     )
+
+
+def _is_row(chosen: Selection, i: int, j: int) -> bool:
+    if min(i, j) >= 0:
+        return chosen.key == f"{i}:{j}"
+    side, node = ("h", j) if i < 0 else ("g", i)
+    return chosen.follows == side and getattr(chosen, side)[0] == node
 
 
 def _heading(key: str, query: _Query) -> Markup:
@@ -225,7 +230,7 @@ def _node(network: tame.Network, node: int) -> Any:
     if node < 0:
         return tag("small", "no partner")
     name, label = network.names[node], str(network.labels[node])
-    return name if name == label else join([name, " ", tag("small", label)])
+    return name if name == label else join([name, " ", tag("small.id", tag("bdi", label), title=label)])
 
 
 def pairs_tab(session: Session, tab: str) -> Any:

@@ -104,11 +104,9 @@ class Stepper(View):
             and session.motif != "edge"
             and any(net.weighted or net.directed for net in networks)
         )
-        ignored = (
-            " As in the paper, triangles ignore weights and directions. Solve uses them." if plain else None
-        )
+        ignored = " Its steps ignore weights and directions, which Solve uses." if plain else None
         motif = f" The motif is “{session.motif}”." * (session.motif != tame.Settings.motif)
-        self._about.write(hint(words, _LIMITED.get(session.constraint), motif, mark, ignored))
+        self._about.write(hint(words, _LIMITED.get(session.constraint), motif, ignored, mark))
         times = {
             "A step": session.step_seconds,
             "Solve": seconds(session.problem, SOLVE, session.solve_effort),

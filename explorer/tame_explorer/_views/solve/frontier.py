@@ -96,7 +96,11 @@ def _render(
         for name, title in offered.items()
     )
     lines = [
-        [alpha, f"{row['similarity'] / most:.0%}", *(float(f"{row[name]:.3f}") for name in offered)]
+        [
+            alpha,
+            tag("div.number", f"{row['similarity'] / most:.0%}"),
+            *(float(f"{row[name]:.3f}") for name in offered),
+        ]
         for alpha, row in zip(alphas, rows, strict=True)
     ]
     keys = [f"row {k}" for k in range(len(rows))]

@@ -47,8 +47,7 @@ def _render(result: Outcome, running: bool, evidence: dict[str, Any], baselines:
     links = [actions.to_list("See the pairs", "all")]
     if count := len(advice.questions):
         links.append(actions.to_list(f"{count} worth checking", "questions"))
-    notes = tag("ul.notes.hint", *(tag("li", note) for note in solution.notes))
-    return join([*parts, tag("p.spread", *links), tag("b", "What Solve did"), origin(False), notes])
+    return join([*parts, tag("p.spread", *links)])
 
 
 def _biology(alignment: tame.Alignment, evidence: dict[str, Any], baselines: Any) -> Markup:
@@ -107,9 +106,22 @@ class Dial(View):
             self.session.solve()
 
 
+class Notes(View):
+    watches = (*RESULT, "activity")
+
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__(session, tab)
+        self.layout = self._html = Html(css=actions.CSS)
+
+    def refresh(self) -> None:
+        if not (solution := self.session.solution) or self.session.activity == "solve":
+            return self._html.write()
+        notes = tag("ul.notes.hint", *(tag("li", note) for note in solution.notes))
+        return self._html.write(tag("b", "What Solve did"), origin(False), notes)
+
+
 class SolutionPanel(View):
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        self.layout = controls.column(
-            Verdict(session, tab), Dial(session, tab), Frontier(session, tab), gap=6
-        )
+        parts = (part(session, tab) for part in (Verdict, Dial, Frontier, Notes))
+        self.layout = controls.column(*parts, gap=6)
