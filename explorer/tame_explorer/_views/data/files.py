@@ -168,6 +168,7 @@ def _report(report: Report) -> Markup:
     ]
     parts = [tag("p", tag("b", report.name), " ", ", ".join(totals))]
     parts += [tag("p.callout.warn", text) for text in report.warnings]
+    parts += [tag("p.callout", text) for text in report.notes]
     if report.preview:
         parts += [
             hint("The first rows, as they were understood:"),
@@ -176,6 +177,6 @@ def _report(report: Report) -> Markup:
     facts = [
         (tag("span", name, style="white-space: nowrap"), text)
         for name, text in report.lines()
-        if name != "warning"
+        if name not in ("warning", "note")
     ]
     return join([*parts, tag("div.gap", table(["In detail", ""], facts))])
