@@ -1,5 +1,6 @@
 """The buttons that step, and the settings of the next step."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -34,7 +35,7 @@ class Stepper(View):
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        actions = {
+        actions: dict[str, Callable[[], object]] = {
             "Step": partial(inputs.start, session, session.step),
             "Solve": partial(inputs.start, session, session.solve),
             "Reset": session.reset,
