@@ -120,7 +120,7 @@ def _combined(problem: Problem, done: Sequence[Run]) -> Consensus:
         )
     partner = match(x)
     same = [np.count_nonzero((run.partner == partner) & (partner >= 0)) for run in done]
-    agreed = weights @ same / max(np.count_nonzero(partner >= 0), 1)
+    agreed = weights @ same / max(int(np.count_nonzero(partner >= 0)), 1)
     return Consensus(
         x,
         (
