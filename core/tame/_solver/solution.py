@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 SURE = 0.9
 FAILED = 0.2, 0.05  # it has failed below both this mean confidence, and this share of sure pairs
-AGAINST = 10.0  # nats by which another partner must beat a known one
+AGAINST = 7.0  # nats by which another partner must beat a known one
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,9 +110,9 @@ class Solution:
                 rows, columns = part.T
                 evidence = beliefs.support(rows) + beliefs.model.testimony(rows)
                 own = evidence[np.arange(len(rows)), columns]
-                against = (own < 0) & (
-                    evidence.max(axis=1) > np.log(problem.shape[1]) + np.maximum(own + AGAINST, 3)
-                )
+                # The best of so many others would reach about log m by chance.
+                lead = evidence.max(axis=1) - np.log(problem.shape[1])
+                against = (own < 0) & (lead > np.maximum(own + AGAINST, 0))
                 found.append(np.array([rows, columns, evidence.argmax(axis=1)])[:, against])
         return np.hstack(found)
 
