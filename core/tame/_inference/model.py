@@ -18,7 +18,7 @@ Portrait: TypeAlias = Callable[[Problem], tuple[Array, Array]]
 KNOWN = 10.0  # a known pair's weight in a fit: the others were chosen because they fit
 NEVER = -300.0  # the log-odds of what the pins rule out
 TRUSTS = np.array([0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0, 1.2])
-LEAST_TRUST = 0.6  # in the edges, unless a witness tells otherwise
+LEAST_TRUST = 0.63  # in the edges, unless a witness tells otherwise
 
 
 class Model:
