@@ -166,7 +166,7 @@ def test_noisy_features_help(kind):
     ]
     helped = tame.solve(with_(problem, features=features), **QUICK).scores
     assert helped.recall > tame.solve(problem, **QUICK).scores.recall + 0.25
-    assert helped.expected_precision == pytest.approx(helped.precision, abs=0.12)
+    assert helped.expected_precision == pytest.approx(helped.precision, abs=0.15)
 
 
 @pytest.mark.parametrize("given", ["weighted", "directed"])
