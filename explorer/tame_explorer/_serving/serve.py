@@ -65,7 +65,7 @@ def serve(
     host = (socket.gethostname() if everywhere else _bracketed(address)).lower()
     # A server on every interface is reached under names that it cannot know, unless it is told them.
     hosts.restrict(server, (host, *_LOOPBACK), None if everywhere and not others else others)
-    warming.calm_collector()
+    warming.tune_interpreter()
     print(f"TAME Explorer is at http://{host}:{server.port}/ (Ctrl-C stops it)", flush=True)
     warming.put_off(5 if browser else 1)
     warming.start()

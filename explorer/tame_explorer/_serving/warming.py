@@ -44,6 +44,8 @@ def _import_charts() -> None:
     import holoviews.plotting.bokeh  # noqa: F401
 
 
-def calm_collector() -> None:
-    """Run the garbage collector less often, since a page is tens of thousands of objects that last."""
-    gc.set_threshold(50_000, 20, 50)
+def tune_interpreter() -> None:
+    """For a process that only serves pages."""
+    gc.set_threshold(50_000, 20, 50)  # a page is tens of thousands of objects that last
+    # A small step lets go of Python's lock at every kernel, and would wait 5 ms each time to get it back.
+    sys.setswitchinterval(0.0003)
