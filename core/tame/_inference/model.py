@@ -21,6 +21,11 @@ TRUSTS = np.array([0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0, 1.2
 LEAST_TRUST = 0.63  # in the edges, unless a witness tells otherwise
 
 
+def has_witness(problem: Problem) -> bool:
+    """Whether anything but the edges and the pins speaks of the pairs."""
+    return problem.similarity is not None or problem.features is not None
+
+
 class Model:
     """A `portrait` draws rows of numbers from the networks, which then count as one more witness."""
 
@@ -42,7 +47,7 @@ class Model:
             self.portraits = shared(
                 portrait.__name__, lambda: Alike(*portrait(problem), raw=True), problem._cache
             )
-        self.witnessed = scores is not None or features is not None
+        self.witnessed = has_witness(problem)
         # A node's edges repeat each other as far as its neighbours are linked.
         clustering = np.sqrt(self.edges.g.clustering.mean() * self.edges.h.clustering.mean())
         self.trust = self.first_trust = max(LEAST_TRUST, 1 - 1.15 * float(clustering))
@@ -86,9 +91,9 @@ class Model:
         most = min(self.problem.shape)
         self.matched = min(float(in_g.sum()), 0.99 * most)
         # Only a similarity can tell a node with no partner from one with few edges and little to go on.
-        for k, (side, chance) in enumerate(
-            [(self.edges.g, in_g), (self.edges.h, in_h)] * bool(self.similarity)
-        ):
+        if not self.similarity:
+            return
+        for k, (side, chance) in enumerate([(self.edges.g, in_g), (self.edges.h, in_h)]):
             spread = chance.mean() * (1 - chance.mean()) + 0.02
             gap = (chance * side.degree_score).mean() / spread  # between the means of those with and without
             self.tilts[k] = float(np.clip(gap / max(side.degree_score.var() - spread * gap**2, 0.3), -2, 2))

@@ -5,7 +5,6 @@ coincidence counts for more than a hub's. A step reads only X, and so a node hea
 keeps a message on each edge, which avoids that.
 """
 
-from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -49,10 +48,8 @@ class Propagation(Method):
         beliefs = Beliefs(Model(problem_of(step)), _probabilities(step))
         model, carried = beliefs.model, self.state(step)
         if carried:
-            beliefs.pressure, model.matched = (
-                np.maximum(beliefs.pressure, copy(carried.pressure)),
-                carried.matched,
-            )
+            beliefs.pressure = np.maximum(beliefs.pressure, carried.pressure)
+            model.matched = carried.matched
         model.trust = settings.alpha
         beliefs.step(work, settings.beta / (1 + settings.beta))
         cells, x = beliefs.matrix().tocoo(), np.zeros(space.size, np.float32)

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from tame._base.work import Work
 from tame._inference.beliefs import strongest
+from tame._inference.model import has_witness
 from tame._model.problem import Problem
 from tame._rounding.matching import match
 from tame._solver import runs
@@ -89,9 +90,8 @@ def deliberate(
 
 def _convincing(problem: Problem, done: Sequence[Run]) -> bool:
     """Whether a run has found something. With a witness, much that is real may stay uncertain."""
-    witnessed = problem.similarity is not None or problem.features is not None
     sure = max(run.x.max(axis=1).sum() for run in done) - len(problem.known)
-    return bool(sure > (0.15 if witnessed else 0.7) * (min(problem.shape) - len(problem.known)))
+    return bool(sure > (0.15 if has_witness(problem) else 0.7) * (min(problem.shape) - len(problem.known)))
 
 
 def _weights(done: Sequence[Run]) -> np.ndarray:
@@ -106,7 +106,7 @@ def _combined(problem: Problem, done: Sequence[Run]) -> Consensus:
     x = _trimmed(
         sum((run.x * w for run, w in zip(done[1:], weights[1:], strict=True)), done[0].x * weights[0])
     )
-    if len(problem.known) >= FOOTHOLD and problem.similarity is None and problem.features is None:
+    if len(problem.known) >= FOOTHOLD and not has_witness(problem):
         # Tempered edges make the search steadier, and with no false start to fear, its beliefs too modest.
         sharper = x.power(SHARPER)
         x = _trimmed(sparse.csr_array(sharper * (x.sum(axis=1) / (sharper.sum(axis=1) + 1e-30))[:, None]))

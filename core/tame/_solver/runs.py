@@ -14,7 +14,7 @@ from tame._base.network import Network
 from tame._base.work import QUIET, Work
 from tame._inference import portraits
 from tame._inference.beliefs import Beliefs
-from tame._inference.model import Model, Portrait
+from tame._inference.model import Model, Portrait, has_witness
 from tame._methods.balanced import Balanced
 from tame._methods.tame import Tame
 from tame._model.problem import Problem
@@ -104,7 +104,7 @@ def openings(problem: Problem, start: sparse.csr_array | None, effort: float) ->
         math.prod(problem.shape) <= DENSE_CELLS * min(effort, 4)
         and _dense_work(problem) <= DENSE_WORK * effort
     )
-    given = problem.similarity is not None or problem.features is not None or len(problem.known)
+    given = has_witness(problem) or len(problem.known)
     earlier = [] if start is None else [Opening("the earlier result", first=start)]
     return (
         earlier
