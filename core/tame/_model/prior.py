@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from tame._base.work import QUIET, Work
+from tame._model.indexes import shared
 from tame._model.problem import Problem
 from tame.kernels.jit import Array
 
@@ -18,9 +19,8 @@ BLOCK = 2_000_000  # numbers held at once
 def prior_of(problem: Problem, work: Work = QUIET) -> sparse.csr_array | None:
     if problem.features is None:
         return problem.similarity
-    if "prior" not in problem._shared:
-        problem._shared["prior"] = _combined(problem.similarity, likeness(*problem.features, work))
-    return problem._shared["prior"]
+    features = problem.features
+    return shared(problem, "prior", lambda: _combined(problem.similarity, likeness(*features, work)))
 
 
 def prior_size(problem: Problem) -> int:

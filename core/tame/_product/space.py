@@ -14,6 +14,7 @@ from tame._base import vectors
 from tame._base.errors import InputError
 from tame._base.work import QUIET, Work, spans
 from tame._model import motifs
+from tame._model.indexes import cached, shared
 from tame._model.pins import Pins
 from tame._model.prior import prior_of
 from tame._model.problem import Problem
@@ -44,7 +45,7 @@ class Space:
         self.cells = EVERY_CELL
         self.size = n * m
         self.allowed = [np.ones(n, bool), np.ones(m, bool)]
-        self._tensors: dict[str, Tensor] = problem._shared.setdefault("tensors", {})
+        self._tensors: dict[str, Tensor] = shared(problem, "tensors", dict)
         # The unit prior w: where it lies in the vector, and its values there.
         self.prior_at: Array | slice = slice(None)
         self.prior: Array = np.array(1 / math.sqrt(n * m), np.float32)
@@ -62,7 +63,7 @@ class Space:
         self.allowed = [np.diff(pattern.indptr) > 0, np.bincount(pattern.indices, minlength=m) > 0]
         named = sum(map(np.count_nonzero, (np.diff(prior.indptr), np.bincount(prior.indices))))
         same = named == sum(map(np.count_nonzero, self.allowed))
-        self._tensors = problem._shared.setdefault("tensors of the prior's nodes", {}) if same else {}
+        self._tensors = shared(problem, "tensors of the prior's nodes", dict) if same else {}
         if self.sparse:
             self.cells, self.size, self._pattern = lists_of(pattern), pattern.nnz, pattern
             self.prior_at = self.at(owners(prior.indptr), prior.indices) if self.pins else slice(None)
@@ -183,6 +184,4 @@ def conserved_motifs(problem: Problem, partner: Array, motif: str, work: Work = 
 
 
 def space_of(problem: Problem, constraint: str = "none", work: Work = QUIET) -> Space:
-    if ("space", constraint) not in problem._cache:
-        problem._cache["space", constraint] = Space(problem, constraint, work)
-    return problem._cache["space", constraint]
+    return cached(problem, ("space", constraint), lambda: Space(problem, constraint, work))
