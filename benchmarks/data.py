@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 import tame
+from tame._model import shuffle
 from tame.io._fetch import FAMILIES, cache
 
 BESIDE_THE_CHECKOUT = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -51,24 +52,4 @@ class Data:
 
 
 def shuffled(problem: tame.Problem, seed: int = 0) -> tame.Problem:
-    random = np.random.default_rng(seed)
-    rows, columns = (random.permutation(size) for size in problem.shape)
-    prior, features = problem.similarity, problem.features
-
-    def moved(network: tame.Network, to: np.ndarray) -> tame.Network:
-        arcs = network.arcs.tocoo()
-        once = (arcs.row < arcs.col) | network.directed
-        ends, weights = to[np.column_stack(arcs.coords)[once]], arcs.data[once] if network.weighted else None
-        return tame.Network(range(len(to)), ends, weights=weights, directed=network.directed)
-
-    def pairs(given: np.ndarray | None) -> list[tuple[int, int]] | None:
-        return None if given is None else [(int(rows[i]), int(columns[j])) for i, j in given]
-
-    return tame.Problem(
-        moved(problem.g, rows),
-        moved(problem.h, columns),
-        None if prior is None else prior[np.argsort(rows)][:, np.argsort(columns)],
-        pairs(problem.truth),
-        pairs(problem.known),
-        features=features and (features[0][np.argsort(rows)], features[1][np.argsort(columns)]),
-    )
+    return shuffle.shuffled(problem, np.random.default_rng(seed))[0]

@@ -1,0 +1,38 @@
+"""A problem with its nodes in another order."""
+
+from copy import copy
+
+import numpy as np
+
+from tame._base.network import Network
+from tame._model.problem import Problem
+from tame.kernels.jit import Array
+
+
+def shuffled(
+    problem: Problem, random: np.random.Generator, thinning: float = 0.0
+) -> tuple[Problem, Array, Array]:
+    """The problem with numbers for names, less a share `thinning` of its edges; and where each node went."""
+    to_g, to_h = (random.permutation(size) for size in problem.shape)
+    rows, columns, moved = np.argsort(to_g), np.argsort(to_h), copy(problem)
+
+    def network(side: Network, to: Array) -> Network:
+        arcs = side.arcs.tocoo()
+        kept = (arcs.row < arcs.col) | side.directed
+        if thinning:
+            kept &= random.random(arcs.nnz) >= thinning
+        ends, weights = to[np.column_stack(arcs.coords)[kept]], arcs.data[kept] if side.weighted else None
+        return Network(range(len(to)), ends, weights=weights, directed=side.directed)
+
+    def pairs(given: Array) -> Array:
+        return np.column_stack([to_g[given[:, 0]], to_h[given[:, 1]]]).astype(np.int32)
+
+    moved.g, moved.h = network(problem.g, to_g), network(problem.h, to_h)
+    moved.known, moved.forbidden = pairs(problem.known), pairs(problem.forbidden)
+    if problem.truth is not None:
+        moved.truth = pairs(problem.truth)
+    if problem.similarity is not None:
+        moved.similarity = problem.similarity[rows][:, columns].sorted_indices()
+    if problem.features is not None:
+        moved.features = problem.features[0][rows], problem.features[1][columns]
+    return moved, to_g, to_h
