@@ -41,7 +41,11 @@ class Network:
         or -1 if it could mean several.
     report
         How the network was read, when a reader made it.
+    unused
+        Which of "weights" and "directions" its source seemed to have, although they were not asked for.
     """
+
+    unused: tuple[str, ...] = ()
 
     def __init__(
         self,

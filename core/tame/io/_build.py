@@ -22,16 +22,18 @@ _REWRITTEN = re.compile(
 def build_network(reading: Reading, edges: Edges, name: str) -> Network:
     ends = np.asarray(edges.ends, np.int32).reshape(-1, 2)
     reading.report.counts = {"rows": len(ends)} | reading.report.counts
-    kept, weights = _weights(reading, edges, len(ends))
+    unused: list[str] = []
+    kept, weights = _weights(reading, edges, len(ends), unused)
     one_way = np.broadcast_to(edges.one_way is None or edges.one_way, len(ends))[kept]
     arcs = ends = ends[kept]
-    if directed := _directed(reading, edges, ends, one_way):
+    if directed := _directed(reading, edges, ends, one_way, unused):
         arcs = np.concatenate([ends, ends[~one_way, ::-1]])
         weights = None if weights is None else np.concatenate([weights, weights[~one_way]])
     if weights is not None:
         arcs, weights = _settle_repeats(reading, edges, arcs, weights)
     reading.tick()
     network = Network(edges.labels, arcs, name, weights=weights, directed=directed)
+    network.unused = tuple(unused)
     attach_own(network, edges.others)
     reading.tick()
     report = network.report = reading.finish()
@@ -69,8 +71,8 @@ def build_network(reading: Reading, edges: Edges, name: str) -> Network:
     return network
 
 
-def _weights(reading: Reading, edges: Edges, count: int) -> tuple[Array, Array | None]:
-    """Which rows stay, and their weights if those were asked for."""
+def _weights(reading: Reading, edges: Edges, count: int, unused: list[str]) -> tuple[Array, Array | None]:
+    """Which rows stay, and their weights if those were asked for. If not, they are noted as `unused`."""
     report, weights, source = reading.report, edges.weights, edges.weights_from
     kept = np.ones(count, bool)
     if weights is not None and "threshold" not in report.guesses and not edges.evidence:
@@ -81,6 +83,7 @@ def _weights(reading: Reading, edges: Edges, count: int) -> tuple[Array, Array |
     known = np.empty(0) if weights is None else weights[np.isfinite(weights)]
     if not ("weighted" in reading.options and reading.choose("weighted", False)):
         if source and (np.ptp(known) if len(known) else weights is None):
+            unused.append("weights")
             report.notes.append(
                 f"There seem to be weights, in {source}. To use them, set the weighted option."
             )
@@ -107,7 +110,7 @@ def _weights(reading: Reading, edges: Edges, count: int) -> tuple[Array, Array |
     return kept, weights
 
 
-def _directed(reading: Reading, edges: Edges, ends: Array, one_way: Array) -> bool:
+def _directed(reading: Reading, edges: Edges, ends: Array, one_way: Array, unused: list[str]) -> bool:
     if "directed" in reading.options and reading.choose("directed", False):
         if not one_way.any():
             reading.report.warnings.append("These edges have no direction, so each runs both ways.")
@@ -120,6 +123,7 @@ def _directed(reading: Reading, edges: Edges, ends: Array, one_way: Array) -> bo
             mixed = plain < ordered < 2 * plain
             sign = f"{ordered - plain:,} of the {plain:,} edges are listed both ways" * mixed
         if sign:
+            unused.append("directions")
             reading.report.notes.append(
                 f"There seem to be directions: {sign}. To use them, set the directed option."
             )
