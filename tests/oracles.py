@@ -70,3 +70,23 @@ def greedy_b_matching(x, b):
             rows[i] += 1
             columns[j] += 1
     return taken
+
+
+def bilateral(seed=0, size=60, kept=0.9):
+    """Two noisy views of an animal whose left mirrors its right. Equal names are the same cell."""
+    random = np.random.default_rng(seed)
+    wiring = [(i, j, random.random() < 0.25) for i, j in nx.gnp_random_graph(size, 8 / size, seed=seed).edges]
+    edges = [
+        (f"{i}{own}", f"{j}{other if crosses else own}")
+        for i, j, crosses in wiring
+        for own, other in ("LR", "RL")
+    ]
+    g, h = (
+        tame.io.read_network([edges[k] for k in random.permutation(len(edges)) if random.random() < kept])
+        for _ in "gh"
+    )
+    return tame.Problem(g, h, truth=[(name, name) for name in g.labels if name in h.index])
+
+
+def edge_list(network):
+    return "".join(f"{network.labels[i]}\t{network.labels[j]}\n" for i, j in network.edges)

@@ -8,8 +8,8 @@ import tame
 from oracles import random_problem
 from tame._base.work import QUIET
 from tame._inference.beliefs import Beliefs
+from tame._inference.features import Features
 from tame._inference.model import Model
-from tame._inference.witnesses import Alike
 from tame.kernels import propagation as kernels
 
 
@@ -26,12 +26,12 @@ def with_arcs(seed):
     "make", [lambda seed: random_problem(seed, (9, 11))[0], with_arcs], ids=["plain", "arcs"]
 )
 @pytest.mark.parametrize("seed", range(3))
-def test_support_equals_the_formula_on_explicit_matrices(make, seed):
+def test_the_log_ratios_equal_the_formula_on_explicit_matrices(make, seed):
     problem = make(seed)
     (n, m), random = problem.shape, np.random.default_rng(seed)
     x = random.uniform(0.05, 0.2, (n, m)) * (random.random((n, m)) < 0.3)
     beliefs = Beliefs(Model(problem), sparse.csr_array(x))
-    beliefs.model.fit(beliefs.partners, beliefs.values, witnesses=False)
+    beliefs.model.fit_edges(beliefs.partners, beliefs.values)
     edges = beliefs.model.edges
 
     def kinds(network, side):
@@ -50,14 +50,15 @@ def test_support_equals_the_formula_on_explicit_matrices(make, seed):
         return np.where(w + w.T > 0, match.argmax(axis=2), -1)
 
     in_g, in_h = kinds(problem.g, edges.g), kinds(problem.h, edges.h)
-    quiet_g = np.where(in_g >= 0, 1 - edges.kept_g[in_g] * x.sum(axis=1), 1) ** 0.5
-    quiet_h = np.where(in_h >= 0, 1 - edges.kept_h[in_h] * np.minimum(x.sum(axis=0), 1), 1) ** 0.5
+    miss_g, miss_h = edges.misses(edges.kept_g, edges.kept_h)
+    quiet_g = np.where(in_g >= 0, 1 - (1 - miss_g[in_g]) * x.sum(axis=1), 1)
+    quiet_h = np.where(in_h >= 0, 1 - (1 - miss_h[in_h]) * np.minimum(x.sum(axis=0), 1), 1)
     u, v = (np.outer(side.arcs.rarity, side.arcs.rarity) for side in (edges.g, edges.h))
     lift = edges.lift[in_g[:, :, None, None], in_h]
     terms = np.einsum("ij,ab,ijab,jb->ijab", (in_g >= 0) * u / quiet_g, (in_h >= 0) * v / quiet_h, lift, x)
     by_g, by_h = np.log1p(terms.sum(axis=3)).sum(axis=1), np.log1p(terms.sum(axis=1)).sum(axis=2)
     expected = np.minimum(by_g, by_h) + np.log(quiet_g).sum(axis=1)[:, None] + np.log(quiet_h).sum(axis=1)
-    np.testing.assert_allclose(beliefs.support(np.arange(n)), expected, atol=0.02)
+    np.testing.assert_allclose(beliefs.log_ratios(np.arange(n)), expected, atol=0.02)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -67,13 +68,11 @@ def test_competition_comes_close_to_the_marginals_over_all_matchings(seed):
     padded = np.hstack([weights, np.eye(4)])  # a column of its own, for a row with no partner
     for columns in permutations(range(9), 4):
         exact[range(4), columns] += padded[range(4), columns].prod()
-    partners, pressure = np.tile(np.arange(5, dtype=np.int32), (4, 1)), np.zeros(5)
+    partners, demand = np.tile(np.arange(5, dtype=np.int32), (4, 1)), np.zeros(5)
     claims, found, single = np.zeros((4, 5)), np.zeros((4, 5)), np.zeros(4)
     for number in range(40):
-        old, pressure = pressure, np.zeros(5)
-        kernels.compete(
-            partners, weights, np.zeros(4), old, 0.02, not number, claims, found, single, pressure
-        )
+        old, demand = demand, np.zeros(5)
+        kernels.compete(partners, weights, np.zeros(4), old, 0.02, not number, claims, found, single, demand)
     np.testing.assert_allclose(found, exact[:, :5] / exact[0].sum(), atol=0.03)
 
 
@@ -87,12 +86,12 @@ def test_the_share_of_conserved_edges_is_fitted_on_each_side():
 
 
 @pytest.mark.parametrize("wrong", [0.0, 0.3])
-def test_likeness_learns_how_often_it_misleads_and_averages_one(wrong):
+def test_features_learn_how_often_they_mislead_and_average_one(wrong):
     random = np.random.default_rng(0)
     kinds = random.integers(12, size=600)
     noisy = np.where(random.random(600) < wrong, random.integers(12, size=600), kinds)
     alike, nodes = (
-        Alike(np.eye(12, dtype=np.float32)[kinds], np.eye(12, dtype=np.float32)[noisy]),
+        Features(np.eye(12, dtype=np.float32)[kinds], np.eye(12, dtype=np.float32)[noisy]),
         np.arange(600),
     )
     alike.fit(nodes, nodes, np.ones(600))

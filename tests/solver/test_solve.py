@@ -12,7 +12,7 @@ import tame
 from oracles import random_problem
 from tame._base import work
 from tame._model.examples import two_views
-from tame._solver import runs
+from tame._solver import initialisations
 
 QUICK = {"effort": 0.3}
 
@@ -190,8 +190,8 @@ def test_networks_with_nothing_to_go_on_fail_quietly():
 
 
 def test_a_large_problem_never_holds_a_whole_matrix(monkeypatch):
-    monkeypatch.setattr(runs, "DENSE_CELLS", 1000)
-    monkeypatch.setattr(runs, "align", None)
+    monkeypatch.setattr(initialisations, "DENSE_CELLS", 1000)
+    monkeypatch.setattr(initialisations, "align", None)
     assert tame.solve(views(kept=0.95), **QUICK).scores.recall > 0.85
 
 

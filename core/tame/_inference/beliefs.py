@@ -1,18 +1,23 @@
 """Each node's few likeliest partners, improved a step at a time. The cost follows the edges."""
 
+from copy import copy
+
 import numpy as np
 from scipy import sparse
 
 from tame._base.work import Work, spans, uneven_spans
-from tame._inference.model import NEVER, TRUSTS, Model
+from tame._inference.model import Model
 from tame._model.pins import Pins
 from tame.kernels import propagation as kernels
 from tame.kernels.jit import Array
 from tame.kernels.lists import owners
 
-WIDTH, MOST_MESSAGES = (8, 56), 6_000_000  # candidates that a node keeps, and about how many on all arcs
-ECHO, ROUNDS = 0.02, 24  # see `kernels.compete`
-SAMPLE_CELLS = 2_000_000  # of the whole rows by which the edges are weighed
+# The candidates that a node keeps: as many as so many messages on all arcs allow, which bounds the memory.
+FEWEST_CANDIDATES, MOST_CANDIDATES, MOST_MESSAGES = 8, 56, 6_000_000
+DAMPING = 0.3  # the share of the old messages that a step keeps; without it, neighbours swing in turn
+ECHO, ROUNDS = 0.02, 24  # see `kernels.compete`; prices carry over between steps, so few rounds are needed
+TAKEN = np.exp(kernels.LOG_HUGE)  # the demand for a column of a known pair
+TINY = 1 / TAKEN  # in place of zero, under a fraction
 STAGE = "Weighing candidates"
 
 
@@ -33,120 +38,131 @@ def left_open(pins: Pins, x: sparse.csr_array) -> sparse.csr_array:
 
 
 class Beliefs:
-    """`values[i, k]` is the probability that i goes with ``partners[i, k]``. `start` holds the first."""
+    """`values[i, k]` is the probability that i goes with ``partners[i, k]``. `start` holds the first.
+
+    `cost` counts the work done, in arcs walked, so that it is the same on any machine.
+    """
 
     def __init__(self, model: Model, start: sparse.csr_array | None = None) -> None:
-        self.model, self.pins, n = model, Pins(model.problem), model.problem.shape[0]
+        self.model, self.pins, n = model, model.pins, model.problem.shape[0]
         self._g, self._h = model.edges.g, model.edges.h
-        width = int(np.clip(MOST_MESSAGES // max(len(self._g.starts), 1), *WIDTH))
+        width = int(np.clip(MOST_MESSAGES // max(len(self._g.starts), 1), FEWEST_CANDIDATES, MOST_CANDIDATES))
         self.partners, self.values = np.full((n, width), -1, np.int32), np.zeros((n, width), np.float32)
         if start is not None:
             rows, k, columns, values = strongest(left_open(self.pins, start), width)
             self.partners[rows, k], self.values[rows, k] = columns, values
         self._pin(self.partners, self.values)
         self.cavity = self.values[self._g.starts]
-        self.pressure = np.where(self.pins.settled[1], np.exp(-NEVER), 0.0)  # of the claims on each column
-        self.steps = self.looked = 0
+        self.demand = TAKEN * self.pins.settled[1]
+        self.single = np.ones(n)  # each node's probability of having no partner
+        self.predicted = np.zeros(0)  # see `Similarity.predicted`; for the sampled rows
+        self.steps = self.cost = 0
         self._open = np.flatnonzero(~self.pins.settled[0])
 
+    def under(self, model: Model) -> "Beliefs":
+        """A copy that goes on under another model."""
+        beliefs = copy(self)
+        beliefs.model, beliefs.demand = model, TAKEN * self.pins.settled[1]  # the prices were the old model's
+        return beliefs
+
     def matrix(self) -> sparse.csr_array:
-        rows, k = np.nonzero(self.values > 1e-6)
+        rows, k = np.nonzero(self.values > kernels.NEGLIGIBLE)
         cells = rows, self.partners[rows, k]
         return sparse.csr_array((self.values[rows, k], cells), shape=self.model.problem.shape)
 
-    def step(self, work: Work, memory: float = 0.3, deaf: Array | None = None) -> None:
-        """Fit the model, hear the neighbours, and compete for the columns. `deaf` arcs carry no message."""
-        model, (n, m) = self.model, self.model.problem.shape
-        model.fit(self.partners, self.values, witnesses=self.steps > 0)
-        if deaf is not None:
-            self.cavity[deaf] = 0
-        messages = model.edges.messages(self.partners, self.values, self.cavity)
-        if self.steps in (1, 3, 6) or self.steps % 10 == 9:
-            self._weigh(messages, work)
-        price = 1 / (1 + self.pressure)
-        odds, one, other = model.odds(messages.missed, price)
-        partners, weights = np.full_like(self.partners, -1), np.zeros(self.values.shape)
-        told, tail = np.zeros_like(self.cavity), np.zeros(n)
+    def step(self, work: Work, damping: float = DAMPING, dropped: Array | None = None) -> None:
+        """One round of expectation-maximisation. The `dropped` arcs carry no message."""
+        self.model.fit_edges(self.partners, self.values)
+        found = self.propagate(work, damping, dropped)
+        self.model.matched = float((1 - self.single).sum())
+        self.model.fit_prior(self.partners, self.values)
+        if self.steps > 1:  # the first step has no messages to learn from
+            self.model.fit_similarity(found)
 
-        def hear(start: int, stop: int) -> tuple[int, Array]:
-            crowding, nodes = np.zeros(m + 1), self._open[start:stop]
-            looked = kernels.shortlist(
-                self._g.arcs, self._h.inward, messages, odds, one, other, self._scratch(), nodes,
-                partners, weights, told, tail, crowding,
-            )  # fmt: skip
-            return looked, crowding
-
-        costs = 10 * self._costs()[self._open]
-        looked, crowds = zip(
-            *work.map(STAGE, hear, uneven_spans(costs, most=48) if len(costs) else [0, 0]), strict=True
+    def propagate(
+        self, work: Work, damping: float = DAMPING, dropped: Array | None = None
+    ) -> kernels.Shortlist:
+        """The E-step: gather the neighbours' messages, compete for the columns, and send new messages."""
+        model, n = self.model, len(self.values)
+        cavity = self.cavity if dropped is None else self.cavity * ~dropped[:, None]
+        messages, price = model.edges.messages(self.partners, self.values, cavity), 1 + self.demand
+        odds, *closeness = model.odds(messages.missed, price)
+        found = self._shortlist(messages, odds, closeness, work)
+        values = self._compete(found, found.crowding[:-1] + found.crowding[-1] * odds.room, price)
+        self._pin(found.partners, values)
+        old, new = (self.partners, self.values, cavity), (found.partners, values, found.told)
+        work.map(
+            STAGE,
+            lambda start, stop: kernels.update_cavities(self._g.arcs.ptr, *old, *new, damping, start, stop),
+            spans(n, 20 * cavity.size / n),
         )
-        crowding = np.sum(crowds, axis=0)
-        values = self._compete(partners, weights, tail, crowding[:m] + crowding[m] * odds.room, price)
-        self._pin(partners, values)
-        arguments = self._g.arcs.ptr, self.partners, self.values, self.cavity, partners, values, told, memory
-        work.map(STAGE, lambda a, b: kernels.listen(*arguments, a, b), spans(n, 20 * told.size / n))
-        self.partners, self.values, self.cavity = partners, values, told
-        self.steps, self.looked = self.steps + 1, self.looked + int(costs.sum() / 10) + 4 * sum(looked)
-        self.looked += 2 * ROUNDS * int(np.count_nonzero(values)) + 2 * told.size
+        self.partners, self.values, self.cavity = new
+        if model.similarity:
+            self.predicted = model.similarity.predicted(found.blind, found.mean_ratio, model.sampled)
+        self.steps += 1
+        self.cost += 2 * ROUNDS * int(np.count_nonzero(values)) + 2 * cavity.size
+        return found
 
-    def support(self, rows: Array, messages: kernels.Messages | None = None) -> Array:
-        """The log-likelihood ratio of these nodes' edges, at every node of H."""
-        messages = messages or self.model.edges.messages(self.partners, self.values, self.cavity)
-        out = np.zeros((len(rows), self._h.n), np.float32)
-        kernels.whole_rows(
-            self._g.arcs, self._h.inward, messages, self._scratch(), np.array(rows, np.int64), out
-        )
+    def log_ratios(self, rows: Array) -> Array:
+        """The log-likelihood ratio of these nodes' edges, partners against strangers, at every node of H."""
+        messages = self.model.edges.messages(self.partners, self.values, self.cavity)
+        out, rows = np.zeros((len(rows), self._h.n), np.float32), np.array(rows, np.int64)
+        kernels.whole_rows(self._g.arcs, self._h.inward, messages, self._scratch(), rows, out)
         return out
 
-    def _weigh(self, messages: kernels.Messages, work: Work) -> None:
-        """Trust the edges as far as they predict what is known without them.
+    def _shortlist(
+        self, messages: kernels.Messages, odds: kernels.Odds, closeness: list[kernels.Closeness], work: Work
+    ) -> kernels.Shortlist:
+        (n, m), similarity, mixture = self.model.problem.shape, self.model.similarity, self.model.mixture()
+        found = kernels.Shortlist(
+            partners=np.full_like(self.partners, -1),
+            weights=np.zeros(self.values.shape),
+            told=np.zeros_like(self.cavity),
+            tail=np.zeros(n),
+            evidence=np.zeros(len(similarity.rows) if similarity else 0),
+            blind=np.zeros(len(similarity.rows) if similarity else 0),
+            mean_ratio=np.ones(n),
+            crowding=np.zeros(m + 1),
+            look_alikes=np.zeros((3, 4)),
+        )
 
-        In a clustered network edges repeat each other, so that their likelihood overstates its case: any two
-        cliques look made for each other. A node's own scores and features are an independent check.
-        """
-        model, (n, m) = self.model, self.model.problem.shape
-        rows = np.random.default_rng(self.steps).permutation(self._open)[: max(32, SAMPLE_CELLS // m)]
-        if not model.witnessed or not len(rows) or self.pins.settled[1].all():
-            return
-        free, self.looked = ~self.pins.settled[1], self.looked + 8 * len(rows) * m
-        support, said = self.support(rows, messages)[:, free], np.exp(model.testimony(rows))[:, free]
-        support -= support.max(axis=1, keepdims=True)
-        fits, single = -8 * np.log(TRUSTS / model.first_trust) ** 2, 1 - model.matched / n
-        for k, trust in enumerate(TRUSTS):
-            work.tick(STAGE, 0)
-            belief = np.exp(np.maximum(np.float32(trust) * support, -60))
-            predicted = (belief * said).sum(axis=1) / belief.sum(axis=1)
-            fits[k] += np.log(single + (1 - single) * predicted).sum()
-        model.trust = float(TRUSTS[fits.argmax()])
+        def weigh(start: int, stop: int) -> tuple[int, Array, Array]:
+            # A row has one owner. What all rows add to, each task sums for itself.
+            own = found._replace(crowding=np.zeros(m + 1), look_alikes=np.zeros((3, 4)))
+            looked = kernels.shortlist(
+                self._g.arcs, self._h.inward, messages, mixture, odds, closeness[0], closeness[1],
+                self._scratch(), self._open[start:stop], own,
+            )  # fmt: skip
+            return looked, own.crowding, own.look_alikes
 
-    def _compete(self, partners: Array, weights: Array, tail: Array, crowding: Array, price: Array) -> Array:
+        walks = self._walks()[self._open]
+        for looked, crowding, look_alikes in work.map(STAGE, weigh, uneven_spans(10 * walks, most=48)):
+            found.crowding[:] += crowding
+            found.look_alikes[:] += look_alikes
+            self.cost += 4 * looked
+        self.cost += int(walks.sum())
+        return found
+
+    def _compete(self, found: kernels.Shortlist, crowding: Array, price: Array) -> Array:
         """The tails of all rows are taken to be spread over the columns alike, as `crowding` was."""
-        share = (crowding + 1e-200) / (crowding + 1e-200).sum()
-        spread = np.where(self.pins.settled[1], 0, share / price)
-        claims, values, single = np.zeros(weights.shape), np.zeros(weights.shape), np.zeros(len(tail))
+        taken = self.pins.settled[1]
+        spread = np.where(taken, 0, price * (crowding + TINY) / (crowding + TINY).sum())
+        claims, values, single = (
+            np.zeros(found.weights.shape),
+            np.zeros(found.weights.shape),
+            np.zeros_like(found.tail),
+        )
         for number in range(ROUNDS):
-            worth = max((spread / (1 + self.pressure)).sum(), 1e-200)
-            pressure = np.where(self.pins.settled[1], np.exp(-NEVER), 0.0)
+            worth, demand = max((spread / (1 + self.demand)).sum(), TINY), TAKEN * taken
             in_tails = kernels.compete(
-                partners,
-                weights,
-                tail * worth,
-                self.pressure,
-                ECHO,
-                not number,
-                claims,
-                values,
-                single,
-                pressure,
-            )
-            self.pressure = np.minimum(pressure + spread * (in_tails / worth), np.exp(-NEVER))
-        single[self.pins.settled[0]] = 0
-        claimed = np.bincount(partners[partners >= 0], values[partners >= 0], len(price))
-        in_tail = spread / (1 + self.pressure) * (in_tails / worth)
-        self.model.fit_matched(1 - single, np.minimum(claimed + in_tail + self.pins.settled[1], 1))
+                found.partners, found.weights, found.tail * worth, self.demand, ECHO, number == 0,
+                claims, values, single, demand,
+            )  # fmt: skip
+            self.demand = np.minimum(demand + spread * (in_tails / worth), TAKEN)
+        self.single = np.where(self.pins.settled[0], 0, single)
         return values.astype(np.float32)
 
-    def _costs(self) -> Array:
+    def _walks(self) -> Array:
         """For each node, about how many arcs of H its neighbours' messages run along."""
         reach = (self._h.degree[self.partners] * (self.values > kernels.FAINT)).sum(axis=1)
         return np.bincount(self._g.starts, reach[self._g.arcs.ends], self._g.n) + 100
@@ -157,6 +173,6 @@ class Beliefs:
 
     def _scratch(self) -> kernels.Scratch:
         m = self._h.n
-        sums, by_kind = np.zeros((4, m), np.float32), np.zeros((m, len(self._h.kinds)), np.float32)
-        marks, lists = np.full((3, m), -1, np.int32), np.empty((3, m + WIDTH[1] + 1), np.int32)
+        sums, by_kind = np.zeros((6, m), np.float32), np.zeros((m, len(self._h.kinds)), np.float32)
+        marks, lists = np.full((4, m), -1, np.int32), np.empty((3, m + MOST_CANDIDATES + 1), np.int32)
         return kernels.Scratch(sums, marks, lists, by_kind, np.empty(m))

@@ -1,164 +1,209 @@
-"""The one likelihood: edges, degrees and witnesses, with a few parameters fitted to the problem."""
+"""The model of docs/model.md: a pairing's prior, the likelihood of the edges, and their fitted parameters."""
 
 from collections.abc import Callable
 from copy import copy
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
 
 from tame._inference.edges import Edges, Side
-from tame._inference.witnesses import Alike, Similarity, no_likeness
+from tame._inference.features import Features, no_closeness
+from tame._inference.look_alikes import LookAlikes
+from tame._inference.similarity import Similarity
+from tame._model.indexes import cached, shared
+from tame._model.pins import Pins
 from tame._model.problem import Problem
 from tame.kernels.jit import Array, rows_of
-from tame.kernels.propagation import Likeness, Odds
+from tame.kernels.lists import owners
+from tame.kernels.propagation import Closeness, Mixture, Odds, Shortlist
 
-Portrait: TypeAlias = Callable[[Problem], tuple[Array, Array]]
+Signature: TypeAlias = Callable[[Problem], tuple[Array, Array]]
 
+NEVER = -1e9  # the log-odds of a forbidden pair
 KNOWN = 10.0  # a known pair's weight in a fit: the others were chosen because they fit
-NEVER = -300.0  # the log-odds of what the pins rule out
-TRUSTS = np.array([0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0, 1.2])
-LEAST_TRUST = 0.63  # in the edges, unless a witness tells otherwise
-
-
-def has_witness(problem: Problem) -> bool:
-    """Whether anything but the edges and the pins speaks of the pairs."""
-    return problem.similarity is not None or problem.features is not None
+FITTED_BELIEF = 0.02  # fainter beliefs add next to nothing to a fit
+SHRINKAGE = 0.5  # found pairs overstate their degrees' correlation too, and count towards it by this share
+PRIOR_CORRELATION, PRIOR_PAIRS = 0.3, 10  # before any are in: a modest one, on the word of so many pairs
+MOST_CORRELATION = 0.9  # so that one edge more never rules a pair out
+# The share of the smaller network's nodes that have a partner. The prior takes halfway between this and
+# the fit, or else a lack of evidence would feed on itself.
+MOST_MATCHED = 0.98
+SAMPLED_ROWS = 512  # enough to count the look-alikes, and to compare two models, to within about 5%
+DIVERGED = 0.1  # with a larger share of partners rewired, look-alikes are allowed for in every row
 
 
 class Model:
-    """A `portrait` draws rows of numbers from the networks, which then count as one more witness."""
+    """A `signature` draws rows of numbers from the networks, which then count like features."""
 
-    def __init__(self, problem: Problem, portrait: Portrait | None = None) -> None:
-        def shared(name: str, make: Any, store: dict[object, Any] = problem._shared) -> Any:
-            if name not in store:
-                store[name] = make()
-            return copy(store[name])  # the fitted parameters are this model's own
-
+    def __init__(self, problem: Problem, signature: Signature | None = None) -> None:
         g, h, features, scores = problem.g, problem.h, problem.features, problem.similarity
-        self.problem = problem
-        self.edges: Edges = shared("edges", lambda: Edges(Side(g), Side(h)))
+        self.problem, self.pins = problem, Pins(problem)
+        # The indexes are built once for all runs. The fitted parameters are each copy's own.
+        self.edges = copy(shared(problem, "edges", lambda: Edges(Side(g), Side(h))))
         self.similarity: Similarity | None = None
+        self.features: Features | None = None
+        self.signatures: Features | None = None
+        self.look_alikes: LookAlikes | None = None
         if scores is not None:
-            self.similarity = shared("similarity", lambda: Similarity(scores))
-        self.features: Alike | None = features and shared("features", lambda: Alike(*features))
-        self.portraits: Alike | None = None
-        if portrait:  # it may depend on the pins, so it lasts only as long as they do
-            self.portraits = shared(
-                portrait.__name__, lambda: Alike(*portrait(problem), raw=True), problem._cache
+            self.similarity = copy(shared(problem, "similarity", lambda: Similarity(scores)))
+        if features is not None:
+            self.features = copy(shared(problem, "features", lambda: Features(*features)))
+        if signature is not None:
+            self.signatures = copy(
+                cached(problem, signature, lambda: Features(*signature(problem), raw=True))
             )
-        self.witnessed = has_witness(problem)
-        # A node's edges repeat each other as far as its neighbours are linked.
+
+        # Two edges of a triangle repeat each other, so each counts for less: a design effect.
         clustering = np.sqrt(self.edges.g.clustering.mean() * self.edges.h.clustering.mean())
-        self.trust = self.first_trust = max(LEAST_TRUST, 1 - 1.15 * float(clustering))
-        self.correlation = 0.3  # of partners' degrees
-        self.matched = 0.95 * min(problem.shape)  # how many nodes have a partner
-        self.tilts = [0.0, 0.0]  # how the odds of having one rise with a node's degree, in G and in H
+        self.power = 1 / (1 + float(clustering))
+        self.correlation = PRIOR_CORRELATION
+        self.matched = MOST_MATCHED * min(problem.shape)
+
+        self.narrowed, self.sampled = np.zeros((2, g.n_nodes), bool)
+        if self.similarity:
+            self.narrowed = self.similarity.narrowed & ~self.pins.settled[0]
+            self.sampled[
+                np.random.default_rng(0).permutation(np.flatnonzero(self.narrowed))[:SAMPLED_ROWS]
+            ] = True
+            self._undecided = self.pins.leave_open(self.similarity.rows, self.similarity.columns)
         self._list_candidates()
 
-    def drop_portraits(self) -> None:
+    def with_look_alikes(self) -> "Model":
+        """A copy in which not every pair that shares neighbours is taken for partners."""
+        assert self.similarity is not None
+        model, counts = copy(self), self.similarity.counts
+        model.edges, model.features = copy(self.edges), copy(self.features)
+        model.similarity = self.similarity.among_copies()
+        pairs = (self.problem.shape[1] - counts[self.sampled]).sum(), counts[self.narrowed].sum()
+        model.look_alikes = LookAlikes(np.array(pairs), np.array([self.sampled.sum(), self.narrowed.sum()]))
+        return model
+
+    def drop_signatures(self) -> None:
         """They repeat what the edges say, and would hold a run to its first mistakes."""
-        self.portraits = None
-        self._list_candidates()
+        if self.signatures:
+            self.signatures = None
+            self._list_candidates()
 
     def _list_candidates(self) -> None:
-        problem, (n, m) = self.problem, self.problem.shape
-        self._likenesses = [each for each in (self.features, self.portraits) if each]
-        self._listed = sparse.csr_array((np.full(len(problem.forbidden), NEVER), problem.forbidden.T), (n, m))
-        for each in self._likenesses:  # a tiny value keeps a candidate on the list
-            rows = np.repeat(np.arange(n), each.near.shape[1])
-            self._listed += sparse.csr_array((np.full(len(rows), 1e-9), (rows, each.near.ravel())), (n, m))
+        """The pairs that are looked at whatever the edges say. A tiny value keeps one on the list."""
+        forbidden, (n, m) = self.problem.forbidden, self.problem.shape
+        cells = [(self.similarity.rows, self.similarity.columns)] if self.similarity else []
+        for each in filter(None, (self.features, self.signatures)):
+            cells.append((np.repeat(np.arange(n), each.near.shape[1]), each.near.ravel()))
+        extra = sparse.csr_array((np.full(len(forbidden), NEVER), forbidden.T), (n, m))
+        for rows, columns in cells:
+            extra += sparse.csr_array((np.full(len(rows), 1e-9), (rows, columns)), (n, m))
+        self._extra, self._listed = rows_of(extra), np.full(extra.nnz, -1, np.int64)
+        if self.similarity:
+            self._listed = self.similarity.places(owners(extra.indptr), extra.indices)
 
-    def fit(self, partners: Array, beliefs: Array, witnesses: bool) -> None:
-        """One step of expectation-maximisation, from each node's candidates and its beliefs in them."""
-        weights, nodes = beliefs.astype(float), np.arange(len(beliefs))
-        weights[self.problem.known[:, 0]] *= KNOWN
-        partner, weight = partners[nodes, weights.argmax(axis=1)], weights.max(axis=1)
+    def fit_edges(self, partners: Array, beliefs: Array) -> None:
+        """The M-step for the rates of the edges and the degrees' correlation, from each node's best pair."""
+        nodes, best = np.arange(len(beliefs)), beliefs.argmax(axis=1)
+        partner, weight = partners[nodes, best], beliefs[nodes, best] * self._weights()
         self.edges.fit(partner, weight)
-        if beliefs.max(axis=1).sum() > 20:
-            u, v = self.edges.g.degree_score, self.edges.h.degree_score[partner]
-            spread = np.sqrt((weight * u**2).sum() * (weight * v**2).sum())
-            # Pairs that were chosen for their edges overstate it, so only known ones count in full.
-            honest = (1 + KNOWN * len(self.problem.known) / weight.sum()) / 2
-            self.correlation = float(np.clip(honest * (weight * u * v).sum() / (spread + 1e-9), 0, 0.9))
-        rows, k = np.nonzero(beliefs > 0.02)
-        for each in (self.similarity, *self._likenesses) if witnesses and len(rows) else ():
-            if each:
-                each.fit(rows, partners[rows, k], weights[rows, k])
+        u, v = self.edges.g.degree_score, self.edges.h.degree_score[partner]
+        spread = np.sqrt((weight @ u**2) * (weight @ v**2))
+        counted = weight * np.where(self.pins.settled[0], 1, SHRINKAGE)
+        correlation = (counted @ (u * v) + PRIOR_PAIRS * PRIOR_CORRELATION) / (spread + PRIOR_PAIRS)
+        self.correlation = float(np.clip(correlation, 0, MOST_CORRELATION))
 
-    def fit_matched(self, in_g: Array, in_h: Array) -> None:
-        """Fit how many nodes have a partner, and which, to each node's chance of having one."""
-        most = min(self.problem.shape)
-        self.matched = min(float(in_g.sum()), 0.99 * most)
-        # Only a similarity can tell a node with no partner from one with few edges and little to go on.
-        if not self.similarity:
+    def fit_prior(self, partners: Array, beliefs: Array) -> None:
+        """The M-step for how close partners' features are, and how often those and the similarity mislead."""
+        rows, k = np.nonzero(beliefs > FITTED_BELIEF)
+        pairs = rows, partners[rows, k], beliefs[rows, k] * self._weights()[rows]
+        for each in filter(None, (self.features, self.signatures)):
+            each.fit(*pairs)
+        if self.similarity:
+            self.similarity.fit_floor(*pairs)
+
+    def fit_similarity(self, found: Shortlist) -> None:
+        """Fit the similarity's odds, and the look-alikes, to what the edges said of each pair."""
+        if self.similarity is None:
             return
-        for k, (side, chance) in enumerate([(self.edges.g, in_g), (self.edges.h, in_h)]):
-            spread = chance.mean() * (1 - chance.mean()) + 0.02
-            gap = (chance * side.degree_score).mean() / spread  # between the means of those with and without
-            self.tilts[k] = float(np.clip(gap / max(side.degree_score.var() - spread * gap**2, 0.3), -2, 2))
+        most_rewired = 0.0
+        if self.look_alikes:
+            self.look_alikes.fit(found.look_alikes[:2], self.edges)
+            # A node loses all its edges no more often than it loses two given ones.
+            most_rewired = (1 - max(self.edges.mean_kept)) ** 2
+        self.similarity.fit(found.evidence, self._undecided, most_rewired)
 
-    def odds(self, missed: Array, price: Array) -> tuple[Odds, Likeness, Likeness]:
-        """The kernel's form of all but the edges."""
-        (n, m), r = self.problem.shape, self.correlation
-        u, v = self.edges.g.degree_score, self.edges.h.degree_score
-        matched = (self.matched + 0.98 * min(n, m)) / 2  # or else a lack of evidence would feed on itself
-        open_pairs = max(matched - len(self.problem.known), 1)
-        level = np.log(open_pairs / max(n - matched, 0.5) / max(m - matched, 0.5))
-        level -= sum(tilt**2 * (1 - matched / size) for tilt, size in zip(self.tilts, (n, m), strict=True))
-        listed, forms, ceiling, unseen = self._listed, [], np.zeros(n), np.zeros(n)
-        if self.similarity:
-            level, listed = level + self.similarity.unlisted(), listed + self.similarity.over_floor()
-        for each in self._likenesses:
-            form, most, unlisted = each.for_kernel()
-            forms.append(form)
-            ceiling, unseen = ceiling + most, unseen + unlisted
-        one, other, *_ = *forms, no_likeness(n, m), no_likeness(n, m)
-        # Partners' degrees, by rank, follow a bivariate normal distribution.
-        row = level - r**2 * u**2 / (2 * (1 - r**2)) - np.log(1 - r**2) / 2
-        column = self.trust * missed - r**2 * v**2 / (2 * (1 - r**2))
-        of_g, of_h = self.tilts[0] * u, self.tilts[1] * v
-        row, column, unseen = row + of_g, column + of_h, unseen + of_g
-        room = price * np.exp(self.trust * missed + of_h)
-        parts = (
-            row,
-            column,
-            u * r / (1 - r**2),
-            v,
-            rows_of(listed),
-            ceiling,
-            level + unseen,
-            np.log(price),
-            room,
+    def _weights(self) -> Array:
+        return np.where(self.pins.settled[0], KNOWN, 1.0)
+
+    def mixture(self) -> Mixture:
+        """The kernel's form of the power and the look-alikes."""
+        if not (self.look_alikes and self.similarity):
+            nowhere = np.zeros_like(self.sampled)
+            return Mixture(np.zeros(2), np.zeros(2), np.zeros((2, 3)), nowhere, self.sampled, 0.0, self.power)
+        share, rewired = self.look_alikes.share, self.similarity.rewired
+        return Mixture(
+            log_odds=np.log(share / (1 - share)),
+            log_strangers=np.log(1 - share),
+            weights=self.look_alikes.weights(self.edges),
+            applies=self.narrowed | (rewired > DIVERGED),
+            sampled=self.sampled,
+            rewired=rewired,
+            power=self.power,
         )
-        return Odds(*parts, float(self.trust)), one, other
 
-    def testimony(self, rows: Array) -> Array:
-        """The similarity's and the features' log-ratios, for these nodes of G at every node of H."""
-        total = np.zeros((len(rows), self.problem.shape[1]), np.float32)
+    def level(self) -> float:
+        """A pair's odds against both its nodes being single, when nothing else is known of it."""
+        (n, m), most = self.problem.shape, MOST_MATCHED * min(self.problem.shape)
+        matched = (min(self.matched, most) + most) / 2
+        return max(matched - len(self.problem.known), 1) / (max(n - matched, 0.5) * max(m - matched, 0.5))
+
+    def odds(self, missed: Array, price: Array) -> tuple[Odds, Closeness, Closeness]:
+        """The kernel's form of the prior and of the degrees."""
+        (n, m), r = self.problem.shape, self.correlation
+        level = np.full(n, self.level())
+        ptr, columns, extra = self._extra
         if self.similarity:
-            total += self.similarity.over_floor()[rows].toarray() + self.similarity.unlisted()[rows, None]
+            level[self.similarity.counts > 0] = unlisted = level[0] * self.similarity.floor
+            # The fitted odds are against being single or unlisted, and leave out that columns are taken.
+            free = 1 - min(self.matched, MOST_MATCHED * min(n, m)) / m
+            gains = np.logaddexp(0, self.similarity.log_odds() + np.log(1 / (unlisted * free) + m))
+            extra = extra + np.append(gains, 0)[self._listed]
+        forms, ceiling, unseen = [], np.zeros(n), np.log(level)
+        for each in (self.features, self.signatures):
+            form, most, beyond = each.for_kernel() if each else (no_closeness(n, m), 0.0, 0.0)
+            forms.append(form)
+            ceiling, unseen = ceiling + most, unseen + beyond
+        # Partners' degrees, as normal scores, follow a bivariate normal distribution.
+        u, v, blank = self.edges.g.degree_score, self.edges.h.degree_score, np.exp(self.power * missed)
+        odds = Odds(
+            row=np.log(level) - r**2 * u**2 / (2 * (1 - r**2)) - np.log(1 - r**2) / 2,
+            column=-(r**2) * v**2 / (2 * (1 - r**2)),
+            u=u * r / (1 - r**2),
+            v=v,
+            extra=(ptr, columns, extra),
+            listed=self._listed,
+            ceiling=ceiling,
+            unseen=unseen,
+            log_price=np.log(price),
+            room=blank / price,
+            blank=float(blank.mean()),
+        )
+        return odds, forms[0], forms[1]
+
+    def given(self, rows: Array, columns: Array) -> Array:
+        """The log-likelihood ratio of these pairs by the similarity and the features."""
+        parts = (each.log_ratio(rows, columns) for each in (self.similarity, self.features) if each)
+        return sum(parts, np.zeros(len(rows)))
+
+    def given_rows(self, rows: Array) -> Array:
+        """The same for these nodes of G, at every node of H."""
+        m = self.problem.shape[1]
+        total = np.zeros((len(rows), m))
+        if self.similarity:
+            cells = np.repeat(rows, m), np.tile(np.arange(m), len(rows))
+            total += self.similarity.log_ratio(*cells).reshape(-1, m)
         if self.features:
             total += self.features.whole_rows(rows)
         return total
 
-    def testimony_for(self, partner: Array) -> float:
-        """The same, summed over a matching."""
+    def score(self, partner: Array) -> float:
+        """How unlikely a matching is by chance, in nats. Runs are compared by it."""
         rows = np.flatnonzero(partner >= 0)
-        return float(
-            sum(w.log_ratio(rows, partner[rows]).sum() for w in (self.similarity, self.features) if w)
-        )
-
-    def describe(self) -> str:
-        """The fitted parameters, in words."""
-        sides = (self.edges.kept_g, self.edges.g.density), (self.edges.kept_h, self.edges.h.density)
-        in_h, in_g = (np.average(kept, weights=density) for kept, density in sides)
-        words = (
-            f"By the fit, about {self.matched:,.0f} nodes have a partner; among them {in_h:.0%} of "
-            f"G's edges are in H and {in_g:.0%} of H's in G."
-        )
-        if self.witnessed:
-            words += (
-                f" Edges count at {self.trust:.0%} of their face value, which best predicts what was given."
-            )
-        return words
+        return self.power * self.edges.surprise(partner) + float(self.given(rows, partner[rows]).sum())

@@ -18,6 +18,7 @@ from tame._methods.explain import Explanation, meetings
 from tame._methods.method import Method, Update, method_of
 from tame._methods.settings import Settings
 from tame._methods.step import Step, problem_of
+from tame._model.scores import as_matrix
 from tame._product.space import Space
 from tame.kernels.jit import Array
 
@@ -26,7 +27,7 @@ FAINTEST = 1e-5
 
 class Carried(NamedTuple):
     age: int  # how many steps in a row this method has made
-    pressure: Array  # on the columns
+    demand: Array  # for the columns
     matched: float
 
 
@@ -48,19 +49,19 @@ class Propagation(Method):
         beliefs = Beliefs(Model(problem_of(step)), _probabilities(step))
         model, carried = beliefs.model, self.state(step)
         if carried:
-            beliefs.pressure = np.maximum(beliefs.pressure, carried.pressure)
+            beliefs.demand = np.maximum(beliefs.demand, carried.demand)
             model.matched = carried.matched
-        model.trust = settings.alpha
+        model.power = settings.alpha
         beliefs.step(work, settings.beta / (1 + settings.beta))
         cells, x = beliefs.matrix().tocoo(), np.zeros(space.size, np.float32)
         at = space.at(*cells.coords)
         kept = (at >= 0) & space.allowed[0][cells.row] & space.allowed[1][cells.col]
         x[at[kept]] = (cells.data / np.maximum(cells.sum(axis=0), 1)[cells.col])[kept]
-        pressure = np.where(beliefs.pins.settled[1], 0, beliefs.pressure)
+        demand = np.where(beliefs.pins.settled[1], 0, beliefs.demand)
         return Update(
             x,
             _on_edges(space, step, work),
-            Carried(1 + (carried.age if carried else 0), pressure, model.matched),
+            Carried(1 + (carried.age if carried else 0), demand, model.matched),
         )
 
     def explain(self, space: Space, previous: Step, step: Step, i: int, j: int, top: int) -> Explanation:
@@ -88,6 +89,4 @@ def _probabilities(step: Step) -> sparse.csr_array:
         return sparse.csr_array((np.ones(len(known)), known.T), shape=shape)
     if method_of(step.settings).probabilities:
         return sparse.csr_array(step.x * (step.x > FAINTEST))
-    partner = step.alignment.partner
-    rows = np.flatnonzero(partner >= 0)
-    return sparse.csr_array((np.full(len(rows), 0.5), (rows, partner[rows])), shape=shape)
+    return 0.5 * as_matrix(step.alignment.partner, shape)

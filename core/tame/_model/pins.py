@@ -53,3 +53,13 @@ class Pins:
 
     def _cells(self, rows: Array, columns: Array) -> Array:
         return rows.astype(np.int64) * self.shape[1] + columns
+
+
+def forbidding(problem: Problem, pairs: Array) -> Problem:
+    """The problem with these rows of positions forbidden too. None of them may be known."""
+    barred = problem.with_pins()
+    barred.known, barred.forbidden = (
+        problem.known,
+        np.concatenate([problem.forbidden, pairs]).astype(np.int32),
+    )
+    return barred

@@ -91,6 +91,11 @@ def inverse(partner: Array, size: int) -> Array:
     return owner
 
 
+def as_matrix(partner: Array, shape: tuple[int, int]) -> sparse.csr_array:
+    rows = np.flatnonzero(partner >= 0)
+    return sparse.csr_array((np.ones(len(rows)), (rows, partner[rows])), shape=shape)
+
+
 def aligned(members: Array, partner: Array) -> Array:
     """The rows whose nodes all have partners."""
     has = partner >= 0

@@ -16,10 +16,11 @@ from tame._base.vectors import scale
 from tame._base.work import Work
 from tame._model.alignment import Alignment
 from tame._model.problem import Problem
+from tame._model.scores import as_matrix
 from tame._product import memory
 from tame._product.space import Matrix, space_of
 from tame._refinement.annealer import CORE_HEAT, FULL_HEAT, Annealer, Candidate, Weights, objective
-from tame._refinement.refinement import MAX_CELLS, Refinement, as_matrix, option
+from tame._refinement.refinement import MAX_CELLS, Refinement, option
 from tame._rounding.matching import match
 from tame.kernels.jit import Array, rows_of
 

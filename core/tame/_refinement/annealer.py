@@ -12,11 +12,11 @@ from tame._base.network import Network
 from tame._base.work import Work, uneven_spans
 from tame._model.motifs import is_copy
 from tame._model.problem import Problem
-from tame._model.scores import edge_worth
+from tame._model.scores import as_matrix, edge_worth
 from tame._model.strengths import has_strengths, strengths
 from tame._product.hypergraph import Hypergraph
 from tame._product.space import space_of
-from tame._refinement.refinement import as_matrix, scaled_prior
+from tame._refinement.refinement import scaled_prior
 from tame.kernels import anneal as kernels
 from tame.kernels.anneal import NEVER
 from tame.kernels.jit import Array, Lists, rows_of

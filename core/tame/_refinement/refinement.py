@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, NamedTuple
 
-import numpy as np
 from scipy import sparse
 
 from tame._base import checks
@@ -82,11 +81,6 @@ def refinement_of(name: str, **given: Any) -> Refinement:
         for each, kind in REFINEMENTS.items()
     }
     return made[name]
-
-
-def as_matrix(partner: Array, shape: tuple[int, int]) -> sparse.csr_array:
-    rows = np.flatnonzero(partner >= 0)
-    return sparse.csr_array((np.ones(len(rows)), (rows, partner[rows])), shape=shape)
 
 
 def scaled_prior(problem: Problem) -> sparse.csr_array:

@@ -11,9 +11,9 @@ from tame._base.work import Work, spans, uneven_spans
 from tame._model.alignment import Alignment
 from tame._model.motifs import is_copy
 from tame._model.problem import Problem
-from tame._model.scores import inverse
+from tame._model.scores import as_matrix, inverse
 from tame._product.space import Matrix, space_of
-from tame._refinement.refinement import MAX_CELLS, Refinement, as_matrix, option, scaled_prior
+from tame._refinement.refinement import MAX_CELLS, Refinement, option, scaled_prior
 from tame._rounding.greedy import b_matching
 from tame.kernels import swaps
 from tame.kernels.jit import Array, lists_of, rows_of

@@ -1,139 +1,134 @@
-"""Independent runs, and their weighted mean. Where runs disagree, no pair can be confident."""
+"""Combining runs: those that agree make one reading, and readings that fit alike share the confidence."""
 
-import math
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, wait
-from itertools import cycle, islice
+from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from tame._base.work import Work
 from tame._inference.beliefs import strongest
-from tame._inference.model import has_witness
-from tame._model.problem import Problem
-from tame._rounding.matching import match
-from tame._solver import runs
-from tame._solver.runs import Opening, Run
+from tame._solver.runs import Run
+from tame.kernels.jit import Array
 
-RUNS, BUDGET = (2, 10), 1.5e9  # at effort 1: how many runs, and the arcs that all of them may walk
-CHEAP = 2_000_000  # cells of X, up to which every opening is tried
-THINNING = 0.03  # of the edges, for an opening that is made again
-FOOTHOLD, SHARPER = 50, 1.7  # known pairs that rule out a false start, and the power that beliefs then get
-SHORTFALL = 0.03  # a run whose evidence is less by this share counts 1/e as much as the best
-KEPT, FAINTEST = 12, 1e-4  # candidates of each node
+# Runs of one reading differ on up to about 15% of their confident pairs, and half a mirror image on 50%.
+CONFLICT = 0.3
+# The model misfits real data in proportion to its size, so a lead of a few percent proves nothing:
+# a worm's mirror image leads or trails the truth by up to 2%. At this shortfall a run counts 1/e as much.
+MISFIT = 0.03
+RIVAL = 0.5  # of the best reading's weight, from which another fits about as well
+# Where there are rivals, there may be one that no run reached. It counts as this much of one that was.
+UNSEEN = 1 / 3
+# A run's mean confidence, below which it has found nothing to be a rival to. Unrelated networks reach 0.3.
+FOUND = 0.4
+KEPT, FAINTEST = 12, 1e-4  # the candidates of each node that a solution holds
+
+
+class Reading(NamedTuple):
+    runs: list[Run]  # the best first
+    weight: float  # the best reading's is 1
+
+    @property
+    def x(self) -> sparse.csr_array:
+        return mean([run.x for run in self.runs], weights(self.runs))
 
 
 class Consensus(NamedTuple):
-    x: sparse.csr_array
+    x: sparse.csr_array  # the confidences
+    readings: tuple[sparse.csr_array, ...]  # the probabilities within the best reading, and within each rival
     notes: tuple[str, ...]
 
 
-def deliberate(
-    problem: Problem,
-    start: sparse.csr_array | None,
-    effort: float,
-    seed: int,
-    executor: Executor | None,
-    work: Work,
-) -> Iterator[Consensus]:
-    """Yield ever better probabilities: during the first run, and after each of the others."""
-    openings = runs.openings(problem, start, effort)
-    for state in runs.steps(problem, openings[0], [seed, 0], effort, work):
-        if isinstance(state, Run):
-            done = [state]
-        elif state.steps in (1, 2, 4, 8, 16, 32):
-            note = f"This is step {state.steps} of the first run. No other run has checked its confidences."
-            yield Consensus(_trimmed(state.matrix()), (note,))
-    count = round(np.clip(effort * BUDGET / done[0].looked, RUNS[0], max(RUNS[0], effort * RUNS[1])))
-    count = round(np.clip(count, 1, effort * RUNS[1])) if effort < 1 else count
-    yield _combined(problem, done)
+def weights(runs: Sequence[Run]) -> Array:
+    """About 1 for a run whose score is within the misfit of the best, and about 0 beyond.
 
-    def wave(chosen: Sequence[Opening]) -> Iterator[Consensus]:
-        jobs = [(problem, opening, [seed, k], effort) for k, opening in enumerate(chosen, len(done))]
-        futures = [executor.submit(runs.run, *job) for job in jobs] if executor else []
-        try:
-            for k, job in enumerate(jobs):
-                stage = work.within(
-                    f"Run {len(done) + 1} of {max(count, len(done) + 1)}", len(done) / (count + 1)
-                )
-                while futures and wait([futures[k]], 0.1).not_done:
-                    stage.tick("", 0)
-                done.append(futures[k].result() if futures else runs.run(*job, stage))
-                yield _combined(problem, done)
-        finally:
-            for future in futures:
-                future.cancel()
-
-    # Other openings, while they are cheap or needed; then those that did well, again and again.
-    others = openings[1 : max(count, round(3 * effort))]
-    if math.prod(problem.shape) <= CHEAP * effort:
-        yield from wave(others)
-    else:
-        for opening in others:
-            if not _convincing(problem, done):
-                yield from wave([opening])
-    weights = _weights(done)
-    good = [done[k] for k in np.argsort(-weights, kind="stable") if weights[k] > 0.1 * weights.max()]
-    again: list[Opening] = []
-    left = effort * BUDGET - sum(run.looked + run.opening_cost for run in done)
-    for run in islice(cycle(good), max(count - len(done), 0)):
-        left -= run.looked + run.opening_cost
-        if left > 0 or len(done) + len(again) < RUNS[0]:
-            # Runs that shared a start would agree even where it is wrong.
-            again.append(
-                run.opening._replace(first=None, thinning=THINNING) if run.opening.find else run.opening
-            )
-    yield from wave(again)
+    The less sure the best run is, the more of its lead is luck.
+    """
+    best = max(runs, key=lambda run: run.score)
+    shortfall = np.array([best.score - run.score for run in runs]) / max(abs(best.score), 1)
+    return np.exp(-((shortfall * best.found / MISFIT) ** 4))
 
 
-def _convincing(problem: Problem, done: Sequence[Run]) -> bool:
-    """Whether a run has found something. With a witness, much that is real may stay uncertain."""
-    sure = max(run.x.max(axis=1).sum() for run in done) - len(problem.known)
-    return bool(sure > (0.15 if has_witness(problem) else 0.7) * (min(problem.shape) - len(problem.known)))
+def readings(runs: Sequence[Run]) -> list[Reading]:
+    """The heaviest first. Each counts once, however many runs reached it, as far as it foresaw the pins."""
+    groups: list[list[Run]] = []
+    for run in sorted(runs, key=lambda run: -run.score):
+        for group in groups:
+            if not _conflict(group[0], run):
+                group.append(run)
+                break
+        else:
+            groups.append([run])
+    leaders = [group[0] for group in groups]
+    foresight = np.array([run.foresight for run in leaders])
+    shares = (weights(leaders) + np.finfo(float).tiny) * np.exp(foresight - foresight.max())
+    found = [Reading(group, float(share)) for group, share in zip(groups, shares / shares.max(), strict=True)]
+    return sorted(found, key=lambda reading: -reading.weight)
 
 
-def _weights(done: Sequence[Run]) -> np.ndarray:
-    trust = min(run.trust for run in done)
-    worth = np.array([trust * run.surprise + run.testimony for run in done])
-    weights = np.exp((worth - worth.max()) / (SHORTFALL * max(abs(worth.max()), 1)))
-    return weights / weights.sum()
+def combine(runs: Sequence[Run]) -> Consensus:
+    found = readings(runs)
+    matrices = [each.x for each in found]
+    x = mean(matrices, [each.weight for each in found])
+    alike = [
+        matrix
+        for matrix, each in zip(matrices, found, strict=True)
+        if each.weight >= RIVAL and each.runs[0].found >= FOUND
+    ]
+    if len(alike) < 2 or found[0].runs[0].found < FOUND:
+        return Consensus(x, (x,), _notes(found))
+    return Consensus(_shared(x, alike), tuple(alike), _notes(found))
 
 
-def _combined(problem: Problem, done: Sequence[Run]) -> Consensus:
-    weights = _weights(done)
-    x = _trimmed(
-        sum((run.x * w for run, w in zip(done[1:], weights[1:], strict=True)), done[0].x * weights[0])
-    )
-    if len(problem.known) >= FOOTHOLD and not has_witness(problem):
-        # Tempered edges make the search steadier, and with no false start to fear, its beliefs too modest.
-        sharper = x.power(SHARPER)
-        x = _trimmed(sparse.csr_array(sharper * (x.sum(axis=1) / (sharper.sum(axis=1) + 1e-30))[:, None]))
-    best, shares = done[int(weights.argmax())], dict[str, float]()
-    for run, weight in zip(done, weights, strict=True):
-        shares[run.opening.words] = shares.get(run.opening.words, 0) + weight
-    tried = ", ".join(f"{words} ({share:.0%})" for words, share in shares.items())
-    if len(done) == 1:
-        return Consensus(
-            x, (f"Made one run, from {best.opening.words}. No other has checked it.", best.fitted)
-        )
-    partner = match(x)
-    same = [np.count_nonzero((run.partner == partner) & (partner >= 0)) for run in done]
-    agreed = weights @ same / max(int(np.count_nonzero(partner >= 0)), 1)
-    return Consensus(
-        x,
-        (
-            f"Made {len(done)} runs of belief propagation, each weighed by how unlikely its pairs are "
-            f"by chance. They started from {tried}, and agree on {agreed:.0%} of the pairs.",
-            best.fitted,
-        ),
-    )
+def _shared(x: sparse.csr_array, rivals: list[sparse.csr_array]) -> sparse.csr_array:
+    """Divide each node's probability in x among the partners that the rivals give it.
+
+    A partner counts once, however many rivals agree on it: some are only variants of one another.
+    """
+    most = reduce(lambda one, other: one.maximum(other), rivals)
+    common = reduce(lambda one, other: one.minimum(other), rivals)
+    totals = most.sum(axis=1) + UNSEEN * x.sum(axis=1)
+    scaled = (most + UNSEEN * common) * (x.sum(axis=1) / np.maximum(totals, FAINTEST))[:, None]
+    return mean([sparse.csr_array(scaled)], [1])
 
 
-def _trimmed(x: sparse.csr_array) -> sparse.csr_array:
-    """The likeliest cells, with no column above 1."""
+def disagreement(runs: Sequence[Run]) -> float:
+    """The share of the best run's probability that the others put elsewhere. If none compares with it, 1."""
+    best = max(runs, key=lambda run: run.score)
+    others = [
+        run for run, weight in zip(runs, weights(runs), strict=True) if run is not best and weight >= RIVAL
+    ]
+    if not others:
+        return 1.0
+    return float(np.mean([abs(run.x - best.x).sum() for run in others]) / (2 * best.x.sum() or 1))
+
+
+def mean(matrices: Sequence[sparse.csr_array], shares: Sequence[float] | Array) -> sparse.csr_array:
+    """The likeliest cells of a weighted mean, with no column above 1."""
+    x = sparse.csr_array(matrices[0].shape)
+    for matrix, share in zip(matrices, shares, strict=True):
+        x += matrix * (share / sum(shares))
     rows, _, columns, values = strongest(x, KEPT)
     values = np.minimum(values / np.maximum(np.bincount(columns, values, x.shape[1]), 1)[columns], 1)
     kept = values >= FAINTEST
     return sparse.csr_array((values[kept].astype(np.float32), (rows[kept], columns[kept])), shape=x.shape)
+
+
+def _conflict(one: Run, other: Run) -> bool:
+    both = one.x.max(axis=1).toarray() * other.x.max(axis=1).toarray()
+    return bool(both[one.partner != other.partner].sum() > CONFLICT * both.sum())
+
+
+def _notes(found: list[Reading]) -> tuple[str, ...]:
+    runs, best = [run for each in found for run in each.runs], found[0].runs[0]
+    if len(runs) == 1:
+        return (
+            f"It searched once, starting from {best.start.words}. No second search has checked it.",
+            *best.notes,
+        )
+    *starts, last = dict.fromkeys(run.start.words for run in runs)
+    listed = f"{', '.join(starts)} and {last}" if starts else last
+    same = int(np.count_nonzero(weights(found[0].runs) >= RIVAL))
+    agreeing = {len(runs): "All of them", 1: "No two of the best"}.get(same, f"{same} of them")
+    note = f"It searched {len(runs)} times, starting from {listed}. {agreeing} came to much the same pairs."
+    return note, *best.notes

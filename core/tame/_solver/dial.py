@@ -1,12 +1,11 @@
-"""From probabilities to pairs, at one place between the prior alone and topology alone.
+"""From probabilities to pairs, at one place between the similarity alone and topology alone.
 
 The pairs maximise
 
-    topology + PRIOR * ((1 - alpha) / alpha)^2 * (similarity + BELIEF * middle * probability^1.5)
+    alpha * conserved triangles and edges  +  (1 - alpha) * RATE * expected right pairs
 
-with each term as a share of the most that it could be. So alpha means the same on every problem. `middle`
-is 1 at 0.5, and fades towards either end. At 0.5 sure pairs stay, the similarity settles doubtful ones, and
-topology places the nodes that are left free.
+with each term as a share of the most that it could be, so that alpha means the same on every problem.
+Below 0.5, the similarity's own scores gradually take the place of the probabilities.
 """
 
 from collections.abc import Iterator
@@ -14,27 +13,34 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from tame._base.work import Work
+from tame._base.work import QUIET, Work
 from tame._inference.beliefs import left_open
-from tame._inference.witnesses import standing
 from tame._model.alignment import Alignment
 from tame._model.pins import Pins
 from tame._model.problem import Problem
+from tame._model.scores import as_matrix
 from tame._refinement.anneal import anneal
 from tame._refinement.annealer import Annealer, Weights
-from tame._refinement.refinement import as_matrix
 from tame._rounding.matching import match
-from tame.kernels.jit import Array, lists_of
+from tame.kernels.jit import Array
 
 ALPHA = 0.5
 ALPHAS = (0.0, 0.25, 0.5, 0.7, 0.8, 0.83, 0.86, 0.9, 1.0)  # of the frontier
-PRIOR, BELIEF = 4.0, 2.0
-EDGE = 1.0  # in triangles
+# At 0.5, topology then costs about 1% of the right pairs between species, and next to none elsewhere.
+RATE = 1.6
+LEAST_ALPHA = 0.01  # below it, topology could only break ties
 LOYALTY = 0.02  # the probability added to an earlier result's pairs, so that none moves for nothing
 LARGE = 30_000  # nodes, past which the annealing is cut short in proportion
+# Annealing's effort. Up to 0.5 the likely pairs are a good start, and it only places the nodes around them.
+PLACING, REBUILDING = 0.2, 0.5
+PLACING_HEAT = (
+    0.3,
+    0.05,
+)  # of all nodes, first and last: cooler than the annealer's own, since the start is good
+ROUNDS = 4  # the results that the longer annealing shows on its way
 
 
-def heaviest(problem: Problem, x: sparse.csr_array, work: Work) -> Array:
+def heaviest(problem: Problem, x: sparse.csr_array, work: Work = QUIET) -> Array:
     """The heaviest matching among the cells that the pins leave open, with the known pairs."""
     pins = Pins(problem)
     return pins.obeyed(match(left_open(pins, x), work))
@@ -51,27 +57,25 @@ def arrange(
 ) -> Iterator[Array]:
     """Yield ever better partners. `earlier` are those of a neighbouring alpha, or of an earlier result."""
     prior = problem.similarity
-    if prior is not None and alpha < 0.01:
+    if prior is not None and alpha < LEAST_ALPHA:
         yield heaviest(problem, prior, work)
         return
     if earlier is not None:
         x = x + LOYALTY * as_matrix(earlier, problem.shape)
-    topology = 1 + min(side.n_triangles + EDGE * side.n_edges for side in (problem.g, problem.h))
-    rewards = _shares(problem, x.power(1.5), work) * (BELIEF * (4 * alpha * (1 - alpha)) ** 6)
-    if prior is not None:
-        # A best hit is worth keeping even if its score is small, and a second best is not.
-        worth = np.sqrt(prior.data) * np.exp(4 * standing(prior)[1])
-        rewards += _shares(problem, sparse.csr_array((worth, *lists_of(prior)[::-1]), prior.shape), work)
-    rewards *= topology * PRIOR * ((1 - alpha) / alpha) ** 2
-    weights = Weights(EDGE, rewards=rewards)
+    rewards = _shares(problem, x, work)
+    if prior is not None and alpha < ALPHA:
+        rewards = rewards * (alpha / ALPHA) + _shares(problem, prior, work) * (1 - alpha / ALPHA)
+    topology = 1 + min(side.n_triangles + side.n_edges for side in (problem.g, problem.h))
+    rewards *= topology * RATE * (1 - alpha) / alpha
+    weights = Weights(1.0, rewards=rewards)
     partner = (
         _filled(problem, heaviest(problem, rewards, work)) if earlier is None or alpha <= ALPHA else earlier
     )
     effort *= min(1, LARGE / problem.shape[0]) ** 2
     if alpha > ALPHA:
-        yield from anneal(Alignment(problem, partner), weights, 4, 0.5 * effort, seed, work)
+        yield from anneal(Alignment(problem, partner), weights, ROUNDS, REBUILDING * effort, seed, work)
         return
-    cooling = Annealer(problem, partner, weights, work).cool(0.2 * effort, seed, None, (0.3, 0.05))
+    cooling = Annealer(problem, partner, weights, work).cool(PLACING * effort, seed, full_heat=PLACING_HEAT)
     *_, (_, found) = cooling
     yield found.partner
 

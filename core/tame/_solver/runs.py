@@ -1,156 +1,158 @@
-"""One independent run: an opening, and then belief propagation until it settles."""
+"""One independent run: a start, and then belief propagation until it settles."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Generator, Iterator
 from contextlib import suppress
-from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from tame._base.errors import NoSignal, TooLarge
-from tame._base.network import Network
 from tame._base.work import QUIET, Work
-from tame._inference import portraits
 from tame._inference.beliefs import Beliefs
-from tame._inference.model import Model, Portrait, has_witness
-from tame._methods.balanced import Balanced
-from tame._methods.tame import Tame
+from tame._inference.model import Model
+from tame._model.pins import Pins, forbidding
 from tame._model.problem import Problem
-from tame._refinement.anneal import Anneal
-from tame._refinement.refinement import as_matrix
 from tame._rounding.matching import match
-from tame._runs.align import align
-from tame.kernels.jit import Array
+from tame._solver.initialisations import Initialisation, dense_cost, first_beliefs
+from tame._solver.words import fitted
+from tame.kernels.jit import Array, lists_of
+from tame.kernels.lists import find_all
 
-DENSE_CELLS, DENSE_WORK = 30_000_000, 3e9  # the most for an opening on a whole matrix, at effort 1
-DEAF = 0.15  # the share of G's edges that a run ignores at first, so that runs differ
-STEPS, LAST_STEPS = (6, 60), 4  # until it hears them all, and at most; then those that are averaged
-PORTRAIT_STEPS = 5
-GROWTH = 0.005  # of the total belief in a step, below which it has settled
-BUDGET = 2.5e9  # arcs walked by one run, after which it takes its last steps
-
-
-class Opening(NamedTuple):
-    """A run's start: `first` beliefs, or pairs to `find`. Nodes with like portraits attract."""
-
-    words: str
-    find: Callable[[Problem, Work], Array] | None = None
-    portrait: Portrait | None = None
-    first: sparse.csr_array | None = None
-    thinning: float = 0.0  # the share of the edges to find them without, for an independent start
+# A run ignores this share of G's edges for its first steps, so that runs from one start still differ.
+DROPPED, DROPPED_STEPS = 0.15, 6
+SIGNATURE_STEPS = 5  # enough for the messages to take over from the signatures
+# Beliefs have settled once their sum of squares has neither grown by the first share nor fallen by the second
+# for so many steps, which are then averaged. It often collapses just before it takes off.
+GROWTH, FALL, SETTLED_STEPS = 0.005, 0.1, 4
+MOST_STEPS, BUDGET = 60, 2.5e9  # at effort 1; the second is in arcs walked
+TRIAL_STEPS = 3  # in which the look-alikes' parameters come close to their fit
+# Look-alikes guard against false certainty, so they stay unless they lose this share of the prediction,
+# and do so by this many standard errors.
+TOLERANCE, CLEAR = 0.05, 2.0
+SINGLED_OUT = 0.6  # of a node's prior: more than either of two twins can have
+FEW_PINS = 20  # with more, one reading's score is far ahead, and there is no need to ask which foresaw them
+MISREAD = 0.05  # the chance that even the right reading has a given node wrong
 
 
 class Run(NamedTuple):
-    opening: Opening  # with what it found as its first beliefs
+    start: Initialisation
     x: sparse.csr_array
     partner: Array
-    surprise: float  # at its conserved edges, in nats
-    testimony: float  # of the similarity and the features for its pairs, likewise
-    trust: float
-    fitted: str
-    looked: int  # its cost, counted so that it is the same on any machine
-    opening_cost: int
+    score: float  # see `Model.score`
+    found: float  # the mean confidence in the pairs that were to be found
+    kept: float  # the larger of the two networks' shares of conserved edges
+    vouched: float  # the share of its confidence on pairs that the similarity or the features single out
+    foresight: float  # the log-probability that its other pairs give to the pins
+    notes: tuple[str, ...]
+    cost: int  # in arcs walked, so that it is the same on any machine
 
 
-def _by(method: str, refine: str, problem: Problem, work: Work) -> Array:
-    return align(problem, method=method, refine=refine, effort=0.1, progress=work.progress).alignment.partner
-
-
-def _softassign(problem: Problem, work: Work) -> Array:
-    return _by(Balanced.name, "none", problem, work)
-
-
-def _triangles(problem: Problem, work: Work) -> Array:
-    return _by(Tame.name, Anneal.name, problem, work)
-
-
-def _found(problem: Problem, opening: Opening, random: np.random.Generator, work: Work) -> Array:
-    """The opening's partners, found on shuffled networks so that each run breaks ties its own way."""
-    assert opening.find is not None
-    shaken, places = copy(problem), [random.permutation(size) for size in problem.shape]
-    rows, columns = (np.argsort(place) for place in places)
-    for name, side, place in zip("gh", (problem.g, problem.h), places, strict=True):
-        arcs = side.arcs.tocoo()
-        kept = ((arcs.row < arcs.col) | side.directed) & (random.random(arcs.nnz) >= opening.thinning)
-        ends, weights = place[np.column_stack(arcs.coords)[kept]], arcs.data[kept] if side.weighted else None
-        setattr(shaken, name, Network(range(len(place)), ends, weights=weights, directed=side.directed))
-    shaken.known, shaken.forbidden = (
-        np.column_stack([places[0][pairs[:, 0]], places[1][pairs[:, 1]]]).astype(np.int32)
-        for pairs in (problem.known, problem.forbidden)
-    )
-    shaken.truth = None
-    if problem.similarity is not None:
-        shaken.similarity = problem.similarity[rows][:, columns].sorted_indices()
-    if problem.features is not None:
-        shaken.features = problem.features[0][rows], problem.features[1][columns]
-    return np.append(columns, -1)[opening.find(shaken, work)[places[0]]]
-
-
-EVIDENCE = Opening("what was given")
-SHAPES = Opening("nodes that look alike", portrait=portraits.shapes)
-POSITIONS = Opening("nodes near the same known pairs", portrait=portraits.positions)
-DENSE = Opening("softassign", _softassign), Opening("TAME and annealing", _triangles)
-
-
-def _dense_work(problem: Problem) -> int:
-    return problem.g.n_edges * problem.h.n_nodes + problem.h.n_edges * problem.g.n_nodes
-
-
-def openings(problem: Problem, start: sparse.csr_array | None, effort: float) -> list[Opening]:
-    """Those worth trying, in order. Larger problems go without those that need a whole matrix."""
-    fits = (
-        math.prod(problem.shape) <= DENSE_CELLS * min(effort, 4)
-        and _dense_work(problem) <= DENSE_WORK * effort
-    )
-    given = has_witness(problem) or len(problem.known)
-    earlier = [] if start is None else [Opening("the earlier result", first=start)]
-    return (
-        earlier
-        + [EVIDENCE] * bool(given)
-        + [POSITIONS] * (len(problem.known) >= 20)
-        + [SHAPES]
-        + [*DENSE] * fits
-    )
+def run(problem: Problem, start: Initialisation, seed: list[int], effort: float, work: Work = QUIET) -> Run:
+    *_, last = steps(problem, start, seed, effort, work)
+    assert isinstance(last, Run)
+    return last
 
 
 def steps(
-    problem: Problem, opening: Opening, seed: list[int], effort: float, work: Work
+    problem: Problem, start: Initialisation, seed: list[int], effort: float, work: Work
 ) -> Iterator[Beliefs | Run]:
     """Yield the beliefs after each step, and last the run."""
-    model, random, cost = Model(problem, opening.portrait), np.random.default_rng(seed), 0
-    if opening.find and opening.first is None:
+    random, first, cost = np.random.default_rng(seed), start.first, 0
+    if start.find:
         with suppress(NoSignal, TooLarge):
-            stage = work.within(f"Trying {opening.words}", 0)
-            partner = _found(problem, opening, random, stage)
-            opening = opening._replace(first=0.8 * as_matrix(partner, problem.shape))
-            cost = 60 * math.prod(problem.shape) + 6 * _dense_work(problem)  # as if in arcs walked
-    beliefs, arcs = Beliefs(model, opening.first), model.edges.g.arcs
-    deaf = random.random(len(arcs.ends)) < DEAF / 2
-    deaf, total, stalls = deaf | deaf[arcs.reverse], 0.0, 0
-    while beliefs.steps < STEPS[1] * max(effort, 1) and beliefs.looked < BUDGET * effort:
-        hearing = beliefs.steps >= STEPS[0] * min(effort, 1)
-        beliefs.step(work, deaf=None if hearing else deaf)
+            first = first_beliefs(problem, start, random, work.within(f"Trying {start.words}", 0))
+            cost = dense_cost(problem)
+    beliefs = Beliefs(Model(problem, start.signature), first)
+    arcs = beliefs.model.edges.g.arcs
+    dropped = (random.random(len(arcs.ends)) < DROPPED)[np.minimum(np.arange(len(arcs.ends)), arcs.reverse)]
+    if start.avoided is not None:
+        elsewhere = beliefs.under(Model(forbidding(problem, start.avoided)))
+        elsewhere.step(work, damping=0)  # the old pairs send their messages once, and are gone
+        yield from _settle(elsewhere, dropped, effort, work)
+        beliefs = elsewhere.under(beliefs.model)
+
+    x = yield from _settle(beliefs, dropped, effort, work)
+    if beliefs.model.sampled.any():
+        beliefs = yield from _try_look_alikes(beliefs, work)
+        x = yield from _settle(beliefs, dropped, effort, work)
+
+    partner, model, known = match(x, work), beliefs.model, len(problem.known)
+    yield Run(
+        start=start,
+        x=x,
+        partner=partner,
+        score=model.score(partner),
+        found=float(x.max(axis=1).sum() - known) / max(min(problem.shape) - known, 1),
+        kept=max(model.edges.mean_kept),
+        vouched=_vouched(model, x),
+        foresight=_foresight(problem, x, work),
+        notes=fitted(model),
+        cost=cost + beliefs.cost,
+    )
+
+
+def _settle(
+    beliefs: Beliefs, dropped: Array, effort: float, work: Work
+) -> Generator[Beliefs, None, sparse.csr_array]:
+    """Take steps until the beliefs settle, or lead away from the similarity. Return the last few's mean."""
+    last: deque[sparse.csr_array] = deque(maxlen=SETTLED_STEPS)
+    totals, settled, most_predicted = deque([0.0], maxlen=2), 0, 0.0  # two totals, since some swing in turn
+    for _ in range(round(MOST_STEPS * max(effort, 1))):
+        early = beliefs.steps < DROPPED_STEPS * min(effort, 1)
+        beliefs.step(work, dropped=dropped if early else None)
         yield beliefs
-        if beliefs.steps == PORTRAIT_STEPS:
-            model.drop_portraits()
-        before, total = total, float((beliefs.values.astype(float) ** 2).sum())
-        stalls = stalls + 1 if hearing and total < (1 + GROWTH) * before else 0
-        if stalls == 2:
-            break
-    last = []
-    for _ in range(LAST_STEPS):
-        beliefs.step(work)
+        if beliefs.steps >= SIGNATURE_STEPS:
+            beliefs.model.drop_signatures()
         last.append(beliefs.matrix())
-        yield beliefs
-    x = sum(last[1:], last[0]) / len(last)
-    partner = match(x, work)
-    evidence = model.edges.surprise(partner), model.testimony_for(partner), model.trust
-    yield Run(opening, x, partner, *evidence, model.describe(), beliefs.looked, cost)
+        total, predicted = float((last[-1].data.astype(float) ** 2).sum()), beliefs.predicted.sum()
+        steady = (1 - FALL) * totals[-1] <= total <= (1 + GROWTH) * max(totals)
+        settled = settled + 1 if steady and not early else 0
+        totals.append(total)
+        most_predicted = max(most_predicted, predicted)
+        astray = 0 < predicted < (1 - FALL) * most_predicted
+        if len(last) == SETTLED_STEPS and (
+            settled == SETTLED_STEPS or astray or beliefs.cost > BUDGET * effort
+        ):
+            break
+    beliefs.model.drop_signatures()
+    return sum(last, sparse.csr_array(last[0].shape, dtype=np.float32)) / len(last)
 
 
-def run(problem: Problem, opening: Opening, seed: list[int], effort: float, work: Work = QUIET) -> Run:
-    *_, last = steps(problem, opening, seed, effort, work)
-    assert isinstance(last, Run)
-    return last
+def _try_look_alikes(beliefs: Beliefs, work: Work) -> Generator[Beliefs, None, Beliefs]:
+    """Go on with look-alikes, unless the edges then predict the similarity clearly worse than without."""
+    trial = beliefs.under(beliefs.model.with_look_alikes())
+    for _ in range(TRIAL_STEPS):
+        trial.step(work)
+        yield trial
+    losses = (1 - TOLERANCE) * beliefs.predicted - trial.predicted
+    if losses.sum() <= CLEAR * np.linalg.norm(losses):
+        return trial
+    beliefs.cost = trial.cost
+    return beliefs
+
+
+def _vouched(model: Model, x: sparse.csr_array) -> float:
+    cells = x.tocoo()
+    singled_out = model.given(*cells.coords) > np.log(SINGLED_OUT * x.shape[1])
+    return float(cells.data[singled_out].sum() / (cells.data.sum() or 1))
+
+
+def _foresight(problem: Problem, x: sparse.csr_array, work: Work) -> float:
+    """Release the pins for a few steps, and see how well the beliefs then agree with them.
+
+    One answer hardly moves a reading's score, but it refutes a reading that would have answered otherwise.
+    """
+    if not Pins(problem) or len(problem.known) > FEW_PINS:
+        return 0.0
+    released = Beliefs(Model(problem.with_pins()), x)
+    for _ in range(SETTLED_STEPS):
+        released.step(work)
+    beliefs = released.matrix().sorted_indices()
+    known, forbidden = (_at(beliefs, pairs) for pairs in (problem.known, problem.forbidden))
+    return float(np.log(MISREAD + (1 - MISREAD) * np.append(known, 1 - forbidden)).sum())
+
+
+def _at(x: sparse.csr_array, pairs: Array) -> Array:
+    return np.append(x.data, 0)[find_all(lists_of(x), *pairs.T)]

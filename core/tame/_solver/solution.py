@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,14 +14,19 @@ from tame._inference.model import Model
 from tame._model.alignment import Alignment
 from tame._model.scores import Scores
 from tame._model.tables import html_scores, html_text
+from tame._solver import words
 from tame.kernels.jit import Array
 
 if TYPE_CHECKING:
     import pandas as pd
 
-SURE = 0.9
-FAILED = 0.2, 0.05  # it has failed below both this mean confidence, and this share of sure pairs
-AGAINST = 7.0  # nats by which another partner must beat a known one
+# It has failed below both this mean confidence, and this share of pairs that are likely or sure. Searches of
+# unrelated networks stay under both, since they do not agree.
+FAILED_MEAN, FAILED_SHARE = 0.2, 0.05
+ABOUT_EQUAL = 0.9  # of the best question's worth
+WORTH_ASKING = 0.01  # the least doubt that an answer must settle
+AGAINST = 7.0  # nats by which another partner must beat a known one: about a thousand to one
+CELLS_AT_ONCE = 10_000_000  # of the rows in which known pairs are checked
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +43,9 @@ class Solution:
         What was tried, and why this was chosen.
     stopped
         Whether this is only the best that had been found when the work was stopped.
+    rivals
+        Whole other alignments that fit about as well, such as a mirror image; usually none. They share the
+        confidence with `alignment`, and the first of `questions` decides between them.
     """
 
     alignment: Alignment
@@ -44,6 +53,7 @@ class Solution:
     alpha: float | None
     notes: tuple[str, ...] = field(repr=False)
     stopped: bool = False
+    rivals: tuple[Alignment, ...] = field(default=(), repr=False)
 
     @cached_property
     def scores(self) -> Scores:
@@ -53,24 +63,26 @@ class Solution:
     @property
     def failed(self) -> bool:
         """Whether the pairs, known ones apart, are little better than guesses."""
-        found = self._found
+        found = _found(self.alignment)
         if not len(found):
             return len(self.alignment) < min(self.alignment.problem.shape)
-        return bool(found.mean() < FAILED[0] and np.mean(found >= SURE) < FAILED[1])
+        unsure = found.mean() < FAILED_MEAN and np.mean(found >= words.LIKELY) < FAILED_SHARE
+        return bool(unsure and not self.rivals)
 
-    @property
+    @cached_property
     def verdict(self) -> str:
-        found, other = self._found, "other " * bool(len(self.alignment.problem.known))
+        """How many pairs are sure, likely and merely placed; and what else a reader must know."""
+        problem, found = self.alignment.problem, _found(self.alignment)
+        other = "other " if len(problem.known) else ""
         if not len(found):
             return f"Nothing points to any {other}pair." if self.failed else "Every pair is known."
-        right = f"{found.sum():,.0f} of the {len(found):,} {other}pairs ({found.mean():.0%})"
-        sure = f"{np.count_nonzero(found >= SURE):,} have a confidence of {SURE} or more"
-        if self.failed:
-            return (
-                f"No reliable alignment was found: only about {right} are likely to be right, and {sure}, "
-                "however many edges they conserve. Known pairs, features or a better similarity would help."
-            )
-        return f"About {right} are likely to be right, and {sure}."
+        sentences = [words.counted(found, f"{other}pairs", self.failed)]
+        if (node := _deciding(self)) is not None:
+            sentences.append(words.rivalry(self.alignment, self.rivals, node))
+        if problem.similarity is not None:
+            sentences.append(words.what_topology_added(self.alignment))
+        sentences.append(words.what_might_help(problem, found, self.failed))
+        return " ".join(filter(None, sentences))
 
     def candidates(self, k: int = 5) -> "pd.DataFrame":
         """Each node's likeliest partners, at most `k` of them: ``g``, ``rank``, ``h`` and ``confidence``."""
@@ -82,13 +94,18 @@ class Solution:
     def questions(self, k: int = 5) -> "pd.DataFrame":
         """The uncertain pairs whose answer would settle the most: ``g``, ``h`` and ``confidence``.
 
-        A pair counts by its own doubt, times the doubt in it and around it. No two are neighbours.
+        With rivals, the first is the pair that decides between them. Any other counts by its own doubt, times
+        the doubt in it and around it. No two are neighbours.
         """
         graph, doubt = self.alignment.problem.g.adjacency, 1 - self.x.max(axis=1).toarray()
         rows, _, columns, values = strongest(self.x, 1)
         worth = values * (1 - values) * (doubt + graph @ doubt)[rows]
+        if (node := _deciding(self)) is not None:
+            at = int(np.searchsorted(rows, node))
+            columns[at], worth[at] = self.alignment.partner[node], np.inf
+            values[at] = self.x[node, columns[at]]
         chosen: list[int] = []
-        while len(chosen) < checks.count("k", k) and worth.max(initial=0) > 0.01:
+        while len(chosen) < checks.count("k", k) and worth.max(initial=0) > WORTH_ASKING:
             chosen.append(at := int(worth.argmax()))
             near = np.append(graph[[rows[at]]].indices, rows[at])
             worth[np.isin(rows, near) | (columns == columns[at])] = 0
@@ -105,23 +122,19 @@ class Solution:
         problem, found = self.alignment.problem, [np.empty((3, 0), np.int64)]
         if len(problem.known):
             beliefs = Beliefs(Model(problem), self.x)
-            beliefs.model.fit(beliefs.partners, beliefs.values, witnesses=True)
-            for part in np.array_split(problem.known, len(problem.known) * problem.shape[1] // 10**7 + 1):
+            beliefs.model.fit_edges(beliefs.partners, beliefs.values)
+            beliefs.model.fit_prior(beliefs.partners, beliefs.values)
+            for part in np.array_split(
+                problem.known, len(problem.known) * problem.shape[1] // CELLS_AT_ONCE + 1
+            ):
                 rows, columns = part.T
-                evidence = beliefs.support(rows) + beliefs.model.testimony(rows)
+                evidence = beliefs.log_ratios(rows) + beliefs.model.given_rows(rows)
                 own = evidence[np.arange(len(rows)), columns]
                 # The best of so many others would reach about log m by chance.
                 lead = evidence.max(axis=1) - np.log(problem.shape[1])
                 against = (own < 0) & (lead > np.maximum(own + AGAINST, 0))
                 found.append(np.array([rows, columns, evidence.argmax(axis=1)])[:, against])
         return np.hstack(found)
-
-    @cached_property
-    def _found(self) -> Array:
-        """The confidences of the pairs that were not given."""
-        new = self.alignment.partner >= 0
-        new[self.alignment.problem.known[:, 0]] = False
-        return np.zeros(0) if self.alignment.confidence is None else self.alignment.confidence[new]
 
     def _frame(self, rows: Array, columns: Array, **more: Any) -> "pd.DataFrame":
         import pandas as pd
@@ -140,3 +153,36 @@ class Solution:
 
 def expected_precision(alignment: Alignment) -> float:
     return 0.0 if alignment.confidence is None else float(alignment.confidence.sum() / max(len(alignment), 1))
+
+
+def grades_of(solution: Solution) -> words.Grades:
+    """Known pairs are not counted."""
+    return words.grades(_found(solution.alignment))
+
+
+def choices_of(solution: Solution) -> list[tuple[Alignment, int, int]]:
+    """The result and each rival, with the deciding node and its partner there. Empty without rivals."""
+    if (node := _deciding(solution)) is None:
+        return []
+    return [(each, node, int(each.partner[node])) for each in (solution.alignment, *solution.rivals)]
+
+
+def _deciding(solution: Solution) -> int | None:
+    """The node whose partner tells apart the most different rivals most surely. Of equals, the busiest."""
+    own, split = solution.alignment, np.zeros(len(solution.alignment.partner))
+    for one, other in combinations((own, *solution.rivals), 2):
+        if one.confidence is not None and other.confidence is not None:
+            differ = (one.partner != other.partner) * one.confidence * other.confidence
+            split += differ * differ.sum()
+    split[own.partner < 0] = 0
+    if not split.any():
+        return None
+    degree = np.diff(own.problem.g.adjacency.indptr)
+    return int(np.where(split >= ABOUT_EQUAL * split.max(), degree, -1).argmax())
+
+
+def _found(alignment: Alignment) -> Array:
+    """The confidences of the pairs that were not given."""
+    new = alignment.partner >= 0
+    new[alignment.problem.known[:, 0]] = False
+    return np.zeros(0) if alignment.confidence is None else alignment.confidence[new]

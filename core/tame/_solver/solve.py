@@ -8,15 +8,16 @@ from typing import Any
 
 from tame._base import checks
 from tame._base.errors import Cancelled, InputError
-from tame._base.work import QUIET, Progress, Work
+from tame._base.work import Progress, Work
 from tame._methods.step import confidences
 from tame._model.alignment import Alignment, as_alignment
 from tame._model.pins import Pins
 from tame._model.problem import Problem
-from tame._model.scores import similarities
-from tame._refinement.refinement import as_matrix
-from tame._solver.consensus import Consensus, deliberate
+from tame._solver import words
+from tame._solver.consensus import Consensus
 from tame._solver.dial import ALPHA, ALPHAS, arrange, heaviest
+from tame._solver.initialisations import Initialisation, from_pairs
+from tame._solver.search import Search
 from tame._solver.solution import Solution
 from tame.kernels.jit import Array
 
@@ -51,6 +52,7 @@ def solve(
         Any `concurrent.futures` executor, such as Dask's ``client.get_executor()``, for the independent runs.
     start
         A `Solution`, an `Alignment` or pairs to go on from, such as the result before a pair was pinned.
+        A solution's rivals are tried again too.
     callback
         Called with each better solution so far.
     progress
@@ -65,18 +67,15 @@ def solve(
     """
     effort, seed = _checked(problem, effort, seed, needs_prior=alpha is not None)
     dial = ALPHA if alpha is None else checks.number("alpha", alpha, 1)
-    work, x, earlier = Work(progress, cancel), None, None
-    if start is not None:
-        before = as_alignment(problem, getattr(start, "alignment", start))
-        earlier = Pins(problem).obeyed(before.partner)
-        same = isinstance(start, Solution) and start.alignment.problem.g.edges is problem.g.edges
-        x = start.x if same and start.x.shape == problem.shape else 0.8 * as_matrix(earlier, problem.shape)
+    work = Work(progress, cancel)
+    earlier, starts = (None, []) if start is None else _going_on_from(problem, start)
 
     def improving() -> Iterator[Solution]:
-        for consensus in deliberate(problem, x, effort, seed, executor, work):
-            yield _solution(problem, consensus, heaviest(problem, consensus.x, work), ALPHA)
-        for partner in arrange(problem, consensus.x, dial, earlier, effort, seed, work):
-            yield _solution(problem, consensus, partner, dial, arranged=True)
+        for consensus in Search(problem, starts, effort, seed, executor, work):
+            yield _solution(problem, consensus, [heaviest(problem, x, work) for x in consensus.readings])
+        rivals = _arranged_rivals(problem, consensus, effort, seed, work)
+        for partner in arrange(problem, consensus.readings[0], dial, earlier, effort, seed, work):
+            yield _solution(problem, consensus, [partner, *rivals], dial)
 
     best = None
     try:
@@ -116,14 +115,16 @@ def frontier(
     work = Work(progress, cancel)
 
     def points() -> Iterator[Solution]:
-        *_, consensus = deliberate(problem, None, effort, seed, executor, work)
-        partner = None
+        *_, consensus = Search(problem, [], effort, seed, executor, work)
+        x, rivals, partner = (
+            consensus.readings[0],
+            _arranged_rivals(problem, consensus, effort, seed, work),
+            None,
+        )
         for k, alpha in enumerate(ALPHAS):
             stage = work.within(f"The frontier at α = {alpha:g}", k / len(ALPHAS))
-            *_, partner = arrange(
-                problem, consensus.x, alpha, partner if alpha > ALPHA else None, effort, seed, stage
-            )
-            yield _solution(problem, consensus, partner, alpha, arranged=True)
+            *_, partner = arrange(problem, x, alpha, partner if alpha > ALPHA else None, effort, seed, stage)
+            yield _solution(problem, consensus, [partner, *rivals], alpha)
 
     return points()
 
@@ -140,21 +141,35 @@ def _checked(problem: Problem, effort: float, seed: int, needs_prior: bool) -> t
     return float(effort), checks.count("seed", seed)
 
 
+def _going_on_from(problem: Problem, start: Any) -> tuple[Array, list[Initialisation]]:
+    """An earlier result's partners, in line with the pins; and a start from it, and from each rival."""
+    solution = start if isinstance(start, Solution) else None
+    alignments = [getattr(start, "alignment", start), *(solution.rivals if solution else ())]
+    partners = [Pins(problem).obeyed(as_alignment(problem, each).partner) for each in alignments]
+    if solution and not solution.rivals:
+        same = solution.alignment.problem.g.edges is problem.g.edges and solution.x.shape == problem.shape
+        if same:
+            return partners[0], [Initialisation("the earlier result", solution.x)]
+    return partners[0], [from_pairs("the earlier result", problem, partner) for partner in partners]
+
+
+def _arranged_rivals(
+    problem: Problem, consensus: Consensus, effort: float, seed: int, work: Work
+) -> list[Array]:
+    """They do not follow the dial."""
+    return [list(arrange(problem, x, ALPHA, None, effort, seed, work))[-1] for x in consensus.readings[1:]]
+
+
 def _solution(
-    problem: Problem, consensus: Consensus, partner: Array, alpha: float, arranged: bool = False
+    problem: Problem, consensus: Consensus, partners: list[Array], alpha: float | None = None
 ) -> Solution:
-    alignment, notes = Alignment(problem, partner, confidences(consensus.x, partner)), consensus.notes
+    """`partners` are those of the result and of each rival. Before the dial is applied, `alpha` is None."""
+    alignment, *rivals = (Alignment(problem, each, confidences(consensus.x, each)) for each in partners)
+    notes = consensus.notes
     if problem.similarity is None:
-        return Solution(alignment, consensus.x, None, notes)
-    if arranged:
-        most = similarities(problem, heaviest(problem, problem.similarity, QUIET)).sum()
-        kept = similarities(problem, partner).sum() / (most or 1)
-        how = (
-            "kept the likeliest pairs, and let topology place the rest"
-            if alpha == ALPHA
-            else "chose the pairs"
-        )
-        notes += (
-            f"At α = {alpha:g} it {how}. They have {kept:.0%} of the similarity that the prior alone gets.",
-        )
-    return Solution(alignment, consensus.x, alpha, notes)
+        alpha = None
+    elif alpha is None:
+        alpha = ALPHA
+    else:
+        notes += (words.dialled(alignment, alpha),)
+    return Solution(alignment, consensus.x, alpha, notes, rivals=tuple(rivals))

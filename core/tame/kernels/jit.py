@@ -63,6 +63,11 @@ def summing_helper(function: F) -> F:
     return helper(function, fastmath=_REGROUPED)
 
 
+def inlined_helper(function: F) -> F:
+    """A summing helper for an inner loop, where passing its tuples would cost more than its work."""
+    return helper(function, fastmath=_REGROUPED, forceinline=True)
+
+
 def sized(function: F, steps: float) -> F:
     """A kernel for a job of about so many steps: as plain Python, while that is quicker than compiling.
 

@@ -1,4 +1,4 @@
-"""Belief propagation on pairs of nodes, over a few candidates for each node of G.
+"""Belief propagation on pairs of nodes, over a few candidates for each node of G. See docs/model.md.
 
 `partners[j]` lists j's candidates. `cavity[r]`, for the arc r from j to i, is j's belief in each of them
 without what i told it, so that no node hears its own echo.
@@ -9,12 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tame.kernels.jit import Array, Rows, index, summing_helper, summing_kernel
+from tame.kernels.jit import Array, Rows, index, inlined_helper, summing_helper, summing_kernel
 
-FAINT = 0.004  # a fainter belief sends no message
-HOPELESS = 12.0  # nats below the best so far, at which a candidate is not worth an exponential
-NEGLIGIBLE = 1e-5  # a belief that is not worth a place on the list
-MISS = 0.5  # each network's missing edges count half: with degrees given, either tells the whole story
+FAINT = 0.004  # a fainter belief sends no message: the time goes by how many do
+NEGLIGIBLE = 1e-5  # a share of a sum that is not worth an exponential, or a place on the list
+LOG_NEGLIGIBLE = math.log(NEGLIGIBLE)
+LOG_HUGE = 300.0  # sums and products of two such weights still fit a float64
+# The sorts of pair: those that the similarity does not list, those that it does, and those of a row where
+# no look-alikes are allowed for.
+UNLISTED, LISTED, PLAIN = range(3)
 
 
 class Arcs(NamedTuple):
@@ -29,12 +32,35 @@ class Messages(NamedTuple):
     partners: Array
     cavity: Array
     lift: Array  # [kind in G, kind in H]: how many times likelier than by chance such edges meet
-    kept: Array  # [kind in G]: the chance that H has the edge too
-    factor: Array  # for each arc of H
-    missed: Array  # for each node of H, the log-likelihood that none of its edges is conserved
+    miss: Array  # [kind in G]: the likelihood ratio of an edge that H does not have
+    factor: Array  # for each arc of H: its far end's rarity, over what it would cost to miss it
+    missed: Array  # for each node of H, the log-likelihood ratio if none of its edges is conserved
+    degree: Array  # for each node of H, how many of its neighbours have a partner
 
 
-class Likeness(NamedTuple):
+class Counts(NamedTuple):
+    """What a pair's edges show, among the neighbours that have a partner."""
+
+    missed: float  # the log-likelihood ratio of partners against strangers, were no edge conserved
+    gain: float  # what the conserved edges add to that
+    conserved: float
+    degree_g: float
+    degree_h: float
+
+
+class Mixture(NamedTuple):
+    """From `Counts` to evidence. The first three arrays are for UNLISTED and for LISTED pairs."""
+
+    log_odds: Array  # of a look-alike against a stranger
+    log_strangers: Array  # their share
+    weights: Array  # [sort, 3]: a look-alike's log-ratio is the gain, plus these times the last three counts
+    applies: Array  # for each node of G, whether look-alikes are allowed for
+    sampled: Array  # and whether its row is in the sample, where no candidate is passed over
+    rewired: float  # the share of LISTED partners whose edges are like any other pair's
+    power: float
+
+
+class Closeness(NamedTuple):
     """Adds ``log(floor + exp(offset[i] - |g[i] - h[a]|^2 / width))`` where both nodes have a row."""
 
     g: Array
@@ -47,65 +73,95 @@ class Likeness(NamedTuple):
 
 
 class Odds(NamedTuple):
-    """The log-odds of (i, a), edges and likenesses apart, are ``row[i] + column[a] + u[i] v[a] + listed``."""
+    """The log-odds of (i, a), edges and closeness apart, are ``row[i] + column[a] + u[i] v[a] + extra``."""
 
     row: Array
     column: Array
     u: Array
     v: Array
-    listed: Rows
-    ceiling: Array  # the most that likenesses add in each row
+    extra: Rows  # these pairs are always looked at
+    listed: Array  # for each of them, its place among the similarity's scores, or -1
+    ceiling: Array  # the most that closeness adds in each row
     unseen: Array  # the log-odds of a candidate that nothing points to, before `room`
-    log_price: Array
+    log_price: Array  # what a column costs, through the other rows' claims on it
     room: Array  # each column's weight as such a candidate, price included
-    trust: float  # in the edges
+    blank: float  # the mean of the same without prices
+
+
+class Shortlist(NamedTuple):
+    """What `shortlist` writes."""
+
+    partners: Array
+    weights: Array  # against 1 for having no partner
+    told: Array  # for each arc, what its far end added to the logarithms of those weights
+    tail: Array  # the priced weight of all other candidates
+    evidence: Array  # of the edges for each listed pair, unless it is rewired
+    blind: Array  # in the sampled rows, the same as if the pair were not listed
+    mean_ratio: Array  # and the mean over H of the exponential of that
+    crowding: Array  # the tails' claims on each column; the last entry is per unit of `Odds.room`
+    look_alikes: Array  # [sort, 4]: how many there are, and the sums of their three counts
 
 
 class Scratch(NamedTuple):
-    sums: Array  # four float32 rows of H's size, zero between nodes
-    marks: Array  # three int32 rows, of -1 at first
-    lists: Array  # three int32 rows, one longer
+    sums: Array  # six float32 rows of H's size, zero between nodes
+    marks: Array  # four int32 rows, of -1 at first
+    lists: Array  # three int32 rows, longer by a list of candidates
     by_kind: Array  # H's nodes by its kinds, zero between nodes
     weights: Array
 
 
-@summing_helper
+# The rows of `Scratch.sums`, `Scratch.marks` and `Scratch.lists`.
+GAIN, BY_G, BY_H, MESSAGE, CONSERVED, LOOK_ALIKE = range(6)
+SEEN, HEARD, SLOT, SORT = range(4)
+FOUND, REACHED, CENTRES = range(3)
+BEST, WEIGHED = REACHED, CENTRES  # once the messages are gathered
+
+
+@inlined_helper
 def _log(x: Any) -> Any:
-    """To within 0.001, and several times as fast as the library's."""
+    """To within 0.001, and several times as fast as the library's: the exponent, and a cubic."""
     bits = np.float32(x).view(np.int32)
     m = np.int32((bits & 0x7FFFFF) | 0x3F800000).view(np.float32) - np.float32(1)
     series = m * (np.float32(0.9871) + m * (np.float32(-0.4083) + m * np.float32(0.1143)))
     return np.float32((bits >> 23) - 127) * np.float32(0.6931472) + series
 
 
+@inlined_helper
+def _log_add(x: float, y: float) -> float:
+    gap = -abs(x - y)
+    return max(x, y) + (_log(1 + math.exp(gap)) if gap > LOG_NEGLIGIBLE else 0.0)
+
+
 @summing_helper
-def _silence(cavity: Array, kept: float) -> float:
-    """The likelihood of a neighbour's edge, at a place that is next to none of its candidates."""
+def _placed(cavity: Array) -> float:
+    """The chance that a neighbour is with one of the candidates that send messages."""
     placed = 0.0
     for x in cavity:
         placed += x if x > FAINT else 0.0
-    return (1 - kept * placed) ** MISS
+    return min(placed, 1.0)
 
 
 @summing_helper
-def _support(g: Arcs, h: Arcs, m: Messages, s: Scratch, i: int, count: int) -> tuple[int, float]:
-    """Set ``sums[0, a]`` to the log-likelihood ratio of i's edges at a, less their silence.
+def _gather(g: Arcs, h: Arcs, m: Messages, s: Scratch, i: int, count: int) -> tuple[int, float, float]:
+    """Sum the messages to i. Set GAIN to what conserved edges add to the log-ratio, at each node of H.
 
     The exact ratio sums over matchings between the two neighbourhoods. Letting i's neighbours choose
-    independently overcounts, and so does letting a's: take the smaller. `sums[1]` gets the first of these.
-    Returns how many nodes are now in ``lists[0]``, and the silence.
+    independently (BY_G) overcounts, and so does letting the other node's (BY_H): take the smaller.
+    Returns how many nodes are now FOUND, the log-ratio of missing all of i's edges, and their number.
     """
-    gain, by_g, by_h, message = s.sums[0], s.sums[1], s.sums[2], s.sums[3]
-    seen, heard, found, reached, centres = s.marks[0], s.marks[1], s.lists[0], s.lists[1], s.lists[2]
-    silence, n_centres = 0.0, 0
+    gain, by_g, by_h, message = s.sums[GAIN], s.sums[BY_G], s.sums[BY_H], s.sums[MESSAGE]
+    conserved, seen, heard = s.sums[CONSERVED], s.marks[SEEN], s.marks[HEARD]
+    found, reached, centres = s.lists[FOUND], s.lists[REACHED], s.lists[CENTRES]
+    missed, degree, n_centres = 0.0, 0.0, 0
     for p in range(g.ptr[i], g.ptr[i + 1]):
         j, cavity, lift, n_reached = g.ends[p], m.cavity[g.reverse[p]], m.lift[g.kind[p]], 0
-        quiet = _silence(cavity, m.kept[g.kind[p]])
-        silence += math.log(quiet)
+        placed = np.float32(_placed(cavity))
+        miss = 1 - (1 - m.miss[g.kind[p]]) * placed
+        missed, degree = missed + math.log(miss), degree + float(placed)
         for k in range(len(cavity)):
             if cavity[k] > FAINT:
                 b = m.partners[j, k]
-                share = np.float32(cavity[k] * g.rarity[i] * g.rarity[j] * h.rarity[b] / quiet)
+                share = np.float32(cavity[k] * g.rarity[i] * g.rarity[j] * h.rarity[b] / miss)
                 centres[n_centres] = b
                 n_centres += heard[b] != i
                 heard[b] = i
@@ -119,6 +175,7 @@ def _support(g: Arcs, h: Arcs, m: Messages, s: Scratch, i: int, count: int) -> t
         for e in range(np.uintp(n_reached)):
             a = np.uint32(reached[e])
             by_g[a] += _log(np.float32(1) + message[a])
+            conserved[a] += placed * message[a] / (np.float32(1) + message[a])
             message[a], found[np.uintp(count)] = 0, a
             count += seen[a] != i
             seen[a] = i
@@ -129,31 +186,61 @@ def _support(g: Arcs, h: Arcs, m: Messages, s: Scratch, i: int, count: int) -> t
         for kind in range(len(shares)):
             shares[kind] = 0
     for a in found[:count]:
-        gain[a], by_h[a] = min(by_g[a], by_h[a]), 0
-    return count, silence
+        gain[a] = min(by_g[a], by_h[a])
+        conserved[a] *= gain[a] / (by_g[a] + np.float32(1e-9))
+        by_h[a] = 0
+    return count, missed, degree
+
+
+@inlined_helper
+def _counts(m: Messages, s: Scratch, a: int, missed: float, degree: float) -> Counts:
+    conserved = float(s.sums[CONSERVED, a])
+    return Counts(
+        missed + m.missed[a], float(s.sums[GAIN, a]), conserved, degree, max(m.degree[a], conserved)
+    )
+
+
+@inlined_helper
+def _evidence(mix: Mixture, sort: int, c: Counts) -> tuple[float, float]:
+    """A partner's log-ratio against strangers and look-alikes; and the look-alikes' log-share of those."""
+    partner = mix.power * (c.missed + c.gain)
+    if sort == PLAIN:
+        return partner, -LOG_HUGE
+    alike = c.gain + mix.weights[sort, 0] * c.conserved
+    alike += mix.weights[sort, 1] * c.degree_g + mix.weights[sort, 2] * c.degree_h
+    alike = mix.log_odds[sort] + mix.power * alike
+    either = _log_add(0.0, alike)
+    return partner - either - mix.log_strangers[sort], alike - either
+
+
+@inlined_helper
+def _or_rewired(mix: Mixture, sort: int, evidence: float) -> float:
+    if sort != LISTED or not mix.rewired:
+        return evidence
+    return _log_add(_log(mix.rewired), _log(1 - mix.rewired) + evidence)
 
 
 @summing_kernel
 def whole_rows(g: Arcs, h: Arcs, m: Messages, s: Scratch, nodes: Array, out: Array) -> None:
-    """Add to each row of `out` the log-likelihood ratio of a node's edges, at every node of H."""
+    """Fill each row of `out` with the log-likelihood ratio of a node's edges, at every node of H."""
     for r in range(len(nodes)):
-        _, silence = _support(g, h, m, s, index(nodes[r]), index(0))
+        _, missed, _ = _gather(g, h, m, s, index(nodes[r]), index(0))
         for a in range(out.shape[1]):
-            out[r, a] += s.sums[0, a] + m.missed[a] + silence
-            s.sums[0, a] = s.sums[1, a] = 0
+            out[r, a] = s.sums[GAIN, a] + m.missed[a] + missed
+            s.sums[GAIN, a] = s.sums[BY_G, a] = s.sums[CONSERVED, a] = 0
 
 
-@summing_helper
-def _likeness(like: Likeness, i: int, a: int) -> float:
-    if not (like.has_g[i] and like.has_h[a]):
+@inlined_helper
+def _closeness(c: Closeness, i: int, a: int) -> float:
+    if not (c.has_g[i] and c.has_h[a]):
         return 0.0
     distance = np.float32(0)
-    for k in range(like.g.shape[1]):
-        distance += (like.g[i, k] - like.h[a, k]) ** 2
-    return _log(like.floor + math.exp(max(-30.0, min(like.offset[i] - distance / like.width, 30.0))))
+    for k in range(c.g.shape[1]):
+        distance += (c.g[i, k] - c.h[a, k]) ** 2
+    return _log_add(_log(c.floor), c.offset[i] - distance / c.width)
 
 
-@summing_helper
+@inlined_helper
 def _rank(best: Array, count: int, width: int, a: int, weights: Array) -> int:
     """Put `a` in its place among the `count` heaviest so far, of at most `width`. Return their new count."""
     if count == width and weights[a] <= weights[best[count - 1]]:
@@ -167,80 +254,118 @@ def _rank(best: Array, count: int, width: int, a: int, weights: Array) -> int:
 
 
 @summing_helper
-def _retell(g: Arcs, h: Arcs, m: Messages, s: Scratch, i: int, count: int, trust: float, told: Array) -> None:
-    """Walk i's messages again, to share each kept candidate's gain among the neighbours that gave it."""
-    gain, by_g, slot, best = s.sums[0], s.sums[1], s.marks[2], s.lists[1]
+def _attribute(
+    g: Arcs, h: Arcs, m: Messages, mix: Mixture, s: Scratch, i: int, count: int,
+    missed: float, degree: float, told: Array,
+) -> None:  # fmt: skip
+    """Walk i's messages again, to find how much less evidence each BEST candidate has without each."""
+    slot, best = s.marks[SLOT], s.lists[BEST]
     for p in range(g.ptr[i], g.ptr[i + 1]):
         j, cavity, lift, said = g.ends[p], m.cavity[g.reverse[p]], m.lift[g.kind[p]], told[p]
-        quiet = _silence(cavity, m.kept[g.kind[p]])
+        placed = _placed(cavity)
+        miss = 1 - (1 - m.miss[g.kind[p]]) * placed
         for k in range(len(cavity)):
             if cavity[k] > FAINT:
                 b = m.partners[j, k]
-                share = cavity[k] * g.rarity[i] * g.rarity[j] * h.rarity[b] / quiet
+                share = cavity[k] * g.rarity[i] * g.rarity[j] * h.rarity[b] / miss
                 for e in range(np.uintp(h.ptr[b]), np.uintp(h.ptr[b + 1])):
                     at = slot[np.uint32(h.ends[e])]
                     if at >= 0:
                         said[at] += share * lift[h.kind[e]] * m.factor[e]
         for k in range(count):
-            said[k] = trust * (_log(1 + said[k]) * gain[best[k]] / (by_g[best[k]] + 1e-9) + _log(quiet))
+            a = index(best[k])
+            c, sort = _counts(m, s, a, missed, degree), index(s.marks[SORT, a])
+            counted = s.sums[GAIN, a] / (s.sums[BY_G, a] + 1e-9)
+            conserved = counted * placed * said[k] / (1 + said[k])
+            without = Counts(
+                c.missed - _log(miss),
+                c.gain - counted * _log(1 + said[k]),
+                c.conserved - conserved,
+                c.degree_g - placed,
+                c.degree_h - conserved,
+            )
+            said[k] = s.weights[a] - _or_rewired(mix, sort, _evidence(mix, sort, without)[0])
 
 
 @summing_kernel
 def shortlist(
-    g: Arcs, h: Arcs, m: Messages, odds: Odds, one: Likeness, other: Likeness, s: Scratch, nodes: Array,
-    partners: Array, weights: Array, told: Array, tail: Array, crowding: Array,
+    g: Arcs, h: Arcs, m: Messages, mix: Mixture, odds: Odds, features: Closeness, signatures: Closeness,
+    s: Scratch, nodes: Array, out: Shortlist,
 ) -> int:  # fmt: skip
-    """Keep each node's likeliest `partners`, with their `weights` against 1 for having no partner.
-
-    `told[p]` gets what the neighbour on arc p added to their logarithms. `tail` gets the priced weight of
-    all other candidates, and `crowding` the claims that those make on each column; its last entry is
-    per unit of `odds.room`. Returns how many candidates were looked at.
-    """
-    gain, by_g, seen, slot, found, best = s.sums[0], s.sums[1], s.marks[0], s.marks[2], s.lists[0], s.lists[1]
-    ptr, listed, values = odds.listed
-    width, looked, room = partners.shape[1], 0, 0.0
+    """Weigh these nodes' candidates, and keep the likeliest. Returns how many were looked at."""
+    seen, slot, found, best = s.marks[SEEN], s.marks[SLOT], s.lists[FOUND], s.lists[BEST]
+    weighed, (ptr, columns, extra) = s.lists[WEIGHED], odds.extra
+    width, looked, room = out.partners.shape[1], 0, 0.0
     for each in odds.room:
         room += each
     for node in nodes:
-        i, count = index(node), index(0)
-        for a in listed[ptr[i] : ptr[i + 1]]:
-            seen[a], found[count] = i, a
-            count += 1
-        count, silence = _support(g, h, m, s, i, count)
+        i, n_extra = index(node), index(0)
+        for a in columns[ptr[i] : ptr[i + 1]]:
+            seen[a], found[n_extra] = i, a
+            n_extra += 1
+        count, missed, degree = _gather(g, h, m, s, i, n_extra)
         looked += count
 
-        base, left, total, top, n_best = odds.row[i] + odds.trust * silence, room, 1.0, 0.0, index(0)
+        room_left, total, top, n_best, n_weighed = room, 1.0, 0.0, index(0), index(0)
+        applies, sampled = mix.applies[i], mix.sampled[i]
+        ratios = (len(odds.room) - count) * odds.blank * math.exp(mix.power * missed)
         for e in range(count):
             a = index(found[e])
-            left -= odds.room[a]
-            value = base + odds.trust * gain[a] + odds.column[a] + odds.u[i] * odds.v[a] + odds.log_price[a]
-            value += values[ptr[i] + e] if e < ptr[i + 1] - ptr[i] else 0.0
-            s.weights[a] = 0
-            if value + odds.ceiling[i] < top - HOPELESS:
+            room_left -= odds.room[a]
+            place = odds.listed[ptr[i] + e] if e < n_extra else -1
+            listed, c = place >= 0, _counts(m, s, a, missed, degree)
+            value = odds.row[i] + odds.column[a] + odds.u[i] * odds.v[a] - odds.log_price[a]
+            value += extra[ptr[i] + e] if e < n_extra else 0.0
+            hopeless = top + LOG_NEGLIGIBLE - odds.ceiling[i]
+            if value + mix.power * (c.missed + c.gain) < hopeless and not (listed or sampled):
                 continue
-            value = min(value + _likeness(one, i, a) + _likeness(other, i, a), 300.0)
+            s.marks[SORT, a] = sort = index((LISTED if listed else UNLISTED) if applies else PLAIN)
+            evidence, look_alike = _evidence(mix, sort, c)
+            if listed:
+                out.evidence[place] = evidence
+            if sampled:  # blind to the similarity, which this is to predict
+                blind = _evidence(mix, index(UNLISTED), c)[0] if sort == LISTED else evidence
+                ratios += math.exp(min(blind, LOG_HUGE))
+                if listed:
+                    out.blind[place] = blind
+            s.sums[LOOK_ALIKE, a] = math.exp(look_alike) if applies and (listed or sampled) else 0.0
+            value += _or_rewired(mix, sort, evidence)
+            s.weights[a], weighed[n_weighed] = 0, a
+            n_weighed += 1
+            if value < hopeless:
+                continue
+            value = min(value + _closeness(features, i, a) + _closeness(signatures, i, a), LOG_HUGE)
             s.weights[a] = weight = math.exp(value)
             top, total = max(top, value), total + weight
             n_best = _rank(best, n_best, width, a, s.weights)
 
-        unseen = math.exp(odds.unseen[i] + odds.trust * silence)
-        rest = unseen * max(left, 0.0)
-        total += rest
-        crowding[-1] += unseen / total
+        unseen = math.exp(odds.unseen[i] + mix.power * missed)
+        tail = unseen * max(room_left, 0.0)
+        total += tail
+        out.crowding[-1] += unseen / total
         while n_best and s.weights[best[n_best - 1]] < NEGLIGIBLE * total:
             n_best -= 1
         for k in range(n_best):
-            slot[best[k]], partners[i, k] = k, best[k]
-            weights[i, k] = s.weights[best[k]] * math.exp(-odds.log_price[best[k]])
-        for a in found[:count]:
+            slot[best[k]], out.partners[i, k] = k, best[k]
+            out.weights[i, k] = s.weights[best[k]] * math.exp(odds.log_price[best[k]])
+        for a in weighed[:n_weighed]:
+            belief, sort = s.weights[a] / total, index(s.marks[SORT, a])
             if slot[a] < 0:
-                rest += s.weights[a]
-                crowding[a] += s.weights[a] / total
-        tail[i] = rest
+                tail += s.weights[a]
+                out.crowding[a] += belief
+            c = _counts(m, s, index(a), missed, degree)
+            chance = s.sums[LOOK_ALIKE, a] if belief < 0.5 else 0.0  # or else it is taken for the partner
+            sums = out.look_alikes[sort]
+            sums[0], sums[1] = sums[0] + chance, sums[1] + chance * c.conserved
+            sums[2], sums[3] = sums[2] + chance * c.degree_g, sums[3] + chance * c.degree_h
+            if slot[a] >= 0:
+                s.weights[a] = _or_rewired(mix, sort, _evidence(mix, sort, c)[0])
+        out.tail[i], out.mean_ratio[i] = tail, ratios / len(odds.room)
 
-        _retell(g, h, m, s, i, n_best, odds.trust, told)
+        _attribute(g, h, m, mix, s, i, n_best, missed, degree, out.told)
         for a in found[:count]:
-            gain[a], by_g[a], slot[a] = 0, 0, -1
+            s.sums[GAIN, a] = s.sums[BY_G, a] = s.sums[CONSERVED, a] = 0
+            slot[a] = -1
     return looked
 
 
@@ -254,11 +379,11 @@ def _length(partners: Array) -> int:
 
 
 @summing_kernel
-def listen(
+def update_cavities(
     ptr: Array, partners: Array, beliefs: Array, cavity: Array,
-    new_partners: Array, new_beliefs: Array, told: Array, memory: float, start: int, stop: int,
+    new_partners: Array, new_beliefs: Array, told: Array, damping: float, start: int, stop: int,
 ) -> None:  # fmt: skip
-    """Turn `told` into the new cavities, and keep a share `memory` of the old ones and of the old beliefs."""
+    """Turn `told` into the new cavities. Keep a share `damping` of the old ones, and of the old beliefs."""
     for i in range(start, stop):
         rest, width = 1.0, _length(new_partners[i])
         for k in range(width):
@@ -269,32 +394,32 @@ def listen(
                 told[p, k] = new_beliefs[i, k] * math.exp(-told[p, k])
                 total += told[p, k]
             for k in range(width):
-                told[p, k] *= (1 - memory) / total
+                told[p, k] *= (1 - damping) / total
         for k in range(width):
-            new_beliefs[i, k] *= 1 - memory
+            new_beliefs[i, k] *= 1 - damping
             for old in range(_length(partners[i])):
                 if partners[i, old] == new_partners[i, k]:
-                    new_beliefs[i, k] += memory * beliefs[i, old]
+                    new_beliefs[i, k] += damping * beliefs[i, old]
                     for p in range(ptr[i], ptr[i + 1]):
-                        told[p, k] += memory * cavity[p, old]
+                        told[p, k] += damping * cavity[p, old]
 
 
 @summing_kernel
 def compete(
-    partners: Array, weights: Array, tail: Array, pressure: Array, echo: float, first: bool,
-    claims: Array, beliefs: Array, single: Array, new_pressure: Array,
+    partners: Array, weights: Array, tail: Array, demand: Array, echo: float, first: bool,
+    claims: Array, beliefs: Array, single: Array, new_demand: Array,
 ) -> float:  # fmt: skip
     """One round of belief propagation for "a column has one partner" (Huang and Jebara, 2009).
 
-    A column's price to a row is 1 / (1 + the others' `claims` on it). Counting a little `echo` of the
-    row's own claim keeps the sums well conditioned; counting all of it would be Sinkhorn's scaling.
-    Returns the sum of the rows' beliefs in their tails.
+    A column's `demand` is the sum of the `claims` on it, and its price to a row is 1 + the others' claims.
+    Counting a little `echo` of the row's own claim keeps the sums well conditioned; counting all of it
+    would be Sinkhorn's scaling. Returns the sum of the rows' beliefs in their tails.
     """
     in_tails = 0.0
     for i in range(len(partners)):
         total, width = 1 + tail[i], _length(partners[i])
         for k in range(width):
-            others = max(pressure[partners[i, k]] - (1 - echo) * claims[i, k], echo * claims[i, k])
+            others = max(demand[partners[i, k]] - (1 - echo) * claims[i, k], echo * claims[i, k])
             beliefs[i, k] = weights[i, k] / (1 + others)
             total += beliefs[i, k]
         for k in range(width):
@@ -304,7 +429,7 @@ def compete(
                 claims[i, k] = math.sqrt(
                     claims[i, k] * (weights[i, k] / (total - (1 - echo) * beliefs[i, k]))
                 )
-            new_pressure[partners[i, k]] += claims[i, k]
+            new_demand[partners[i, k]] += claims[i, k]
             beliefs[i, k] /= total
         single[i] = 1 / total
         in_tails += tail[i] / total

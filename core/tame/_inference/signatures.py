@@ -1,4 +1,4 @@
-"""Rows of numbers that topology alone gives each node. Partners' rows tend to be alike."""
+"""Signatures: rows of numbers that topology alone gives each node. Partners' rows tend to be alike."""
 
 import numpy as np
 from scipy import sparse

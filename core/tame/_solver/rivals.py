@@ -1,0 +1,30 @@
+"""Starts that lead away from a run's result, to a rival if it has one."""
+
+import numpy as np
+
+from tame._base.work import Work
+from tame._model.pins import forbidding
+from tame._model.problem import Problem
+from tame._solver import runs
+from tame._solver.consensus import FOUND
+from tame._solver.initialisations import SHAPES, Initialisation
+from tame._solver.runs import FEW_PINS, Run
+
+
+def may_have_rivals(problem: Problem, run: Run) -> bool:
+    """Whether a run has found something, and what was given does not vouch for most of it."""
+    return run.found >= FOUND and run.vouched < 0.5 and len(problem.known) <= FEW_PINS
+
+
+def second_choices(problem: Problem, run: Run) -> Initialisation:
+    """Forbid a run's pairs, so that each node takes the partner that its neighbours suggest next."""
+    rows = np.setdiff1d(np.flatnonzero(run.partner >= 0), problem.known[:, 0])
+    return Initialisation("second choices", run.x, avoided=np.column_stack([rows, run.partner[rows]]))
+
+
+def mirror_image(problem: Problem, run: Run, seed: list[int], effort: float, work: Work) -> Initialisation:
+    """A run's pairs, through a near-symmetry: the fuller network aligned with itself, no node in place."""
+    side = max(problem.h, problem.g, key=lambda network: network.n_edges)
+    in_place = np.column_stack([np.arange(side.n_nodes)] * 2)
+    symmetry = runs.run(forbidding(Problem(side, side), in_place), SHAPES, seed, effort, work).x
+    return Initialisation("a mirror image", run.x @ symmetry if side is problem.h else symmetry @ run.x)

@@ -1,0 +1,130 @@
+"""Which runs to make: from each start that is worth trying, again as a check, and in search of rivals."""
+
+import math
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, wait
+from itertools import cycle, islice
+
+from tame._base.work import Work
+from tame._model.problem import Problem
+from tame._solver import rivals, runs
+from tame._solver.consensus import RIVAL, Consensus, combine, disagreement, mean, readings, weights
+from tame._solver.initialisations import Initialisation, worth_trying
+from tame._solver.runs import Run
+
+# At effort 1. Past eight runs the mean hardly changes. The budget, in arcs walked, is about half a minute.
+FEWEST_RUNS, MOST_RUNS, BUDGET = 2, 8, 1.2e9
+CHEAP = 2_000_000  # cells of X, up to which every start is tried even if the first has convinced
+AGREED = 0.02  # where runs disagree by less, more of them would change no confidence by much
+THINNING = 0.03  # of the edges, left out of a start that is made again, or else it would find the same pairs
+# A run convinces if its mean confidence reaches the first of these; or the second, when a similarity or
+# features leave much that is real uncertain, provided that its pairs keep the third as a share of the edges.
+SURE_ALONE, SURE_WITH_HELP, CONSERVED = 0.7, 0.15, 0.15
+RIVAL_ROUNDS = (
+    4  # at effort 1; a worm takes up to three to reach both whole readings past its half-mirrored ones
+)
+NEAR = 1e-6  # the weight of a reading that trails by 7%, and so still hints at a symmetry
+
+
+class Search:
+    """Iterate over it for ever better probabilities: during the first run, and after each run."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        earlier: list[Initialisation],
+        effort: float,
+        seed: int,
+        executor: Executor | None,
+        work: Work,
+    ) -> None:
+        self._problem, self._earlier, self._effort, self._seed = problem, earlier, effort, seed
+        self._executor, self._work, self._fresh = executor, work, worth_trying(problem, effort)
+        self._fewest = FEWEST_RUNS if effort >= 1 else 1
+        self._cheap = math.prod(problem.shape) <= CHEAP * effort
+        self._done: list[Run] = []
+        self._planned = 1
+
+    def __iter__(self) -> Iterator[Consensus]:
+        first, *others = self._earlier + self._fresh
+        yield from self._first_run(first)
+        affordable = min(BUDGET / self._done[0].cost, MOST_RUNS) * self._effort
+        self._planned = max(round(affordable), self._fewest)
+        others = others[: max(self._planned - 1, round(len(self._fresh) * self._effort), len(self._earlier))]
+        if self._cheap:
+            yield from self._make(others)
+        else:
+            for start in others:
+                if start.first is not None or not any(map(self._convinces, self._done)):
+                    yield from self._make([start])
+        yield from self._make(self._repeats(min(self._planned, FEWEST_RUNS)))
+        if disagreement(self._done) > AGREED:
+            yield from self._make(self._repeats(self._planned))
+        yield from self._seek_rivals()
+
+    def _first_run(self, start: Initialisation) -> Iterator[Consensus]:
+        for number, state in enumerate(
+            runs.steps(self._problem, start, [self._seed, 0], self._effort, self._work), 1
+        ):
+            if isinstance(state, Run):
+                self._done.append(state)
+                yield combine(self._done)
+            elif number.bit_count() == 1:  # ever more rarely, since each is rounded to pairs
+                x = mean([state.matrix()], [1])
+                note = f"This is step {number} of the first search. No other has checked its confidences."
+                yield Consensus(x, (x,), (note,))
+
+    def _make(self, starts: Sequence[Initialisation]) -> Iterator[Consensus]:
+        done, executor = self._done, self._executor
+        jobs = [
+            (self._problem, start, [self._seed, k], self._effort) for k, start in enumerate(starts, len(done))
+        ]
+        futures = [executor.submit(runs.run, *job) for job in jobs] if executor else []
+        planned = max(self._planned, len(done) + len(jobs))
+        try:
+            for k, job in enumerate(jobs):
+                stage = self._work.within(f"Run {len(done) + 1} of {planned}", len(done) / (planned + 1))
+                while futures and wait([futures[k]], 0.1).not_done:
+                    stage.tick("", 0)
+                done.append(futures[k].result() if futures else runs.run(*job, stage))
+                yield combine(done)
+        finally:
+            for future in futures:
+                future.cancel()
+
+    def _convinces(self, run: Run) -> bool:
+        if self._problem.similarity is None and self._problem.features is None:
+            return run.found > SURE_ALONE
+        return run.found > SURE_WITH_HELP and run.kept > CONSERVED
+
+    def _spent(self) -> float:
+        """As a share of the budget."""
+        return sum(run.cost for run in self._done) / (BUDGET * self._effort)
+
+    def _repeats(self, total: int) -> list[Initialisation]:
+        """The starts that did well, in turn, up to so many runs in all and while the budget lasts."""
+        done, spent, again = self._done, self._spent(), list[Initialisation]()
+        good = [run for run, weight in zip(done, weights(done), strict=True) if weight >= RIVAL]
+        for run in islice(cycle(good), max(total - len(done), 0)):
+            spent += run.cost / (BUDGET * self._effort)
+            if spent < 1 or len(done) + len(again) < self._fewest:
+                again.append(run.start._replace(thinning=THINNING))
+        return again
+
+    def _seek_rivals(self) -> Iterator[Consensus]:
+        """One round, and more while some other reading comes near. A costly problem gets one short round."""
+        problem, stage = self._problem, self._work.within("Looking for a rival", 0.9)
+        for number in range(round(RIVAL_ROUNDS * self._effort)):
+            near = [each.runs[0] for each in readings(self._done) if each.weight > NEAR]
+            if not rivals.may_have_rivals(problem, near[0]):
+                return
+            if number and (len(near) == 1 or self._spent() > 2):
+                return
+            starts = [rivals.second_choices(problem, near[number % len(near)])]
+            if self._cheap or len(near) > 1:
+                starts.append(
+                    rivals.mirror_image(problem, near[0], [self._seed, number], self._effort, stage)
+                )
+            if number:
+                starts += [start._replace(thinning=THINNING) for start in self._fresh[-2:]]
+            yield from self._make(starts)

@@ -1,0 +1,121 @@
+"""The sentences of a solution's verdict and notes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tame._inference.model import DIVERGED, Model
+from tame._model.alignment import Alignment
+from tame._model.indexes import cached
+from tame._model.problem import Problem
+from tame._model.scores import similarities
+from tame._solver.dial import ALPHA, heaviest
+from tame.kernels.jit import Array
+
+SURE, LIKELY = 0.9, 0.5
+NEARLY_ALL = 0.99  # of the pairs; with so many sure, no advice is needed
+
+
+class Grades(NamedTuple):
+    """How many pairs are sure, likely and merely placed."""
+
+    sure: int
+    likely: int
+    placed: int
+
+
+def grades(confidence: Array) -> Grades:
+    sure, at_least_likely = (int(np.count_nonzero(confidence >= least)) for least in (SURE, LIKELY))
+    return Grades(sure, at_least_likely - sure, len(confidence) - at_least_likely)
+
+
+def counted(confidence: Array, which: str, failed: bool) -> str:
+    sure, likely, placed = grades(confidence)
+    verb = "is" if sure == 1 else "are"
+    counts = (
+        f"{len(confidence):,} {which}, {sure:,} {verb} sure (confidence {SURE} or more), "
+        f"{likely:,} likely ({LIKELY} or more) and {placed:,} merely placed"
+    )
+    if failed:
+        return f"No reliable alignment was found: of {counts}. Conserved edges alone prove nothing."
+    return f"Of {counts}. About {confidence.sum():,.0f} should be right."
+
+
+def rivalry(alignment: Alignment, rivals: tuple[Alignment, ...], node: int) -> str:
+    """`node` is the one whose partner decides."""
+    problem = alignment.problem
+    partners = dict.fromkeys(int(each.partner[node]) for each in (alignment, *rivals))
+    choices = " or with ".join(problem.h.names[a] for a in partners if a >= 0)
+    others = (
+        "Another whole alignment fits" if len(rivals) == 1 else f"{len(rivals)} other whole alignments fit"
+    )
+    return (
+        f"{others} about as well, as a mirror image would, so these rivals share the confidence. "
+        f"To decide, say whether {problem.g.names[node]} goes with {choices}."
+    )
+
+
+def what_topology_added(alignment: Alignment) -> str:
+    assert alignment.confidence is not None
+    alone, likely = _similarity_alone(alignment.problem), alignment.confidence >= LIKELY
+    changed = np.count_nonzero(likely & (alignment.partner != alone.partner))
+    added = f"Topology added {changed:,} sure or likely pairs to the similarity's own"
+    if changed < 2:
+        added = f"Topology added {'one' if changed else 'no'} sure or likely pair to the similarity's own"
+    edges = f"{alignment.scores.edges:,} edges are conserved, against {alone.scores.edges:,} by it alone"
+    return f"{added}; {edges}."
+
+
+def what_might_help(problem: Problem, confidence: Array, failed: bool) -> str:
+    """Weights and directions help only if both networks have them."""
+    sides, unused = (problem.g, problem.h), []
+    for name, used in (
+        ("weights", [each.weighted for each in sides]),
+        ("directions", [each.directed for each in sides]),
+    ):
+        if not all(used) and all(on or name in each.unused for on, each in zip(used, sides, strict=True)):
+            unused.append(name)
+    advice = []
+    if unused and np.mean(confidence >= SURE) < NEARLY_ALL:
+        advice.append(
+            f"Both networks have {' and '.join(unused)} that were not used, and might settle more pairs."
+        )
+    if failed:
+        advice.append("Known pairs, features or a better similarity would help.")
+    return " ".join(advice)
+
+
+def fitted(model: Model) -> tuple[str, ...]:
+    in_h, in_g = model.edges.mean_kept
+    notes = [
+        f"About {model.matched:,.0f} nodes of G seem to have a partner. Among those and their partners, "
+        f"{in_h:.0%} of G's edges are also in H, and {in_g:.0%} of H's are also in G."
+    ]
+    if model.look_alikes:
+        notes.append(
+            "It allowed for nodes that share neighbours without being partners, such as a gene's copies. "
+            "Between those, the similarity decides."
+        )
+    if model.similarity and model.similarity.rewired > DIVERGED:
+        notes.append(
+            f"About {model.similarity.rewired:.0%} of partners seem to have kept none of their edges, "
+            "so a pair with a good score can be likely without any."
+        )
+    return tuple(notes)
+
+
+def dialled(alignment: Alignment, alpha: float) -> str:
+    problem = alignment.problem
+    kept = similarities(problem, alignment.partner).sum() / (
+        _similarity_alone(problem).scores.similarity or 1
+    )
+    how = "kept the likeliest pairs, and let topology place the rest" if alpha == ALPHA else "chose the pairs"
+    return (
+        f"At α = {alpha:g} it {how}. They have {kept:.0%} of the most similarity that any pairs could have."
+    )
+
+
+def _similarity_alone(problem: Problem) -> Alignment:
+    similarity = problem.similarity
+    assert similarity is not None
+    return Alignment(problem, cached(problem, "the similarity alone", lambda: heaviest(problem, similarity)))
