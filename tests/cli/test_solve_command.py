@@ -6,6 +6,7 @@ import pytest
 from dask.distributed import LocalCluster
 
 import tame
+from oracles import bilateral, edge_list
 from tame._cli import main
 
 
@@ -34,7 +35,22 @@ def test_a_minimum_confidence_leaves_only_sure_pairs(solve):
     text = solve("--example classroom --min-confidence 0.9 -o pairs.csv")
     written = pd.read_csv("pairs.csv")
     assert written.confidence.min() >= 0.9 and written.correct.mean() > 0.97
-    assert "likely to be right" in text and f"Wrote {len(written)} pairs" in text
+    assert "merely placed" in text and f"Wrote {len(written)} pairs" in text
+
+
+def test_rivals_are_shown_and_a_known_pair_decides(solve):
+    problem = bilateral(size=30)
+    Path("g.tsv").write_text(edge_list(problem.g))
+    Path("h.tsv").write_text(edge_list(problem.h))
+    result, text = solve("g.tsv h.tsv --effort 1 --json"), solve("g.tsv h.tsv --effort 1")
+    (rival,), asked = result["rivals"], result["questions"][0]
+    other = dict(rival["pairs"])[asked["g"]]
+    assert result["sure"] == 0 and result["likely"] + result["placed"] == result["scores"]["pairs"]
+    assert all(f"{asked['g']} goes with {h}" in text for h in (asked["h"], other)) and "--known" in text
+    Path("known.tsv").write_text(f"{asked['g']}\t{other}\n")
+    result = solve("g.tsv h.tsv --effort 1 --known known.tsv --json -o pairs.tsv")
+    found = dict(line.split() for line in Path("pairs.tsv").read_text().splitlines())
+    assert not result["rivals"] and len(found.items() & dict(rival["pairs"]).items()) > 0.95 * len(found)
 
 
 def test_the_frontier_is_a_file_for_each_point(solve):

@@ -16,7 +16,7 @@ from tame._cli.terminal import INTERRUPTED, note, printable, progress_bar, show,
 from tame._measures.biology import measure
 from tame._model.exports import pairs_csv
 from tame._solver.dial import ALPHA
-from tame._solver.solution import expected_precision
+from tame._solver.solution import choices_of, expected_precision, grades_of
 from tame.io._write import check_writable, pairs_tsv, write_atomically
 
 USAGE, SUMMARY = "G H", "find the likeliest alignment, and say how far to trust it"
@@ -70,13 +70,15 @@ def run(args: Namespace) -> int:
     doubts = solution.doubts().to_dict("records")
     result |= judged | {"alpha": solution.alpha, "verdict": solution.verdict, "failed": solution.failed}
     result |= {"notes": solution.notes, "doubts": doubts, "stopped": stopped}
+    result |= grades_of(solution)._asdict() | {"questions": solution.questions().to_dict("records")}
+    result["rivals"] = [{"scores": _scores(each), "pairs": list(each)} for each in solution.rivals]
     if args.json:
         show_json(result)
     else:
         parts = sizes_table(problem), _wrapped(*solution.notes), _frontier_table(result), text
-        show("\n\n".join(filter(None, [*parts, _wrapped(solution.verdict)])))
+        show("\n\n".join(filter(None, [*parts, _wrapped(solution.verdict), _rivals_table(solution)])))
         say_where(alignment, args.output, "To keep the pairs with their confidences, add -o pairs.csv.")
-    if solution.failed and args.json:
+    if (solution.failed or solution.rivals) and args.json:
         note(f"warning: {solution.verdict}")
     for doubt in doubts[:_SHOWN_DOUBTS]:
         note(
@@ -143,6 +145,20 @@ def _frontier_table(result: dict[str, Any]) -> str:
     keys = [key for key in _COLUMNS if key in rows[0]["scores"]]
     cells = [[row["alpha"], *(row["scores"][key] for key in keys), row["file"]] for row in rows]
     return table([["alpha", *keys, "file"], *cells], ">" * (len(keys) + 1) + "<")
+
+
+def _rivals_table(solution: tame.Solution) -> str:
+    if not (choices := choices_of(solution)):
+        return ""
+    problem, keys = solution.alignment.problem, ("edges", "triangles")
+    rows = [["", *keys, "says"]]
+    for number, (each, i, a) in enumerate(choices):
+        pair = f"{problem.g.labels[i]} goes with {problem.h.labels[a]}" if a >= 0 else ""
+        rows.append(
+            [f"rival {number}" if number else "this result", *(each.scores[key] for key in keys), pair]
+        )
+    advice = "Write the right pair's two names in a file, and solve again with --known FILE."
+    return table(rows, "<>><") + "\n" + _wrapped(advice)
 
 
 def _confident(args: Namespace, solution: tame.Solution) -> tame.Alignment:
