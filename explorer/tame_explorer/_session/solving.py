@@ -41,7 +41,7 @@ class Solving(Refining, Looking):
             def found(solution: tame.Solution) -> None:
                 nonlocal count
                 count += 1
-                solution.alignment.scores  # noqa: B018  (counted here, and not on the page's thread)
+                prepare(solution)
                 if count == stop_after:
                     raise _Enough(solution, count)
                 task.post(show, solution, count)
@@ -52,7 +52,7 @@ class Solving(Refining, Looking):
                     solution = tame.solve(problem, *arguments, start=source, callback=found, **task.hooks)
                 except _Enough as enough:
                     return enough.args
-                solution.alignment.scores  # noqa: B018
+                prepare(solution)
                 return solution, 0
 
         def done(answer: tuple[tame.Solution, int]) -> None:
@@ -71,7 +71,7 @@ class Solving(Refining, Looking):
         def job(task: Task) -> None:
             with _turn(task, problem), timed(problem, FRONTIER, effort):
                 for point, solution in enumerate(tame.frontier(problem, effort, **task.hooks)):
-                    solution.alignment.scores  # noqa: B018
+                    prepare(solution)
                     task.post(add, point, solution)
 
         self.run("frontier", "Tracing the frontier", job, then=then)
@@ -91,6 +91,13 @@ class Solving(Refining, Looking):
 
 class _Enough(Exception):
     """Ends a solve where the one that it repeats was stopped."""
+
+
+def prepare(solution: tame.Solution) -> None:
+    """Do the counting that showing a solution needs now, and not on the page's thread."""
+    for alignment in solution.alignment, *solution.rivals:
+        alignment.scores  # noqa: B018
+    solution.verdict  # noqa: B018
 
 
 def _turn(task: Task, problem: tame.Problem) -> Any:

@@ -54,6 +54,7 @@ class Writer:
             "directed": net.directed,
             "names": None if net.names == tuple(map(str, net.labels)) else net.names,
             "aliases": net.aliases,
+            "unused": net.unused,
         }
 
     def finish(self, document: dict[str, Any]) -> bytes:
@@ -68,7 +69,7 @@ def _plain(labels: tuple[Hashable, ...]) -> list[Any]:
 
 
 class Reader:
-    """Damage raises whatever Python makes of it. What version 1 lacks is optional."""
+    """Damage raises whatever Python makes of it. What an earlier version lacks is optional."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
@@ -118,6 +119,7 @@ class Reader:
             directed=bool(saved.get("directed")),
         )
         network.names = tuple(map(str, saved.get("names") or network.labels))
+        network.unused = tuple(map(str, saved.get("unused", ())))
         network.aliases = {
             kind: {alias: int(node) for alias, node in ids.items()}
             for kind, ids in saved.get("aliases", {}).items()

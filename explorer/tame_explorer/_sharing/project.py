@@ -2,6 +2,7 @@
 
 A step's X is not saved. Opening takes the steps again, which gives the same X, and then puts the saved
 alignments back. Version 2 added pins, features, weights, directions, names, aliases and solutions.
+Version 3 added a solution's rivals, and what a network's file had that was not used.
 """
 
 import io
@@ -23,10 +24,11 @@ from tame_explorer._session.inputs import BIOLOGY_SLOTS, Entry, Received
 from tame_explorer._session.pins import Pins, as_rows
 from tame_explorer._session.records import Data, Outcome, Path, Run, as_dict, checked_pass, checked_settings
 from tame_explorer._session.session import Session
+from tame_explorer._session.solving import prepare
 from tame_explorer._session.stepping import MAX_STEPS
 from tame_explorer._sharing.archive import DOCUMENT, Reader, Writer
 
-VERSION = 2
+VERSION = 3
 MAX_UNPACKED = 1_000_000_000
 MAX_DOCUMENT = 100_000_000
 MAX_MEMBERS = 10_000
@@ -71,7 +73,8 @@ def write(project: Project) -> bytes:
         }
 
     def solution(s: tame.Solution) -> dict[str, Any]:
-        parts = {"alignment": alignment(s.alignment), "x": out.matrix(s.x, "<f4")}
+        parts: dict[str, Any] = {"alignment": alignment(s.alignment), "x": out.matrix(s.x, "<f4")}
+        parts["rivals"] = list(map(alignment, s.rivals))
         return parts | {"alpha": s.alpha, "notes": s.notes, "stopped": s.stopped}
 
     def outcome(r: Outcome) -> dict[str, Any]:
@@ -215,10 +218,11 @@ class _Reader(Reader):
 
     def _solution(self, saved: dict[str, Any]) -> tame.Solution:
         alignment, alpha = self._alignment(saved["alignment"]), saved["alpha"]
-        if alignment.confidence is None:
+        rivals = tuple(map(self._alignment, saved.get("rivals", [])))
+        if any(each.confidence is None for each in (alignment, *rivals)):
             raise ValueError("confidence")
         x, notes = self.matrix(saved["x"], "<f4", alignment.problem.shape), tuple(map(str, saved["notes"]))
-        return tame.Solution(alignment, x, alpha and float(alpha), notes, bool(saved["stopped"]))
+        return tame.Solution(alignment, x, alpha and float(alpha), notes, bool(saved["stopped"]), rivals)
 
     def _outcome(self, saved: dict[str, Any]) -> Outcome:
         before, *rounds = map(self._alignment, saved["alignments"])
@@ -246,6 +250,8 @@ def open_project(session: Session, received: Received) -> None:
                 *(run.result for run in opened[0].runs),
             ):
                 result.alignment.scores  # noqa: B018  (counted here, and not on the page's thread)
+                if result.solution:
+                    prepare(result.solution)
         return opened[0].data
 
     def retrace() -> None:

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import tame
+from oracles import bilateral
 from tame._methods import step
 from tame._methods.settings import METHODS
 from tame_explorer import Explorer
@@ -20,7 +21,7 @@ from tame_explorer._session.pins import Pins
 from tame_explorer._sharing import link, project
 from tame_explorer._sharing.snippet import snippet
 
-VERSION_1, VERSION_2 = (Path(__file__).with_name(f"version-{k}.tame") for k in (1, 2))
+VERSION_1, VERSION_2, VERSION_3 = (Path(__file__).with_name(f"version-{k}.tame") for k in (1, 2, 3))
 
 
 @pytest.fixture
@@ -166,6 +167,36 @@ def test_a_version_2_file_still_opens_with_its_saved_pairs(monkeypatch):
     assert problem.features[1].shape == (5, 2) and len(session.frontier) > 2
 
 
+def rivalled_session():
+    """All that version 3 added. Saved, it is ``version-3.tame``."""
+    problem = bilateral(size=20, kept=0.95)
+    problem.g.unused = problem.h.unused = ("weights",)
+    session = Explorer(problem)._session
+    session.solve()
+    session.worker.wait()
+    return session
+
+
+def test_rivals_come_back_and_can_still_be_decided(tmp_path):
+    session = rivalled_session()
+    (tmp_path / "p.tame").write_bytes(project.write(project.Project.of(session)))
+    opened = Explorer.open(tmp_path / "p.tame")._session
+    (saved,), (rival,) = session.solution.rivals, opened.solution.rivals
+    assert rival.to_frame().equals(saved.to_frame()) and opened.solution.verdict == session.solution.verdict
+    node = opened.problem.g.index[opened.solution.questions(1).g[0]]
+    opened.pin(node, rival.partner[node])
+    opened.solve()
+    opened.worker.wait()
+    assert opened.alignment.to_dict() == rival.to_dict() == run_snippet(opened).to_dict()
+
+
+def test_a_version_3_file_still_opens_with_its_rival(monkeypatch):
+    monkeypatch.setattr(tame, "solve", None)
+    solution = Explorer.open(VERSION_3)._session.solution
+    partners = [each.to_dict()["3L"] for each in (solution.alignment, *solution.rivals)]
+    assert sorted(partners) == ["3L", "3R"] and "weights that were not used" in solution.verdict
+
+
 def rewritten(change, extra=b""):
     buffer = io.BytesIO()
     with zipfile.ZipFile(VERSION_1) as old, zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as new:
@@ -181,7 +212,7 @@ def rewritten(change, extra=b""):
     "make, words",
     [
         (lambda: b"", "not a project"),
-        (lambda: rewritten(lambda d: d.update(version=3)), "version 3"),
+        (lambda: rewritten(lambda d: d.update(version=4)), "version 4"),
         (lambda: rewritten(lambda d: None, bytes(60_000_000)), "would unpack"),
         (
             lambda: rewritten(lambda d: d["steps"][0]["alignment"].update(partner="extra"), bytes(20)),
