@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import tame
+from oracles import bilateral, edge_list
 
 pytestmark = pytest.mark.browser
 
@@ -62,3 +63,21 @@ def test_the_frontier_and_the_hints(visit, address):
     user.sees("Solve's α = 0")
     user.tab("Export")
     user.sees("tame.frontier(")
+
+
+def test_one_click_decides_between_rivals(user):
+    problem = bilateral()
+    user.tab("Data")
+    for label, network in ("Network G", problem.g), ("Network H", problem.h):
+        user.upload(label, {"name": "n.tsv", "mimeType": "text/plain", "buffer": edge_list(network).encode()})
+    user.press("Solve")
+    user.sees("a rival fits about as well")
+    user.tab("Matrix")
+    answer = user.page.locator("table.rivals button").last
+    g, h = answer.inner_text().split(" with ")
+    answer.click()
+    expect(user.page.locator("table.rivals")).to_have_count(0)
+    user.sees("other pairs")
+    pairs = downloaded(user)
+    same_side = [one[-1] == other[-1] for one, other in pairs.items()]
+    assert pairs[g] == h and sum(same_side) / len(pairs) == pytest.approx(g[-1] == h[-1], abs=0.05)

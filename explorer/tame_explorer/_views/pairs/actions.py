@@ -27,12 +27,18 @@ def steering(problem: tame.Problem, pair: Pair) -> Markup:
     return tag("span.steering", *buttons)
 
 
+def answer(problem: tame.Problem, pair: Pair) -> Markup:
+    """Pins the pair and solves again, in one press."""
+    i, j = pair
+    return tag("button.answer", f"{problem.g.names[i]} with {problem.h.names[j]}", data_key=f"answer {i}:{j}")
+
+
 def to_list(words: str, listing: str) -> Markup:
     return tag("button.link.words", words, data_key=f"list {listing}")
 
 
 def act(session: Session, key: str) -> None:
-    """Keys are ``pin i:j``, ``forbid i:j``, ``g i``, ``h j``, ``list name``, a word, or a selection's."""
+    """Keys: ``pin i:j`` (or forbid, or answer), ``g i``, ``h j``, ``list name``, a word, or a selection's."""
     verb, _, rest = key.partition(" ")
     if not session.data:
         return
@@ -40,6 +46,9 @@ def act(session: Session, key: str) -> None:
         i, j = map(int, rest.split(":"))
         held = session.pins.known if verb == "pin" else session.pins.forbidden
         (session.release if (i, j) in held else getattr(session, verb))(i, j)
+    elif verb == "answer":
+        session.pin(*map(int, rest.split(":")))
+        session.solve()
     elif verb in ("g", "h"):
         session.select_node(verb, int(rest))
     elif verb == "list":

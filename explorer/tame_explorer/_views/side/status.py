@@ -1,9 +1,9 @@
 """What is always in view: the step, its scores, what is running, and any message."""
 
-from tame_explorer._engine import shorten
+import tame
+from tame_explorer._engine import grades_of, shorten
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
-from tame_explorer._views.pairs.card import percent
 from tame_explorer._views.side.pins import pins_line
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
@@ -44,12 +44,7 @@ class Status(View):
         if session.refined and not session.result.is_solved:
             tiles.append((shorten(session.result.title, 26), "alignment in view", ""))
         elif session.solution:
-            share = session.solution.scores.expected_precision
-            count = f"about {share * scores.pairs:,.0f} of {scores.pairs:,} pairs"
-            failed = session.solution.failed and session.activity != "solve"
-            tiles.append(
-                (percent(share), "expected to be right", "⚠ no reliable alignment" if failed else count)
-            )
+            tiles.append(_trust(session.solution, finished=session.activity != "solve"))
         else:
             tiles.append((number(session.frame.summary.eigenvalue), "eigenvalue", ""))
         names = {key: f"conserved {key}" for key in ("triangles", "edges", "motifs")}
@@ -94,3 +89,13 @@ class Status(View):
                 notice.action()
         else:
             actions.act(self.session, key)
+
+
+def _trust(solution: tame.Solution, finished: bool) -> tuple[str, str, str]:
+    sure, likely, placed = grades_of(solution)
+    rest = f"{likely:,} likely, {placed:,} merely placed"
+    if finished and solution.failed:
+        rest = "⚠ no reliable alignment"
+    elif finished and solution.rivals:
+        rest = "⚠ a rival fits about as well"
+    return number(sure), "sure pair" if sure == 1 else "sure pairs", rest

@@ -3,7 +3,7 @@
 from typing import Any
 
 import tame
-from tame_explorer._engine import ALPHA, biology_warning, measure
+from tame_explorer._engine import ALPHA, biology_warning, choices_of, measure
 from tame_explorer._session.estimates import in_words, seconds
 from tame_explorer._session.records import FRONTIER, SOLVE, Outcome
 from tame_explorer._session.session import Session
@@ -39,7 +39,11 @@ def _render(result: Outcome, running: bool, evidence: dict[str, Any], baselines:
         words.insert(0, "Solve was stopped early.")
     if not result.is_solved:
         words.append("That was before refinement, which leaves the pairs that it moves without confidence.")
-    parts = [tag("p.callout.warn" if solution.failed else "p.callout", " ".join(words), role="status")]
+    doubtful = solution.failed or solution.rivals
+    parts = [
+        tag("p.callout.warn" if doubtful else "p.callout", " ".join(words), role="status"),
+        _rivals(solution),
+    ]
     parts.append(_biology(result.alignment, evidence, baselines))
     if count := len(advice.doubts):
         doubt = f"The result speaks against {count:,} known pair{'s' * (count > 1)}. "
@@ -48,6 +52,20 @@ def _render(result: Outcome, running: bool, evidence: dict[str, Any], baselines:
     if count := len(advice.questions):
         links.append(actions.to_list(f"{count} worth checking", "questions"))
     return join([*parts, tag("p.spread", *links)])
+
+
+def _rivals(solution: tame.Solution) -> Markup:
+    """A row for the result and for each rival, with a button that takes its side."""
+    if not (choices := choices_of(solution)):
+        return Markup()
+    problem, rows = solution.alignment.problem, []
+    for number, (alignment, i, j) in enumerate(choices):
+        name, edges = f"Rival {number}" if number else "In view", f"{alignment.scores.edges:,}"
+        answer = actions.answer(problem, (i, j)) if j >= 0 else "No partner"
+        rows.append(tag("tr", tag("th", name, scope="row"), tag("td", edges), tag("td", answer)))
+    head = tag("tr", *(tag("th", title, scope="col") for title in ("Alignment", "Edges", "Which is right?")))
+    table = tag("table.rivals", tag("thead", head), tag("tbody", *rows))
+    return join([table, hint("Your answer pins that pair, and solves again.")])
 
 
 def _biology(alignment: tame.Alignment, evidence: dict[str, Any], baselines: Any) -> Markup:
