@@ -4,7 +4,7 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import biology, paper, quality, redraw, scale, solve, speed, startup
+from benchmarks import biology, paper, quality, redraw, scale, solve, speed, startup, trust
 from benchmarks.data import Data
 from benchmarks.literal import unit_of_time
 from tame._base.work import THREADS
@@ -17,6 +17,8 @@ PARTS = {
     "solve": solve.run,
     "footholds": solve.run_footholds,
     "frontiers": solve.run_frontiers,
+    "trust": trust.run,
+    "worms": trust.run_worms,
     "quality": quality.run,
     "biology": biology.run,
     "paper": paper.run,

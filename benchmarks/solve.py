@@ -40,21 +40,20 @@ def run(data: Data, u: float) -> None:
     cases += [Case(name, partial(lambda p: p, p), None, True) for name, p in data.noisy_yeast().items()]
     for family in data.families():
         cases.append(Case(family.replace("_", " "), partial(data.napabench, family, family[:2] != "CG")))
-    _report("Solving", cases, u)
+    report("Solving", cases, u)
 
 
 def run_footholds(data: Data, u: float) -> None:
     """Problems with weights, known pairs or features."""
     cases = list(_footholds(data)) if (data.folder / "real").is_dir() else []
     large = partial(two_views, 100_000, 7, 0.9, 1000, np.random.default_rng(0))
-    _report("Solving from a foothold", [*cases, Case("Generated, 100,000 nodes", large, None, True)], u)
+    report("Solving from a foothold", [*cases, Case("Generated, 100,000 nodes", large, None, True)], u)
 
 
 def run_frontiers(data: Data, u: float) -> None:
     """The trade between a similarity and topology."""
     orthologues = data.folder / "yeast-human" / "orthologs.tsv"
     problem = data.yeast_human(orthologues if orthologues.exists() else None)
-    _report("Solving yeast-human", [Case("Yeast-human", lambda: problem)], u)
     _frontier("Yeast-human", shuffled(problem), u)
     if (folder := data.folder / "real" / "hubalign").is_dir():
         problem = tame.Problem(folder / "g.el", folder / "h.el", folder / "bitscores.tsv.gz")
@@ -87,21 +86,26 @@ def _real(data: Data, name: str, *given: str) -> Case:
     return Case(", ".join([name, *given]), load, len(truth.read_text().splitlines()), name in ALONE)
 
 
-def _report(title: str, cases: list[Case], u: float) -> None:
+def solved(problem: tame.Problem) -> tuple[tame.Solution, float, float]:
+    """In a process of its own; with its seconds, and its peak memory in GB."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "problem")
+        path.write_bytes(pickle.dumps(problem))
+        seconds, peak, _ = process("-c", CHILD, path)
+        return pickle.loads(path.read_bytes()), seconds, peak
+
+
+def report(title: str, cases: list[Case], u: float) -> None:
     columns = "Problem", "Right", "Share", "Hits@1", "FAQ", "Triangles", "Mean confidence", "Precision"
-    table(title, *columns, "Calibration error", "Right at 0.9", "Time in u", "GB")
+    table(title, *columns, "Calibration error", "Sure", "Right at 0.9", "Time in u", "GB")
     errors = []
     for case in cases:
         reading, problem = timed(case.load)
         problem = shuffled(problem)
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "problem")
-            path.write_bytes(pickle.dumps(problem))
-            seconds, peak, _ = process("-c", CHILD, path)
-            solution = pickle.loads(path.read_bytes())
+        solution, seconds, peak = solved(problem)
         cost = f"{(seconds + reading) / u:.1f}", f"{peak:.1f}"
         if (truth := problem.truth) is None:
-            row(case.name, None, None, None, None, solution.scores.triangles, None, None, None, None, *cost)
+            row(case.name, None, None, None, None, solution.scores.triangles, *[None] * 5, *cost)
             continue
         truth = truth[~np.isin(truth[:, 0], problem.known[:, 0])]
         partner, out_of = solution.alignment.partner, case.out_of or len(truth)
@@ -119,7 +123,7 @@ def _report(title: str, cases: list[Case], u: float) -> None:
             correct(truth, faq(problem)).sum() / out_of if small else None,
         )
         sure = float(right[confidence >= 0.9].mean()) if (confidence >= 0.9).any() else None
-        trust = confidence.mean(), right.mean(), error, sure
+        trust = confidence.mean(), right.mean(), error, int((confidence >= 0.9).sum()), sure
         row(
             case.name + ", failed" * solution.failed,
             int(right.sum()),
