@@ -17,6 +17,7 @@ CONFLICT = 0.3
 # a worm's mirror image leads or trails the truth by up to 2%. At this shortfall a run counts 1/e as much.
 MISFIT = 0.03
 RIVAL = 0.5  # of the best reading's weight, from which another fits about as well
+MOST_READINGS = 5  # with more that fit alike, none is to be relied on, and no one question would decide
 # Where there are rivals, there may be one that no run reached. It counts as this much of one that was.
 UNSEEN = 1 / 3
 # A run's mean confidence, below which it has found nothing to be a rival to. Unrelated networks reach 0.3.
@@ -77,6 +78,8 @@ def combine(runs: Sequence[Run]) -> Consensus:
     ]
     if len(alike) < 2 or found[0].runs[0].found < FOUND:
         return Consensus(x, (x,), _notes(found))
+    if len(alike) > MOST_READINGS:
+        return Consensus(x, (alike[0],), _notes(found))
     return Consensus(_shared(x, alike), tuple(alike), _notes(found))
 
 
