@@ -65,7 +65,8 @@ def test_each_band_of_confidence_is_right_as_often_as_it_says(setting):
     counts, gaps = np.bincount(bands), np.bincount(bands, np.subtract(confidence, right))
     assert counts.min() > 15  # the problem is hard enough to fill every band
     assert abs(gaps).sum() / counts.sum() < 0.05
-    assert (abs(gaps / counts) < 0.1 + 1 / np.sqrt(counts)).all()  # a tenth, and two standard errors
+    assert (gaps / counts < 1 / np.sqrt(counts)).all()  # no band is too sure, by two standard errors
+    assert (gaps / counts > -0.25).all()  # the middle ones are modest: degrees count by half
 
 
 def test_the_number_of_partners_is_fitted():

@@ -13,7 +13,7 @@ from tame._inference.beliefs import Beliefs
 from tame._inference.model import Model
 from tame.kernels import propagation as kernels
 
-KEPT_G, KEPT_H, LIFT, CORRELATION, LEVEL = 0.8, 0.6, 8.0, 0.3, 0.05
+KEPT_G, KEPT_H, LIFT, CORRELATION, LEVEL, FREE = 0.8, 0.6, 8.0, 0.3, 0.05, 0.75
 
 
 def tiny(seed, similarity=True, **pins):
@@ -30,7 +30,7 @@ def propagated(problem):
     """The beliefs after many E-steps, with the parameters held still."""
     model = Model(problem)
     model.power, model.correlation, model.level = 1.0, CORRELATION, lambda: LEVEL
-    edges = model.edges
+    model.matched, edges = problem.shape[1] * (1 - FREE), model.edges
     edges.kept_g, edges.kept_h, edges.lift = (
         np.array([KEPT_G]),
         np.array([KEPT_H]),
@@ -53,7 +53,7 @@ def pair_weights(problem):
         share = size - (size.max(axis=1)[:, None] + size.max(axis=0)) / 2
         size -= np.median(size[(share == 0) & (scores > 0)])
         unlisted = 0.01 * LEVEL
-        listed = (scores > 0) * np.exp(1 + size + 4 * share) * (1 + m * unlisted)
+        listed = (scores > 0) * np.exp(1 + size + 4 * share) * (1 / FREE + m * unlisted)
         prior = np.where(scores.any(axis=1)[:, None], unlisted + listed, prior)
     prior[tuple(problem.forbidden.T)] = 0
     return prior * joint / stats.norm.pdf(u) / stats.norm.pdf(v)

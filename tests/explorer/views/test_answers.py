@@ -80,4 +80,4 @@ def test_one_click_decides_between_rivals(user):
     user.sees("other pairs")
     pairs = downloaded(user)
     same_side = [one[-1] == other[-1] for one, other in pairs.items()]
-    assert pairs[g] == h and sum(same_side) / len(pairs) == pytest.approx(g[-1] == h[-1], abs=0.05)
+    assert pairs[g] == h and sum(same_side) / len(pairs) == pytest.approx(int(g[-1] == h[-1]), abs=0.05)
