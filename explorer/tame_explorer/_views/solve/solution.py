@@ -34,16 +34,14 @@ def _render(result: Outcome, running: bool, evidence: dict[str, Any], baselines:
         return empty("No solution is in view", "Press Solve.")
     if running:
         return tag("p.callout", "Still solving. This is the best so far, and Stop keeps it.")
-    advice, words = advice_of(solution), [solution.verdict]
+    advice, (lead, stop, rest) = advice_of(solution), solution.verdict.partition(". ")
+    words: list[str] = [tag("b", lead, stop), rest]
     if solution.stopped:
-        words.insert(0, "Solve was stopped early.")
+        words.insert(0, "Solve was stopped early. ")
     if not result.is_solved:
-        words.append("That was before refinement, which leaves the pairs that it moves without confidence.")
-    doubtful = solution.failed or solution.rivals
-    parts = [
-        tag("p.callout.warn" if doubtful else "p.callout", " ".join(words), role="status"),
-        _rivals(solution),
-    ]
+        words.append(" That was before refinement, which leaves the pairs that it moves without confidence.")
+    callout = "p.callout.warn" if solution.failed or solution.rivals else "p.callout"
+    parts = [tag(callout, *words, role="status"), _rivals(solution)]
     parts.append(_biology(result.alignment, evidence, baselines))
     if count := len(advice.doubts):
         doubt = f"The result speaks against {count:,} known pair{'s' * (count > 1)}. "
@@ -63,7 +61,7 @@ def _rivals(solution: tame.Solution) -> Markup:
         name, edges = f"Rival {number}" if number else "In view", f"{alignment.scores.edges:,}"
         answer = actions.answer(problem, (i, j)) if j >= 0 else "No partner"
         rows.append(tag("tr", tag("th", name, scope="row"), tag("td", edges), tag("td", answer)))
-    head = tag("tr", *(tag("th", title, scope="col") for title in ("Alignment", "Edges", "Which is right?")))
+    head = tag("tr", *(tag("th", title, scope="col") for title in ("Pairs", "Edges", "Which is right?")))
     table = tag("table.rivals", tag("thead", head), tag("tbody", *rows))
     return join([table, hint("Your answer pins that pair, and solves again.")])
 
