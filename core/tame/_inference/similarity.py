@@ -9,10 +9,10 @@ from tame.kernels.jit import Array, lists_of
 from tame.kernels.lists import find_all, owners
 from tame.kernels.propagation import LOG_HUGE
 
-# The normal prior of the coefficients: the intercept, the score's size, and its share of its nodes' best.
+# The normal prior of the coefficients: the intercept, the score's size, and that relative to its nodes' best.
 # With BEST_HIT it says that the similarity is believed: a typical best hit is right 19 times in 20.
 PRIOR_MEAN, PRIOR_DEVIATION = np.array([1.0, 1.0, 4.0]), np.array([0.5, 1.0, 4.0])
-SHARE = 2  # the place of the last
+RELATIVE = 2  # the place of the last
 # The log-odds that a reciprocal best hit gains. Edges cannot measure it, since a gene's copies share them.
 BEST_HIT = 2.0
 # Of the partners of the nodes that it names, the share that it does not list: at first, at least and at most.
@@ -33,10 +33,10 @@ class Similarity:
         best_of_g, best_of_h = np.full(n, -np.inf), np.full(m, -np.inf)
         np.maximum.at(best_of_g, self.rows, size)
         np.maximum.at(best_of_h, self.columns, size)
-        share = size - (best_of_g[self.rows] + best_of_h[self.columns]) / 2
-        self._best_hit = share == 0
+        relative = size - (best_of_g[self.rows] + best_of_h[self.columns]) / 2
+        self._best_hit = relative == 0
         self._predictors = np.column_stack(
-            [np.ones(len(size)), size - np.median(size[self._best_hit]), share]
+            [np.ones(len(size)), size - np.median(size[self._best_hit]), relative]
         )
         self.coefficients, self.floor, self.rewired = PRIOR_MEAN, FIRST_FLOOR, 0.0
         self._among_copies = False
@@ -59,7 +59,7 @@ class Similarity:
 
     def _bonus(self) -> Array:
         """A best hit means nothing where being near the best has turned out to mean nothing."""
-        meaning = min(self.coefficients[SHARE] / PRIOR_MEAN[SHARE], 1) if self._among_copies else 0
+        meaning = min(self.coefficients[RELATIVE] / PRIOR_MEAN[RELATIVE], 1) if self._among_copies else 0
         return BEST_HIT * meaning * self._best_hit
 
     def places(self, rows: Array, columns: Array) -> Array:
