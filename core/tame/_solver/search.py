@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, wait
+from concurrent.futures import Executor
+from contextlib import closing
 from itertools import cycle, islice
 
 from tame._base.work import Work
 from tame._model.problem import Problem
-from tame._solver import rivals, runs
+from tame._solver import remote, rivals, runs, words
 from tame._solver.consensus import RIVAL, Consensus, combine, disagreement, mean, readings, weights
 from tame._solver.initialisations import Initialisation, worth_trying
 from tame._solver.runs import Run
@@ -43,6 +44,7 @@ class Search:
         self._fewest = FEWEST_RUNS if effort >= 1 else 1
         self._cheap = math.prod(problem.shape) <= CHEAP * effort
         self._done: list[Run] = []
+        self._lost: list[Exception] = []
         self._planned = 1
 
     def __iter__(self) -> Iterator[Consensus]:
@@ -75,22 +77,25 @@ class Search:
                 yield Consensus(x, (x,), (note,))
 
     def _make(self, starts: Sequence[Initialisation]) -> Iterator[Consensus]:
-        done, executor = self._done, self._executor
-        jobs = [
-            (self._problem, start, [self._seed, k], self._effort) for k, start in enumerate(starts, len(done))
-        ]
-        futures = [executor.submit(runs.run, *job) for job in jobs] if executor else []
-        planned = max(self._planned, len(done) + len(jobs))
-        try:
-            for k, job in enumerate(jobs):
-                stage = self._work.within(f"Run {len(done) + 1} of {planned}", len(done) / (planned + 1))
-                while futures and wait([futures[k]], 0.1).not_done:
-                    stage.tick("", 0)
-                done.append(futures[k].result() if futures else runs.run(*job, stage))
-                yield combine(done)
-        finally:
-            for future in futures:
-                future.cancel()
+        made = len(self._done) + len(self._lost)
+        jobs = [(self._problem, start, [self._seed, k], self._effort) for k, start in enumerate(starts, made)]
+        planned = max(self._planned, made + len(jobs))
+
+        def report(*_: object) -> None:
+            number = len(self._done) + len(self._lost)
+            self._work.tick(f"Run {number + 1} of {planned}", number / (planned + 1))
+
+        here = (runs.run(*job, Work(report)) for job in jobs)
+        with closing(
+            remote.results(self._executor, jobs, Work(report)) if self._executor else here
+        ) as results:
+            for result in results:
+                if isinstance(result, Run):
+                    self._done.append(result)
+                else:
+                    self._lost.append(result)
+                consensus = combine(self._done)
+                yield consensus._replace(notes=consensus.notes + words.lost(self._lost))
 
     def _convinces(self, run: Run) -> bool:
         if self._problem.similarity is None and self._problem.features is None:

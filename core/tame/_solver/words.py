@@ -104,6 +104,20 @@ def fitted(model: Model) -> tuple[str, ...]:
     return tuple(notes)
 
 
+def compared_whole(correlation: float) -> str:
+    return (
+        "The networks are dense, so it compared their whole matrices of weights. With the largest patterns "
+        f"toned down, the pairs give those a correlation of {correlation:.2f}."
+    )
+
+
+def lost(errors: list[Exception]) -> tuple[str, ...]:
+    if not errors:
+        return ()
+    count = "One more search was" if len(errors) == 1 else f"{len(errors)} more searches were"
+    return (f"{count} lost on the executor ({type(errors[0]).__name__}), so fewer have checked these pairs.",)
+
+
 def dialled(alignment: Alignment, alpha: float) -> str:
     problem = alignment.problem
     kept = similarities(problem, alignment.partner).sum() / (
