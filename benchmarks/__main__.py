@@ -4,7 +4,7 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import biology, paper, quality, redraw, scale, solve, speed, startup, trust
+from benchmarks import biology, dense, paper, quality, redraw, scale, solve, speed, startup, trust
 from benchmarks.data import Data
 from benchmarks.literal import unit_of_time
 from tame._base.work import THREADS
@@ -19,6 +19,7 @@ PARTS = {
     "frontiers": solve.run_frontiers,
     "trust": trust.run,
     "worms": trust.run_worms,
+    "dense": dense.run,
     "quality": quality.run,
     "biology": biology.run,
     "paper": paper.run,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from copy import copy
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -37,10 +38,9 @@ class Model:
     """A `signature` draws rows of numbers from the networks, which then count like features."""
 
     def __init__(self, problem: Problem, signature: Signature | None = None) -> None:
-        g, h, features, scores = problem.g, problem.h, problem.features, problem.similarity
+        features, scores = problem.features, problem.similarity
         self.problem, self.pins = problem, Pins(problem)
         # The indexes are built once for all runs. The fitted parameters are each copy's own.
-        self.edges = copy(shared(problem, "edges", lambda: Edges(Side(g), Side(h))))
         self.similarity: Similarity | None = None
         self.features: Features | None = None
         self.signatures: Features | None = None
@@ -54,13 +54,10 @@ class Model:
                 cached(problem, signature, lambda: Features(*signature(problem), raw=True))
             )
 
-        # Two edges of a triangle repeat each other, so each counts for less: a design effect.
-        clustering = np.sqrt(self.edges.g.clustering.mean() * self.edges.h.clustering.mean())
-        self.power = 1 / (1 + float(clustering))
         self.correlation = PRIOR_CORRELATION
         self.matched = MOST_MATCHED * min(problem.shape)
 
-        self.narrowed, self.sampled = np.zeros((2, g.n_nodes), bool)
+        self.narrowed, self.sampled = np.zeros((2, problem.shape[0]), bool)
         if self.similarity:
             self.narrowed = self.similarity.narrowed & ~self.pins.settled[0]
             self.sampled[
@@ -68,6 +65,17 @@ class Model:
             ] = True
             self._undecided = self.pins.leave_open(self.similarity.rows, self.similarity.columns)
         self._list_candidates()
+
+    @cached_property
+    def edges(self) -> Edges:
+        """Dense networks never ask for them, and so list no triangles."""
+        problem = self.problem
+        return copy(shared(problem, "edges", lambda: Edges(Side(problem.g), Side(problem.h))))
+
+    @cached_property
+    def power(self) -> float:
+        """Two edges of a triangle repeat each other, so each counts for less: a design effect."""
+        return 1 / (1 + float(np.sqrt(self.edges.g.clustering.mean() * self.edges.h.clustering.mean())))
 
     def with_look_alikes(self) -> "Model":
         """A copy in which not every pair that shares neighbours is taken for partners."""

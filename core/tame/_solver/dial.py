@@ -15,6 +15,7 @@ from scipy import sparse
 
 from tame._base.work import QUIET, Work
 from tame._inference.beliefs import left_open
+from tame._inference.dense import is_dense
 from tame._model.alignment import Alignment
 from tame._model.pins import Pins
 from tame._model.problem import Problem
@@ -27,7 +28,7 @@ from tame.kernels.jit import Array
 ALPHA = 0.5
 ALPHAS = (0.0, 0.25, 0.5, 0.7, 0.8, 0.83, 0.86, 0.9, 1.0)  # of the frontier
 # At 0.5, topology then costs about 1% of the right pairs between species, and next to none elsewhere.
-RATE = 1.6
+RATE = 1.5
 LEAST_ALPHA = 0.01  # below it, topology could only break ties
 LOYALTY = 0.02  # the probability added to an earlier result's pairs, so that none moves for nothing
 LARGE = 30_000  # nodes, past which the annealing is cut short in proportion
@@ -62,6 +63,9 @@ def arrange(
         return
     if earlier is not None:
         x = x + LOYALTY * as_matrix(earlier, problem.shape)
+    if alpha == ALPHA and is_dense(problem):  # any pairs conserve nearly every edge and triangle
+        yield _filled(problem, heaviest(problem, x, work))
+        return
     rewards = _shares(problem, x, work)
     if prior is not None and alpha < ALPHA:
         rewards = rewards * (alpha / ALPHA) + _shares(problem, prior, work) * (1 - alpha / ALPHA)

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from tame._base.work import Work
 from tame._inference import signatures
+from tame._inference.dense import is_dense
 from tame._inference.model import Signature
 from tame._methods.balanced import Balanced
 from tame._methods.tame import Tame
@@ -33,6 +34,9 @@ class Initialisation(NamedTuple):
     signature: Signature | None = None
     thinning: float = 0.0  # the share of the edges to find the pairs without, for an independent start
     avoided: Array | None = None  # pairs that are forbidden until the run has settled somewhere else
+    unpinned: bool = (
+        False  # whether a dense run first searches without the pins: one wrong pair would lead it
+    )
 
 
 def _by(method: str, refine: str, problem: Problem, work: Work) -> Array:
@@ -48,6 +52,7 @@ def _triangles(problem: Problem, work: Work) -> Array:
 
 
 GIVEN = Initialisation("what was given")
+AT_RANDOM = Initialisation("random beliefs", unpinned=True)
 SHAPES = Initialisation("nodes whose surroundings look alike", signature=signatures.shapes)
 POSITIONS = Initialisation("nodes near the same known pairs", signature=signatures.positions)
 DENSE = Initialisation("softassign", find=_softassign), Initialisation("TAME", find=_triangles)
@@ -59,6 +64,8 @@ def from_pairs(words: str, problem: Problem, partner: Array) -> Initialisation:
 
 def worth_trying(problem: Problem, effort: float) -> list[Initialisation]:
     """In order. Larger problems go without those that need a whole matrix."""
+    if is_dense(problem):
+        return [GIVEN, AT_RANDOM] if len(problem.known) else [AT_RANDOM]
     found = []
     if problem.similarity is not None or problem.features is not None or len(problem.known):
         found.append(GIVEN)

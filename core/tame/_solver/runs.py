@@ -1,7 +1,7 @@
 """One independent run: a start, and then belief propagation until it settles."""
 
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -10,13 +10,15 @@ from scipy import sparse
 
 from tame._base.errors import NoSignal, TooLarge
 from tame._base.work import QUIET, Work
+from tame._inference import dense
 from tame._inference.beliefs import Beliefs
 from tame._inference.model import Model
 from tame._model.pins import Pins, forbidding
 from tame._model.problem import Problem
+from tame._model.scores import as_matrix
 from tame._rounding.matching import match
 from tame._solver.initialisations import Initialisation, dense_cost, first_beliefs
-from tame._solver.words import fitted
+from tame._solver.words import compared_whole, fitted
 from tame.kernels.jit import Array, lists_of
 from tame.kernels.lists import find_all
 
@@ -32,6 +34,7 @@ TRIAL_STEPS = 3  # in which the look-alikes' parameters come close to their fit
 # and do so by this many standard errors.
 TOLERANCE, CLEAR = 0.05, 2.0
 SINGLED_OUT = 0.6  # of a node's prior: more than either of two twins can have
+PRODUCTS_PER_ARC = 400  # of whole matrices, in the time that a message takes along an arc
 FEW_PINS = 20  # with more, one reading's score is far ahead, and there is no need to ask which foresaw them
 MISREAD = 0.05  # the chance that even the right reading has a given node wrong
 
@@ -60,6 +63,9 @@ def steps(
 ) -> Iterator[Beliefs | Run]:
     """Yield the beliefs after each step, and last the run."""
     random, first, cost = np.random.default_rng(seed), start.first, 0
+    if dense.is_dense(problem):
+        yield _dense_run(problem, start, random, effort, work)
+        return
     if start.find:
         with suppress(NoSignal, TooLarge):
             first = first_beliefs(problem, start, random, work.within(f"Trying {start.words}", 0))
@@ -78,18 +84,49 @@ def steps(
         beliefs = yield from _try_look_alikes(beliefs, work)
         x = yield from _settle(beliefs, dropped, effort, work)
 
-    partner, model, known = match(x, work), beliefs.model, len(problem.known)
+    partner, model = match(x, work), beliefs.model
     yield Run(
         start=start,
         x=x,
         partner=partner,
         score=model.score(partner),
-        found=float(x.max(axis=1).sum() - known) / max(min(problem.shape) - known, 1),
+        found=_found(problem, x),
         kept=max(model.edges.mean_kept),
         vouched=_vouched(model, x),
-        foresight=_foresight(problem, x, work),
+        foresight=_foresight(problem, lambda: _released(problem, x, work)),
         notes=fitted(model),
         cost=cost + beliefs.cost,
+    )
+
+
+def _dense_run(
+    problem: Problem, start: Initialisation, random: np.random.Generator, effort: float, work: Work
+) -> Run:
+    matrices, first, (n, m) = dense.Dense(problem), start.first, problem.shape
+    held_out, length = matrices.held_out(random), round(dense.STEPS * max(effort, 1))
+    detour = None
+    if start.avoided is not None:
+        detour = forbidding(problem, start.avoided)
+    elif start.unpinned and len(problem.known):
+        detour = problem.with_pins()
+    if detour is not None:
+        elsewhere = dense.Dense(detour).search(held_out, first, length, random, work)
+        first = as_matrix(elsewhere, matrices.a.shape)[:n, :m]
+    partner = matrices.search(held_out, first, length, random, work)
+    matrices.fit_prior(partner)
+    margins = matrices.margins(partner, held_out)
+    x = matrices.beliefs(partner, margins)
+    return Run(
+        start=start,
+        x=x,
+        partner=np.where(partner[:n] < m, partner[:n], -1),
+        score=matrices.score(partner),
+        found=_found(problem, x),
+        kept=matrices.correlation(partner),
+        vouched=_vouched(matrices.model, x),
+        foresight=_foresight(problem, lambda: matrices.beliefs(partner, margins, pinned=False)),
+        notes=(compared_whole(matrices.correlation(partner)),),
+        cost=length * matrices.size**2 * (1 + matrices.size * (1 + matrices.directed) // PRODUCTS_PER_ARC),
     )
 
 
@@ -103,20 +140,19 @@ def _settle(
         early = beliefs.steps < DROPPED_STEPS * min(effort, 1)
         beliefs.step(work, dropped=dropped if early else None)
         yield beliefs
-        if beliefs.steps >= SIGNATURE_STEPS:
-            beliefs.model.drop_signatures()
         last.append(beliefs.matrix())
         total, predicted = float((last[-1].data.astype(float) ** 2).sum()), beliefs.predicted.sum()
-        steady = (1 - FALL) * totals[-1] <= total <= (1 + GROWTH) * max(totals)
-        settled = settled + 1 if steady and not early else 0
+        steady = not early and (1 - FALL) * totals[-1] <= total <= (1 + GROWTH) * max(totals)
+        settled = settled + 1 if steady or beliefs.cost > BUDGET * effort else 0
         totals.append(total)
         most_predicted = max(most_predicted, predicted)
         astray = 0 < predicted < (1 - FALL) * most_predicted
-        if len(last) == SETTLED_STEPS and (
-            settled == SETTLED_STEPS or astray or beliefs.cost > BUDGET * effort
-        ):
+        if beliefs.model.signatures:  # they make beliefs too sure, so these steps are never among the last
+            last.clear()
+            if beliefs.steps >= SIGNATURE_STEPS:
+                beliefs.model.drop_signatures()
+        elif len(last) == SETTLED_STEPS and (settled >= SETTLED_STEPS or astray):
             break
-    beliefs.model.drop_signatures()
     return sum(last, sparse.csr_array(last[0].shape, dtype=np.float32)) / len(last)
 
 
@@ -133,23 +169,33 @@ def _try_look_alikes(beliefs: Beliefs, work: Work) -> Generator[Beliefs, None, B
     return beliefs
 
 
+def _found(problem: Problem, x: sparse.csr_array) -> float:
+    known = len(problem.known)
+    return float(x.max(axis=1).sum() - known) / max(min(problem.shape) - known, 1)
+
+
 def _vouched(model: Model, x: sparse.csr_array) -> float:
     cells = x.tocoo()
     singled_out = model.given(*cells.coords) > np.log(SINGLED_OUT * x.shape[1])
     return float(cells.data[singled_out].sum() / (cells.data.sum() or 1))
 
 
-def _foresight(problem: Problem, x: sparse.csr_array, work: Work) -> float:
-    """Release the pins for a few steps, and see how well the beliefs then agree with them.
+def _released(problem: Problem, x: sparse.csr_array, work: Work) -> sparse.csr_array:
+    """The beliefs after a few steps without the pins."""
+    beliefs = Beliefs(Model(problem.with_pins()), x)
+    for _ in range(SETTLED_STEPS):
+        beliefs.step(work)
+    return beliefs.matrix()
+
+
+def _foresight(problem: Problem, released: Callable[[], sparse.csr_array]) -> float:
+    """How well the beliefs agree with the pins, once those are released.
 
     One answer hardly moves a reading's score, but it refutes a reading that would have answered otherwise.
     """
     if not Pins(problem) or len(problem.known) > FEW_PINS:
         return 0.0
-    released = Beliefs(Model(problem.with_pins()), x)
-    for _ in range(SETTLED_STEPS):
-        released.step(work)
-    beliefs = released.matrix().sorted_indices()
+    beliefs = released().sorted_indices()
     known, forbidden = (_at(beliefs, pairs) for pairs in (problem.known, problem.forbidden))
     return float(np.log(MISREAD + (1 - MISREAD) * np.append(known, 1 - forbidden)).sum())
 
