@@ -5,7 +5,8 @@ The pairs maximise
     alpha * conserved triangles and edges  +  (1 - alpha) * RATE * expected right pairs
 
 with each term as a share of the most that it could be, so that alpha means the same on every problem.
-Below 0.5, the similarity's own scores gradually take the place of the probabilities.
+A listed pair gains a little more. Below 0.5, the similarity's own scores gradually take the
+place of the probabilities.
 """
 
 from collections.abc import Iterator
@@ -29,6 +30,8 @@ ALPHA = 0.5
 ALPHAS = (0.0, 0.25, 0.5, 0.7, 0.8, 0.83, 0.86, 0.9, 1.0)  # of the frontier
 # At 0.5, topology then costs about 1% of the right pairs between species, and next to none elsewhere.
 RATE = 1.5
+# In edges. A listed pair that is unlikely to be the partner is often a relative, and one edge is often chance.
+LISTED = 1.5
 LEAST_ALPHA = 0.01  # below it, topology could only break ties
 LOYALTY = 0.02  # the probability added to an earlier result's pairs, so that none moves for nothing
 LARGE = 30_000  # nodes, past which the annealing is cut short in proportion
@@ -70,7 +73,10 @@ def arrange(
     if prior is not None and alpha < ALPHA:
         rewards = rewards * (alpha / ALPHA) + _shares(problem, prior, work) * (1 - alpha / ALPHA)
     topology = 1 + min(side.n_triangles + side.n_edges for side in (problem.g, problem.h))
-    rewards *= topology * RATE * (1 - alpha) / alpha
+    rewards *= topology * RATE
+    if prior is not None:
+        rewards += LISTED * (prior > 0)
+    rewards *= (1 - alpha) / alpha
     weights = Weights(1.0, rewards=rewards)
     partner = (
         _filled(problem, heaviest(problem, rewards, work)) if earlier is None or alpha <= ALPHA else earlier
