@@ -29,8 +29,8 @@ from tame.kernels.jit import Array
 ALPHA = 0.5
 ALPHAS = (0.0, 0.25, 0.5, 0.7, 0.8, 0.83, 0.86, 0.9, 1.0)  # of the frontier
 # At 0.5, topology then costs about 1% of the right pairs between species, and next to none elsewhere.
-RATE = 1.5
-# In edges. A listed pair that is unlikely to be the partner is often a relative, and one edge is often chance.
+RATE = 1.35
+# In edges. A listed pair that is unlikely to be partners is often related, and one edge is often chance.
 LISTED = 1.5
 LEAST_ALPHA = 0.01  # below it, topology could only break ties
 LOYALTY = 0.02  # the probability added to an earlier result's pairs, so that none moves for nothing
