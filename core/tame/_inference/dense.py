@@ -12,8 +12,10 @@ from tame._rounding.matching import match
 from tame.kernels.jit import Array
 
 # Belief propagation costs the square of the degree, and takes pairs of nodes with no edge to say nothing.
-# Past either of these, in both networks, whole matrices are quicker and find more.
-MEAN_DEGREE, DENSITY = 100, 0.3
+# Whole matrices are quicker, and find more, where both networks have this share of all possible edges;
+DENSITY = 0.3
+# or this lesser share and this mean degree, unless there is a similarity, which needs the look-alikes.
+LEAST_DENSITY, MEAN_DEGREE = 0.05, 100
 FEWEST_NODES = 50  # with fewer, too few cells can be held out, and belief propagation is quick anyway
 MOST_NODES = 5000  # a step costs the cube of this
 EXPONENTS = 1.0, 0.5, 0.25  # of the weights: the one that leaves them least skewed is used
@@ -37,10 +39,9 @@ NEVER = -1e4  # the log-prior of what the pins rule out
 
 def is_dense(problem: Problem) -> bool:
     def dense(side: Network) -> bool:
-        degree = 2 * side.n_edges / side.n_nodes
-        return FEWEST_NODES <= side.n_nodes <= MOST_NODES and degree >= min(
-            MEAN_DEGREE, DENSITY * side.n_nodes
-        )
+        n, degree = side.n_nodes, 2 * side.n_edges / side.n_nodes
+        busy = problem.similarity is None and degree >= max(MEAN_DEGREE, LEAST_DENSITY * n)
+        return FEWEST_NODES <= n <= MOST_NODES and (busy or degree >= DENSITY * n)
 
     return dense(problem.g) and dense(problem.h)
 

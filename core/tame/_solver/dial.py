@@ -2,7 +2,7 @@
 
 The pairs maximise
 
-    alpha * conserved triangles and edges  +  (1 - alpha) * RATE * expected right pairs
+    conserved triangles and edges  +  RATE * ((1 - alpha) / alpha)^SPREAD * expected right pairs
 
 with each term as a share of the most that it could be, so that alpha means the same on every problem.
 A listed pair gains a little more. Below 0.5, the similarity's own scores gradually take the
@@ -29,7 +29,8 @@ from tame.kernels.jit import Array
 ALPHA = 0.5
 ALPHAS = (0.0, 0.25, 0.5, 0.7, 0.8, 0.83, 0.86, 0.9, 1.0)  # of the frontier
 # At 0.5, topology then costs about 1% of the right pairs between species, and next to none elsewhere.
-RATE = 1.35
+RATE = 1.5
+SPREAD = 1.5  # with less, neighbouring points of the frontier come out the same
 # In edges. A listed pair that is unlikely to be partners is often related, and one edge is often chance.
 LISTED = 1.5
 LEAST_ALPHA = 0.01  # below it, topology could only break ties
@@ -76,7 +77,7 @@ def arrange(
     rewards *= topology * RATE
     if prior is not None:
         rewards += LISTED * (prior > 0)
-    rewards *= (1 - alpha) / alpha
+    rewards *= ((1 - alpha) / alpha) ** SPREAD
     weights = Weights(1.0, rewards=rewards)
     partner = (
         _filled(problem, heaviest(problem, rewards, work)) if earlier is None or alpha <= ALPHA else earlier

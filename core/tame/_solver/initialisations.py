@@ -34,9 +34,7 @@ class Initialisation(NamedTuple):
     signature: Signature | None = None
     thinning: float = 0.0  # the share of the edges to find the pairs without, for an independent start
     avoided: Array | None = None  # pairs that are forbidden until the run has settled somewhere else
-    unpinned: bool = (
-        False  # whether a dense run first searches without the pins: one wrong pair would lead it
-    )
+    unpinned: bool = False  # whether a dense run first searches without pins, in case one is wrong
 
 
 def _by(method: str, refine: str, problem: Problem, work: Work) -> Array:

@@ -21,9 +21,7 @@ THINNING = 0.03  # of the edges, left out of a start that is made again, or else
 # A run convinces if its mean confidence reaches the first of these; or the second, when a similarity or
 # features leave much that is real uncertain, provided that its pairs keep the third as a share of the edges.
 SURE_ALONE, SURE_WITH_HELP, CONSERVED = 0.7, 0.15, 0.15
-RIVAL_ROUNDS = (
-    4  # at effort 1; a worm takes up to three to reach both whole readings past its half-mirrored ones
-)
+RIVAL_ROUNDS = 4  # at effort 1; a worm can take several to get past its half-mirrored readings
 NEAR = 1e-6  # the weight of a reading that trails by 7%, and so still hints at a symmetry
 
 
@@ -65,9 +63,8 @@ class Search:
         yield from self._seek_rivals()
 
     def _first_run(self, start: Initialisation) -> Iterator[Consensus]:
-        for number, state in enumerate(
-            runs.steps(self._problem, start, [self._seed, 0], self._effort, self._work), 1
-        ):
+        states = runs.steps(self._problem, start, [self._seed, 0], self._effort, self._work)
+        for number, state in enumerate(states, 1):
             if isinstance(state, Run):
                 self._done.append(state)
                 yield combine(self._done)
