@@ -87,9 +87,8 @@ class Dense:
             x = DAMPING * x + (1 - DAMPING) * _balanced(gain + prior)
             if x.max(axis=1).mean() > FROZEN:
                 break
-        return match(
-            np.where(prior > NEVER / 2, x + np.float32(FAINT), np.float32(0)) + np.float32(1e-9), work
-        )
+        # Avoiding a cell that the pins rule out costs at most two beliefs, so the others gain more than that.
+        return match(x + np.where(prior > NEVER / 2, np.float32(3), np.float32(FAINT)), work)
 
     def log_prior(self, pinned: bool) -> Array:
         (n, m), prior = self.problem.shape, np.zeros(self.a.shape, np.float32)
