@@ -111,6 +111,7 @@ def report(title: str, cases: list[Case], u: float) -> None:
         partner, out_of = solution.alignment.partner, case.out_of or len(truth)
         judged = partner >= 0
         judged[problem.known[:, 0]] = False
+        assert solution.alignment.confidence is not None
         right, confidence = correct(truth, partner)[judged], solution.alignment.confidence[judged]
         bins = np.minimum(confidence * 10, 9).astype(int)
         error = np.abs(np.bincount(bins, confidence - right)).sum() / len(right)

@@ -185,7 +185,8 @@ def _balanced(logs: Array) -> Array:
     """Sinkhorn's scaling of the exponentials, so that each row and column sums to about 1."""
     logs -= logs.max(axis=1, keepdims=True)
     logs -= logs.max(axis=0)
-    x, columns = np.exp(np.maximum(logs, DEEPEST)), np.ones(len(logs), np.float32)
+    x = np.exp(np.maximum(logs, DEEPEST))
+    columns: Array = np.ones(len(logs), np.float32)
     for _ in range(SWEEPS):
         rows = 1 / (x @ columns)
         columns = 1 / (rows @ x)

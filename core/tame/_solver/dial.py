@@ -30,7 +30,7 @@ ALPHA = 0.5
 ALPHAS = (0.0, 0.25, 0.5, 0.7, 0.8, 0.83, 0.86, 0.9, 1.0)  # of the frontier
 # At 0.5, topology then costs about 1% of the right pairs between species, and next to none elsewhere.
 RATE = 1.5
-SPREAD = 1.5  # with less, neighbouring points of the frontier come out the same
+SPREAD = 1.5  # spreads the frontier's values of alpha over the range in which the pairs change
 # In edges. A listed pair that is unlikely to be partners is often related, and one edge is often chance.
 LISTED = 1.5
 LEAST_ALPHA = 0.01  # below it, topology could only break ties
