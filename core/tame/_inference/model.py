@@ -60,9 +60,8 @@ class Model:
         self.narrowed, self.sampled = np.zeros((2, problem.shape[0]), bool)
         if self.similarity:
             self.narrowed = self.similarity.narrowed & ~self.pins.settled[0]
-            self.sampled[
-                np.random.default_rng(0).permutation(np.flatnonzero(self.narrowed))[:SAMPLED_ROWS]
-            ] = True
+            in_random_order = np.random.default_rng(0).permutation(np.flatnonzero(self.narrowed))
+            self.sampled[in_random_order[:SAMPLED_ROWS]] = True
             self._undecided = self.pins.leave_open(self.similarity.rows, self.similarity.columns)
         self._list_candidates()
 

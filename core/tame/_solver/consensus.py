@@ -11,10 +11,10 @@ from tame._inference.beliefs import strongest
 from tame._solver.runs import Run
 from tame.kernels.jit import Array
 
-# Runs of one reading differ on up to about 15% of their confident pairs, and half a mirror image on 50%.
+# The share of their confident pairs on which two readings differ: under a half, so that half a mirror counts.
 CONFLICT = 0.3
 # The model misfits real data in proportion to its size, so a lead of a few percent proves nothing:
-# a worm's mirror image leads or trails the truth by up to 2%. At this shortfall a run counts 1/e as much.
+# a worm's mirror image leads or trails the truth by up to 2%. This far behind a sure run, one counts 1/e.
 MISFIT = 0.03
 RIVAL = 0.5  # of the best reading's weight, from which another fits about as well
 MOST_READINGS = 5  # with more that fit alike, none is to be relied on, and no one question would decide

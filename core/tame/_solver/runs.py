@@ -45,7 +45,7 @@ class Run(NamedTuple):
     partner: Array
     score: float  # see `Model.score`
     found: float  # the mean confidence in the pairs that were to be found
-    kept: float  # the larger of the two networks' shares of conserved edges
+    kept: float  # the larger of the two networks' shares of conserved edges; if dense, their correlation
     vouched: float  # the share of its confidence on pairs that the similarity or the features single out
     foresight: float  # the log-probability that its other pairs give to the pins
     notes: tuple[str, ...]
@@ -115,17 +115,17 @@ def _dense_run(
     partner = matrices.search(held_out, first, length, random, work)
     matrices.fit_prior(partner)
     margins = matrices.margins(partner, held_out)
-    x = matrices.beliefs(partner, margins)
+    x, correlation = matrices.beliefs(partner, margins), matrices.correlation(partner)
     return Run(
         start=start,
         x=x,
         partner=np.where(partner[:n] < m, partner[:n], -1),
         score=matrices.score(partner),
         found=_found(problem, x),
-        kept=matrices.correlation(partner),
+        kept=correlation,
         vouched=_vouched(matrices.model, x),
         foresight=_foresight(problem, lambda: matrices.beliefs(partner, margins, pinned=False)),
-        notes=(compared_whole(matrices.correlation(partner)),),
+        notes=(compared_whole(correlation),),
         cost=length * matrices.size**2 * (1 + matrices.size * (1 + matrices.directed) // PRODUCTS_PER_ARC),
     )
 
