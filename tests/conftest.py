@@ -10,3 +10,8 @@ def data():
     if not folder.is_dir():
         pytest.skip("the reference data is not in ../shared/data")
     return folder
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Archives hold the time, so their bytes would name a test differently in each worker."""
+    return argname if isinstance(val, bytes) else None
