@@ -70,3 +70,16 @@ def test_examples_are_seeded(name, shape):
     assert first.shape == shape
     np.testing.assert_array_equal(first.h.edges, again.h.edges)
     assert name == "toy" or first.h.labels != other.h.labels
+
+
+@pytest.mark.parametrize(("nodes", "density"), [(40, 0.2), (260, 0.9)], ids=["walked", "multiplied"])
+def test_triangles_are_counted_and_scored_without_a_list(nodes, density, monkeypatch):
+    monkeypatch.setattr("tame._base.limits.MAX_TRIANGLES", 10)
+    g, h = (nx.gnp_random_graph(nodes, density, seed=seed) for seed in (0, 1))
+    problem, conserved = tame.Problem(g, h), nx.triangles(nx.intersection(g, h))
+    assert problem.g.triangle_counts.tolist() == [nx.triangles(g)[node] for node in problem.g.labels]
+    alignment = tame.Alignment.from_pairs(problem, {node: node for node in g})
+    assert alignment.scores.triangles == sum(conserved.values()) // 3
+    assert alignment.to_frame().set_index("g").triangles.to_dict() == conserved
+    with pytest.raises(tame.TooLarge, match="too many to list"):
+        tame.align(problem)

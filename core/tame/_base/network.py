@@ -11,8 +11,8 @@ from scipy import sparse
 from tame._base import limits
 from tame._base.errors import InputError, TooLarge
 from tame._base.report import Report
-from tame.kernels.jit import Array
-from tame.kernels.triangles import list_triangles
+from tame.kernels.jit import Array, frozen
+from tame.kernels.triangles import count_triangles, list_triangles
 
 
 class Network:
@@ -90,28 +90,29 @@ class Network:
         return len(self.edges)
 
     @cached_property
+    def triangle_counts(self) -> Array:
+        """How many triangles each node is in."""
+        return frozen(count_triangles(self.edges, self.n_nodes))
+
+    @cached_property
     def n_triangles(self) -> int:
-        limit = limits.MAX_TRIANGLES
-        count = list_triangles(*self._by_degree(), np.empty((0, 3), np.int32), limit)
-        if count > limit:
-            raise TooLarge(
-                f"{self.name} has more than {limit:,} triangles, which is the limit. "
-                "Keep only its more reliable edges, for example with a higher score threshold."
-            )
-        return count
+        return int(self.triangle_counts.sum()) // 3
 
     @cached_property
     def triangles(self) -> Array:
         """One ``(i, j, k)`` row for each triangle, with ``i < j < k``."""
-        found = np.empty((self.n_triangles, 3), np.int32)
-        list_triangles(*self._by_degree(), found, len(found))
-        found.flags.writeable = False
-        return found
+        if self.n_triangles > limits.MAX_TRIANGLES:
+            raise TooLarge(
+                f"{self.name} has more than {limits.MAX_TRIANGLES:,} triangles, too many to list. Use solve, "
+                "or keep only its more reliable edges, for example with a higher score threshold."
+            )
+        return frozen(list_triangles(self.edges, self.n_nodes, self.n_triangles))
 
     @cached_property
     def adjacency(self) -> sparse.csr_array:
         """The symmetric 0/1 adjacency matrix."""
-        return self._matrix(np.concatenate([self.edges, self.edges[:, ::-1]]))
+        arcs = np.concatenate([self.edges, self.edges[:, ::-1]])
+        return sparse.csr_array((np.ones(len(arcs), np.float32), tuple(arcs.T)), shape=(self.n_nodes,) * 2)
 
     @cached_property
     def arcs(self) -> sparse.csr_array:
@@ -131,16 +132,6 @@ class Network:
         single = np.finfo(np.float32)
         arcs.data = arcs.data.clip(single.tiny, 1 if weights is None else single.max)
         return arcs.astype(np.float32)
-
-    def _matrix(self, arcs: Array) -> sparse.csr_array:
-        ones = np.ones(len(arcs), np.float32)
-        return sparse.csr_array((ones, (arcs[:, 0], arcs[:, 1])), shape=(self.n_nodes, self.n_nodes))
-
-    def _by_degree(self) -> tuple[Array, Array]:
-        """Point each edge at its busier end, so that a hub's neighbours are never paired up."""
-        degree = np.bincount(self.edges.ravel(), minlength=self.n_nodes)[self.edges]
-        arcs = self._matrix(np.where(degree[:, :1] <= degree[:, 1:], self.edges, self.edges[:, ::-1]))
-        return arcs.indptr, arcs.indices
 
     def __repr__(self) -> str:
         more = ", weighted" * self.weighted + ", directed" * self.directed

@@ -47,8 +47,7 @@ class Side:
         self.arcs = Arcs(ptr, ends, kind.astype(np.uint8), reverse, rarity.astype(np.float32))
         self.inward = self.arcs._replace(kind=self.arcs.kind[reverse])  # kinds as the far end sees them
         self.degree_score = normal_scores(self.degree)
-        closed = np.bincount(network.triangles.ravel(), minlength=n)
-        self.clustering = 2 * closed / np.maximum(self.degree * (self.degree - 1), 1)
+        self.clustering = 2 * network.triangle_counts / np.maximum(self.degree * (self.degree - 1), 1)
 
 
 class Edges:

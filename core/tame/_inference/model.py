@@ -67,7 +67,7 @@ class Model:
 
     @cached_property
     def edges(self) -> Edges:
-        """Dense networks never ask for them, and so list no triangles."""
+        """Dense networks never ask for them."""
         problem = self.problem
         return copy(shared(problem, "edges", lambda: Edges(Side(problem.g), Side(problem.h))))
 

@@ -35,7 +35,7 @@ def _shape(network: Network) -> Array:
     """What a node looks like from where it stands: its edges and triangles, and those of the nodes around."""
     graph = network.adjacency
     degree = np.maximum(np.diff(graph.indptr), 1)
-    triangles = np.bincount(network.triangles.ravel(), minlength=network.n_nodes)
+    triangles = network.triangle_counts
     strengths = sparse.csr_array(network.arcs).sqrt()
     counts = degree, triangles, strengths.sum(axis=0), strengths.sum(axis=1)
     own = np.column_stack([normal_scores(each) for each in counts])

@@ -15,6 +15,7 @@ from tame._model.scores import Scores, aligned, correct, inverse, score, similar
 from tame._model.tables import html_table, html_text
 from tame.io import read_pairs
 from tame.kernels.jit import Array, frozen
+from tame.kernels.triangles import count_triangles
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -84,11 +85,11 @@ class Alignment:
         """
         import pandas as pd
 
-        problem, n = self.problem, len(self.partner)
+        problem, n, edges = self.problem, len(self.partner), self.edges()
         columns = {
             "similarity": similarities(problem, self.partner),
-            "edges": np.bincount(self.edges().ravel(), minlength=n),
-            "triangles": np.bincount(self.triangles().ravel(), minlength=n),
+            "edges": np.bincount(edges.ravel(), minlength=n),
+            "triangles": count_triangles(edges, n),
         }
         if problem.truth is not None:
             columns["correct"] = correct(problem.truth, self.partner)

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from tame._base.network import Network
 from tame._model.motifs import is_copy
 from tame._model.problem import Problem
 from tame._model.strengths import has_strengths, strengths
 from tame._model.tables import html_scores
 from tame.kernels.jit import Array, lists_of
 from tame.kernels.lists import find_all, owners
+from tame.kernels.triangles import count_triangles
 
 
 class Scores(dict[str, Any]):
@@ -30,8 +32,7 @@ class Scores(dict[str, Any]):
 def score(problem: Problem, partner: Array, alpha: float) -> Scores:
     pairs = int(np.count_nonzero(partner >= 0))
     similarity = float(similarities(problem, partner).sum())
-    edges, gs3 = _conservation(problem, partner, "edge")
-    triangles, tgs3 = _conservation(problem, partner, "triangle")
+    (edges, gs3), (triangles, tgs3) = _conservation(problem, partner)
     ncv = 2 * pairs / sum(problem.shape)
     scores = Scores(
         pairs=pairs,
@@ -102,13 +103,20 @@ def aligned(members: Array, partner: Array) -> Array:
     return members[np.logical_and.reduce([has[column] for column in members.T])]
 
 
-def _conservation(problem: Problem, partner: Array, motif: str) -> tuple[int, float]:
-    """How many are conserved, and their share of all that either network has among aligned nodes."""
+def _conservation(problem: Problem, partner: Array) -> list[tuple[int, float]]:
+    """Of edges and of triangles: how many are conserved, and their share of those among aligned nodes."""
     g, h = problem.g, problem.h
-    of_g, of_h = (g.edges, h.edges) if motif == "edge" else (g.triangles, h.triangles)
-    in_g, in_h = aligned(of_g, partner), aligned(of_h, inverse(partner, h.n_nodes))
-    both = int(is_copy(h, partner[in_g], motif).sum())
-    return both, _share(both, len(in_g) + len(in_h) - both)
+    in_g, in_h = aligned(g.edges, partner), aligned(h.edges, inverse(partner, h.n_nodes))
+    both = in_g[is_copy(h, partner[in_g], "edge")]
+    edges = len(in_g), len(in_h), len(both)
+    triangles = _triangles_among(in_g, g), _triangles_among(in_h, h), _triangles_among(both, g)
+    return [(common, _share(common, of_g + of_h - common)) for of_g, of_h, common in (edges, triangles)]
+
+
+def _triangles_among(edges: Array, network: Network) -> int:
+    if len(edges) == network.n_edges:
+        return network.n_triangles
+    return int(count_triangles(edges, network.n_nodes).sum()) // 3
 
 
 def _share(part: float, whole: float) -> float:
