@@ -77,7 +77,7 @@ def test_triangles_are_counted_and_scored_without_a_list(nodes, density, monkeyp
     monkeypatch.setattr("tame._base.limits.MAX_TRIANGLES", 10)
     g, h = (nx.gnp_random_graph(nodes, density, seed=seed) for seed in (0, 1))
     problem, conserved = tame.Problem(g, h), nx.triangles(nx.intersection(g, h))
-    assert problem.g.triangle_counts.tolist() == [nx.triangles(g)[node] for node in problem.g.labels]
+    assert problem.g.triangle_counts.tolist() == list(nx.triangles(g).values())
     alignment = tame.Alignment.from_pairs(problem, {node: node for node in g})
     assert alignment.scores.triangles == sum(conserved.values()) // 3
     assert alignment.to_frame().set_index("g").triangles.to_dict() == conserved
