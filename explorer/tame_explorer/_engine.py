@@ -4,6 +4,7 @@
 
 from tame._base import limits
 from tame._base.machine import cpus, free_memory
+from tame._base.network import listing
 from tame._base.report import shorten
 from tame._measures.biology import coexpression, measure, read_biology, shared_terms
 from tame._measures.modules import MIN_CONFIDENCE, Module, find_modules, modules_frame

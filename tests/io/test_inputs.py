@@ -110,9 +110,27 @@ def test_every_form_has_the_same_arcs_when_asked_and_says_so_when_not(form):
 
 def test_repeated_negative_missing_and_zero_weights():
     graph = network("a,b,2\na,b,3\nb,c,-4\nc,a,\nc,d,0\nd,a,9\n", weighted=True, directed=True)
-    assert arcs(graph) == {("a", "b"): 5, ("b", "c"): 4, ("c", "a"): 3.5, ("d", "a"): 9}
+    assert arcs(graph) == {("a", "b"): 5, ("b", "c"): -4, ("c", "a"): 2.5, ("d", "a"): 9}
     said = str(graph.report)
     assert all(words in said for words in ("were added", "negative", "median", "a weight of zero"))
+
+
+def test_an_edge_listed_both_ways_keeps_the_larger_weight_with_its_sign_and_a_sum_of_zero_is_no_edge():
+    graph = network("a b -3\nb a 2\nb c -1\nc b 2\nc d -1\nd a 1\nd a -1\na a -2\n", weighted=True)
+    assert {pair: w for pair, w in arcs(graph).items() if pair[0] < pair[1]} == {
+        ("a", "b"): -3, ("b", "c"): 2, ("c", "d"): -1,
+    }  # fmt: skip
+    assert graph.n_edges == 3 and graph.loops.tolist() == [-2, 0, 0, 0]
+
+
+@pytest.mark.parametrize("as_graph", [False, True])
+def test_with_no_column_of_weights_an_edge_weighs_as_often_as_it_is_listed(as_graph):
+    rows = [("a", "b"), ("b", "a"), ("a", "b"), ("b", "c"), ("c", "c"), ("c", "c")]
+    graph = read_network(nx.MultiGraph(rows) if as_graph else rows, weighted=True)
+    assert (arcs(graph)["b", "a"], arcs(graph)["b", "c"], graph.loops.tolist()) == (3, 1, [0, 0, 2])
+    one_way = read_network(nx.MultiDiGraph(rows) if as_graph else rows, weighted=True, directed=True)
+    assert arcs(one_way) == {("a", "b"): 2, ("b", "a"): 1, ("b", "c"): 1}
+    assert read_network(rows).loops.tolist() == [0, 0, 1]
 
 
 def test_what_a_source_lacks_is_not_made_up():
@@ -123,7 +141,7 @@ def test_what_a_source_lacks_is_not_made_up():
     assert arcs(mixed) == {("1", "2"): 5, ("2", "3"): 1, ("3", "2"): 1}
 
 
-@pytest.mark.parametrize("weights", [[1], [1, -1], [1, np.nan], ["a", "b"]])
+@pytest.mark.parametrize("weights", [[1], [1, -np.inf], [1, np.nan], ["a", "b"]])
 def test_a_network_refuses_unusable_weights(weights):
     with pytest.raises(InputError, match="weight"):
         Network("abc", [[0, 1], [1, 2]], weights=weights)

@@ -16,7 +16,9 @@ from tame.kernels.triangles import count_triangles, list_triangles
 
 
 class Network:
-    """A graph. Its `edges`, `adjacency` and `triangles` are simple and undirected; `arcs` has the rest.
+    """A graph. Its `edges`, `adjacency` and `triangles` are simple and undirected.
+
+    `arcs` and `loops` have the rest.
 
     Parameters
     ----------
@@ -27,8 +29,8 @@ class Network:
     name
         What messages call this network.
     weights
-        One for each row of `edges`, not negative; 0 is no edge. Repeated rows add up. Without `directed`,
-        an edge that is listed both ways takes the larger of its two weights.
+        One for each row of `edges`, of either sign; 0 is no edge. Repeated rows add up. Without `directed`,
+        an edge that is listed both ways takes the larger in size of its two weights.
     directed
         Whether each row of `edges` runs from its first node to its second.
 
@@ -36,6 +38,8 @@ class Network:
     ----------
     edges
         Sorted ``(i, j)`` rows with ``i < j``.
+    loops
+        For each node, the weight of its edge to itself, or 1; or 0 if it has none.
     aliases
         Other ids by which files may name the nodes: for each kind of id, the position of each id's node,
         or -1 if it could mean several.
@@ -71,10 +75,13 @@ class Network:
         if len(ends) and not 0 <= ends.min() <= ends.max() < n:
             raise InputError(f"{name} has an edge to a node outside 0..{n - 1}.")
         values = None if weights is None else _checked_weights(weights, len(ends), name)
-        kept = (ends[:, 0] != ends[:, 1]) & (True if values is None else values > 0)
-        ends = ends[kept]
+        looped = ends[:, 0] == ends[:, 1]
+        loops = np.bincount(ends[looped, 0], None if values is None else values[looped], n)
+        self.loops: Array = frozen(self._stored(loops))
+        ends = ends[~looped]
         if self.weighted or self.directed:
-            self.arcs = self._arcs(ends, None if values is None else values[kept])
+            self.arcs = self._arcs(ends, None if values is None else values[~looped])
+            ends = np.column_stack(self.arcs.tocoo().coords).astype(np.int64)
         ends = np.sort(ends, axis=1)
         keys = np.sort(ends[:, 0] * n + ends[:, 1])
         keys = keys[np.diff(keys, prepend=-1) > 0]
@@ -128,14 +135,35 @@ class Network:
         values = np.ones(len(ends)) if weights is None else weights
         arcs = sparse.csr_array((values, tuple(ends.T.astype(np.int32))), shape=(self.n_nodes, self.n_nodes))
         if not self.directed:
-            arcs = arcs.maximum(arcs.T).sorted_indices()
+            highest, lowest = arcs.maximum(arcs.T), arcs.minimum(arcs.T)
+            arcs = highest + (lowest - highest).multiply(highest + lowest < 0)
+        arcs.eliminate_zeros()
+        arcs.data = self._stored(arcs.data)
+        return arcs.sorted_indices()
+
+    def _stored(self, sums: Array) -> Array:
+        """As float32, in which none may become zero or infinite. Without weights, repeats count once."""
         single = np.finfo(np.float32)
-        arcs.data = arcs.data.clip(single.tiny, 1 if weights is None else single.max)
-        return arcs.astype(np.float32)
+        sizes = np.abs(sums).clip(single.tiny, single.max) if self.weighted else 1
+        return (np.sign(sums) * sizes).astype(np.float32)
 
     def __repr__(self) -> str:
         more = ", weighted" * self.weighted + ", directed" * self.directed
         return f"<Network {self.name!r}: {self.n_nodes:,} nodes, {self.n_edges:,} edges{more}>"
+
+
+def listing(network: Network) -> tuple[Array, Array | None]:
+    """The rows of edges, loops included, and the weights from which this network could be made again."""
+    arcs = (network.arcs + sparse.diags_array(network.loops)).tocoo()
+    kept = ((arcs.row <= arcs.col) | network.directed) & (arcs.data != 0)
+    return np.column_stack(arcs.coords)[kept], arcs.data[kept] if network.weighted else None
+
+
+def signed_power(weights: sparse.csr_array, exponent: float) -> sparse.csr_array:
+    """Each weight's size to this power, with its sign."""
+    powers = weights.copy()
+    powers.data = np.sign(weights.data) * np.abs(weights.data) ** exponent
+    return powers
 
 
 def _checked_weights(weights: ArrayLike, count: int, name: str) -> Array:
@@ -145,6 +173,6 @@ def _checked_weights(weights: ArrayLike, count: int, name: str) -> Array:
         raise InputError(f"The weights of {name} must be numbers ({error}).") from None
     if values.shape != (count,):
         raise InputError(f"{name} has {count:,} rows of edges, but weights of shape {values.shape}.")
-    if (wrong := ~((values >= 0) & (values < np.inf))).any():
-        raise InputError(f"{name} has the weight {values[wrong][0]:g}; each must be finite and not negative.")
+    if (wrong := ~np.isfinite(values)).any():
+        raise InputError(f"{name} has the weight {values[wrong][0]:g}; each must be finite.")
     return values

@@ -4,7 +4,7 @@ from copy import copy
 
 import numpy as np
 
-from tame._base.network import Network
+from tame._base.network import Network, listing
 from tame._model.problem import Problem
 from tame.kernels.jit import Array
 
@@ -17,12 +17,11 @@ def shuffled(
     rows, columns, moved = np.argsort(to_g), np.argsort(to_h), copy(problem)
 
     def network(side: Network, to: Array) -> Network:
-        arcs = side.arcs.tocoo()
-        kept = (arcs.row < arcs.col) | side.directed
+        ends, weights = listing(side)
         if thinning:
-            kept &= random.random(arcs.nnz) >= thinning
-        ends, weights = to[np.column_stack(arcs.coords)[kept]], arcs.data[kept] if side.weighted else None
-        return Network(range(len(to)), ends, weights=weights, directed=side.directed)
+            kept = random.random(len(ends)) >= thinning
+            ends, weights = ends[kept], None if weights is None else weights[kept]
+        return Network(range(len(to)), to[ends], weights=weights, directed=side.directed)
 
     def pairs(given: Array) -> Array:
         return np.column_stack([to_g[given[:, 0]], to_h[given[:, 1]]]).astype(np.int32)

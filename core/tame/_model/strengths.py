@@ -12,11 +12,11 @@ def has_strengths(problem: Problem) -> bool:
 
 
 def strengths(network: Network) -> sparse.csr_array:
-    """The square root of each arc's weight, scaled so that the average edge is worth 1 on its own copy.
+    """The root of the size of each arc's weight, scaled so that the average edge is worth 1 on its own copy.
 
     With A and B those of G and H, the edge (i, j) on (a, b) is worth ``(A[i,j] B[a,b] + A[j,i] B[b,a]) / 2``.
     Raw weights would let a few heavy edges decide everything.
     """
-    arcs = network.arcs.astype(np.float64)
+    arcs = abs(network.arcs).astype(np.float64)
     arcs.data = np.sqrt(arcs.data * (2 * network.n_edges / (arcs.data.sum() or 1)))
     return arcs.astype(np.float32)

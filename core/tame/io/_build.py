@@ -27,10 +27,13 @@ def build_network(reading: Reading, edges: Edges, name: str) -> Network:
     one_way = np.broadcast_to(edges.one_way is None or edges.one_way, len(ends))[kept]
     arcs = ends = ends[kept]
     if directed := _directed(reading, edges, ends, one_way, unused):
-        arcs = np.concatenate([ends, ends[~one_way, ::-1]])
-        weights = None if weights is None else np.concatenate([weights, weights[~one_way]])
+        back = ~one_way & (ends[:, 0] != ends[:, 1])
+        arcs = np.concatenate([ends, ends[back, ::-1]])
+        weights = None if weights is None else np.concatenate([weights, weights[back]])
     if weights is not None:
         arcs, weights = _settle_repeats(reading, edges, arcs, weights)
+    elif reading.options.get("weighted"):
+        arcs, weights = _count_repeats(reading, arcs if directed else np.sort(arcs))
     reading.tick()
     network = Network(edges.labels, arcs, name, weights=weights, directed=directed)
     network.unused = tuple(unused)
@@ -89,7 +92,6 @@ def _weights(reading: Reading, edges: Edges, count: int, unused: list[str]) -> t
             )
         return kept, None
     if weights is None or not len(known):
-        report.warnings.append("There are no weights here, so every edge counts the same.")
         return kept, None
     report.notes.append(f"The weights are from {source}, and run from {known.min():g} to {known.max():g}.")
     if re.search(r"dist|cost|rank|fdr|\b[pqe]\W?val", source, re.I):
@@ -98,10 +100,10 @@ def _weights(reading: Reading, edges: Edges, count: int, unused: list[str]) -> t
     kept &= weights != 0
     weights = weights[kept]
     if negative := np.count_nonzero(weights < 0):
-        report.warnings.append(
-            f"{negative:,} weights are negative. Their size was kept, and their sign dropped."
+        report.notes.append(
+            f"{negative:,} weights are negative. Solve uses their signs; the step-wise methods, their sizes."
         )
-    weights, missing = np.abs(weights), ~np.isfinite(weights)
+    missing = ~np.isfinite(weights)
     if missing.any():
         weights[missing] = usual = 1 if missing.all() else np.median(weights[~missing])
         report.warnings.append(
@@ -128,6 +130,19 @@ def _directed(reading: Reading, edges: Edges, ends: Array, one_way: Array, unuse
                 f"There seem to be directions: {sign}. To use them, set the directed option."
             )
     return False
+
+
+def _count_repeats(reading: Reading, arcs: Array) -> tuple[Array, Array | None]:
+    """Where weights are asked for and no number gives them, an edge that is listed k times weighs k."""
+    keys, counts = np.unique(arcs[:, 0].astype(np.int64) << 32 | arcs[:, 1], return_counts=True)
+    arcs = np.column_stack([keys >> 32, keys & 0xFFFFFFFF])
+    if len(np.unique(counts[arcs[:, 0] != arcs[:, 1]])) < 2:
+        reading.report.warnings.append("There are no weights here, so every edge counts the same.")
+        return arcs, None
+    reading.report.notes.append(
+        f"An edge's weight is how often it is listed, which is up to {counts.max():,} times."
+    )
+    return arcs, counts
 
 
 def _settle_repeats(reading: Reading, edges: Edges, arcs: Array, weights: Array) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 import tame
-from tame_explorer._engine import Array, Pairs
+from tame_explorer._engine import Array, Pairs, listing
 
 DOCUMENT = "project.json"
 
@@ -44,13 +44,12 @@ class Writer:
         }
 
     def _network(self, net: tame.Network) -> dict[str, Any]:
-        plain = not (net.weighted or net.directed)
-        arcs = None if plain else net.arcs.tocoo()
+        edges, weights = listing(net)
         return {
             "name": net.name,
             "labels": _plain(net.labels),
-            "edges": self.member(net.edges if arcs is None else np.column_stack(arcs.coords), "<i4"),
-            "weights": self.member(arcs.data, "<f4") if arcs is not None and net.weighted else None,
+            "edges": self.member(edges, "<i4"),
+            "weights": self.member(weights, "<f4"),
             "directed": net.directed,
             "names": None if net.names == tuple(map(str, net.labels)) else net.names,
             "aliases": net.aliases,

@@ -2,7 +2,7 @@
 
 A step's X is not saved. Opening takes the steps again, which gives the same X, and then puts the saved
 alignments back. Version 2 added pins, features, weights, directions, names, aliases and solutions.
-Version 3 added a solution's rivals, and what a network's file had that was not used.
+Version 3 added a solution's rivals, loops, negative weights, and what a network's file had that was not used.
 """
 
 import io
