@@ -1,5 +1,6 @@
 from itertools import permutations
 
+import networkx as nx
 import numpy as np
 import pytest
 from scipy import sparse
@@ -9,7 +10,10 @@ from oracles import random_problem
 from tame._base.work import QUIET
 from tame._inference.beliefs import Beliefs
 from tame._inference.features import Features
+from tame._inference.loops import Loops
 from tame._inference.model import Model
+from tame._model.examples import two_views
+from tame._model.shuffle import shuffled
 from tame.kernels import propagation as kernels
 
 
@@ -105,3 +109,33 @@ def test_no_row_or_column_holds_much_more_than_one():
         beliefs.step(QUIET)
     x = beliefs.matrix()
     assert x.sum(axis=1).max() < 1.001 and np.quantile(x.sum(axis=0), 0.99) < 1.05
+
+
+def test_signs_tell_apart_what_topology_cannot():
+    random, edges = np.random.default_rng(0), np.array(nx.circulant_graph(80, [1, 2, 5, 11]).edges)
+    signs, views = random.choice([-1, 1], len(edges)), random.random((2, len(edges))) < 0.97
+    g, h = (tame.Network(range(80), edges[kept], weights=signs[kept]) for kept in views)
+    problem = shuffled(tame.Problem(g, h, truth=[(k, k) for k in range(80)]), random)[0]
+    assert tame.solve(problem).scores.recall > 0.9
+
+
+def test_a_loop_tells_two_twins_apart():
+    problem = two_views(150, 4, 0.9, 0, np.random.default_rng(0))
+    sides = []
+    for side, name in (problem.g, "g"), (problem.h, "h"):
+        edges = [(side.labels[i], side.labels[j]) for i, j in side.edges]
+        for k in range(1, 21):
+            edges += [(f"{name}{k}", f"{k}a"), (f"{name}{k}", f"{k}b"), (f"{k}b", f"{k}b")]
+        sides.append(edges)
+    frame = tame.solve(tame.Problem(*sides), effort=0.3).alignment.to_frame()
+    twins = frame[frame.g.str[0] != "g"]
+    assert (twins.g == twins.h).mean() > 0.9 and twins.confidence.mean() > 0.7
+
+
+def test_each_kind_of_loop_has_a_ratio_that_averages_one():
+    random = np.random.default_rng(0)
+    nodes = np.column_stack([np.arange(50)] * 2)
+    g, h = (tame.Network(range(50), nodes[:k], weights=random.normal(size=k)) for k in (10, 30))
+    ratios = np.exp(Loops(g, h).log_ratio(np.arange(50)[:, None], np.arange(50)))
+    assert ratios.mean(axis=1) == pytest.approx(1) and ratios.mean(axis=0) == pytest.approx(1)
+    assert Loops(g, tame.Network(range(50), [])).table == pytest.approx(0)

@@ -81,3 +81,12 @@ def test_equal_weights_say_nothing():
     graph = tame.Network(range(60), list(combinations(range(60), 2)))
     solution = tame.solve(tame.Problem(graph, graph))
     assert len(solution.alignment) == 60 and solution.alignment.confidence.max() < 0.05
+
+
+def test_signs_alone_are_enough():
+    random, pairs = np.random.default_rng(0), np.column_stack(np.triu_indices(80, 1))
+    signs = random.choice([-1, 1], len(pairs))
+    flipped = np.where(random.random(len(pairs)) < 0.03, -signs, signs)
+    g, h = (tame.Network(range(80), pairs, weights=each) for each in (signs, flipped))
+    problem = shuffled(tame.Problem(g, h, truth=[(k, k) for k in range(80)]), random)[0]
+    assert tame.solve(problem).scores.recall == 1

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from tame._base.network import Network
+from tame._base.network import Network, signed_power
 from tame._base.work import Work
 from tame._inference.model import Model
 from tame._model.indexes import shared
@@ -18,16 +18,13 @@ DENSITY = 0.3
 LEAST_DENSITY, MEAN_DEGREE = 0.05, 100
 FEWEST_NODES = 50  # with fewer, too few cells can be held out, and belief propagation is quick anyway
 MOST_NODES = 5000  # a step costs the cube of this
-EXPONENTS = 1.0, 0.5, 0.25  # of the weights: the one that leaves them least skewed is used
+EXPONENTS = 1.0, 0.5, 0.25  # of the weights; see `transformed`
 # Pure noise has no singular value past about 2.5 times its median. Larger ones are shared structure, such as
 # hubs and regions, which tells neighbours apart no better for being large. Their excess keeps this power.
 NOISE_EDGE, EXCESS = 2.5, 0.3
 HELD_OUT = 0.05  # of G's cells, which a run never searches by
-SOFT, SHARP, STEPS = (
-    0.5,
-    12.0,
-    60,
-)  # softassign's inverse temperatures, in deviations of the gain; and its steps
+SOFT, SHARP = 0.2, 12.0  # softassign's first and last inverse temperature, in deviations of the gain
+STEPS = 60  # from the one to the other; four times as many find no more
 WARM = 2.0  # the inverse temperature at which given beliefs are neither lost nor frozen
 DAMPING, SWEEPS = 0.5, 10  # of X between steps; of Sinkhorn's scaling in each
 FROZEN = 0.99  # the mean of the rows' largest beliefs, after which further steps change nothing
@@ -154,22 +151,28 @@ class Dense:
 
 
 def _matrices(problem: Problem) -> tuple[Array, Array]:
-    sides, size = (problem.g, problem.h), max(problem.shape)
-    exponent = min(EXPONENTS, key=lambda each: sum(abs(_skewness(side.arcs.data**each)) for side in sides))
-    a, b = (
-        np.pad(_whitened(side.arcs.power(exponent).toarray()), (0, size - side.n_nodes)) for side in sides
-    )
+    arcs, size = transformed(problem), max(problem.shape)
+    a, b = (np.pad(_whitened(each.toarray()), (0, size - each.shape[0])) for each in arcs)
     return a, b
 
 
-def _skewness(values: Array) -> float:
-    centred = values.astype(float) - values.mean(dtype=float)
-    return float(np.mean(centred**3) / (np.mean(centred**2) ** 1.5 or 1))
+def transformed(problem: Problem) -> list[sparse.csr_array]:
+    """Both networks' arcs, to the power that leaves their weights most like a normal sample."""
+    powers = ([signed_power(side.arcs, each) for side in (problem.g, problem.h)] for each in EXPONENTS)
+    return min(powers, key=lambda both: sum(_abnormality(each.data) for each in both))
+
+
+def _abnormality(values: Array) -> float:
+    """Jarque and Bera's statistic, for each value."""
+    z = values.astype(float) - values.mean(dtype=float)
+    z /= z.std() or 1
+    squares = z * z
+    return float(np.mean(squares * z) ** 2 + (np.mean(squares * squares) - 3) ** 2 / 4)
 
 
 def _whitened(weights: Array) -> Array:
     """Centred, with its outlying singular values shrunk, no diagonal, and a deviation of 1."""
-    a = weights / weights.max().astype(float)
+    a = weights / float(abs(weights).max())
     np.fill_diagonal(a, a.sum(axis=1) / (len(a) - 1))
     a -= a.mean()
     squares, vectors = np.linalg.eigh(a.T @ a)

@@ -29,16 +29,21 @@ def normal_scores(values: Array) -> Array:
     return special.ndtri(ranks(values))
 
 
+def graded(weights: Array) -> Array:
+    """Each weight's sign, times its grade by size: one of a few steps up to 1."""
+    return np.sign(weights) * np.ceil(GRADES * ranks(np.abs(weights))) / GRADES
+
+
 class Side:
-    """One network's edges, each seen from both ends, and sorted into kinds by direction and weight."""
+    """One network's edges, each seen from both ends, and sorted into kinds by direction, weight and sign."""
 
     def __init__(self, network: Network) -> None:
         self.n = n = network.n_nodes
         ptr, ends = lists_of(network.adjacency)
         self.starts, self.degree = owners(ptr), np.diff(ptr)
-        reverse, graded = find_all((ptr, ends), ends, self.starts), network.arcs.copy()
-        graded.data = np.ceil(GRADES * ranks(graded.data)) / GRADES if network.weighted else graded.data
-        out = np.asarray(graded[self.starts, ends.copy()]) if len(ends) else np.zeros(0)
+        reverse, arcs = find_all((ptr, ends), ends, self.starts), network.arcs
+        grades = graded(arcs.data) if network.weighted else arcs.data
+        out = np.append(grades, 0)[find_all(lists_of(arcs), self.starts, ends)]
         kinds, kind = np.unique(out + 1j * out[reverse], return_inverse=True)
         self.kinds = np.column_stack([kinds.real, kinds.imag]) if len(kinds) else np.ones((1, 2))
         self.density = (np.bincount(kind, minlength=len(self.kinds)) + 1) / n**2

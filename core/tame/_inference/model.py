@@ -11,6 +11,7 @@ from scipy import sparse
 from tame._inference.edges import Edges, Side
 from tame._inference.features import Features, no_closeness
 from tame._inference.look_alikes import LookAlikes
+from tame._inference.loops import Loops
 from tame._inference.similarity import Similarity
 from tame._model.indexes import cached, shared
 from tame._model.pins import Pins
@@ -41,6 +42,7 @@ class Model:
         features, scores = problem.features, problem.similarity
         self.problem, self.pins = problem, Pins(problem)
         # The indexes are built once for all runs. The fitted parameters are each copy's own.
+        self.loops = copy(shared(problem, "loops", lambda: Loops(problem.g, problem.h)))
         self.similarity: Similarity | None = None
         self.features: Features | None = None
         self.signatures: Features | None = None
@@ -80,7 +82,7 @@ class Model:
         """A copy in which not every pair that shares neighbours is taken for partners."""
         assert self.similarity is not None
         model, counts = copy(self), self.similarity.counts
-        model.edges, model.features = copy(self.edges), copy(self.features)
+        model.edges, model.features, model.loops = copy(self.edges), copy(self.features), copy(self.loops)
         model.similarity = self.similarity.among_copies()
         pairs = (self.problem.shape[1] - counts[self.sampled]).sum(), counts[self.narrowed].sum()
         model.look_alikes = LookAlikes(np.array(pairs), np.array([self.sampled.sum(), self.narrowed.sum()]))
@@ -117,11 +119,12 @@ class Model:
         self.correlation = float(np.clip(correlation, 0, MOST_CORRELATION))
 
     def fit_prior(self, partners: Array, beliefs: Array) -> None:
-        """The M-step for how close partners' features are, and how often those and the similarity mislead."""
+        """The M-step for how alike partners' features and loops are, and how often the similarity misses."""
         rows, k = np.nonzero(beliefs > FITTED_BELIEF)
         pairs = rows, partners[rows, k], beliefs[rows, k] * self._weights()[rows]
         for each in filter(None, (self.features, self.signatures)):
             each.fit(*pairs)
+        self.loops.fit(*pairs)
         if self.similarity:
             self.similarity.fit_floor(*pairs)
 
@@ -184,6 +187,7 @@ class Model:
             column=-(r**2) * v**2 / (2 * (1 - r**2)),
             u=u * r / (1 - r**2),
             v=v,
+            loops=(self.loops.table, self.loops.of_g, self.loops.of_h),
             extra=(ptr, columns, extra),
             listed=self._listed,
             ceiling=ceiling,
@@ -195,14 +199,14 @@ class Model:
         return odds, forms[0], forms[1]
 
     def given(self, rows: Array, columns: Array) -> Array:
-        """The log-likelihood ratio of these pairs by the similarity and the features."""
+        """The log-likelihood ratio of these pairs by the similarity, the features and the loops."""
         parts = (each.log_ratio(rows, columns) for each in (self.similarity, self.features) if each)
-        return sum(parts, np.zeros(len(rows)))
+        return sum(parts, self.loops.log_ratio(rows, columns))
 
     def given_rows(self, rows: Array) -> Array:
         """The same for these nodes of G, at every node of H."""
         m = self.problem.shape[1]
-        total = np.zeros((len(rows), m))
+        total = self.loops.log_ratio(rows[:, None], np.arange(m))
         if self.similarity:
             cells = np.repeat(rows, m), np.tile(np.arange(m), len(rows))
             total += self.similarity.log_ratio(*cells).reshape(-1, m)

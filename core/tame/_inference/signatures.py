@@ -1,9 +1,8 @@
 """Signatures: rows of numbers that topology alone gives each node. Partners' rows tend to be alike."""
 
 import numpy as np
-from scipy import sparse
 
-from tame._base.network import Network
+from tame._base.network import Network, signed_power
 from tame._inference.edges import normal_scores
 from tame._model.problem import Problem
 from tame.kernels.jit import Array
@@ -36,7 +35,7 @@ def _shape(network: Network) -> Array:
     graph = network.adjacency
     degree = np.maximum(np.diff(graph.indptr), 1)
     triangles = network.triangle_counts
-    strengths = sparse.csr_array(network.arcs).sqrt()
+    strengths = signed_power(network.arcs, 0.5)
     counts = degree, triangles, strengths.sum(axis=0), strengths.sum(axis=1)
     own = np.column_stack([normal_scores(each) for each in counts])
     own[:, 2:] *= network.weighted or network.directed  # or else they only repeat the degree

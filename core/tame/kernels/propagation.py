@@ -73,12 +73,13 @@ class Closeness(NamedTuple):
 
 
 class Odds(NamedTuple):
-    """The log-odds of (i, a), edges and closeness apart, are ``row[i] + column[a] + u[i] v[a] + extra``."""
+    """But for edges and closeness, the log-odds are ``row[i] + column[a] + u[i] v[a] + loops + extra``"""
 
     row: Array
     column: Array
     u: Array
     v: Array
+    loops: tuple[Array, Array, Array]  # a table of log-ratios; its row for each i, and its column for each a
     extra: Rows  # these pairs are always looked at
     listed: Array  # for each of them, its place among the similarity's scores, or -1
     ceiling: Array  # the most that closeness adds in each row
@@ -307,7 +308,7 @@ def shortlist(
         looked += count
 
         room_left, total, top, n_best, n_weighed = room, 1.0, 0.0, index(0), index(0)
-        applies, sampled = mix.applies[i], mix.sampled[i]
+        applies, sampled, by_loop = mix.applies[i], mix.sampled[i], odds.loops[0][odds.loops[1][i]]
         ratios = (len(odds.room) - count) * odds.blank * math.exp(mix.power * missed)
         for e in range(count):
             a = index(found[e])
@@ -315,6 +316,7 @@ def shortlist(
             place = odds.listed[ptr[i] + e] if e < n_extra else -1
             listed, c = place >= 0, _counts(m, s, a, missed, degree)
             value = odds.row[i] + odds.column[a] + odds.u[i] * odds.v[a] - odds.log_price[a]
+            value += by_loop[odds.loops[2][a]]
             value += extra[ptr[i] + e] if e < n_extra else 0.0
             hopeless = top + LOG_NEGLIGIBLE - odds.ceiling[i]
             if value + mix.power * (c.missed + c.gain) < hopeless and not (listed or sampled):
