@@ -64,6 +64,14 @@ def edge_worth(problem: Problem, partner: Array) -> float:
     return float(_met(strengths(problem.g), strengths(problem.h), partner).sum() / 2)
 
 
+def is_isomorphism(problem: Problem, partner: Array) -> bool:
+    """Whether these pairs make the two networks the same, with their weights and directions."""
+    g, h = problem.g, problem.h
+    if (g.n_nodes, g.n_edges) != (h.n_nodes, h.n_edges) or (partner < 0).any():
+        return False
+    return not (g.arcs != h.arcs[partner][:, partner]).nnz
+
+
 def _met(of_g: sparse.csr_array, of_h: sparse.csr_array, partner: Array) -> Array:
     """For each arc of G that lies on an arc of H, the product of their values."""
     at = find_all(lists_of(of_h.sorted_indices()), partner[owners(of_g.indptr)], partner[of_g.indices])

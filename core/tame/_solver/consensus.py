@@ -38,6 +38,7 @@ class Consensus(NamedTuple):
     x: sparse.csr_array  # the confidences
     readings: tuple[sparse.csr_array, ...]  # the probabilities within the best reading, and within each rival
     notes: tuple[str, ...]
+    exact: tuple[Array, ...] = ()  # the partners of the result and of each rival, if they keep every edge
 
 
 def weights(runs: Sequence[Run]) -> Array:
@@ -78,7 +79,7 @@ def combine(runs: Sequence[Run]) -> Consensus:
     ]
     if len(alike) < 2 or found[0].runs[0].found < FOUND:
         return Consensus(x, (x,), _notes(found))
-    if len(alike) > MOST_READINGS:
+    if sum(each.weight >= RIVAL for each in found) > MOST_READINGS:
         return Consensus(x, (alike[0],), _notes(found))
     return Consensus(_shared(x, alike), tuple(alike), _notes(found))
 
@@ -106,15 +107,17 @@ def disagreement(runs: Sequence[Run]) -> float:
     return float(np.mean([abs(run.x - best.x).sum() for run in others]) / (2 * best.x.sum() or 1))
 
 
-def mean(matrices: Sequence[sparse.csr_array], shares: Sequence[float] | Array) -> sparse.csr_array:
+def mean(
+    matrices: Sequence[sparse.csr_array], shares: Sequence[float] | Array, kept: int = KEPT
+) -> sparse.csr_array:
     """The likeliest cells of a weighted mean, with no column above 1."""
     x = sparse.csr_array(matrices[0].shape)
     for matrix, share in zip(matrices, shares, strict=True):
         x += matrix * (share / sum(shares))
-    rows, _, columns, values = strongest(x, KEPT)
+    rows, _, columns, values = strongest(x, kept)
     values = np.minimum(values / np.maximum(np.bincount(columns, values, x.shape[1]), 1)[columns], 1)
-    kept = values >= FAINTEST
-    return sparse.csr_array((values[kept].astype(np.float32), (rows[kept], columns[kept])), shape=x.shape)
+    held = values >= FAINTEST
+    return sparse.csr_array((values[held].astype(np.float32), (rows[held], columns[held])), shape=x.shape)
 
 
 def _conflict(one: Run, other: Run) -> bool:

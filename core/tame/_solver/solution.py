@@ -12,7 +12,7 @@ from tame._base import checks
 from tame._inference.beliefs import Beliefs, strongest
 from tame._inference.model import Model
 from tame._model.alignment import Alignment
-from tame._model.scores import Scores
+from tame._model.scores import Scores, is_isomorphism
 from tame._model.tables import html_scores, html_text
 from tame._solver import words
 from tame.kernels.jit import Array
@@ -62,12 +62,12 @@ class Solution:
 
     @property
     def failed(self) -> bool:
-        """Whether the pairs, known ones apart, are little better than guesses."""
+        """Whether the pairs, known ones apart, are little better than guesses. Never for exact copies."""
         found = _found(self.alignment)
         if not len(found):
             return len(self.alignment) < min(self.alignment.problem.shape)
         unsure = found.mean() < FAILED_MEAN and np.mean(found >= words.LIKELY) < FAILED_SHARE
-        return bool(unsure and not self.rivals)
+        return bool(unsure and not self.rivals and not _copies(self.alignment))
 
     @cached_property
     def verdict(self) -> str:
@@ -77,6 +77,8 @@ class Solution:
         if not len(found):
             return f"Nothing points to any {other}pair." if self.failed else "Every pair is known."
         sentences = [words.counted(found, f"{other}pairs", self.failed)]
+        if _copies(self.alignment):
+            sentences.append(words.copied(found))
         if (node := _deciding(self)) is not None:
             sentences.append(words.rivalry(self.alignment, self.rivals, node))
         if problem.similarity is not None:
@@ -173,12 +175,18 @@ def _deciding(solution: Solution) -> int | None:
     for one, other in combinations((own, *solution.rivals), 2):
         if one.confidence is not None and other.confidence is not None:
             differ = (one.partner != other.partner) * one.confidence * other.confidence
-            split += differ * differ.sum()
+            # A node on which further rivals agree has more confidence, but decides no better for that.
+            usual = np.quantile(differ[differ > 0], 0.75) if differ.any() else 0
+            split += np.minimum(differ, usual) * differ.sum()
     split[own.partner < 0] = 0
     if not split.any():
         return None
     degree = np.diff(own.problem.g.adjacency.indptr)
     return int(np.where(split >= ABOUT_EQUAL * split.max(), degree, -1).argmax())
+
+
+def _copies(alignment: Alignment) -> bool:
+    return is_isomorphism(alignment.problem, alignment.partner)
 
 
 def _found(alignment: Alignment) -> Array:

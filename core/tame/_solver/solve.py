@@ -1,7 +1,7 @@
 """The front door: it is told the problem, and chooses the means."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
@@ -16,6 +16,7 @@ from tame._model.problem import Problem
 from tame._solver import words
 from tame._solver.consensus import Consensus
 from tame._solver.dial import ALPHA, ALPHAS, arrange, heaviest
+from tame._solver.exact import Exact
 from tame._solver.initialisations import Initialisation, from_pairs
 from tame._solver.search import Search
 from tame._solver.solution import Solution
@@ -71,10 +72,11 @@ def solve(
     earlier, starts = (None, []) if start is None else _going_on_from(problem, start)
 
     def improving() -> Iterator[Solution]:
-        for consensus in Search(problem, starts, effort, seed, executor, work):
-            yield _solution(problem, consensus, [heaviest(problem, x, work) for x in consensus.readings])
+        for consensus in _search(problem, earlier, starts, effort, seed, executor, work):
+            partners = consensus.exact or [heaviest(problem, x, work) for x in consensus.readings]
+            yield _solution(problem, consensus, partners)
         rivals = _arranged_rivals(problem, consensus, effort, seed, work)
-        for partner in arrange(problem, consensus.readings[0], dial, earlier, effort, seed, work):
+        for partner in _arranged(problem, consensus, dial, earlier, effort, seed, work):
             yield _solution(problem, consensus, [partner, *rivals], dial)
 
     best = None
@@ -115,15 +117,12 @@ def frontier(
     work = Work(progress, cancel)
 
     def points() -> Iterator[Solution]:
-        *_, consensus = Search(problem, [], effort, seed, executor, work)
-        x, rivals, partner = (
-            consensus.readings[0],
-            _arranged_rivals(problem, consensus, effort, seed, work),
-            None,
-        )
+        *_, consensus = _search(problem, None, [], effort, seed, executor, work)
+        rivals, partner = _arranged_rivals(problem, consensus, effort, seed, work), None
         for k, alpha in enumerate(ALPHAS):
             stage = work.within(f"The frontier at α = {alpha:g}", k / len(ALPHAS))
-            *_, partner = arrange(problem, x, alpha, partner if alpha > ALPHA else None, effort, seed, stage)
+            earlier = partner if alpha > ALPHA else None
+            *_, partner = _arranged(problem, consensus, alpha, earlier, effort, seed, stage)
             yield _solution(problem, consensus, [partner, *rivals], alpha)
 
     return points()
@@ -153,15 +152,41 @@ def _going_on_from(problem: Problem, start: Any) -> tuple[Array, list[Initialisa
     return partners[0], [from_pairs("the earlier result", problem, partner) for partner in partners]
 
 
+def _search(
+    problem: Problem, earlier: Array | None, starts: list[Initialisation],
+    effort: float, seed: int, executor: Executor | None, work: Work,
+) -> Iterator[Consensus]:  # fmt: skip
+    """Ever better probabilities: from exact answers, from belief propagation, or from both."""
+    exact = Exact(problem, earlier, effort, seed, work)
+    if exact.equally_likely:
+        yield exact.consensus()
+        return
+    for consensus in Search(problem, starts + exact.starts(), effort, seed, executor, work):
+        yield consensus
+    if exact.answers:
+        yield exact.nearest(consensus)
+
+
+def _arranged(
+    problem: Problem, consensus: Consensus, alpha: float, earlier: Array | None,
+    effort: float, seed: int, work: Work,
+) -> Iterable[Array]:  # fmt: skip
+    if consensus.exact and alpha >= ALPHA:  # no pairs conserve more
+        return consensus.exact[:1]
+    return arrange(problem, consensus.readings[0], alpha, earlier, effort, seed, work)
+
+
 def _arranged_rivals(
     problem: Problem, consensus: Consensus, effort: float, seed: int, work: Work
 ) -> list[Array]:
     """They do not follow the dial."""
+    if consensus.exact:
+        return list(consensus.exact[1:])
     return [list(arrange(problem, x, ALPHA, None, effort, seed, work))[-1] for x in consensus.readings[1:]]
 
 
 def _solution(
-    problem: Problem, consensus: Consensus, partners: list[Array], alpha: float | None = None
+    problem: Problem, consensus: Consensus, partners: Sequence[Array], alpha: float | None = None
 ) -> Solution:
     """`partners` are those of the result and of each rival. Before the dial is applied, `alpha` is None."""
     alignment, *rivals = (Alignment(problem, each, confidences(consensus.x, each)) for each in partners)

@@ -111,6 +111,17 @@ def compared_whole(correlation: float) -> str:
     )
 
 
+def exactly(copy: bool, different: int, drawn: int) -> str:
+    what = "a copy of the other" if copy else "inside the other, edge for edge"
+    ways = "all were the same" if different == 1 else f"{different} were different"
+    return f"An exact search found that one network is {what}. Of {drawn} answers drawn at random, {ways}."
+
+
+def copied(confidence: Array) -> str:
+    shares = " Nodes that a symmetry exchanges share their confidence." if confidence.min() < SURE else ""
+    return f"The networks are exact copies, and these pairs keep every edge.{shares}"
+
+
 def lost(errors: list[Exception]) -> tuple[str, ...]:
     if not errors:
         return ()
