@@ -4,7 +4,20 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import biology, dense, paper, quality, redraw, scale, solve, speed, startup, trust
+from benchmarks import (
+    biology,
+    dense,
+    exact,
+    large,
+    paper,
+    quality,
+    redraw,
+    scale,
+    solve,
+    speed,
+    startup,
+    trust,
+)
 from benchmarks.data import Data
 from benchmarks.literal import unit_of_time
 from tame._base.work import THREADS
@@ -20,16 +33,18 @@ PARTS = {
     "trust": trust.run,
     "worms": trust.run_worms,
     "dense": dense.run,
+    "exact": exact.run,
     "quality": quality.run,
     "biology": biology.run,
     "paper": paper.run,
+    "large": large.run,
     "long": speed.run_long,
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)}; by default not the last two")
+    parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)}; by default not the last three")
     parser.add_argument("--data", type=Path, help="a folder laid out like the cache of tame fetch")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):
@@ -37,7 +52,7 @@ def main() -> None:
     data = Data(arguments.data)
     u = unit_of_time(data.napabench("CG_1"))
     print(f"{platform.machine()}, {THREADS} threads. u = {u:.2f} s: one pass of Algorithm 1 on CG 1.")
-    for name in arguments.parts or list(PARTS)[:-2]:
+    for name in arguments.parts or list(PARTS)[:-3]:
         PARTS[name](data, u)
 
 

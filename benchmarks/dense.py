@@ -19,8 +19,8 @@ def run(data: Data, u: float) -> None:
     cases: dict[str, Callable[[], tame.Problem]] = {}
     if (folder := data.folder / "real" / "mouse-dti").is_dir():
         cases["mouse-dti"] = partial(_mice, folder)
-    cases |= {f"Complete, 200 nodes, noise {noise}": partial(_complete, noise) for noise in (0.5, 0.6, 0.7)}
-    cases["1,000 nodes, 100,000 arcs"] = _counts
+    cases |= {f"Complete, 200 nodes, noise {noise}": partial(_complete, noise) for noise in (0.5, 0.7, 0.8)}
+    cases["1,000 nodes, 100,000 arcs"] = partial(counts, 1000, 100_000)
     columns = "Share", "Mean confidence", "Sure", "Right at 0.9", "Time in u", "GB", "FAQ", "Its call, in u"
     table("Dense networks", "Problem", *columns)
     for name, load in cases.items():
@@ -59,11 +59,13 @@ def _complete(noise: float) -> tame.Problem:
     return tame.Problem(g, h, truth=[(k, k) for k in range(200)])
 
 
-def _counts() -> tame.Problem:
+def counts(nodes: int, arcs: int) -> tame.Problem:
     """Two Poisson draws from one set of heavy-tailed rates, as synapses are counted in two animals."""
-    random = np.random.default_rng(0)
-    chances = np.outer(*random.lognormal(0, 0.6, (2, 1000)))
-    arcs = np.argwhere(random.random(chances.shape) < 0.13 * chances / chances.mean())
-    rates = random.lognormal(0.7, 1, len(arcs))
-    g, h = (tame.Network(range(1000), arcs, weights=random.poisson(rates), directed=True) for _ in "gh")
-    return tame.Problem(g, h, truth=[(k, k) for k in range(1000)])
+    random, seen = np.random.default_rng(0), 0.77  # the share of the rates whose draw is not zero
+    sending, receiving = (each / each.sum() for each in random.lognormal(0, 0.6, (2, nodes)))
+    chances = arcs / seen * receiving
+    targets = [np.flatnonzero(random.random(nodes) < share * chances) for share in sending]
+    ends = np.column_stack([np.repeat(np.arange(nodes), list(map(len, targets))), np.concatenate(targets)])
+    rates = random.lognormal(0.7, 1, len(ends))
+    g, h = (tame.Network(range(nodes), ends, weights=random.poisson(rates), directed=True) for _ in "gh")
+    return tame.Problem(g, h, truth=[(k, k) for k in range(nodes)])

@@ -18,6 +18,7 @@ DAMPING = 0.3  # the share of the old messages that a step keeps; without it, ne
 ECHO, ROUNDS = 0.02, 24  # see `kernels.compete`; prices carry over between steps, so few rounds are needed
 TAKEN = np.exp(kernels.LOG_HUGE)  # the demand for a column of a known pair
 TINY = 1 / TAKEN  # in place of zero, under a fraction
+DECIDED = 0.9999  # a belief that later steps hardly ever overturn
 STAGE = "Weighing candidates"
 
 
@@ -57,12 +58,16 @@ class Beliefs:
         self.single = np.ones(n)  # each node's probability of having no partner
         self.predicted = np.zeros(0)  # see `Similarity.predicted`; for the sampled rows
         self.steps = self.cost = 0
-        self._open = np.flatnonzero(~self.pins.settled[0])
+        self._open = self._g.order[~self.pins.settled[0][self._g.order]]
+        # On the largest problems, a node with one candidate left is decided: it keeps that, and its weight.
+        self._may_decide = width == FEWEST_CANDIDATES and model.similarity is None
+        self._decided = np.zeros(n)
 
     def under(self, model: Model) -> "Beliefs":
         """A copy that goes on under another model."""
         beliefs = copy(self)
         beliefs.model, beliefs.demand = model, TAKEN * self.pins.settled[1]  # the prices were the old model's
+        beliefs._decided = np.zeros_like(self._decided)
         return beliefs
 
     def matrix(self) -> sparse.csr_array:
@@ -90,6 +95,9 @@ class Beliefs:
         found = self._shortlist(messages, odds, closeness, work)
         values = self._compete(found, found.crowding[:-1] + found.crowding[-1] * odds.room, price)
         self._pin(found.partners, values)
+        if self._may_decide and not model.signatures:
+            alone = (found.partners[:, 1] < 0) & (values[:, 0] > DECIDED)
+            self._decided = np.where(alone, found.weights[:, 0], 0)
         old, new = (self.partners, self.values, cavity), (found.partners, values, found.told)
         work.map(
             STAGE,
@@ -126,16 +134,20 @@ class Beliefs:
             look_alikes=np.zeros((3, 4)),
         )
 
+        decided = self._decided > 0
+        found.partners[decided, 0], found.weights[:, 0] = self.partners[decided, 0], self._decided
+        nodes = self._open[~decided[self._open]]
+
         def weigh(start: int, stop: int) -> tuple[int, Array, Array]:
             # A row has one owner. What all rows add to, each task sums for itself.
             own = found._replace(crowding=np.zeros(m + 1), look_alikes=np.zeros((3, 4)))
             looked = kernels.shortlist(
                 self._g.arcs, self._h.inward, messages, mixture, odds, closeness[0], closeness[1],
-                self._scratch(), self._open[start:stop], own,
+                self._scratch(), nodes[start:stop], own,
             )  # fmt: skip
             return looked, own.crowding, own.look_alikes
 
-        walks = self._walks()[self._open]
+        walks = self._walks()[nodes]
         for looked, crowding, look_alikes in work.map(STAGE, weigh, uneven_spans(10 * walks, most=48)):
             found.crowding[:] += crowding
             found.look_alikes[:] += look_alikes

@@ -43,6 +43,13 @@ def is_dense(problem: Problem) -> bool:
     return dense(problem.g) and dense(problem.h)
 
 
+def is_crowded(problem: Problem) -> bool:
+    """Whether nodes have so many edges that only sharp beliefs are affordable, and no list of triangles."""
+    return is_dense(problem) or all(
+        2 * side.n_edges >= MEAN_DEGREE * side.n_nodes for side in (problem.g, problem.h)
+    )
+
+
 class Dense:
     """Both networks as standardised square matrices of one size. Extra nodes stand for "single"."""
 

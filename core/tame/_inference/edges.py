@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import special
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from tame._base.network import Network
 from tame.kernels.jit import Array, lists_of
@@ -51,6 +52,8 @@ class Side:
         rarity = np.sqrt((self.degree.mean() + 1) / (self.degree + 1))
         self.arcs = Arcs(ptr, ends, kind.astype(np.uint8), reverse, rarity.astype(np.float32))
         self.inward = self.arcs._replace(kind=self.arcs.kind[reverse])  # kinds as the far end sees them
+        # Nodes that follow each other in this order share neighbours, whose data are then still in cache.
+        self.order = reverse_cuthill_mckee(network.adjacency, symmetric_mode=True).astype(np.int64)
         self.degree_score = normal_scores(self.degree)
         self.clustering = 2 * network.triangle_counts / np.maximum(self.degree * (self.degree - 1), 1)
 

@@ -16,7 +16,7 @@ from scipy import sparse
 
 from tame._base.work import QUIET, Work
 from tame._inference.beliefs import left_open
-from tame._inference.dense import is_dense
+from tame._inference.dense import is_crowded
 from tame._model.alignment import Alignment
 from tame._model.pins import Pins
 from tame._model.problem import Problem
@@ -67,7 +67,7 @@ def arrange(
         return
     if earlier is not None:
         x = x + LOYALTY * as_matrix(earlier, problem.shape)
-    if alpha == ALPHA and is_dense(problem):  # any pairs conserve nearly every edge and triangle
+    if alpha == ALPHA and is_crowded(problem):  # the edges have had their say, and triangles are countless
         yield _filled(problem, heaviest(problem, x, work))
         return
     rewards = _shares(problem, x, work)

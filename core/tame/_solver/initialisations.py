@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from tame._base.work import Work
-from tame._inference import signatures
-from tame._inference.dense import is_dense
+from tame._inference import profiles, signatures
+from tame._inference.dense import is_crowded, is_dense
 from tame._inference.model import Signature
 from tame._methods.balanced import Balanced
 from tame._methods.tame import Tame
@@ -21,6 +21,8 @@ from tame._runs.align import align
 from tame.kernels.jit import Array
 
 DENSE_CELLS, DENSE_WORK = 30_000_000, 3e9  # the most for a start that needs a whole matrix, at effort 1
+PROFILE_CELLS = 2.5e9  # the same for profiles, which look at each cell but hold few
+QUICK_SOFTASSIGN = 500  # nodes, up to which all its steps take about a second
 FEWEST_LANDMARKS = 20  # known pairs, below which the walks from them reach too few nodes
 BELIEF = 0.8  # in pairs that another method found: enough to spread from, and little enough to leave
 
@@ -53,6 +55,7 @@ GIVEN = Initialisation("what was given")
 AT_RANDOM = Initialisation("random beliefs", unpinned=True)
 SHAPES = Initialisation("nodes whose surroundings look alike", signature=signatures.shapes)
 POSITIONS = Initialisation("nodes near the same known pairs", signature=signatures.positions)
+PROFILES = Initialisation("nodes whose edges look alike", find=profiles.first_pairs)
 DENSE = Initialisation("softassign", find=_softassign), Initialisation("TAME", find=_triangles)
 
 
@@ -63,10 +66,13 @@ def from_pairs(words: str, problem: Problem, partner: Array) -> Initialisation:
 def worth_trying(problem: Problem, effort: float) -> list[Initialisation]:
     """In order. Larger problems go without those that need a whole matrix."""
     if is_dense(problem):
-        return [GIVEN, AT_RANDOM] if len(problem.known) else [AT_RANDOM]
+        found = [GIVEN, AT_RANDOM] if len(problem.known) else [AT_RANDOM]
+        return [PROFILES, *found] if max(problem.shape) > QUICK_SOFTASSIGN else found
     found = []
     if problem.similarity is not None or problem.features is not None or len(problem.known):
         found.append(GIVEN)
+    if is_crowded(problem) and math.prod(problem.shape) <= PROFILE_CELLS * effort:
+        return [PROFILES, *found]
     if len(problem.known) >= FEWEST_LANDMARKS:
         found.append(POSITIONS)
     found.append(SHAPES)
@@ -89,8 +95,10 @@ def first_beliefs(
     return BELIEF * as_matrix(partner, problem.shape)
 
 
-def dense_cost(problem: Problem) -> int:
-    """Of finding pairs on a whole matrix, as if in arcs walked. The factors are measured."""
+def finding_cost(problem: Problem, start: Initialisation) -> int:
+    """Of `first_beliefs`, as if in arcs walked. The factors are measured."""
+    if start.find is profiles.first_pairs:
+        return 5 * math.prod(problem.shape)
     return 60 * math.prod(problem.shape) + 6 * _dense_work(problem)
 
 

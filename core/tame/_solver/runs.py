@@ -17,7 +17,7 @@ from tame._model.pins import Pins, forbidding
 from tame._model.problem import Problem
 from tame._model.scores import as_matrix
 from tame._rounding.matching import match
-from tame._solver.initialisations import Initialisation, dense_cost, first_beliefs
+from tame._solver.initialisations import Initialisation, finding_cost, first_beliefs
 from tame._solver.words import compared_whole, fitted
 from tame.kernels.jit import Array, lists_of
 from tame.kernels.lists import find_all
@@ -28,7 +28,11 @@ SIGNATURE_STEPS = 5  # enough for the messages to take over from the signatures
 # Beliefs have settled once their sum of squares has neither grown by the first share nor fallen by the second
 # for so many steps, which are then averaged. It often collapses just before it takes off.
 GROWTH, FALL, SETTLED_STEPS = 0.005, 0.1, 4
-MOST_STEPS, BUDGET = 60, 2.5e9  # at effort 1; the second is in arcs walked
+MOST_STEPS = 60  # at effort 1
+BUDGET, BUDGET_PER_EDGE = (
+    2.5e9,
+    4000,
+)  # in arcs walked: the larger, so that a huge network gets its dozen steps
 TRIAL_STEPS = 3  # in which the look-alikes' parameters come close to their fit
 # Look-alikes guard against false certainty, so they stay unless they lose this share of the prediction,
 # and do so by this many standard errors.
@@ -63,13 +67,13 @@ def steps(
 ) -> Iterator[Beliefs | Run]:
     """Yield the beliefs after each step, and last the run."""
     random, first, cost = np.random.default_rng(seed), start.first, 0
-    if dense.is_dense(problem):
-        yield _dense_run(problem, start, random, effort, work)
-        return
     if start.find:
         with suppress(NoSignal, TooLarge):
             first = first_beliefs(problem, start, random, work.within(f"Trying {start.words}", 0))
-            cost = dense_cost(problem)
+            cost = finding_cost(problem, start)
+    if dense.is_dense(problem):
+        yield _dense_run(problem, start._replace(first=first), random, effort, work)._replace(start=start)
+        return
     beliefs = Beliefs(Model(problem, start.signature), first)
     arcs = beliefs.model.edges.g.arcs
     dropped = (random.random(len(arcs.ends)) < DROPPED)[np.minimum(np.arange(len(arcs.ends)), arcs.reverse)]
@@ -136,6 +140,7 @@ def _settle(
     """Take steps until the beliefs settle, or lead away from the similarity. Return the last few's mean."""
     last: deque[sparse.csr_array] = deque(maxlen=SETTLED_STEPS)
     totals, settled, most_predicted = deque([0.0], maxlen=2), 0, 0.0  # two totals, since some swing in turn
+    budget = effort * max(BUDGET, BUDGET_PER_EDGE * beliefs.model.problem.g.n_edges)
     for _ in range(round(MOST_STEPS * max(effort, 1))):
         early = beliefs.steps < DROPPED_STEPS * min(effort, 1)
         beliefs.step(work, dropped=dropped if early else None)
@@ -143,7 +148,7 @@ def _settle(
         last.append(beliefs.matrix())
         total, predicted = float((last[-1].data.astype(float) ** 2).sum()), beliefs.predicted.sum()
         steady = not early and (1 - FALL) * totals[-1] <= total <= (1 + GROWTH) * max(totals)
-        settled = settled + 1 if steady or beliefs.cost > BUDGET * effort else 0
+        settled = settled + 1 if steady or beliefs.cost > budget else 0
         totals.append(total)
         most_predicted = max(most_predicted, predicted)
         astray = 0 < predicted < (1 - FALL) * most_predicted

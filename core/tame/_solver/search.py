@@ -15,6 +15,7 @@ from tame._solver.runs import Run
 
 # At effort 1. Past eight runs the mean hardly changes. The budget, in arcs walked, is about half a minute.
 FEWEST_RUNS, MOST_RUNS, BUDGET = 2, 8, 1.2e9
+COSTLY = 4  # budgets; a run that has taken more, and convinces, is not made again as a check
 CHEAP = 2_000_000  # cells of X, up to which every start is tried even if the first has convinced
 AGREED = 0.02  # where runs disagree by less, more of them would change no confidence by much
 THINNING = 0.03  # of the edges, left out of a start that is made again, or else it would find the same pairs
@@ -49,6 +50,8 @@ class Search:
         first, *others = self._earlier + self._fresh
         yield from self._first_run(first)
         affordable = min(BUDGET / self._done[0].cost, MOST_RUNS) * self._effort
+        if self._spent() > COSTLY and self._done[0].found > SURE_ALONE:
+            self._fewest = 1
         self._planned = max(round(affordable), self._fewest)
         others = others[: max(self._planned - 1, round(len(self._fresh) * self._effort), len(self._earlier))]
         if self._cheap:

@@ -1,4 +1,4 @@
-"""The product ``A X B'`` of a dense X between two sparse matrices."""
+"""Products with two sparse matrices: ``A X B'`` for a dense X, and ``A B`` as a dense result."""
 
 import numpy as np
 
@@ -42,3 +42,14 @@ def add_product(a: Rows, x: Array, b: Rows, y: Array, z: Array, zt: Array, start
             i = batch * LANES + lane
             for c in range(m):
                 y[i, c] += z[lane, c]
+
+
+@lean_kernel
+def add_rows(a: Rows, b: Rows, y: Array, start: int) -> None:
+    """Add the rows of ``A B`` from `start` on to those of y."""
+    for i in range(len(y)):
+        row = y[i]
+        for p in range(a[0][start + i], a[0][start + i + 1]):
+            j, weight = a[1][p], a[2][p]
+            for q in range(np.uintp(b[0][j]), np.uintp(b[0][j + 1])):
+                row[np.uint32(b[1][q])] += weight * b[2][q]
