@@ -6,7 +6,7 @@ from scipy.optimize import linear_sum_assignment
 from oracles import greedy_b_matching
 from tame._base.work import QUIET
 from tame._rounding import greedy
-from tame._rounding.matching import match
+from tame._rounding.matching import match, match_peaks
 
 KINDS = {
     "random": lambda r, n, m: r.random((n, m)),
@@ -58,3 +58,14 @@ def test_b_matching_of_ties_is_maximal(kind, monkeypatch):
     assert taken.max() == 1
     assert max(taken.sum(0).max(), taken.sum(1).max()) == 5
     assert not (x * (1 - taken))[np.ix_(taken.sum(1) < 5, taken.sum(0) < 5)].any()
+
+
+@pytest.mark.parametrize("unevenness", [0.1, 3], ids=["flat", "rough"])
+def test_peaks_on_a_floor_weigh_as_much_as_scipys_matching(unevenness):
+    random = np.random.default_rng(0)
+    x = 1e-4 * np.outer(random.lognormal(0, unevenness, 500), random.lognormal(0, unevenness, 600))
+    x = (x + random.random(x.shape) * (random.random(x.shape) < 0.003)).astype(np.float32)
+    partner = match_peaks(x)
+    assert len(set(partner)) == 500 and partner.min() >= 0
+    best = x[linear_sum_assignment(x, maximize=True)].sum(dtype=float)
+    assert x[np.arange(500), partner].sum(dtype=float) == pytest.approx(best, rel=1e-5)

@@ -14,7 +14,7 @@ from tame._model.problem import Problem
 from tame._model.scores import Scores
 from tame._model.tables import html_scores
 from tame._product.space import Matrix, conserved_motifs
-from tame._rounding.matching import match
+from tame._rounding.matching import match, match_peaks
 from tame.kernels.jit import Array
 
 
@@ -32,7 +32,7 @@ class Rounding:
 
     def get(self, work: Work = QUIET) -> Alignment:
         if self.result is None and (x := self._x()) is not None:
-            partner = match(x, work)
+            partner = match_peaks(x, work) if self.probabilities else match(x, work)
             confidence = confidences(x, partner) if self.probabilities else None
             found = Alignment(self.problem, partner, confidence, self.settings.alpha)
             scores = found.scores
