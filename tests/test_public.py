@@ -3,6 +3,8 @@
 import argparse
 import inspect
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import tame
@@ -45,3 +47,10 @@ def interface():
 def test_names_arguments_and_flags_are_as_promised():
     promised = Path(__file__).with_name("public.txt").read_text("utf-8").splitlines()
     assert set(interface()) == set(promised)
+
+
+def test_importing_leaves_out_what_only_some_runs_need():
+    code = "import sys, tame._cli; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    slow = {"scipy.optimize", "scipy.special", "scipy.sparse.csgraph", "pandas", "networkx"}
+    assert not slow & set(loaded.split())

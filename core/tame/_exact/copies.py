@@ -9,7 +9,6 @@ from contextlib import suppress
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from tame._exact.graphs import Budget, Graph, OutOfBudget, hashed_cells, mixed
 from tame.kernels.jit import Array
@@ -32,7 +31,7 @@ class Refiner:
         backwards.data = mixed(backwards.data) << np.uint64(1)  # even, so that the sums stay odd
         self._edges = arcs + backwards
         # Regular graphs look the same everywhere to refinement, but seldom in these two counts.
-        _, components = connected_components(self._edges != 0, directed=False)
+        _, components = sparse.csgraph.connected_components(self._edges != 0, directed=False)
         sizes = np.bincount(components)[components]
         self.colours = self.refined(mixed(mixed(graph.colours) + mixed(graph.triangles)) + mixed(sizes))
 
@@ -128,7 +127,7 @@ def orbits(graph: Graph, budget: Budget, random: np.random.Generator) -> Array:
         while count > _count(colours) and idle < IDLE_SYMMETRIES:
             image = isomorphism(refiner, refiner, np.full(n, -1), random.random(n), random)
             joined += sparse.csr_array((np.ones(n), (nodes, image)), (n, n))
-            before, (count, parts) = count, connected_components(joined, directed=False)
+            before, (count, parts) = count, sparse.csgraph.connected_components(joined, directed=False)
             idle = idle + 1 if count == before else 0
         if idle == IDLE_SYMMETRIES:
             return parts

@@ -1,8 +1,7 @@
 """What edges say. Both networks are taken for noisy views of one, with a few rates fitted to the pairs."""
 
 import numpy as np
-from scipy import special
-from scipy.sparse.csgraph import reverse_cuthill_mckee
+import scipy
 
 from tame._base.network import Network
 from tame.kernels.jit import Array, lists_of
@@ -27,7 +26,7 @@ def ranks(values: Array) -> Array:
 
 
 def normal_scores(values: Array) -> Array:
-    return special.ndtri(ranks(values))
+    return scipy.special.ndtri(ranks(values))
 
 
 def graded(weights: Array) -> Array:
@@ -53,7 +52,7 @@ class Side:
         self.arcs = Arcs(ptr, ends, kind.astype(np.uint8), reverse, rarity.astype(np.float32))
         self.inward = self.arcs._replace(kind=self.arcs.kind[reverse])  # kinds as the far end sees them
         # Nodes that follow each other in this order share neighbours, whose data are then still in cache.
-        self.order = reverse_cuthill_mckee(network.adjacency, symmetric_mode=True).astype(np.int64)
+        self.order = scipy.sparse.csgraph.reverse_cuthill_mckee(network.adjacency, True).astype(np.int64)
         self.degree_score = normal_scores(self.degree)
         self.clustering = 2 * network.triangle_counts / np.maximum(self.degree * (self.degree - 1), 1)
 

@@ -3,7 +3,8 @@
 from copy import copy
 
 import numpy as np
-from scipy import optimize, sparse
+import scipy
+from scipy import sparse
 
 from tame.kernels.jit import Array, lists_of
 from tame.kernels.lists import find_all, owners
@@ -102,7 +103,7 @@ class Similarity:
 
         start = np.append(self.coefficients, min(self.rewired, most_rewired))
         bounds = [(None, None), (None, None), (0, None), (0, most_rewired)]
-        found = optimize.minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-6).x
+        found = scipy.optimize.minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-6).x
         self.coefficients, self.rewired = found[:-1], float(found[-1])
 
     def fit_floor(self, rows: Array, columns: Array, weights: Array) -> None:

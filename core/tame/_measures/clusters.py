@@ -4,7 +4,6 @@ from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from tame._base.work import QUIET, Work, uneven_spans
 from tame.kernels.jit import Array
@@ -61,7 +60,7 @@ def _markov(graph: sparse.csr_array, inflation: float, work: Work) -> Array:
         flow = sparse.vstack(parts, format="csr")
         if abs(flow - before).max() < 1e-6:
             break
-    return connected_components(flow, directed=False)[1]
+    return sparse.csgraph.connected_components(flow, directed=False)[1]
 
 
 def _inflate(flow: sparse.csr_array, power: float) -> sparse.csr_array:

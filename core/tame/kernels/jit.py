@@ -26,6 +26,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _REGROUPED = {"reassoc", "contract", "nsz", "nnan"}
 
 PLAIN_STEPS = 500_000  # Python takes these in less time than Numba takes to compile a short loop
+LARGE_JOB = 50_000  # steps; a problem with such a job will soon need Numba anyway
 _KERNELS: list[Any] = []
 _steps_taken: Counter[Any] = Counter()
 
@@ -74,8 +75,10 @@ def sized(function: F, steps: float) -> F:
     Only for kernels that give the same bits either way, which those in integers and float64 do.
     """
     compiled: Any = function
-    if compiled.signatures or (any(each.signatures for each in _KERNELS) and _is_on_disk(compiled)):
-        return function  # loading one more kernel is quick, but the first also starts Numba up
+    # Loading a kernel from disk is quick, but the first also starts Numba up.
+    worth_loading = steps > LARGE_JOB or any(each.signatures for each in _KERNELS)
+    if compiled.signatures or (worth_loading and _is_on_disk(compiled)):
+        return function
     _steps_taken[function] += int(steps)
     return cast(F, compiled.py_func) if _steps_taken[function] < PLAIN_STEPS else function
 
