@@ -11,7 +11,7 @@ import tame
 from tame._base.work import QUIET
 from tame._inference.beliefs import Beliefs
 from tame._inference.model import Model
-from tame.kernels import propagation as kernels
+from tame.kernels import competition as kernels
 
 KEPT_G, KEPT_H, LIFT, CORRELATION, LEVEL, FREE = 0.8, 0.6, 8.0, 0.3, 0.05, 0.75
 

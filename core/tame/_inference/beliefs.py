@@ -8,6 +8,7 @@ from scipy import sparse
 from tame._base.work import Work, spans, uneven_spans
 from tame._inference.model import Model
 from tame._model.pins import Pins
+from tame.kernels import competition
 from tame.kernels import propagation as kernels
 from tame.kernels.jit import Array
 from tame.kernels.lists import owners
@@ -15,7 +16,10 @@ from tame.kernels.lists import owners
 # The candidates that a node keeps: as many as so many messages on all arcs allow, which bounds the memory.
 FEWEST_CANDIDATES, MOST_CANDIDATES, MOST_MESSAGES = 8, 56, 6_000_000
 DAMPING = 0.3  # the share of the old messages that a step keeps; without it, neighbours swing in turn
-ECHO, ROUNDS = 0.02, 24  # see `kernels.compete`; prices carry over between steps, so few rounds are needed
+ECHO, ROUNDS = (
+    0.02,
+    24,
+)  # see `compete`; prices carry over between steps, so few rounds are needed
 TAKEN = np.exp(kernels.LOG_HUGE)  # the demand for a column of a known pair
 TINY = 1 / TAKEN  # in place of zero, under a fraction
 DECIDED = 0.9999  # a belief that later steps hardly ever overturn
@@ -101,7 +105,9 @@ class Beliefs:
         old, new = (self.partners, self.values, cavity), (found.partners, values, found.told)
         work.map(
             STAGE,
-            lambda start, stop: kernels.update_cavities(self._g.arcs.ptr, *old, *new, damping, start, stop),
+            lambda start, stop: competition.update_cavities(
+                self._g.arcs.ptr, *old, *new, damping, start, stop
+            ),
             spans(n, 20 * cavity.size / n),
         )
         self.partners, self.values, self.cavity = new
@@ -166,7 +172,7 @@ class Beliefs:
         )
         for number in range(ROUNDS):
             worth, demand = max((spread / (1 + self.demand)).sum(), TINY), TAKEN * taken
-            in_tails = kernels.compete(
+            in_tails = competition.compete(
                 found.partners, found.weights, found.tail * worth, self.demand, ECHO, number == 0,
                 claims, values, single, demand,
             )  # fmt: skip

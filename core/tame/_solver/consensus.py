@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from tame._inference.beliefs import strongest
-from tame._solver.runs import Run
+from tame._solver.outcome import Run
 from tame.kernels.jit import Array
 
 # The share of their confident pairs on which two readings differ: under a half, so that half a mirror counts.

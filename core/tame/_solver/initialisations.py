@@ -36,7 +36,6 @@ class Initialisation(NamedTuple):
     signature: Signature | None = None
     thinning: float = 0.0  # the share of the edges to find the pairs without, for an independent start
     avoided: Array | None = None  # pairs that are forbidden until the run has settled somewhere else
-    unpinned: bool = False  # whether a dense run first searches without pins, in case one is wrong
 
 
 def _by(method: str, refine: str, problem: Problem, work: Work) -> Array:
@@ -52,7 +51,7 @@ def _triangles(problem: Problem, work: Work) -> Array:
 
 
 GIVEN = Initialisation("what was given")
-AT_RANDOM = Initialisation("random beliefs", unpinned=True)
+AT_RANDOM = Initialisation("random beliefs")
 SHAPES = Initialisation("nodes whose surroundings look alike", signature=signatures.shapes)
 POSITIONS = Initialisation("nodes near the same known pairs", signature=signatures.positions)
 PROFILES = Initialisation("nodes whose edges look alike", find=profiles.first_pairs)
@@ -66,8 +65,7 @@ def from_pairs(words: str, problem: Problem, partner: Array) -> Initialisation:
 def worth_trying(problem: Problem, effort: float) -> list[Initialisation]:
     """In order. Larger problems go without those that need a whole matrix."""
     if is_dense(problem):
-        found = [GIVEN, AT_RANDOM] if len(problem.known) else [AT_RANDOM]
-        return [PROFILES, *found] if max(problem.shape) > QUICK_SOFTASSIGN else found
+        return [PROFILES, AT_RANDOM] if max(problem.shape) > QUICK_SOFTASSIGN else [AT_RANDOM]
     found = []
     if problem.similarity is not None or problem.features is not None or len(problem.known):
         found.append(GIVEN)

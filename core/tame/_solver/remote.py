@@ -12,7 +12,7 @@ from typing import Any
 from tame._base.errors import Cancelled
 from tame._base.work import Work
 from tame._solver import runs
-from tame._solver.runs import Run
+from tame._solver.outcome import Run
 
 POLL = 0.1  # seconds between looks at Stop, while waiting
 

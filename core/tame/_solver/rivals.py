@@ -8,12 +8,14 @@ from tame._model.problem import Problem
 from tame._solver import runs
 from tame._solver.consensus import FOUND
 from tame._solver.initialisations import SHAPES, Initialisation
-from tame._solver.runs import FEW_PINS, Run
+from tame._solver.outcome import FEW_PINS, Run
+
+VOUCHED = 0.5  # of the pairs; a rival would have to contradict what was given about too many of them
 
 
 def may_have_rivals(problem: Problem, run: Run) -> bool:
     """Whether a run has found something, and what was given does not vouch for most of it."""
-    return run.found >= FOUND and run.vouched < 0.5 and len(problem.known) <= FEW_PINS
+    return run.found >= FOUND and run.vouched < VOUCHED and len(problem.known) <= FEW_PINS
 
 
 def second_choices(problem: Problem, run: Run) -> Initialisation:

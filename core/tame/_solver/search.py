@@ -11,7 +11,7 @@ from tame._model.problem import Problem
 from tame._solver import remote, rivals, runs, words
 from tame._solver.consensus import RIVAL, Consensus, combine, disagreement, mean, readings, weights
 from tame._solver.initialisations import Initialisation, worth_trying
-from tame._solver.runs import Run
+from tame._solver.outcome import Run
 
 # At effort 1. Past eight runs the mean hardly changes. The budget, in arcs walked, is about half a minute.
 FEWEST_RUNS, MOST_RUNS, BUDGET = 2, 8, 1.2e9

@@ -121,7 +121,7 @@ def frontier(
         rivals, partner = _arranged_rivals(problem, consensus, effort, seed, work), None
         for k, alpha in enumerate(ALPHAS):
             stage = work.within(f"The frontier at α = {alpha:g}", k / len(ALPHAS))
-            earlier = partner if alpha > ALPHA else None
+            earlier: Array | None = partner if alpha > ALPHA else None
             *_, partner = _arranged(problem, consensus, alpha, earlier, effort, seed, stage)
             yield _solution(problem, consensus, [partner, *rivals], alpha)
 
