@@ -1,7 +1,6 @@
 """Isomorphisms and orbits, by colour refinement and individualisation (McKay and Piperno, 2014).
 
-The VF2++ of rustworkx and of NetworkX takes minutes on regular graphs, and the libraries that refine are
-under the GPL.
+The VF2++ of rustworkx stalls on regular graphs, and igraph, which refines, is under the GPL.
 """
 
 from collections.abc import Iterator

@@ -1,7 +1,7 @@
 """A small graph inside a large one, by constraint propagation (McCreesh, Prosser and Trimble, 2020).
 
 A node's `domain`, its possible partners, is the bits of an integer. The VF2++ of rustworkx has no such
-look-ahead, and took minutes on half of the pieces that were tried.
+look-ahead, and stalls on many pieces of 50 nodes.
 """
 
 from collections.abc import Iterator
