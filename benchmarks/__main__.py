@@ -38,13 +38,12 @@ PARTS = {
     "biology": biology.run,
     "paper": paper.run,
     "large": large.run,
-    "long": speed.run_long,
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)}; by default not the last three")
+    parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)}; by default not the last two")
     parser.add_argument("--data", type=Path, help="a folder laid out like the cache of tame fetch")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):
@@ -52,7 +51,7 @@ def main() -> None:
     data = Data(arguments.data)
     u = unit_of_time(data.napabench("CG_1"))
     print(f"{platform.machine()}, {THREADS} threads. u = {u:.2f} s: one pass of Algorithm 1 on CG 1.")
-    for name in arguments.parts or list(PARTS)[:-3]:
+    for name in arguments.parts or list(PARTS)[:-2]:
         PARTS[name](data, u)
 
 

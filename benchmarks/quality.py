@@ -1,42 +1,38 @@
 """How well each method aligns, with one set of defaults, and how far confidences can be trusted."""
 
-from functools import partial
 from typing import Any
 
 import pandas as pd
 
 import tame
 from benchmarks.data import Data, shuffled
-from benchmarks.measure import row, table, timed
-from benchmarks.solve import faq
+from benchmarks.measure import row, table
 
 PRIOR: dict[str, Any] = {"iterations": 0, "refine": "none"}
 BALANCED: dict[str, Any] = {"method": "balanced", "refine": "none"}
 
 
-def run(data: Data, u: float) -> None:
-    columns = "Problem", "Method", "Edges", "Triangles", "Correct", "F-NC", "Similarity kept", "Time in u"
+def run(data: Data, _: float) -> None:
+    columns = "Problem", "Method", "Edges", "Triangles", "Correct", "F-NC", "Similarity kept"
     table("Alignments", *columns)
     frames: dict[str, list[pd.DataFrame]] = {}
-    for family in data.families():
+    for family in (each for each in data.families() if each.endswith("_1")):
         problem = data.napabench(family, groups=not family.startswith("CG"))
-        report = Report(family.replace("_", " "), problem, u)
+        report = Report(family.replace("_", " "), problem)
         report.align("TAME, swaps")
         balanced = report.align("balanced", **BALANCED)
         if family.startswith("CG"):
             report.show("balanced, confidence 0.9", balanced.confident(0.9))
         if family == "CG_1":
-            report.show("balanced, anneal", *report.anneal(balanced))
+            report.show("balanced, anneal", _annealed(balanced))
         frames.setdefault(family.split("_")[0], []).append(balanced.to_frame())
     for name, problem in data.noisy_yeast().items():
-        report = Report(name, problem, u)
+        report = Report(name, problem)
         report.align("TAME, swaps")
-        seconds, found = timed(partial(faq, problem))
-        report.show("SciPy's FAQ", tame.Alignment(problem, found), seconds)
         balanced = report.align("balanced", **BALANCED)
-        report.show("balanced, anneal", *report.anneal(balanced))
+        report.show("balanced, anneal", _annealed(balanced))
         frames.setdefault("Noisy yeast", []).append(balanced.to_frame())
-    report = Report("Yeast-human", shuffled(data.yeast_human()), u)
+    report = Report("Yeast-human", shuffled(data.yeast_human()))
     report.align("TAME, swaps", beta=10)
     report.align("TAME, anneal", beta=10, refine="anneal")
     report.align("TAME, anneal, similarity weight 50", beta=10, refine="anneal", similarity_weight=50)
@@ -55,24 +51,22 @@ def run(data: Data, u: float) -> None:
 class Report:
     """One problem's rows. Similarity is a share of the most that any matching keeps: the prior's own."""
 
-    def __init__(self, name: str, problem: tame.Problem, u: float) -> None:
-        self.name, self.problem, self.u, self.most, self.seconds = name, problem, u, 0.0, 0.0
+    def __init__(self, name: str, problem: tame.Problem) -> None:
+        self.name, self.problem, self.most = name, problem, 0.0
         if problem.similarity is not None:
             self.most = tame.align(problem, **PRIOR).scores.similarity
             self.align("the prior alone", **PRIOR)
 
     def align(self, method_name: str, **options: Any) -> tame.Alignment:
-        self.seconds, result = timed(lambda: tame.align(self.problem, **options))
-        self.show(method_name, result.alignment, self.seconds)
-        return result.alignment
+        self.show(method_name, alignment := tame.align(self.problem, **options).alignment)
+        return alignment
 
-    def anneal(self, last: tame.Alignment) -> tuple[tame.Alignment, float]:
-        """Go on from the last run, as ``refine="anneal"`` would, and count the time of both."""
-        seconds, rounds = timed(lambda: list(tame.refine(self.problem, last, "anneal")))
-        return rounds[-1], self.seconds + seconds
-
-    def show(self, method_name: str, alignment: tame.Alignment, seconds: float | None = None) -> None:
+    def show(self, method_name: str, alignment: tame.Alignment) -> None:
         s = alignment.scores
         kept = f"{s.similarity / self.most:.0%}" if self.most else None
-        time = None if seconds is None else f"{seconds / self.u:.1f}"
-        row(self.name, method_name, s.edges, s.triangles, s.get("correct"), s.get("f_nc"), kept, time)
+        row(self.name, method_name, s.edges, s.triangles, s.get("correct"), s.get("f_nc"), kept)
+
+
+def _annealed(alignment: tame.Alignment) -> tame.Alignment:
+    *_, last = tame.refine(alignment.problem, alignment, "anneal")
+    return last

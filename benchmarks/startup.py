@@ -1,4 +1,4 @@
-"""How soon the dashboard is of use, to one visitor and to a hall, beside the release. Needs Chromium."""
+"""How soon the dashboard is of use, to one visitor and to a hall. Needs Chromium."""
 
 import asyncio
 import os
@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +15,7 @@ import numpy as np
 import psutil
 from playwright.sync_api import sync_playwright
 
-from benchmarks import classroom, release
+from benchmarks import classroom
 from benchmarks.data import Data
 from benchmarks.measure import row, table
 
@@ -26,14 +27,11 @@ def run(_: Data, u: float) -> None:
     if not shutil.which("chromium"):
         print("Skipped: chromium is not on the path.")
         return
-    with release.versions() as environments:
-        found = [_measure(environment) for environment in environments]
-    columns = ("Now", "In u", "Release", "In u")[: 2 * len(found)]
-    table("The dashboard, from starting `tame explore`", "Measure", *columns)
-    for name in found[0]:
-        values = [version[name] for version in found]
-        cells = ((f"{v:.2f} GB", "") if name == _MEMORY else (f"{v:.2f} s", f"{v / u:.2f}") for v in values)
-        row(name, *(cell for pair in cells for cell in pair))
+    with tempfile.TemporaryDirectory() as empty:
+        found = _measure({"NUMBA_CACHE_DIR": empty})
+    table("The dashboard, from starting `tame explore`", "Measure", "Value", "In u")
+    for name, value in found.items():
+        row(name, *((f"{value:.2f} GB", "") if name == _MEMORY else (f"{value:.2f} s", f"{value / u:.2f}")))
 
 
 def _measure(environment: dict[str, str]) -> dict[str, float]:

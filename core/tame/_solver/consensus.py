@@ -135,6 +135,8 @@ def _notes(found: list[Reading]) -> tuple[str, ...]:
     *starts, last = dict.fromkeys(run.start.words for run in runs)
     listed = f"{', '.join(starts)} and {last}" if starts else last
     same = int(np.count_nonzero(weights(found[0].runs) >= RIVAL))
-    agreeing = {len(runs): "All of them", 1: "No two of the best"}.get(same, f"{same} of them")
-    note = f"It searched {len(runs)} times, starting from {listed}. {agreeing} came to much the same pairs."
+    agreeing = f"{'All' if same == len(runs) else same} of them came to much the same pairs"
+    if same == 1:
+        agreeing = "Only one of them came to these pairs"
+    note = f"It searched {len(runs)} times, starting from {listed}. {agreeing}."
     return note, *best.notes

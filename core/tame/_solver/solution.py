@@ -122,13 +122,14 @@ class Solution:
     @cached_property
     def _doubted(self) -> Array:
         problem, found = self.alignment.problem, [np.empty((3, 0), np.int64)]
-        if len(problem.known):
+        # A pair that keeps most of its edges needs no look at the whole of its row.
+        kept = np.bincount(self.alignment.edges().ravel(), minlength=problem.shape[0])
+        suspects = problem.known[(2 * kept <= np.diff(problem.g.adjacency.indptr))[problem.known[:, 0]]]
+        if len(suspects):
             beliefs = Beliefs(Model(problem), self.x)
             beliefs.model.fit_edges(beliefs.partners, beliefs.values)
             beliefs.model.fit_prior(beliefs.partners, beliefs.values)
-            for part in np.array_split(
-                problem.known, len(problem.known) * problem.shape[1] // CELLS_AT_ONCE + 1
-            ):
+            for part in np.array_split(suspects, len(suspects) * problem.shape[1] // CELLS_AT_ONCE + 1):
                 rows, columns = part.T
                 evidence = beliefs.log_ratios(rows) + beliefs.model.given_rows(rows)
                 own = evidence[np.arange(len(rows)), columns]
