@@ -7,10 +7,11 @@ from contextlib import closing
 from itertools import cycle, islice
 
 from tame._base.work import Work
+from tame._inference.dense import is_dense
 from tame._model.problem import Problem
 from tame._solver import remote, rivals, runs, words
 from tame._solver.consensus import RIVAL, Consensus, combine, disagreement, mean, readings, weights
-from tame._solver.initialisations import Initialisation, worth_trying
+from tame._solver.initialisations import QUICK_SOFTASSIGN, Initialisation, worth_trying
 from tame._solver.outcome import Run
 
 # At effort 1. Past eight runs the mean hardly changes. The budget, in arcs walked, is about half a minute.
@@ -41,7 +42,8 @@ class Search:
         self._problem, self._earlier, self._effort, self._seed = problem, earlier, effort, seed
         self._executor, self._work, self._fresh = executor, work, worth_trying(problem, effort)
         self._fewest = FEWEST_RUNS if effort >= 1 else 1
-        self._cheap = math.prod(problem.shape) <= CHEAP * effort
+        cheap_cells = QUICK_SOFTASSIGN**2 if is_dense(problem) else CHEAP
+        self._cheap = math.prod(problem.shape) <= cheap_cells * effort
         self._done: list[Run] = []
         self._lost: list[Exception] = []
         self._planned = 1
