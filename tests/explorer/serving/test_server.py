@@ -49,6 +49,8 @@ def status(url, host, origin=None):
         ("other.test:{}", "http://other.test:{}", 403),
         ("localhost:{}", "http://other.test", 403),
         ("localhost:{}", "http://localhost:{}", 101),
+        ("localhost:9000", "http://localhost:9000", 101),
+        ("localhost:{}", "http://localhost:9000", 403),
     ],
 )
 def test_a_loopback_server_answers_to_its_own_names(address, host, origin, expected):
