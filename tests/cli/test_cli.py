@@ -204,4 +204,4 @@ def test_a_plain_run_imports_no_heavy_library(run):
     log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert "tame._cli" in imported
-    assert imported.isdisjoint({"pandas", "networkx", "rich", "openpyxl", "pooch", "panel", "scipy.stats"})
+    assert imported.isdisjoint({"pandas", "networkx", "rich", "openpyxl", "requests", "panel", "scipy.stats"})

@@ -224,3 +224,9 @@ def test_the_real_files_match_their_hashes(data, monkeypatch):
     assert tame.Problem(**tame.fetch("napabench", family="DMC_1")).shape == (3000, 4000)
     yeast = read_network(tame.fetch("yeast-human")["g"])
     assert edges(yeast) == edges(read_network(data / "yeast-human" / "yeast.el"))
+
+
+def test_a_file_address_is_decoded(mirror, monkeypatch):
+    folder = mirror.rename(mirror.with_name("données 100%"))
+    monkeypatch.setenv("TAME_DATA_URL", folder.as_uri())
+    assert tame.fetch("napabench")["g"].read_text() == FILES["napabench/CG_1/A.net"]

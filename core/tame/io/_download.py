@@ -1,4 +1,7 @@
-"""Get one file's bytes from a server or a folder, and say truly why if that fails."""
+"""Get one file's bytes from a server or a folder, and say truly why if that fails.
+
+Pooch cannot be stopped, and does not tell a proxy's fault from a server's.
+"""
 
 import hashlib
 import time
@@ -31,7 +34,7 @@ def download(address: str, sha256: str, work: Work) -> bytes:
     """The bytes at a URL or a path, which have that hash."""
     if not address.lower().startswith(("http://", "https://")):
         try:
-            data = Path(address.removeprefix("file://")).expanduser().read_bytes()
+            data = _local_path(address).expanduser().read_bytes()
         except OSError as error:
             raise Failure(
                 f"{address}: {error.strerror}", absent=isinstance(error, FileNotFoundError)
@@ -49,6 +52,16 @@ def download(address: str, sha256: str, work: Work) -> bytes:
         return _attempt(address, sha256, work)
     except Failure as failure:
         raise Failure(f"{failure}, after {len(_PAUSES) + 1} attempts") from None
+
+
+def _local_path(address: str) -> Path:
+    if not address.lower().startswith("file:"):
+        return Path(address)
+    from urllib.request import url2pathname
+
+    parts = urlsplit(address)
+    host = "" if parts.netloc in ("", "localhost") else parts.netloc
+    return Path(host + url2pathname(parts.path))
 
 
 def _attempt(url: str, sha256: str, work: Work) -> bytes:

@@ -79,9 +79,9 @@ def credit(name: str) -> str:
 
 
 def cache() -> Path:
-    import pooch
+    from platformdirs import user_cache_dir
 
-    return Path(os.environ.get("TAME_CACHE") or pooch.os_cache("tame-explorer")).expanduser().absolute()
+    return Path(os.environ.get("TAME_CACHE") or user_cache_dir("tame-explorer")).expanduser().absolute()
 
 
 def _known_files() -> list[_File]:
