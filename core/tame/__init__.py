@@ -4,7 +4,7 @@ The names below, and those of `tame.io`, are the public interface. Everything el
 """
 
 from tame import io
-from tame._base.errors import Cancelled, InputError, NoSignal, TameError, TooLarge
+from tame._base.errors import Cancelled, InputError, InputWarning, NoSignal, TameError, TooLarge
 from tame._base.network import Network
 from tame._measures.modules import modules
 from tame._methods.settings import Settings
@@ -26,6 +26,7 @@ __all__ = [
     "Alignment",
     "Cancelled",
     "InputError",
+    "InputWarning",
     "Network",
     "NoSignal",
     "Problem",

@@ -23,6 +23,7 @@ from tame._runs.sweep import ALPHAS, BETAS
 from tame._runs.warmup import warm_up
 from tame._solver.dial import ALPHA
 from tame._solver.solution import choices_of, grades_of
+from tame.io._announce import unannounced
 from tame.io._fetch import DATASETS, credit
 from tame.io._pairs import Pairs
 from tame.io._text.options import OVERRIDES, Override, check_overrides

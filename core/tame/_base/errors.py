@@ -19,3 +19,7 @@ class NoSignal(TameError):
 
 class Cancelled(TameError):
     """The caller's ``cancel`` event was set."""
+
+
+class InputWarning(UserWarning):
+    """An input was read, but perhaps not as it was meant."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from tame._base.errors import Cancelled, TameError
 from tame._cli.parser import build_parser
 from tame._cli.terminal import INTERRUPTED, note
+from tame.io._announce import unannounced
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -17,7 +18,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help()
         return 0
     try:
-        status: int = args.run(args)
+        with unannounced():  # the commands print the reports
+            status: int = args.run(args)
         sys.stdout.flush()
         return status
     except (KeyboardInterrupt, Cancelled):

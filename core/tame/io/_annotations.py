@@ -14,6 +14,7 @@ from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import Report, examples, leave_out, reasons, set_preview
 from tame._base.work import Progress
+from tame.io._announce import announcing
 from tame.io._formats import objects
 from tame.io._joining.ids import BARE, EXACT
 from tame.io._joining.nodes import NOT_IN_NETWORK, Nodes, join_rows, no_join
@@ -55,6 +56,7 @@ class Annotated:
     names: dict[str, str]
 
 
+@announcing
 def read_annotations(
     source: Any,
     network: Network,

@@ -14,6 +14,7 @@ from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import Report, examples, leave_out, set_preview
 from tame._base.work import Progress
+from tame.io._announce import announcing
 from tame.io._formats import objects
 from tame.io._joining.nodes import Nodes, count_joined, no_join, strictest
 from tame.io._text import layout
@@ -138,6 +139,7 @@ def _in_frame(reading: Reading, frame: Any) -> tuple[list[Column], Array]:
     return table.read(sorted(named, key=lambda i: not i))[0], values
 
 
+@announcing
 def read_expression(
     source: Any,
     g: Network,

@@ -16,6 +16,7 @@ from typing import Any
 import panel as pn
 
 import tame
+from tame_explorer._engine import unannounced
 from tame_explorer._jobs.budget import Budget, Lane
 from tame_explorer._workarounds import connection
 
@@ -93,7 +94,7 @@ class Worker:
             callback(answer)
 
         def run() -> None:
-            with self._one_job:
+            with self._one_job, unannounced():  # the page shows the readers' reports
                 try:
                     if not task.cancel.is_set():
                         task.post(finish, done, job(task))
