@@ -62,14 +62,15 @@ class Graph:
         return edge
 
     def measure(self, edge: int, attribute: str, value: Any) -> None:
-        try:
-            number = None if isinstance(value, bool) else float(value)
-        except (TypeError, ValueError, OverflowError):
-            return
-        if number is not None:
+        if (number := _number(value)) is not None:
             edges, values = self.numbers[attribute.strip().lower()]
             edges.append(edge)
             values.append(number)
+
+    def set_default(self, attribute: str, value: Any) -> None:
+        """For the edges that lack it."""
+        if (number := _number(value)) is not None:
+            self.defaults[attribute.strip().lower()] = number
 
     def finish(self) -> Edges:
         """For a file, whose ids are often only its own numbering."""
@@ -122,3 +123,10 @@ class Graph:
                 f"Set the columns option to one of {examples(names, 20)}."
             )
         return names[0] if names else ""
+
+
+def _number(value: Any) -> float | None:
+    try:
+        return None if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        return None

@@ -1,4 +1,7 @@
-"""Networks in JSON: CX and CX2 from NDEx, Cytoscape.js, and NetworkX's node-link form."""
+"""Networks in JSON: CX and CX2 from NDEx, Cytoscape.js, and NetworkX's node-link form.
+
+The ndex2 client would read only the first two, and brings a dozen dependencies.
+"""
 
 import json
 from collections import defaultdict
@@ -40,15 +43,17 @@ def _read_cx(graph: Graph, fragments: list[dict[str, Any]]) -> None:
         graph.document.report.warnings.append("The file says that its export failed, so it may lack a part.")
     graph.graphs = len(aspects["cySubNetworks"])
 
+    # CX2 may declare a short name and a default for each attribute. A default names no node.
+    long_names: dict[str, dict[str, str]] = {"nodes": {}, "edges": {}}
+    for declarations in aspects["attributeDeclarations"]:
+        for kind, names in long_names.items():
+            names |= {each["a"]: name for name, each in declarations.get(kind, {}).items() if "a" in each}
+        for name, each in declarations.get("edges", {}).items():
+            graph.set_default(name, each.get("v"))
+
     def attributes(element: dict[str, Any], kind: str) -> dict[str, Any]:
-        """CX2 may declare a short name and a default for each."""
-        own = element.get("v", {})
-        found = {"name": element.get("n"), "represents": element.get("r")} | own
-        for declarations in aspects["attributeDeclarations"]:
-            for name, declared in declarations.get(kind, {}).items():
-                found.pop(declared.get("a"), None)
-                found[name] = own.get(declared.get("a", name), own.get(name, declared.get("v")))
-        return found
+        own = {long_names[kind].get(name, name): value for name, value in element.get("v", {}).items()}
+        return {"name": element.get("n"), "represents": element.get("r")} | own
 
     for node in aspects["nodes"]:
         graph.add_node(node["@id"] if "@id" in node else node["id"], attributes(node, "nodes"))
@@ -70,16 +75,43 @@ def _read_elements(graph: Graph, content: Any) -> None:
     elements = content.get("elements", content) if isinstance(content, dict) else content
     one_way = not isinstance(content, dict) or bool(content.get("directed", True))
     if isinstance(elements, dict):
-        elements = [*elements.get("nodes", []), *elements["links" if "links" in elements else "edges"]]
-    items = [element.get("data", element) for element in elements]
-    edges = [item for item in items if "source" in item and "target" in item]
-    nodes = [item for item in items if "source" not in item or "target" not in item]
-    ends = {str(edge[end]) for edge in edges for end in ("source", "target")}
-    # D3's links may also give the nodes' places in the list, or their names.
-    ways = ([str(node.get(key, i)) for i, node in enumerate(nodes)] for key in ("id", None, "name"))
-    ids = next(ways)
-    ids = next((way for way in ways if ends.issubset(way)), ids) if ends.isdisjoint(ids) else ids
+        nodes, edges = elements.get("nodes", []), elements["links" if "links" in elements else "edges"]
+    else:
+        nodes, edges = ([each for each in elements if _group(each) == group] for group in ("nodes", "edges"))
+    nodes, edges = ([each.get("data", each) for each in group] for group in (nodes, edges))
+    ids = _ids(graph, nodes, {_plain(edge[end]) for edge in edges for end in ("source", "target")})
     for id_, node in zip(ids, nodes, strict=True):
         graph.add_node(id_, node if str(node.get("id", id_)) == id_ else {"name": node["id"]} | node)
     for edge in edges:
         graph.add_edge(str(edge["source"]), str(edge["target"]), one_way, edge)
+
+
+def _group(element: dict[str, Any]) -> str:
+    has_ends = {"source", "target"} <= element.get("data", element).keys()
+    return str(element.get("group", "edges" if has_ends else "nodes"))
+
+
+def _ids(graph: Graph, nodes: list[dict[str, Any]], ends: set[Any]) -> list[str]:
+    """What the links call each node: its id, its place in the list (D3, early NetworkX), or its name.
+
+    In JSON the number 7 is not the text "7", so a link by number does not mean an id that is text.
+    """
+    ids, names = ([_plain(node.get(key, i)) for i, node in enumerate(nodes)] for key in ("id", "name"))
+    places = list(range(len(nodes)))
+    by_id, by_place, by_name = (list(map(str, way)) for way in (ids, places, names))
+    if ends <= set(ids):
+        return by_id
+    texts = set(map(str, ends))
+    if ends <= set(places) and ends.isdisjoint(ids):
+        if texts <= set(by_id) and by_id != by_place:
+            graph.document.report.warnings.append(
+                "The links are numbers and the ids are text, so the links were taken as places in the list "
+                "of nodes. If they are ids, put them in quotes."
+            )
+        return by_place
+    return by_name if texts.isdisjoint(by_id) and texts <= set(by_name) else by_id
+
+
+def _plain(id_: Any) -> Any:
+    """NetworkX writes a node that is a tuple as a list."""
+    return str(id_) if isinstance(id_, list | dict) else id_

@@ -1,4 +1,7 @@
-"""The line-based graph formats: SIF, Pajek and LEDA."""
+"""The line-based graph formats: SIF, Pajek and LEDA.
+
+NetworkX has no SIF, loses the edges in Pajek's lists, and merges LEDA's nodes that have no label.
+"""
 
 import re
 from array import array

@@ -5,7 +5,6 @@ NetworkX refuses real files of both: repeated edges, undeclared nodes, a missing
 
 import html
 import re
-from contextlib import suppress
 from dataclasses import replace
 from xml.parsers import expat
 
@@ -119,8 +118,7 @@ class _GraphML(Graph):
     def end(self, _: str) -> None:
         (closed, attribute), text = self.open.pop(), "".join(self.text)
         if closed == "default":
-            with suppress(ValueError):
-                self.defaults[self.last_key.lower()] = float(text)
+            self.set_default(self.last_key, text)
         elif isinstance(attribute, str):
             owners = (owner for owner in reversed(self.open) if owner[0] in ("node", "edge", "graph"))
             tag, owner = next(owners, ("", None))
@@ -132,7 +130,7 @@ class _GraphML(Graph):
 def read_graphml(document: Document) -> Edges:
     graph, fed = _GraphML(document), 0
     try:
-        for text in document.chunks():
+        for text in document.chunks(by_lines=False):
             data = (text if fed else text.lstrip()).encode()
             graph.parser.Parse(data, False)
             fed += len(data)
