@@ -5,7 +5,8 @@ import math
 import struct
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from tame.io._text.workbook import Source
 
 NUMPY, MATLAB = b"\x93NUMPY", b"MATLAB 5"
 _MATLAB_TYPES = dict(enumerate(["", "i1", "u1", "i2", "u2", "i4", "u4", "f4", "", "f8", "", "", "i8", "u8"]))
-_MATRIX, _PACKED, _SPARSE, _NUMERIC, _COMPLEX = 14, 15, 5, range(6, 16), 0x800
+_MATRIX, _PACKED, _SPARSE, _NUMERIC, _COMPLEX, _LOGICAL = 14, 15, 5, range(6, 16), 0x800, 0x200
 _DAMAGE = (ValueError, TypeError, LookupError, EOFError, OverflowError, SyntaxError)
 
 
@@ -46,6 +47,7 @@ def load_array(data: bytes, document: Source) -> Any:
 
 
 def _npy(data: bytes, document: Source) -> Any:
+    """`numpy.load` would allocate whatever the header claims."""
     stream, formats = io.BytesIO(data), np.lib.format
     first = formats.read_magic(stream) == (1, 0)
     read = formats.read_array_header_1_0 if first else formats.read_array_header_2_0
@@ -57,14 +59,19 @@ def _npy(data: bytes, document: Source) -> Any:
         raise document.error("it holds Python objects, which are not safe to load. Save an array of numbers.")
     if min(shape, default=0) < 0:
         raise ValueError("a negative size")
+    _limit_cells(document, shape)
     return np.frombuffer(data, dtype, math.prod(shape), stream.tell()).reshape(
         shape, order="F" if fortran else "C"
     )
 
 
+def _limit_cells(document: Source, shape: Sequence[int]) -> None:
+    most = limits.MAX_FEATURE_CELLS // 2 if document.report.kind == "features" else limits.MAX_ROWS
+    document.limit(math.prod(shape), most, "cells")
+
+
 def _npz(data: bytes, document: Source) -> dict[str, Any]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        document.check_unpacked(sum(part.file_size for part in archive.infolist()), limits.MAX_UPLOAD_BYTES)
         arrays = {
             name.removesuffix(".npy"): _npy(archive.read(name), document) for name in archive.namelist()
         }
@@ -100,16 +107,25 @@ def _mat(data: bytes, document: Source) -> dict[str, Any]:
         if flags & _COMPLEX or flags & 0xFF not in (_SPARSE, *_NUMERIC):
             continue
         shape, name = np.frombuffer(parts[1][1], f"{order}i4").tolist(), bytes(parts[2][1]).decode()
-        *places, values = (np.frombuffer(part, order + _MATLAB_TYPES[code]) for code, part in parts[3:])
         if flags & 0xFF == _SPARSE:
-            count = int(places[1][-1])
-            # A logical matrix holds only ones, and MATLAB mislabels their type.
-            held = np.ones(len(places[0]))[:count] if flags & 0x200 else values[:count].astype(float)
-            columns = (held, places[0][:count].astype(int), places[1].astype(int))
-            arrays[name] = _checked(document, shape, lambda: sparse.csc_array(columns, tuple(shape)))  # noqa: B023
+            build = partial(_sparse, parts[3:], order, shape, logical=bool(flags & _LOGICAL))
+            arrays[name] = _checked(document, shape, build)
         elif name:
-            arrays[name] = values.reshape(shape, order="F")
+            _limit_cells(document, shape)
+            arrays[name] = _numbers(parts[3], order).reshape(shape, order="F")
     return arrays
+
+
+def _sparse(parts: list[tuple[int, Any]], order: str, shape: list[int], logical: bool) -> sparse.csc_array:
+    rows, starts = (_numbers(part, order).astype(int) for part in parts[:2])
+    # A logical matrix holds only ones, and MATLAB mislabels their type.
+    values = np.ones(len(rows)) if logical else _numbers(parts[2], order).astype(float)
+    return sparse.csc_array((values[: starts[-1]], rows[: starts[-1]], starts), tuple(shape))
+
+
+def _numbers(element: tuple[int, Any], order: str) -> Any:
+    code, data = element
+    return np.frombuffer(data, order + _MATLAB_TYPES[code])
 
 
 def _elements(data: Any, order: str) -> list[tuple[int, Any]]:

@@ -1,6 +1,7 @@
 """From a path or an upload to text: unpacking, decoding, line ends and the limits on size."""
 
 import codecs
+import copy
 import gzip
 import io
 import os
@@ -42,12 +43,10 @@ _INVISIBLE = {
     "\u200b": "",
     "\xa0": " ",
     "\udca0": " ",
-    "\x85": "\n",
-    "\u2028": "\n",
-    "\u2029": "\n",
 }
 _PLAIN = _WESTERN | {ord(odd): plain for odd, plain in _INVISIBLE.items()}
 _UNTIDY = re.compile(f"[{''.join(map(chr, _PLAIN))}]+")
+_RARE_LINE_END = re.compile("[\x85\u2028\u2029]")
 _BINARY = {
     b"\xd0\xcf\x11\xe0": "an old Excel or Word file (or one with a password). Save it as .xlsx or CSV",
     b"%PDF-": "a PDF. Copy its table into a spreadsheet, and save that as CSV",
@@ -169,8 +168,8 @@ class Document(Reading):
         if self.progress and fraction is not None:
             self.progress(f"Reading {Path(self.name).name}", min(fraction, 1.0))
 
-    def chunks(self) -> Iterator[str]:
-        """The text in pieces that may end anywhere."""
+    def chunks(self, by_lines: bool = True) -> Iterator[str]:
+        """The text in pieces that may end anywhere. Unless it is read `by_lines`, rare line ends are text."""
         if self.array is not None:
             raise self.error(f"this is a matrix without names, which cannot be the {self.report.kind}.")
         decoder = codecs.getincrementaldecoder(self._encoding)("surrogateescape")
@@ -182,6 +181,7 @@ class Document(Reading):
             text = lines.decode(data, final=done == self._size).replace("\x1a", "")  # DOS's end mark
             if not text.isascii():
                 text = unicodedata.normalize("NFC", _UNTIDY.sub(lambda odd: odd[0].translate(_PLAIN), text))
+                text = _RARE_LINE_END.sub("\n", text) if by_lines else text
             yield text
 
     def blocks(self) -> Iterator[tuple[int, str]]:
@@ -206,7 +206,7 @@ class Document(Reading):
 
     def text(self) -> str:
         self.limit(self._size, limits.MAX_UPLOAD_BYTES, "bytes")
-        return "".join(self.chunks())
+        return "".join(self.chunks(by_lines=False))
 
     def check_unpacked(self, size: int, limit: int) -> None:
         by_ratio = max(limits.PACKING_RATIO_FROM, limits.MAX_PACKING_RATIO * self._stored)
@@ -257,7 +257,9 @@ class Document(Reading):
                 if depth:  # a zip is read from its end, so an inner one must be held whole
                     stream = io.BytesIO(self._whole(iter(partial(stream.read, _CHUNK), b"")))
                 archive = stack.enter_context(zipfile.ZipFile(stream))
+                self._require_plain(archive)
                 if archive.namelist() and all(name.endswith(".npy") for name in archive.namelist()):
+                    self._require_stated_sizes(archive)
                     stream.seek(0)
                     return stream
                 stream = stack.enter_context(self._member(archive))
@@ -274,11 +276,24 @@ class Document(Reading):
             self.check_unpacked(len(held), limits.MAX_UPLOAD_BYTES)
         return bytes(held)
 
-    def _member(self, archive: zipfile.ZipFile) -> Any:
+    def _require_stated_sizes(self, archive: zipfile.ZipFile) -> None:
+        """For an archive that is read whole, since `ZipFile.read` unpacks first and checks the size after."""
+        self.check_unpacked(sum(member.file_size for member in archive.infolist()), limits.MAX_UPLOAD_BYTES)
+        for member in archive.infolist():
+            longer = copy.copy(member)
+            longer.file_size += 1
+            with archive.open(longer) as stream:
+                if sum(map(len, iter(partial(stream.read, _CHUNK), b""))) != member.file_size:
+                    raise ValueError("a part has another size than it states")
+
+    def _require_plain(self, archive: zipfile.ZipFile) -> None:
         for member in archive.infolist():
             if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise self.error("this zip has a password or an unusual compression. Unpack it first.")
+
+    def _member(self, archive: zipfile.ZipFile) -> Any:
         if "xl/workbook.xml" in archive.namelist():
+            self._require_stated_sizes(archive)
             self._source, self.is_workbook = sheet_as_text(archive, self), True
             return io.BytesIO(self._source)
         files = [name for name in archive.namelist() if not re.search(r"/$|__MACOSX|(^|/)\.[^./]", name)]

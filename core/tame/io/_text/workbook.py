@@ -32,7 +32,6 @@ class Source(Protocol):
 def sheet_as_text(archive: zipfile.ZipFile, document: Source) -> bytes:
     import openpyxl
 
-    document.check_unpacked(sum(part.file_size for part in archive.infolist()), limits.MAX_UPLOAD_BYTES)
     for part in archive.infolist():
         with archive.open(part) as stream:
             _XmlCheck(document).read(stream)
