@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tame import InputError
+from tame import InputError, InputWarning
 from tame.io import (
     describe,
     read_aliases,
@@ -83,8 +83,8 @@ def test_links_name_nodes_or_their_places(key, ends):
 
 
 def test_a_weight_is_not_a_pubmed_id_and_na_among_numbers_is_doubted():
-    network = read_network(upload(listing("", "{a},{b},1700{k}09,{w}\n", GENES)), weighted=True)
-    assert network.arcs.max() == pytest.approx(0.9)
+    with pytest.raises(InputError, match="or 1,2,4 for column 4"):
+        read_network(upload(listing("", "{a},{b},1700{k}09,{w}\n", GENES)), weighted=True)
     network = read_network(upload(listing("from,to\nNA,1000\n", "{a},{b}\n", NUMBERS)))
     assert "'NA'" in network.report.warnings[0]
 
@@ -121,13 +121,10 @@ def test_a_heading_is_checked_and_a_question_offers_equal_scores():
     g, h = graph(GENES), graph(PROTEINS)
     frame = pd.DataFrame({"q": GENES, "s": PROTEINS, "evalue": 10.0 ** (-5 * np.arange(N))})
     wrong = frame.assign(bitscore=900 - 9 * np.arange(N))
-    with pytest.raises(InputError, match=r"does not\. Set the columns option to 1,2,3 for .*, or 1,2,4 for"):
-        read_similarity(wrong, g, h)
+    with pytest.warns(InputWarning, match=r"\(bitscore\) does not\. Set the columns option to 1,2,3 for"):
+        assert read_similarity(wrong, g, h).matrix[0, 0] == 900
     by_evalue = read_similarity(wrong, g, h, columns="1,2,3").matrix
     assert by_evalue[g.index[GENES[2]], h.index[PROTEINS[2]]] == pytest.approx(10)
-    assert read_similarity(wrong, g, h, columns="1,2,4").matrix[0, 0] == 900
-    wrong.loc[1, "evalue"] = np.nan
-    assert read_similarity(wrong, g, h).report.warnings[0].endswith("(bitscore) does not.")
     with pytest.raises(InputError, match="or 1,2 for equal scores"):
         read_similarity(frame[["q", "s"]].assign(gc=40.5, mass=7.5), g, h)
 

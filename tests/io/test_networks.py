@@ -114,6 +114,13 @@ def test_files_written_by_networkx_and_scipy(seed, tmp_path):
         }
 
 
+def test_a_matrix_may_hold_truth_values():
+    assert edges(network(",a,b,c\na,FALSE,TRUE,FALSE\nb,TRUE,FALSE,FALSE\nc,FALSE,FALSE,FALSE\n")) == links(
+        "a-b"
+    )
+    assert edges(network(",a,b\na,FALSE,TRUE\nb,TRUE,FALSE\n")) == links("a-b")
+
+
 def test_loops_and_repeats_are_counted():
     counts = network("a b\nb a\na b\nb c\na c\nc c\n").report.counts
     assert counts == {
@@ -259,7 +266,6 @@ def test_doubts_become_warnings(content, overrides, warning):
         ("a b\nb c\nIRAK Complex a\nc a\n", "line 3.*more than two names"),
         ("a b c d e\nb c d e\nc d e\nd e\n", "adjacency list"),
         ("a,0.5\nb,0.25\n", "holds numbers"),
-        (",a,b\na,FALSE,TRUE\nb,TRUE,FALSE\n", "TRUE and FALSE"),
         ("SUID,name,shared interaction\n71,a (pp) b,pp\n72,b (pp) c,pp\n", "Cytoscape's table"),
         ("3 4 2\n0 1 1\n1 3 1\n", "3 x 4"),
         ("40 40 30\n" + "0 1 1\n" * 25, "declares 30 entries, but only 25"),

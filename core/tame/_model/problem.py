@@ -11,7 +11,7 @@ from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import examples
 from tame.io import Report, read_aliases, read_features, read_network, read_pairs, read_similarity
-from tame.io._features import match_columns
+from tame.io._shared_features import match_columns
 from tame.kernels.jit import Array
 
 
@@ -29,7 +29,7 @@ class Problem:
     truth
         The true pairs, perhaps many-to-many, or two node-to-group tables as a tuple. Used only for scoring.
     known, forbidden
-        Pairs that every alignment must have, and must not have: a path, a DataFrame, a dict or a list.
+        Pairs that every alignment must have, and must not have: whatever `tame.io.read_pairs` takes.
     features
         Two tables, one for each network, with a row for each node and the same columns of numbers or
         categories: paths, DataFrames, dicts, or arrays in the order of the labels.
@@ -118,7 +118,8 @@ class Problem:
             raise InputError(f"A pair cannot be both known and forbidden: {self._named(both)}.")
 
     def _read_pins(self, name: str, source: Any) -> Array:
-        if source is None or (isinstance(source, Sized) and not isinstance(source, str) and not len(source)):
+        listed = isinstance(source, Sized) and not isinstance(source, str) and not sparse.issparse(source)
+        if source is None or (listed and not len(source)):
             return np.empty((0, 2), np.int32)
         try:
             read = read_pairs(source, self.g, self.h)

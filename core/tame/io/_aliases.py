@@ -15,7 +15,8 @@ from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import Report, examples, set_preview
 from tame._base.work import Progress
-from tame.io._formats.objects import open_table
+from tame.io._announce import announcing
+from tame.io._formats.objects import open_source, open_table
 from tame.io._joining.ids import AMBIGUOUS, index_of, without_isoform
 from tame.io._joining.nodes import join_rows
 from tame.io._text import layout
@@ -55,6 +56,7 @@ class Field:
     owners: Array
 
 
+@announcing
 def read_aliases(
     source: Any,
     network: Network,
@@ -74,7 +76,7 @@ def read_aliases(
         named = copy.copy(network)
         named.aliases, named.names = source.network.aliases, source.network.names
         return Aliases(named, source.report)
-    table = open_table(source, "aliases", overrides, progress, cancel)
+    table = open_table(*open_source(source, "aliases", overrides, progress, cancel))
     reading, fields = table.document, _fields(table)
     kind, positions = join_rows(reading, {kind: field.ids for kind, field in fields.items()}, network)
     reading.report.notes.append(f"The nodes were found among the ids of {kind}.")

@@ -1,11 +1,12 @@
 """From what a reader found to a Network: its weights, its directions and its counts."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from tame._base.network import Network
-from tame._base.report import PREVIEW_ROWS, examples, leave_out, set_preview
+from tame._base.report import PREVIEW_ROWS, Report, examples, leave_out, set_preview
 from tame.io._aliases import attach_own
 from tame.io._formats.edges import Edges, below_threshold
 from tame.io._text.columns import distinct
@@ -22,8 +23,10 @@ _REWRITTEN = re.compile(
 def build_network(reading: Reading, edges: Edges, name: str) -> Network:
     ends = np.asarray(edges.ends, np.int32).reshape(-1, 2)
     reading.report.counts = {"rows": len(ends)} | reading.report.counts
+    if reading.options.get("weighted") and (edges.weights is None or not np.isfinite(edges.weights).any()):
+        edges, ends = _weighed_by_repeats(reading, edges, ends)
     unused: list[str] = []
-    kept, weights = _weights(reading, edges, len(ends), unused)
+    kept, weights = _weights(reading, edges, ends, unused)
     one_way = np.broadcast_to(edges.one_way is None or edges.one_way, len(ends))[kept]
     arcs = ends = ends[kept]
     if directed := _directed(reading, edges, ends, one_way, unused):
@@ -32,14 +35,18 @@ def build_network(reading: Reading, edges: Edges, name: str) -> Network:
         weights = None if weights is None else np.concatenate([weights, weights[back]])
     if weights is not None:
         arcs, weights = _settle_repeats(reading, edges, arcs, weights)
-    elif reading.options.get("weighted"):
-        arcs, weights = _count_repeats(reading, arcs if directed else np.sort(arcs))
     reading.tick()
     network = Network(edges.labels, arcs, name, weights=weights, directed=directed)
     network.unused = tuple(unused)
     attach_own(network, edges.others)
     reading.tick()
-    report = network.report = reading.finish()
+    network.report = reading.finish()
+    _count(network.report, network, ends)
+    _doubt_names(network.report, network)
+    return network
+
+
+def _count(report: Report, network: Network, ends: Array) -> None:
     loops = int(np.count_nonzero(ends[:, 0] == ends[:, 1]))
     report.counts |= {
         "loops": loops,
@@ -49,7 +56,7 @@ def build_network(reading: Reading, edges: Edges, name: str) -> Network:
         "edges": network.n_edges,
         "triangles": network.n_triangles,
     }
-    if directed:
+    if network.directed:
         report.counts["arcs"] = network.arcs.nnz
     labels = network.labels
     set_preview(report, ["node", "neighbour"], ((labels[i], labels[j]) for i, j in ends[:PREVIEW_ROWS]))
@@ -58,6 +65,10 @@ def build_network(reading: Reading, edges: Edges, name: str) -> Network:
         if len(ends) > 20 and not np.isin(ends[:, 0], ends[:, 1]).any():
             warning += " No name is in both columns: this may be a similarity, pair or group table."
         report.warnings.append(warning)
+
+
+def _doubt_names(report: Report, network: Network) -> None:
+    labels = network.labels
     if odd := [label for label in labels if isinstance(label, str) and _REWRITTEN.fullmatch(label)]:
         report.warnings.append(
             f"A program seems to have turned names into dates or numbers ({examples(odd)}), "
@@ -71,16 +82,15 @@ def build_network(reading: Reading, edges: Edges, name: str) -> Network:
                 f"The node {label!r} has {degree:,} neighbours. "
                 "If it stands for a missing name, remove its rows."
             )
-    return network
 
 
-def _weights(reading: Reading, edges: Edges, count: int, unused: list[str]) -> tuple[Array, Array | None]:
+def _weights(reading: Reading, edges: Edges, ends: Array, unused: list[str]) -> tuple[Array, Array | None]:
     """Which rows stay, and their weights if those were asked for. If not, they are noted as `unused`."""
     report, weights, source = reading.report, edges.weights, edges.weights_from
-    kept = np.ones(count, bool)
+    kept = np.ones(len(ends), bool)
     if weights is not None and "threshold" not in report.guesses and not edges.evidence:
         of_string = bool(re.search("stringdb|combined.?score", source))
-        for reason, below in below_threshold(reading, weights, source, of_string=of_string).items():
+        for reason, below in below_threshold(reading, weights, source, ends, of_string=of_string).items():
             leave_out(report, reason, below.sum())
             kept = ~below
     known = np.empty(0) if weights is None else weights[np.isfinite(weights)]
@@ -92,8 +102,10 @@ def _weights(reading: Reading, edges: Edges, count: int, unused: list[str]) -> t
             )
         return kept, None
     if weights is None or not len(known):
+        report.warnings.append("There are no weights here, so every edge counts the same.")
         return kept, None
-    report.notes.append(f"The weights are from {source}, and run from {known.min():g} to {known.max():g}.")
+    span = f", and run from {known.min():g} to {known.max():g}" if np.ptp(known) else ""
+    report.notes.append(f"The weights are from {source}{span}.")
     if re.search(r"dist|cost|rank|fdr|\b[pqe]\W?val", source, re.I):
         report.warnings.append(f"A larger value in {source} was taken to mean a stronger edge.")
     leave_out(report, "a weight of zero", np.count_nonzero(kept & (weights == 0)))
@@ -132,17 +144,15 @@ def _directed(reading: Reading, edges: Edges, ends: Array, one_way: Array, unuse
     return False
 
 
-def _count_repeats(reading: Reading, arcs: Array) -> tuple[Array, Array | None]:
-    """Where weights are asked for and no number gives them, an edge that is listed k times weighs k."""
-    keys, counts = np.unique(arcs[:, 0].astype(np.int64) << 32 | arcs[:, 1], return_counts=True)
-    arcs = np.column_stack([keys >> 32, keys & 0xFFFFFFFF])
-    if len(np.unique(counts[arcs[:, 0] != arcs[:, 1]])) < 2:
-        reading.report.warnings.append("There are no weights here, so every edge counts the same.")
-        return arcs, None
-    reading.report.notes.append(
-        f"An edge's weight is how often it is listed, which is up to {counts.max():,} times."
-    )
-    return arcs, counts
+def _weighed_by_repeats(reading: Reading, edges: Edges, ends: Array) -> tuple[Edges, Array]:
+    """Where no number gives the weights, each row weighs 1, so that an edge listed k times weighs k."""
+    one_way = np.broadcast_to(edges.one_way is None or edges.one_way, len(ends))
+    arcs = np.where(one_way[:, None] & bool(reading.options.get("directed")), ends, np.sort(ends))
+    links = arcs[arcs[:, 0] != arcs[:, 1]].astype(np.int64)
+    if len(np.unique(np.unique(links[:, 0] << 32 | links[:, 1], return_counts=True)[1])) < 2:
+        return edges, ends
+    source = "the number of rows of each edge"
+    return replace(edges, weights=np.ones(len(ends)), weights_from=source, evidence=False), arcs
 
 
 def _settle_repeats(reading: Reading, edges: Edges, arcs: Array, weights: Array) -> tuple[Array, Array]:

@@ -11,14 +11,16 @@ from tame._base.errors import InputError
 from tame._base.report import Report, set_preview
 from tame._base.work import Progress
 from tame.io._annotations import annotations_in_file
+from tame.io._announce import unannounced
 from tame.io._build import build_network
 from tame.io._expression import ExpressionFile
+from tame.io._formats.edge_list import may_be_triples
 from tame.io._formats.matrices import Entries
 from tame.io._joining.sides import is_of_orthologues
 from tame.io._networks import edges_in_file, no_edges
 from tame.io._ontology import read_ontology
 from tame.io._pairs import pairs_in_table
-from tame.io._scores import as_scores, scores_in_file
+from tame.io._scores import scores_in_file
 from tame.io._text import layout, roles
 from tame.io._text.columns import distinct
 from tame.io._text.delimited import TextTable
@@ -26,6 +28,7 @@ from tame.io._text.detect import detect, is_named_once, is_nameless, open_plain
 from tame.io._text.document import Document, Upload
 from tame.io._text.options import FORMATS, KINDS, OVERRIDES
 from tame.io._text.table import Table
+from tame.io._values import as_scores
 
 
 def describe(
@@ -57,7 +60,8 @@ def describe(
         square = len(set(document.array.shape)) == 1 or document.array.shape[1:] == (2,)
         return read_as("network" if square and "network" in kinds else "similarity")
     if re.search(r"^\[Term\]\s*$", document.head, re.M):
-        return read_ontology(source, progress=progress, cancel=cancel, **overrides).report
+        with unannounced():
+            return read_ontology(source, progress=progress, cancel=cancel, **overrides).report
     format_, table = detect(document)
     kind = _guess_kind(document, format_, table)
     kind = kind if kind in kinds else kinds[0]
@@ -116,7 +120,7 @@ def _kind_of_table(table: Table, format_: str) -> str:
     if by_node and table.width > 2 and len(sample) == len(first - second) > 4 * len(second):
         return "features"
     scored = bool(roles.value_columns(table, table.name_columns()))
-    return "similarity" if scored and _is_two_sided(table) else "network"
+    return "similarity" if scored and _is_two_sided(table) and not may_be_triples(table) else "network"
 
 
 def _is_two_sided(table: Table) -> bool:

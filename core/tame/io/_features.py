@@ -1,4 +1,4 @@
-"""Read what describes each node, as numbers or categories, and give both networks the same columns."""
+"""Read what describes each node, as numbers or categories."""
 
 import re
 import threading
@@ -9,17 +9,18 @@ import numpy as np
 from scipy import sparse
 
 from tame._base import limits
-from tame._base.errors import InputError, TooLarge
+from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import Report, examples, set_preview
 from tame._base.work import Progress
+from tame.io._announce import announcing
 from tame.io._formats import objects
-from tame.io._joining.ids import fold
-from tame.io._joining.nodes import Nodes, join_rows, matrix_positions
+from tame.io._joining.nodes import Nodes, join_rows
+from tame.io._joining.positions import matrix_positions
 from tame.io._text import layout
-from tame.io._text.columns import MISSING, Column
+from tame.io._text.columns import Column
 from tame.io._text.detect import open_plain
-from tame.io._text.document import Document, Reading, is_file
+from tame.io._text.document import Document, Reading
 from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
@@ -29,15 +30,20 @@ _CODES = re.compile(r".*(type|class|cluster|category|group|label|community|famil
 
 @dataclass(frozen=True)
 class Features:
-    """`columns` hold numbers or categories, with a row for each of `nodes`. `headings` may be empty."""
+    """`columns` hold numbers or categories, with a row for each of `nodes`. `headings` may be empty.
+
+    A sparse `matrix` takes the place of the columns, and has a row for each node of the network.
+    """
 
     n_nodes: int
     nodes: Array
     columns: list[Array | Column]
     headings: list[str]
     report: Report
+    matrix: sparse.csr_array | None = None
 
 
+@announcing
 def read_features(
     source: Any,
     network: Network,
@@ -55,16 +61,34 @@ def read_features(
         if source.n_nodes != network.n_nodes:
             raise InputError(f"{source.report.name} was read for another network. Read it again.")
         return source
-    table: Table
-    if is_file(source):
-        document = Document(source, "features", overrides, progress, cancel)
-        if document.array is not None:
-            table = _as_table(document, document.array, network)
-        else:
-            table = open_plain(document)[1]
-            _settle_header(table, network)
-    else:
-        table = _as_table(Reading(f"the features of {network.name}", "features", overrides), source, network)
+    reading, held = objects.open_source(source, "features", overrides, progress, cancel)
+    if not isinstance(reading, Document):
+        reading.name = reading.report.name = f"the features of {network.name}"
+    if sparse.issparse(held) and "columns" not in reading.options:
+        return _sparse_features(reading, held, network)
+    if held is None and isinstance(reading, Document):
+        _settle_header(table := open_plain(reading)[1], network)
+        return _features_in(table, network, None)
+    return _features_in(_as_table(reading, held, network), network, held)
+
+
+@np.errstate(over="ignore")
+def _sparse_features(reading: Reading, matrix: Any, network: Network) -> Features:
+    reading.report.format = reading.report.format or type(matrix).__name__
+    rows = sparse.csr_array(
+        objects.as_numbers(reading, matrix.reshape(matrix.shape[0], -1)), dtype=np.float32
+    )
+    places = _places(reading, rows.shape[0], network)
+    if not np.isfinite(rows.data).all():
+        reading.report.warnings.append("Some values are NaN or infinite, and were taken as 0.")
+        rows.data = np.where(np.isfinite(rows.data), rows.data, 0)
+    listed = np.flatnonzero(places >= 0)
+    reading.finish().counts |= {"nodes": len(listed), "columns_of_numbers": rows.shape[1]}
+    in_order = rows[listed[np.argsort(places[listed])]]
+    return Features(network.n_nodes, np.arange(network.n_nodes), [], [], reading.report, in_order)
+
+
+def _features_in(table: Table, network: Network, source: Any) -> Features:
     reading = table.document
     if table.width < 2:
         raise reading.error("a row needs a node and its features. Check the delimiter option.")
@@ -84,12 +108,16 @@ def read_features(
     nodes, names = nodes[nodes >= 0], headings or [str(i + 1) for i in chosen]
     categories = sum(isinstance(column, Column) for column in columns)
     reading.choose("columns", f"the nodes in {ids + 1}, and {len(chosen):,} more: {examples(names)}")
-    report, covered = reading.finish(), len(np.unique(nodes))
-    report.counts |= {
-        "nodes": covered,
-        "columns_of_numbers": len(chosen) - categories,
-        "columns_of_categories": categories,
-    }
+    report = reading.finish()
+    report.counts |= {"columns_of_numbers": len(chosen) - categories, "columns_of_categories": categories}
+    _doubt_rows(report, nodes, columns, network)
+    shown = ([network.labels[node], *(c[row] for c in columns[:4])] for row, node in enumerate(nodes))
+    set_preview(report, ["node", *names[:4]], shown)
+    return Features(network.n_nodes, nodes, columns, headings, report)
+
+
+def _doubt_rows(report: Report, nodes: Array, columns: list[Array | Column], network: Network) -> None:
+    covered = report.counts["nodes"] = len(np.unique(nodes))
     if covered < len(nodes):
         report.notes.append(
             "A node with several rows has the mean of their numbers, and all their categories."
@@ -98,9 +126,10 @@ def read_features(
         report.warnings.append(
             f"Only {covered:,} of the {network.n_nodes:,} nodes of {network.name} have a row."
         )
-    shown = ([network.labels[node], *(c[row] for c in columns[:4])] for row, node in enumerate(nodes))
-    set_preview(report, ["node", *names[:4]], shown)
-    return Features(network.n_nodes, nodes, columns, headings, report)
+    if infinite := sum(np.isinf(column).sum() for column in columns if not isinstance(column, Column)):
+        report.warnings.append(
+            f"{infinite:,} values are infinite. They count as missing, and so as their column's mean."
+        )
 
 
 def _may_name_nodes(table: Table, column: int) -> bool:
@@ -159,30 +188,31 @@ def _as_table(reading: Reading, source: Any, network: Network) -> Table:
             columns = [[row.get(name) for row in values] for name in headings]
             return objects.HeldTable(reading, [list(source), *columns], ["", *headings])
         return objects.HeldTable(reading, [list(source), *_columns_of(reading, values)])
-    columns = _columns_of(reading, source.toarray() if sparse.issparse(source) else source)
+    if sparse.issparse(source):
+        reading.limit(source.shape[0] * source.shape[-1], limits.MAX_ROWS, "cells")
+        source = source.toarray()
+    columns = _columns_of(reading, source)
     words = [cell for cell in columns[0][:50] if isinstance(cell, str)]
     if len(columns) > 1 and (Nodes(network).find(words) >= 0).any():
         return objects.HeldTable(reading, columns)
-    if isinstance(reading, Document):  # a file follows the nodes' numbers, as a saved similarity does
-        places = matrix_positions(reading, network, len(columns[0]), 0)
-        if places is None:
-            raise reading.error(
-                f"its {len(columns[0]):,} rows have no names, and {network.name} does not number as "
-                "many nodes. Save a table with the nodes in its first column."
-            )
-        return objects.HeldTable(reading, [[network.labels[i] if i >= 0 else "" for i in places], *columns])
-    if len(columns[0]) != network.n_nodes:
+    labels = [network.labels[i] if i >= 0 else "" for i in _places(reading, len(columns[0]), network)]
+    return objects.HeldTable(reading, [labels, *columns])
+
+
+def _places(reading: Reading, count: int, network: Network) -> Array:
+    """The node of each row that has no name: in a file by the nodes' numbers, and else by their order."""
+    if (places := matrix_positions(reading, network, count, 0)) is None:
         raise reading.error(
-            f"there are {len(columns[0]):,} rows for {network.n_nodes:,} nodes. Give a row for each, in the "
-            "order of the labels, or a table that names them."
+            f"there are {count:,} rows for {network.n_nodes:,} nodes, and they have no names. Give a table "
+            "that names them; or a row for each node, in the order of the labels (in a file, of the numbers)."
         )
     numbers = [int(name) for name in map(str, network.labels) if name.isdecimal()]
-    if sorted(numbers) != numbers and len(numbers) == network.n_nodes:
+    if not isinstance(reading, Document) and sorted(numbers) != numbers and len(numbers) == count:
         reading.report.warnings.append(
             f"The rows were taken in the order of the labels ({examples(network.labels)}), not of their "
             "numbers. If row i is node i, give a DataFrame of the array."
         )
-    return objects.HeldTable(reading, [network.labels, *columns])
+    return places
 
 
 def _columns_of(reading: Reading, rows: Any) -> list[Any]:
@@ -195,6 +225,7 @@ def _columns_of(reading: Reading, rows: Any) -> list[Any]:
     return list(array.reshape(len(array), -1).T)
 
 
+@np.errstate(over="ignore")  # what float32 cannot hold becomes infinite, and gets that warning
 def _read_columns(table: Table, chosen: list[int], rows: Array, coded: set[int]) -> list[Array | Column]:
     sample = table.sample[:50]
     numeric = {
@@ -222,82 +253,3 @@ def _read_columns(table: Table, chosen: list[int], rows: Array, coded: set[int])
             column = Column.of(map(str, parts[i]))
             found.append(Column(column.values, column.codes[rows]))
     return found
-
-
-def match_columns(g: Features, h: Features) -> tuple[Array, Array]:
-    """A float32 array for each network, with the same columns. A node without features has NaN."""
-    blocks = [_block(g.columns[i], h.columns[j]) for i, j in _shared_columns(g, h)]
-    if useless := sum(not width for width, _ in blocks):
-        _warn(h, f"Columns with no value in common with {g.report.name} were left out ({useless:,}).")
-    width = sum(width for width, _ in blocks)
-    if not width:
-        raise InputError(
-            f"{g.report.name} and {h.report.name} have no category and no column of numbers in common."
-        )
-    if (g.n_nodes + h.n_nodes) * width > limits.MAX_FEATURE_CELLS:
-        raise TooLarge(
-            f"The features make {width:,} columns, one for each category, which is too many for networks of "
-            "this size. Keep fewer with the columns option."
-        )
-    arrays = [np.zeros((side.n_nodes, width), np.float32) for side in (g, h)]
-    for at, (side, array) in enumerate(zip((g, h), arrays, strict=True)):
-        start, described = 0, np.zeros(side.n_nodes, bool)
-        for size, both in (block for block in blocks if block[0]):
-            values = both[at]
-            known = values >= 0 if values.dtype.kind == "i" else np.isfinite(values)
-            nodes = side.nodes[known]
-            described[nodes] = True
-            if values.dtype.kind == "i":
-                array[nodes, start + values[known]] = 1
-            else:
-                counts, sums = (np.bincount(nodes, w, side.n_nodes) for w in (None, values[known]))
-                mean = sums.sum() / len(nodes)  # stands in for a missing number
-                array[:, start] = np.where(counts, sums / np.maximum(counts, 1), mean)
-            start += size
-        array[~described] = np.nan
-    return arrays[0], arrays[1]
-
-
-def _block(*columns: Array | Column) -> tuple[int, list[Array]]:
-    """How many columns these two become, and each row's number or its category's place (-1 for none)."""
-    numbers = [column for column in columns if not isinstance(column, Column)]
-    if len(numbers) == 2:
-        return int(all(np.isfinite(column).any() for column in numbers)), numbers
-    sides = [c if isinstance(c, Column) else Column.of(f"{value:.7g}" for value in c) for c in columns]
-    sides = [side.map(lambda cell: "" if cell.lower() in MISSING else fold(cell)) for side in sides]
-    used = [set(side.tally()) - {""} for side in sides]
-    places = {name: i for i, name in enumerate(sorted(used[0] & used[1]))}
-    width, found = len(places), []
-    # What only one network has matches nothing, so one column will do for it all.
-    for side, own in zip(sides, used, strict=True):
-        found.append(np.array([places.get(name, width) if name else -1 for name in side.values])[side.codes])
-        width += len(own) > len(places)
-    return width * bool(places), found
-
-
-def _shared_columns(g: Features, h: Features) -> list[tuple[int, int]]:
-    """By their headings, or else by their order."""
-    in_g, in_h = ({name.strip().casefold(): i for i, name in enumerate(side.headings)} for side in (g, h))
-    named = len(in_g) == len(g.columns) and len(in_h) == len(h.columns)
-    if named and (shared := [(i, in_h[name]) for name, i in in_g.items() if name in in_h]):
-        for side, own, other in ((g, in_g, in_h), (h, in_h, in_g)):
-            if alone := [side.headings[i] for name, i in own.items() if name not in other]:
-                _warn(
-                    side,
-                    f"Columns that only this table has were left out ({len(alone):,}: {examples(alone)}).",
-                )
-        return shared
-    if len(g.columns) != len(h.columns):
-        sizes = (
-            f"{s.report.name} has {len(s.columns):,} ({examples(s.headings) if s.headings else 'unnamed'})"
-            for s in (g, h)
-        )
-        raise InputError(f"Both networks need the same columns of features, but {' and '.join(sizes)}.")
-    if named:
-        _warn(h, f"No heading is also in {g.report.name}, so the columns were matched by their order.")
-    return [(i, i) for i in range(len(g.columns))]
-
-
-def _warn(features: Features, text: str) -> None:
-    if text not in features.report.warnings:
-        features.report.warnings.append(text)

@@ -16,6 +16,7 @@ from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import examples, leave_out, reasons
 from tame._base.work import Progress
+from tame.io._announce import announcing
 from tame.io._build import build_network
 from tame.io._formats import cytoscape, databases, edge_list, graphs, markup, matrices, objects
 from tame.io._formats.attributes import Graph
@@ -42,6 +43,7 @@ _FROM_TEXT = {
 }
 
 
+@announcing
 def read_network(
     source: Any,
     *,
@@ -225,10 +227,10 @@ def _matrix_edges(reading: Reading, entries: matrices.Entries, labels: Sequence[
             f"a network's matrix is square, but this one is {height:,} x {width:,}. "
             "Check the order of the files, or set the format option."
         )
-    if np.isnan(entries.values).any():
-        raise reading.error("the matrix holds NaN. Write 0 where there is no edge.")
-    present = entries.values != 0
-    leave_out(reading.report, "a stored zero", np.count_nonzero(~present))
+    if missing := np.count_nonzero(np.isnan(entries.values)):
+        reading.report.warnings.append(f"{missing:,} cells of the matrix are NaN, and were taken as no edge.")
+    present = (entries.values != 0) & ~np.isnan(entries.values)
+    leave_out(reading.report, "a stored zero", np.count_nonzero(entries.values == 0))
     ends = np.column_stack([entries.rows, entries.columns])[present]
     one_way = False if entries.symmetric else None
     if one_way is None and (ends[:, 0] < ends[:, 1]).any() and (ends[:, 0] > ends[:, 1]).any():

@@ -13,13 +13,20 @@ from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import PREVIEW_ROWS, Report, leave_out, set_preview
 from tame._base.work import Progress
-from tame.io._formats import objects
+from tame.io import _masks
+from tame.io._announce import announcing
+from tame.io._formats import matrices, objects
+from tame.io._formats.matrices import Entries
 from tame.io._joining.groups import rows_of_groups
 from tame.io._joining.nodes import Nodes, any_node, join_pairs, no_join, strictest
+from tame.io._joining.positions import place_entries
 from tame.io._joining.rows import Rows, read_rows
 from tame.io._joining.sides import name_columns
+from tame.io._text import layout
 from tame.io._text.columns import MISSING, Codebook, Column, distinct
-from tame.io._text.document import Reading, is_file
+from tame.io._text.delimited import TextTable
+from tame.io._text.detect import open_as
+from tame.io._text.document import Document, Reading, is_file
 from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
@@ -32,6 +39,7 @@ class Pairs:
     report: Report
 
 
+@announcing
 def read_pairs(
     source: Any,
     g: Network,
@@ -43,8 +51,9 @@ def read_pairs(
 ) -> Pairs:
     """Read pairs of a node of `g` and a node of `h`. A node may be in several.
 
-    `source` is a pair list (a path, an `Upload`, a DataFrame, a dict or a list of pairs), or two tables of
-    ``node, group`` rows, one for each network: nodes that share a group are a pair.
+    `source` is a pair list (a path, an `Upload`, a DataFrame, a dict or a list of pairs); two sequences of
+    nodes; a matrix of 0 and 1, laid out as a similarity would be; or two tables of ``node, group`` rows, one
+    for each network, in which nodes that share a group are a pair.
     The other arguments are those of `read_network`.
     """
     if isinstance(source, Pairs):
@@ -54,15 +63,16 @@ def read_pairs(
     source = objects.framed(source, lambda keys: any_node((g, h), keys))
     several = isinstance(source, tuple | list) and 0 < len(source) <= 2
     several = several and all(is_file(s) or objects.is_frame(s) or isinstance(s, Mapping) for s in source)
-    sources = source if several else [source]
-    opened = [objects.open_table(one, "pairs", overrides, progress, cancel) for one in sources]
-    found = [pairs_in_table(table, (g, h) if len(sources) == 1 else ()) for table in opened]
-    rows, reading = found[0], opened[0].document
-    if len(found) == 2 or _groups_both_networks(rows, g, h):
-        reading, pairs = _pairs_in_groups(reading, opened[-1].document, [rows, found[-1]], g, h)
+    if several and len(source) == 2:
+        tables = [
+            objects.open_table(*objects.open_source(one, "pairs", overrides, progress, cancel))
+            for one in source
+        ]
+        found = [pairs_in_table(table) for table in tables]
+        reading, pairs = _pairs_in_groups(tables[0].document, tables[1].document, found, g, h)
     else:
-        _, pairs = join_pairs(reading, rows.first, rows.second, g, h)
-        _doubt_direction(reading, pairs, g, h)
+        opened = objects.open_source(source[0] if several else source, "pairs", overrides, progress, cancel)
+        reading, pairs = _pairs_in_one(*opened, g, h)
     report = reading.finish()
     set_preview(report, ["g", "h"], ((g.labels[i], h.labels[j]) for i, j in pairs[:PREVIEW_ROWS]))
     keys = distinct(pairs[:, 0].astype(np.int64) * h.n_nodes + pairs[:, 1])
@@ -70,14 +80,51 @@ def read_pairs(
     return Pairs(np.column_stack(np.divmod(keys, h.n_nodes)).astype(np.int32), report)
 
 
+def _pairs_in_one(reading: Reading, held: Any, g: Network, h: Network) -> tuple[Reading, Array]:
+    content = _content(reading, held, g, h)
+    _masks.require_marks(reading, content.values)
+    marked = content.values != 0
+    if isinstance(content, Entries):
+        joined, pairs = place_entries(reading, content, g, h)
+        return reading, pairs[marked[joined]]
+    if _groups_both_networks(content, g, h):
+        return _pairs_in_groups(reading, reading, [content, content], g, h)
+    joined, pairs = join_pairs(reading, content.first, content.second, g, h)
+    _doubt_direction(reading, pairs := pairs[marked[joined]], g, h)
+    return reading, pairs
+
+
+def _content(reading: Reading, held: Any, g: Network, h: Network) -> Rows | Entries:
+    """The rows of a list, which all have the value 1, or the cells of a matrix."""
+    if held is None and isinstance(reading, Document):
+        format_, opened = open_as(reading)
+        if format_ in matrices.READERS:
+            return matrices.mirrored(matrices.READERS[format_](reading))
+        table: Table = opened or TextTable(reading)
+        reading.report.format = reading.choose("format", "table")
+    else:
+        reading.report.format = reading.report.format or type(held).__name__
+        if _masks.is_mask(held, (g, h)):
+            return objects.matrix_entries(reading, held)
+        table = objects.as_table(reading, _masks.zipped(reading, held, g, h))
+    mask = _masks.mask_in_table(table, (g, h))
+    return pairs_in_table(table, (g, h)) if mask is None else mask
+
+
 def pairs_in_table(table: Table, networks: Sequence[Network] = ()) -> Rows:
     if table.width < 2:
         raise table.document.error(
             "a pair needs two names on a row, but the rows have one. Check the delimiter option."
         )
-    return rows_of_groups(table, networks) or read_rows(
-        table, table.choose_columns(name_columns(table, networks))[:2], networks
-    )
+    if grouped := rows_of_groups(table, networks):
+        return grouped
+    names = table.choose_columns(name_columns(table, networks))[:2]
+    for spare in set(range(table.width)) - set(names) if table.width == 3 else ():
+        if set(layout.cells_of(table.sample, spare)) in ({"0", "1"}, {"False", "True"}, {"FALSE", "TRUE"}):
+            table.document.report.warnings.append(
+                f"Every row was taken as a pair, whatever {table.title(spare)} says. Remove any others."
+            )
+    return read_rows(table, names, networks)
 
 
 def _doubt_direction(reading: Reading, pairs: Array, g: Network, h: Network) -> None:

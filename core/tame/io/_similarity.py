@@ -8,12 +8,15 @@ import numpy as np
 from scipy import sparse
 
 from tame._base.network import Network
-from tame._base.report import PREVIEW_ROWS, Report, examples, leave_out, set_preview
+from tame._base.report import PREVIEW_ROWS, Report, leave_out, set_preview
 from tame._base.work import Progress
+from tame.io._announce import announcing
 from tame.io._formats.matrices import Entries
-from tame.io._joining.nodes import is_unordered, join_pairs, matrix_positions
-from tame.io._scores import as_scores, scores_in_file, scores_in_object
+from tame.io._joining.nodes import join_pairs
+from tame.io._joining.positions import place_entries
+from tame.io._scores import scores_in_file, scores_in_object
 from tame.io._text.document import Document, Reading, is_file
+from tame.io._values import as_scores
 from tame.kernels.jit import Array
 
 
@@ -25,6 +28,7 @@ class Similarity:
     report: Report
 
 
+@announcing
 def read_similarity(
     source: Any,
     g: Network,
@@ -56,7 +60,7 @@ def read_similarity(
     scores = as_scores(reading, content)
     reading.tick()
     if isinstance(content, Entries):
-        joined, pairs = _place(reading, content, g, h)
+        joined, pairs = place_entries(reading, content, g, h)
     else:
         joined, pairs = join_pairs(reading, content.first, content.second, g, h)
     reading.tick()
@@ -85,46 +89,3 @@ def _best_of_repeats(report: Report, pairs: Array, scores: Array, shape: tuple[i
     leave_out(report, "a pair whose score is zero", np.count_nonzero(best == 0))
     kept = pairs[order[starts[best > 0]]].astype(np.int32)
     return sparse.csr_array((best[best > 0], (kept[:, 0], kept[:, 1])), shape=shape)
-
-
-def _place(reading: Reading, entries: Entries, g: Network, h: Network) -> tuple[Array, Array]:
-    """Join a matrix that has no names, by its shape."""
-    for turned in (False, True):
-        height, width = entries.shape[::-1] if turned else entries.shape
-        in_g, in_h = (
-            matrix_positions(reading, g, height, entries.base),
-            matrix_positions(reading, h, width, entries.base),
-        )
-        if in_g is not None and in_h is not None:
-            break
-    else:
-        unordered = [
-            n.name
-            for n in (g, h)
-            if n.n_nodes in entries.shape and is_unordered(n) and isinstance(reading, Document)
-        ]
-        raise reading.error(
-            f"this matrix is {entries.shape[0]:,} x {entries.shape[1]:,} and has no names. "
-            + " and ".join(f"{n.name} has {n.n_nodes:,} nodes ({examples(n.labels)})" for n in (g, h))
-            + (f", and {unordered[0]} does not number its nodes" if unordered else "")
-            + ". Use the networks that it was made for, or a table of two ids and a score."
-        )
-    if turned:
-        reading.report.warnings.append(
-            f"The sides are swapped: the rows are nodes of {h.name}. It was transposed."
-        )
-    elif height == width:
-        reading.report.notes.append(
-            f"A square matrix does not show its sides. Its rows were taken as {g.name}."
-        )
-    rows, columns = (entries.columns, entries.rows) if turned else (entries.rows, entries.columns)
-    pairs = np.column_stack([in_g[rows], in_h[columns]])
-    known = pairs >= 0
-    joined = known[:, 0] & known[:, 1]
-    reading.report.counts |= {
-        "rows_in_g": int(known[:, 0].sum()),
-        "rows_in_h": int(known[:, 1].sum()),
-        "rows_joined": int(joined.sum()),
-    }
-    leave_out(reading.report, "an id that is not in its network", np.count_nonzero(~joined))
-    return joined, pairs[joined]

@@ -183,12 +183,11 @@ def read_string(table: Table) -> Edges:
         [*table.name_columns(), table.width - 1 if score is None else score], least=2
     )
     score = [*columns, score or table.width - 1][2]
-    others = other_ids(table, columns[:2], score)
+    others = other_ids(table, columns[:2], [score])
     (first, second), named, values, lines = read_ends(table, columns[:2], others, score, None)
     source = table.title(score)
-    filters = below_threshold(
-        document, values, source, _STRING_THRESHOLD if _filtering(document) else 0, True
-    )
+    default = _STRING_THRESHOLD if _filtering(document) else 0
+    filters = below_threshold(document, values, source, default=default, of_string=True)
     document.report.notes.append("STRING's links are functional associations, not only physical contacts.")
     edges = edges_from_columns(document, first, second, lines, filters, values, named)
     return replace(edges, weights_from=source, one_way=False, evidence=True)

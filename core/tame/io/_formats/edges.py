@@ -117,18 +117,35 @@ def unique_names(reading: Reading, ids: Sequence[str], names: Sequence[str]) -> 
 
 
 def below_threshold(
-    reading: Reading, values: Array, source: str, default: float | None = None, of_string: bool = False
-) -> dict[str, Array]:
-    """The filter of the threshold option. STRING's scores run to 1 or to 1000: either scale will do."""
+    reading: Reading, values: Array, source: str, ends: Array | None = None,
+    default: float | None = None, of_string: bool = False,
+) -> dict[str, Array]:  # fmt: skip
+    """The filter of the threshold option. STRING's scores run to 1 or to 1000: either scale will do.
+
+    With weights it applies to their size, once the rows with the same `ends` have been added up.
+    """
     threshold = reading.options.get("threshold", default)
     if threshold is None:
         return {}
-    known = values[np.isfinite(values)]
-    scale = ""
+    if reading.options.get("weighted"):
+        values = np.abs(values if ends is None else _sums(ends, values))
+    known, scale = values[np.isfinite(values)], ""
     if of_string:
         top = 1000 if known.max(initial=0) > 1 else 1
         threshold, scale = round(threshold * top / (1000 if threshold > 1 else 1), 9), f" of {top}"
     reading.choose("threshold", threshold, lambda _: f"{threshold:g}{scale}")
     span = f", which runs from {known.min():g} to {known.max():g}" if len(known) else ""
     reading.report.notes.append(f"The threshold applies to {source}{span}.")
-    return {f"{'score' if of_string else 'weight'} below {threshold:g}": ~(values >= threshold)}
+    below = ~(values >= threshold)
+    if reading.options.get("threshold") and not below.any():
+        reading.report.warnings.append(
+            f"The threshold {threshold:g} keeps every edge. It applies to {source}{span}."
+        )
+    return {f"{'score' if of_string else 'weight'} below {threshold:g}": below}
+
+
+def _sums(ends: Array, values: Array) -> Array:
+    """For each row that has a value, the sum over all rows of its arc."""
+    _, arcs = np.unique(ends[:, 0].astype(np.int64) << 32 | ends[:, 1], return_inverse=True)
+    known = np.isfinite(values)
+    return np.where(known, np.bincount(arcs, np.where(known, values, 0))[arcs], values)

@@ -1,4 +1,7 @@
-"""Matrices in files: .smat, Matrix Market, and dense tables."""
+"""Matrices in files: .smat, Matrix Market, and dense tables.
+
+SciPy's `mmread` allocates what the size line claims, and refuses the banners and separators of real files.
+"""
 
 import io
 import re
@@ -63,6 +66,14 @@ def read_mtx(document: Document) -> Entries:
 READERS = {"smat": read_smat, "mtx": read_mtx}
 
 
+def mirrored(entries: Entries) -> Entries:
+    if not entries.symmetric:
+        return entries
+    off = entries.rows != entries.columns
+    rows, columns = np.r_[entries.rows, entries.columns[off]], np.r_[entries.columns, entries.rows[off]]
+    return Entries(entries.shape, rows, columns, np.r_[entries.values, entries.values[off]], entries.base)
+
+
 def read_dense(table: Table, missing: float) -> tuple[list[Any], list[Any], Array] | Entries:
     """Row names, column names and the numbers; or only the entries, if there are no names."""
     document = table.document
@@ -71,7 +82,7 @@ def read_dense(table: Table, missing: float) -> tuple[list[Any], list[Any], Arra
     if not table.header and table.width > 3 and layout.is_numbering(table.sample[0]):
         table.take_header()
     if not table.header or (layout.is_numbering(table.header) and len(table.header) == table.width):
-        if not layout.is_numeric(table.sample, 0):
+        if not layout.has_no_words(table.sample, 0):
             raise document.error(
                 "a matrix needs names in its first row. If they are there, set the header option."
             )

@@ -74,6 +74,10 @@ class HeldTable(Table):
             [_cells(self.columns[i]) if i < self.width else [""] * count for i in columns],
         )
 
+    def lacks_numbers(self, column: int) -> bool:
+        cells = self.columns[column][:SAMPLE_ROWS]
+        return all(isinstance(cell, float | np.floating) and not np.isfinite(cell) for cell in cells)
+
     def as_text(self) -> None:
         self.columns = [list(map(str, _cells(column))) for column in self.columns]
 
@@ -149,14 +153,19 @@ def _with_header(table: HeldTable) -> HeldTable:
     return table
 
 
-def open_table(source: Any, kind: str, overrides: dict[str, Any], *hooks: Any) -> Table:
-    """A file or an object of a kind that has no format but the plain table."""
+def open_source(source: Any, kind: str, overrides: dict[str, Any], *hooks: Any) -> tuple[Reading, Any]:
+    """The reading of a file or an object, and the object or saved array. For a file of text, that is None."""
     if not is_file(source):
-        return as_table(Reading(kind, kind, overrides), source)
+        return Reading(kind, kind, overrides), source
     document = Document(source, kind, overrides, *hooks)
-    if document.array is not None:
-        return as_table(document, document.array)
-    return open_plain(document)[1]
+    return document, document.array
+
+
+def open_table(reading: Reading, held: Any) -> Table:
+    """For a kind of data that has no format but the plain table."""
+    return (
+        open_plain(reading)[1] if held is None and isinstance(reading, Document) else as_table(reading, held)
+    )
 
 
 def has_names_in_index(source: Any) -> bool:
@@ -201,9 +210,12 @@ def as_numbers(reading: Reading, values: Any) -> Any:
 
 
 def matrix_entries(reading: Reading, matrix: Any) -> Entries:
-    matrix = as_numbers(reading, matrix)
+    if not (
+        isinstance(matrix, np.ndarray) and matrix.dtype.kind == "b"
+    ):  # as floats, a mask is eight times as large
+        matrix = as_numbers(reading, matrix)
     if matrix.ndim != 2:
         raise reading.error(f"a matrix has two dimensions, not {matrix.ndim}.")
     listed = sparse.csr_array(matrix).tocoo()  # by way of CSR, which adds up repeats as SciPy means them
     reading.report.counts["rows"] = listed.nnz
-    return Entries(listed.shape, listed.row, listed.col, listed.data)
+    return Entries(listed.shape, listed.row, listed.col, listed.data.astype(float))

@@ -12,17 +12,19 @@ from tame._base.network import Network
 from tame._base.report import examples, leave_out
 from tame.io._joining.ids import AMBIGUOUS, ANY_CASE, BARE, EXACT, UNKNOWN, Index, fold
 from tame.io._text.columns import Column, distinct
-from tame.io._text.document import Document, Reading
+from tame.io._text.document import Reading
 from tame.kernels.jit import Array
 
 K = TypeVar("K")
 T = TypeVar("T")
 
-# Formats that list edges only, so that their nodes are in no order that a matrix could follow.
-_UNORDERED = ("table", "sif", "biogrid", "mitab", "string")
 _TRIED = 200
 _INDEXES: WeakKeyDictionary[Network, Index] = WeakKeyDictionary()  # aliases take seconds to index
 NOT_IN_NETWORK = {1: "an id that is not in the network", 2: "an id that is not in its network"}
+_LONE_NODES = (
+    " If they are nodes with no edge, list each in its network's file: as an edge to itself, or alone on a "
+    "row if the rows are a node, a type and a node."
+)
 _SHORTENED = "once prefixes, versions and isoforms are set aside"
 _IGNORING = {ANY_CASE: "case is ignored", BARE: "prefixes, versions and case are ignored"}
 
@@ -186,10 +188,11 @@ def count_joined(reading: Reading, joined: Array, columns: Sequence[Column], wha
         shown = dict.fromkeys(
             " with ".join(examples([c[row]]) for c in columns) for row in lost[:200].tolist()
         )
-        serious = report.kind == "pairs" or (count < len(lost) and report.kind in ("similarity", "features"))
+        serious = report.kind in ("pairs", "features") or (count < len(lost) and report.kind == "similarity")
+        way_out = _LONE_NODES if report.kind in ("pairs", "features") else ""
         (report.warnings if serious else report.notes).append(
             f"{count:,} of {count + len(lost):,} rows join {what}. "
-            f"Some that do not: {', '.join(list(shown)[:3])}."
+            f"Some that do not: {', '.join(list(shown)[:3])}.{way_out}"
         )
 
 
@@ -237,21 +240,3 @@ def join_pairs(
     report.counts |= {"rows_in_g": int(known[0]), "rows_in_h": int(known[1])}
     count_joined(reading, joined, [first, second], "both networks")
     return joined, pairs[joined]
-
-
-def is_unordered(network: Network) -> bool:
-    return network.report is not None and network.report.format in _UNORDERED
-
-
-def matrix_positions(reading: Reading, network: Network, size: int, base: int) -> Array | None:
-    """The node for each of a matrix's `size` rows or columns, or None if the network does not fit."""
-    in_order = np.arange(size, dtype=np.int32) if size == network.n_nodes else None
-    if not isinstance(reading, Document):
-        return in_order
-    # Nodes that are named by numbers are found by name. An edge list lacks those that have no edge.
-    if size == network.n_nodes or (size > network.n_nodes and is_unordered(network)):
-        for start in (base, 1 - base)[: 1 + (size == network.n_nodes)]:
-            found = Nodes(network).find([str(i + start) for i in range(size)])
-            if np.count_nonzero(found >= 0) == network.n_nodes and network.n_nodes > size / 2:
-                return found
-    return None if is_unordered(network) else in_order

@@ -27,7 +27,10 @@ _NOT_ORTHOLOGUES = re.compile("paralog|gene_split|sibling|readthrough|^related|^
 
 @dataclass(frozen=True)
 class Rows:
-    """Rows of two ids and a value, before they are joined. `kind` is what the values are, if known."""
+    """Rows of two ids and a value, before they are joined.
+
+    `kind` is what the source says of its values: "score", "evalue", only that they are a "value", or nothing.
+    """
 
     first: Column
     second: Column
@@ -52,7 +55,7 @@ def read_rows(table: Table, columns: Sequence[int], networks: Sequence[Network])
 
     number = columns[2] if len(columns) > 2 else None
     (first, second, *tags), values, lines = table.read(
-        [*columns[:2], *relation, *species], number, sieve=sieve if nodes else None
+        [*columns[:2], *relation, *species], number, np.nan, sieve=sieve if nodes else None
     )
     table.warn_if_uneven()
     if nodes and "columns" in reading.options and table.width > 2:

@@ -15,6 +15,7 @@ from tame.io._text.columns import Column
 from tame.io._text.table import Table
 
 _ENOUGH = 1000  # rows that join, from which the columns are chosen
+_NEARLY = 0.8  # of the best columns' nodes, from which other columns are worth a warning
 _NEVER_NODES = re.compile(
     r"(.*tax(on|onomy)?(id)?|.*group(id)?|index|row|unnamed0|[qs]?(len|length|start|end))\d?"
 )
@@ -47,71 +48,64 @@ def is_of_orthologues(table: Table) -> bool:
 
 
 def joining_columns(table: Table, guess: list[int], nodes: list[Nodes]) -> list[int] | None:
+    """The columns that join the most nodes. If others join as many, in other pairs, the user is asked."""
     tried = [i for i in range(min(table.width, 500)) if may_be_ids(table, i)]
-    trusted = not table.header or (guess[0], guess[1]) in layout.heading_pairs(table.header)
-    if len(tried) < 2 or set(tried) == set(guess):
+    if _joins_the_sample(table, guess, nodes):
+        if (guess[0], guess[1]) in layout.heading_pairs(table.header):
+            return guess
+        tried = [i for i in tried if i in guess or _may_be_a_species(table, i, nodes)]
+    if len(tried) < 2 or set(tried) == set(guess) or not (ways := _ways(table, tried, nodes)):
         return None
-    columns = [[row[i] if i < len(row) else "" for row in table.sample] for i in guess]
-    joined = [[side.find(cells) >= 0 for cells in columns] for side in nodes]
-    # Without headings, a third column of names may be another species. One of numbers may be the score.
-    spare = [
-        i for i in tried if i not in guess and not table.header and not layout.is_numeric(table.sample, i)
-    ]
-    spare = [
-        i for i in spare if any((side.find(layout.cells_of(table.sample, i)) >= 0).any() for side in nodes)
-    ]
-    if (
-        trusted
-        and not spare
-        and ((joined[0][0] & joined[1][1]) | (joined[0][1] & joined[1][0])).mean() > 0.95
-    ):
-        return guess
-    ways: dict[tuple[int, int], set[tuple[int, int]]] = {}
-    rows, most = _joining_rows(table, tried, nodes), 0
+    usual = (min(guess), max(guess))
+    best = max(ways, key=lambda way: (_coverage(ways[way]), way == usual, len(ways[way])))
+    most, pairs = _coverage(ways[best]), ways[best]
+    tied = [way for way in ways if (_coverage(ways[way]), len(ways[way])) == (most, len(pairs))]
+    # Symbols and numbers of the same genes are one reading, not two.
+    if tied := [way for way in tied if ways[way] != pairs or _score_of(table, way) != _score_of(table, best)]:
+        offer = _offer(table, [best, *tied[:3]])
+        raise table.document.error(f"several columns join the networks equally well. Set {offer}.")
+    unlike = [way for way in ways if len(ways[way] & pairs) < len(ways[way]) / 2]
+    if close := [way for way in unlike if _coverage(ways[way]) >= _NEARLY * most]:
+        offer = _offer(table, close[:3])
+        table.document.report.warnings.append(f"Other columns join nearly as well. To use them, set {offer}.")
+    return guess if best == usual else list(best)
+
+
+def _joins_the_sample(table: Table, names: list[int], nodes: list[Nodes]) -> bool:
+    columns = [[row[i] if i < len(row) else "" for row in table.sample] for i in names]
+    in_g, in_h = ([side.find(cells) >= 0 for cells in columns] for side in nodes)
+    return bool(((in_g[0] & in_h[1]) | (in_g[1] & in_h[0])).mean() > 0.5)
+
+
+def _may_be_a_species(table: Table, column: int, nodes: list[Nodes]) -> bool:
+    """Beside two columns that join, numbers with no heading are values, even if some are also nodes."""
+    cells = layout.cells_of(table.sample, column)
+    named = bool(table.header) or not layout.is_numeric(table.sample, column)
+    return named and any((side.find(cells) >= 0).any() for side in nodes)
+
+
+def _ways(table: Table, tried: list[int], nodes: list[Nodes]) -> dict[tuple[int, int], set[tuple[int, int]]]:
+    """The pairs of nodes that each two columns give. Looser ids count if they join twice as many."""
+    rows, ways, most = _joining_rows(table, tried, nodes), {}, 0
     for level in (EXACT, ANY_CASE, BARE):
         looser = _pairs_by_columns(rows, nodes, level)
         if (reach := max(map(_coverage, looser.values()), default=0)) >= 2 * most:
             ways, most = looser, reach
-    if not ways:
-        return None
-    usual = (min(guess), max(guess))
-    best = max(ways, key=lambda way: (_coverage(ways[way]), way == usual, len(ways[way])))
-    # Symbols and numbers of the same genes are one reading, not two.
-    others = [way for way in ways if len(ways[way] & ways[best]) < min(len(ways[way]), len(ways[best])) / 2]
-    if trusted and usual in others and _coverage(ways[usual]) >= most / 2:
-        return guess
-    equals = [way for way in ways if _coverage(ways[way]) == most]
-    equals = [way for way in equals if way in others or len(ways[way]) >= len(ways[best])]
-    if trusted and best == usual:
-        equals = [way for way in equals if set(way) <= {*guess, *spare}]
-    scores = _scores_of(table, best)
-    if tied := [way for way in equals if ways[way] != ways[best] or _scores_of(table, way) != scores]:
-        raise table.document.error(
-            f"several columns join the networks equally well. Set {_offer(table, [best, *tied[:3]])}."
-        )
-    rivals = sorted(
-        (way for way in others if _coverage(ways[way]) >= 0.8 * most), key=lambda way: -_coverage(ways[way])
-    )[:3]
-    if rivals and not (trusted and best == usual):
-        table.document.report.warnings.append(
-            f"Other columns join nearly as well. To use them, set {_offer(table, rivals)}."
-        )
-    return guess if best == usual else list(best)
+    return ways
 
 
 def _score_of(table: Table, way: tuple[int, int]) -> list[int]:
+    """Only a heading can tie a score to a species."""
+    return roles.by_heading(table, _offered_score(table, way), roles.SCORES)
+
+
+def _offered_score(table: Table, way: tuple[int, int]) -> list[int]:
     return roles.score_columns(table, way)[:1] if table.document.report.kind == "similarity" else []
-
-
-def _scores_of(table: Table, way: tuple[int, int]) -> list[list[str]]:
-    """The first scores of a reading. Only headings can tie a score to a species."""
-    headed = roles.by_heading(table, _score_of(table, way), roles.SCORES)
-    return [layout.cells_of(table.sample, i) for i in headed]
 
 
 def _offer(table: Table, ways: list[tuple[int, int]]) -> str:
     return "the columns option to " + ", or ".join(
-        f"{roles.option(*way, *_score_of(table, way))} for {' and '.join(map(table.title, way))}"
+        f"{roles.option(*way, *_offered_score(table, way))} for {' and '.join(map(table.title, way))}"
         for way in ways
     )
 

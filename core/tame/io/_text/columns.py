@@ -14,6 +14,7 @@ from tame.io._text.document import Reading
 from tame.kernels.jit import Array
 
 MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+TRUTHS = {"false": 0.0, "true": 1.0}
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,' \u202f’]*+([eE][-+]?\d+)?%?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
@@ -128,6 +129,8 @@ class NumberReader:
     def _read(self, cell: str, line: int, missing: float | None) -> float:
         if missing is not None and cell.lower() in MISSING:
             return missing
+        if cell.lower() in TRUTHS:
+            return TRUTHS[cell.lower()]
         text = re.sub(r"[' \u202f’](?=\d{3})", "", cell.replace("−", "-"))
         point, group = ",." if self._mark == "comma" else ".,"
         whole, mark, fraction = text.partition(point)

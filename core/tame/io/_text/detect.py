@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from tame.io._text import layout, roles
+from tame.io._text import known, layout, roles
 from tame.io._text.columns import MISSING, is_number
 from tame.io._text.delimited import TextTable
 from tame.io._text.document import Document, Reading
@@ -125,6 +125,7 @@ def _is_smat(document: Document) -> bool:
 
 
 def table_format(table: Table) -> str:
+    known.name_known_columns(table)
     sample = table.sample
     if table.find("biogridinteractionid") is not None or any(
         row[12:13] in (["physical"], ["genetic"]) and len(row) >= 24 for row in sample
@@ -140,34 +141,11 @@ def table_format(table: Table) -> str:
         return "gene2go"
     if is_nameless(table) or is_named_once(table):
         return "matrix"
-    if _is_blast(table):
+    if known.is_blast(table):
         return "blast"
     if _is_matrix(table):
         return "matrix"
     return "sif" if "columns" not in table.document.options and _is_sif(table) else "table"
-
-
-def _is_blast(table: Table) -> bool:
-    """Whether the first twelve columns are BLAST's standard ones."""
-    rows = [row for row in table.sample if len(row) >= 12]
-    if not rows or (layout.is_numeric(rows, 1) and table.header and table.find("evalue") is None):
-        return False
-    places = [cell for row in rows[:20] for cell in row[3:10]]
-    fractions = any(re.search(r"[.,](?!0*$|\d{3}$)", cell) for cell in places)
-    if fractions or not all(layout.is_numeric(rows, i) for i in range(2, 12)):
-        return False
-    # In a custom order, columns 11 and 12 may be other than the e-value and the bit score.
-    evalues = any(re.fullmatch(r"0|\d[.,]\d+|.*[eE]-\d+", row[10]) for row in rows)
-    if not evalues or any("e-" in row[11].lower() for row in rows):
-        return False
-    last, *later = (roles.bit_score_evidence(table, i, 10) for i in range(11, min(table.width, 30)))
-    varied = len({row[10] for row in rows}) > 5
-    is_length = varied and any(
-        (roles.numbers(table, 11) >= roles.numbers(table, end)).all() for end in (7, 9)
-    )
-    return last == 1 or (
-        last == 0 and 1 not in later and not (is_length and all(row[11].isdigit() for row in rows))
-    )
 
 
 def is_nameless(table: Table) -> bool:
@@ -176,7 +154,7 @@ def is_nameless(table: Table) -> bool:
     numbered = layout.is_numbering(table.header) and len(table.header) == width > 3
     if width < 3 or (table.header and not numbered) or "columns" in table.document.options:
         return False
-    if len(rows) < 3 or not all(layout.is_numeric(rows, i) for i in range(min(width - 1, 20))):
+    if len(rows) < 3 or not all(layout.has_no_words(rows, i) for i in range(min(width - 1, 20))):
         return False
     values = np.column_stack([roles.numbers(table, i) for i in range(min(width, 300))])
     if np.isin(np.nan_to_num(values[:, :2]), (0, 1)).all():
@@ -208,8 +186,7 @@ def _is_matrix(table: Table) -> bool:
     header, sample = table.header, table.sample
     if not header or table.width < 3 or "columns" in table.document.options:
         return False
-    filled = [i for i in range(1, min(table.width, 20)) if layout.cells_of(sample, i)]
-    if not all(layout.is_numeric(sample, i) for i in filled):
+    if not all(layout.has_no_words(sample, i) for i in range(1, min(table.width, 20))):
         return False
     if sum(row[0] in header for row in sample) > len(sample) / 2:
         return True

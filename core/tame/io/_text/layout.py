@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from string import digits
 
-from tame.io._text.columns import MISSING, is_number
+from tame.io._text.columns import MISSING, TRUTHS, is_number
 
 Rows = Sequence[list[str]]
 
@@ -83,6 +83,14 @@ def is_numeric(rows: Rows, column: int) -> bool:
     """Whether a column holds numbers, allowing for a few bad cells that the reader will then name."""
     cells = [cell for cell in cells_of(rows, column) if cell.lower().strip("+-") not in {*MISSING, "inf"}]
     return sum(map(is_number, cells)) > 0.6 * len(cells)
+
+
+def has_no_words(rows: Rows, column: int) -> bool:
+    """Whether a column could be a matrix's: it holds numbers, or only truth values and marks for gaps."""
+    return is_numeric(rows, column) or {cell.lower() for cell in cells_of(rows, column)} <= {
+        *MISSING,
+        *TRUTHS,
+    }
 
 
 def has_fractions(rows: Rows, column: int) -> bool:

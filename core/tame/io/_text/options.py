@@ -15,7 +15,7 @@ FORMATS = {
         *("biogrid", "mitab", "string", "json"),
     ),
     "similarity": ("table", "matrix", "smat", "mtx", "blast"),
-    "pairs": ("table",),
+    "pairs": ("table", "matrix", "smat", "mtx"),
     "annotations": ("table", "gaf", "gene2go"),
     "expression": ("table", "gct"),
     "features": ("table",),

@@ -93,6 +93,13 @@ class Table(ABC):
         columns = [Column(list(book), np.concatenate(part)) for book, part in zip(books, codes, strict=True)]
         return columns, np.concatenate(values) if values else np.ones(kept), np.concatenate(places)
 
+    def lacks_numbers(self, column: int) -> bool:
+        """Whether a column is one of numbers, but every one is nan or infinite."""
+        cells = {
+            cell.lower().lstrip("+-") for cell in layout.cells_of(self.sample[1:] or self.sample, column)
+        }
+        return bool(cells) and cells <= {"nan", "inf"}
+
     def heading(self, column: int) -> str:
         return self.header[column] if column < len(self.header) else ""
 
