@@ -46,8 +46,7 @@ class Visitor:
         await self._hear('"roots"')
         models = list(_models(json.loads(self._last)))
         self._step = next(m["id"] for m in models if m["attributes"].get("label") == "Step")
-        # The release has no such part, and is only ever measured by stopping its server.
-        self._tab = next((m["id"] for m in models if m["attributes"].get("class_name") == "Tab"), None)
+        self._tab = next(m["id"] for m in models if m["attributes"].get("class_name") == "Tab")
         self._tell_tab({"hello": {}})
         self._event("document_ready")
         await self._hear('data-drawn=\\"0')
@@ -72,8 +71,7 @@ class Visitor:
         self._socket.stream.close()
 
     def _tell_tab(self, message: dict[str, Any]) -> None:
-        if self._tab:
-            self._event("data_event", model={"id": self._tab}, data=message)
+        self._event("data_event", model={"id": self._tab}, data=message)
 
     async def _hear(self, text: str) -> None:
         while text not in self._heard:
