@@ -36,12 +36,8 @@ class Pieces:
         self._size, self._spread = len(large.colours), 2 * float(large.arcs.data.std(dtype=float))
         self._arcs = large.arcs, large.arcs.T.tocsr()
         self._near, self._large_near = _neighbours(small), _neighbours(large)
-        allowed = (
-            allowed
-            & (small.colours[:, None] == large.colours)
-            & (small.triangles[:, None] <= large.triangles)
-        )
-        allowed = self._supported(small, large, allowed)
+        alike = (small.colours[:, None] == large.colours) & (small.triangles[:, None] <= large.triangles)
+        allowed = self._supported(small, large, allowed & alike)
         self._domains = dict(enumerate(map(_bits, allowed)))
 
         # Two nodes of small are related by the weights of their arcs, and by their common neighbours.
@@ -127,9 +123,8 @@ class Pieces:
         degrees = self._near.sum(axis=1), self._large_near.sum(axis=1)
         for least in np.unique(degrees[0]):
             self._budget.spend(PER_CELL * allowed.size)
-            allowed &= (self._near @ (degrees[0] >= least))[:, None] <= self._large_near @ (
-                degrees[1] >= least
-            )
+            needed, offered = self._near @ (degrees[0] >= least), self._large_near @ (degrees[1] >= least)
+            allowed &= needed[:, None] <= offered
         starts, large_starts = owners(small.arcs.indptr), owners(large.arcs.indptr)
         before = None
         while before != (before := allowed.sum()) and allowed.any(axis=1).all():

@@ -16,10 +16,8 @@ from tame.kernels.lists import owners
 # The candidates that a node keeps: as many as so many messages on all arcs allow, which bounds the memory.
 FEWEST_CANDIDATES, MOST_CANDIDATES, MOST_MESSAGES = 8, 56, 6_000_000
 DAMPING = 0.3  # the share of the old messages that a step keeps; without it, neighbours swing in turn
-ECHO, ROUNDS = (
-    0.02,
-    24,
-)  # see `compete`; prices carry over between steps, so few rounds are needed
+ECHO = 0.02  # see `competition.compete`
+ROUNDS = 24  # of competing in a step; prices carry over between steps, so few are needed
 TAKEN = np.exp(kernels.LOG_HUGE)  # the demand for a column of a known pair
 TINY = 1 / TAKEN  # in place of zero, under a fraction
 DECIDED = 0.9999  # a belief that later steps hardly ever overturn

@@ -26,9 +26,8 @@ def dense_run(
     matrices, (n, m) = dense.Dense(problem), problem.shape
     held_out, length = matrices.held_out(random), round(dense.STEPS * max(effort, 1))
     if start.avoided is not None:
-        elsewhere = dense.Dense(forbidding(problem, start.avoided)).search(
-            held_out, first, length, random, work
-        )
+        without = dense.Dense(forbidding(problem, start.avoided))
+        elsewhere = without.search(held_out, first, length, random, work)
         first = as_matrix(elsewhere, matrices.a.shape)[:n, :m]
     partner = matrices.search(held_out, first, length, random, work)
     matrices.fit_prior(partner)

@@ -38,10 +38,8 @@ LOYALTY = 0.02  # the probability added to an earlier result's pairs, so that no
 LARGE = 30_000  # nodes, past which the annealing is cut short in proportion
 # Annealing's effort. Up to 0.5 the likely pairs are a good start, and it only places the nodes around them.
 PLACING, REBUILDING = 0.2, 0.5
-PLACING_HEAT = (
-    0.3,
-    0.05,
-)  # of all nodes, first and last: cooler than the annealer's own, since the start is good
+# Of all nodes, first and last: cooler than the annealer's own, since the start is good.
+PLACING_HEAT = 0.3, 0.05
 ROUNDS = 4  # the results that the longer annealing shows on its way
 
 

@@ -24,9 +24,9 @@ from tame.kernels.jit import Array
 BUDGET = 3e9  # at effort 1, for each way to a first answer, for the others, and for the symmetries
 # Answers drawn at random. One that all of them agree on is then sure, and four rivals are seldom five.
 ANSWERS = 32
+STARTS = 4  # of those, for belief propagation to weigh
 # A piece with few edges may fit somewhere by chance. Such a fit is at most likely, however rigid it is.
 CHANCE_FIT = 0.8
-STARTS = 4  # of those, for belief propagation to weigh
 
 
 class Exact:
