@@ -42,6 +42,7 @@ def saved(write, *content):
 def test_a_column_of_zeros_and_ones_is_the_score(heading):
     values = [i % 2 for i in range(N)]
     assert diagonal(table(values, f"g,h,{heading}\n")) == values
+    assert diagonal(upload(f"{heading},g,h\n" + "".join(f"{i % 2},g{i},h{i}\n" for i in range(N)))) == values
     assert diagonal(pd.DataFrame({"g": G.labels, "h": H.labels, heading: values})) == values
 
 
@@ -149,6 +150,7 @@ def test_two_pairs_stay_two_pairs_and_an_empty_mask_marks_none():
     [
         (np.eye(N - 1), "11 x 11"),
         (np.eye(N - 1).tolist(), "11 x 11"),
+        (upload("0,1,0\n" * 9 + "end\n"), "line 10"),
         (np.full((N, N), 2), "only 0 and 1"),
         (sparse.eye_array(N) / 2, "only 0 and 1"),
         ((np.arange(5), np.arange(6)), "5 and 6"),
@@ -230,6 +232,11 @@ def test_a_threshold_applies_to_the_final_weight(as_graph):
 def test_a_threshold_that_keeps_everything_gets_a_warning():
     with pytest.warns(InputWarning, match="keeps every edge.*from 400 to 900"):
         network("a b 400\nb c 900\nc a 700\n", threshold=0.7)
+
+
+def test_a_column_headed_as_the_weight_must_hold_numbers():
+    with pytest.raises(InputError, match=r"line 2: '\(0.5\)' is not a number"):
+        network("source,target,weight\na,b,(0.5)\nb,c,(1.5)\n", weighted=True)
 
 
 def test_an_infinite_feature_gets_a_warning():

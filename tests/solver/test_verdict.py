@@ -10,8 +10,8 @@ from tame._model.shuffle import shuffled
 
 
 def solution_with(confidence, problem=None):
-    graph = nx.path_graph(len(confidence))
-    alignment = tame.Alignment(problem or tame.Problem(graph, graph), range(len(confidence)), confidence)
+    problem = problem or tame.Problem(nx.path_graph(len(confidence)), nx.cycle_graph(len(confidence)))
+    alignment = tame.Alignment(problem, range(len(confidence)), confidence)
     return tame.Solution(alignment, sparse.csr_array(np.diag(confidence)), None, ())
 
 

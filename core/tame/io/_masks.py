@@ -17,7 +17,7 @@ from tame.io._text import layout
 from tame.io._text.document import Reading
 from tame.io._text.table import Table
 
-_MOST = 0.7  # of a sequence, that must be nodes: more than the two in a pair with its score
+_MOST = 0.7  # of a mask's column, or of a sequence of nodes: more than the two in a pair with its score
 _MARK = re.compile(r"|[01]([.,]0*)?(e[-+]0+)?|true|false", re.I)
 
 
@@ -38,7 +38,9 @@ def mask_in_table(table: Table, networks: Sequence[Network]) -> Rows | Entries |
     if table.width < 3 or "columns" in table.document.options or not networks:
         return None
     rows = table.sample
-    marks = [all(map(_MARK.fullmatch, layout.cells_of(rows, i))) for i in range(min(table.width, 100))]
+    columns = (layout.cells_of(rows, i) for i in range(min(table.width, 100)))
+    # A few other cells are left for the reader to name, or else the first two columns would pass for pairs.
+    marks = [sum(map(bool, map(_MARK.fullmatch, cells))) >= _MOST * len(cells) for cells in columns]
     nameless = (all(marks) and len(rows) > 2) or (not table.header and has_shape_of(table, networks))
     if not nameless:
         if not (all(marks[1:]) and has_nodes_on_top(table, networks)):

@@ -76,7 +76,7 @@ def test_features_of_one_network_alone_are_refused(session):
 
 
 def test_a_readers_warning_is_shown_with_the_loaded_problem(session):
-    send(session, similarity="a w\nb x\n", g=FILES["g"], h=FILES["h"])
+    send(session, similarity="a w 1\nb x 2\nc y -1\n", g=FILES["g"], h=FILES["h"])
     load(session)
     assert session.problem.shape == (4, 4) and session.notice.text.startswith("Prior: ")
     session.notice.action()
@@ -90,3 +90,12 @@ def test_an_upload_waits_for_the_running_job(open_session, job):
     send(session, annotations_g="A\tGO:0000001\nB\tGO:0000002\n")
     assert session.data.example == "toy" and session.biology["annotations_g"].value.terms[0] == {"GO:0000001"}
     assert job == "load" or not session.solution.stopped
+
+
+@pytest.mark.filterwarnings("error::tame.InputWarning")
+def test_a_mask_is_read_as_its_pairs_and_warnings_stay_on_the_page(session):
+    path = "0 1\n1 2\n2 3\n"
+    send(session, g=path, h=path, forbidden="1,0,0,0\n0,1,0,0\n0,0,1,0\n0,0,0,1\n")
+    load(session)
+    assert session.problem.forbidden.tolist() == [[k, k] for k in range(4)]
+    assert "no triangles" in session.notice.text

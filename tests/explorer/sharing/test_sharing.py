@@ -155,6 +155,18 @@ def test_pins_features_weights_names_and_solutions_come_back(tmp_path):
     assert run_snippet(opened).to_dict() == session.alignment.to_dict()
 
 
+@pytest.mark.parametrize(
+    "more", [{}, {"weights": [2, -1, 3, -4]}, {"weights": [2, -1, 3, -4], "directed": True}]
+)
+def test_loops_and_signs_come_back(more, tmp_path):
+    network = tame.Network("abc", [[0, 1], [1, 2], [2, 0], [1, 1]], **more)
+    (tmp_path / "p.tame").write_bytes(
+        project.write(project.Project.of(Explorer(tame.Problem(network, network))._session))
+    )
+    opened = Explorer.open(tmp_path / "p.tame").problem.g
+    assert opened.loops.tolist() == network.loops.tolist() and not (opened.arcs != network.arcs).nnz
+
+
 def test_a_version_2_file_still_opens_with_its_saved_pairs(monkeypatch):
     monkeypatch.setattr(tame, "solve", None)
     monkeypatch.setattr(step, "match", lambda x, *_, **__: np.full(5, -1))

@@ -248,7 +248,7 @@ def differs_from_data(row: list[str], below: Rows) -> bool:
         return True
     if not _is_foreign(row, below):
         return False
-    if any(is_numeric(below, i) if i > 1 else len(texts) > 2 and has_fractions(below, i) for i in texts):
+    if any(is_numeric(below, i) if i > 1 else len(texts) > 2 and holds_values(below, i) for i in texts):
         return True
     if texts[:2] != [0, 1]:
         return False

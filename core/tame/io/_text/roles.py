@@ -82,6 +82,9 @@ def weight_column(table: Table, names: Sequence[int], ids: Sequence[int], needed
     """The edges' weights, which are none of the other `ids`. If one is `needed`, a doubt is raised."""
     columns = value_columns(table, [*names, *ids])
     columns = by_heading(table, columns, WEIGHTS) or columns
+    if needed and not columns:  # so that the message names a cell that is not a number
+        filled = [i for i in range(table.width) if i not in names and layout.cells_of(table.sample, i)]
+        columns = by_heading(table, filled, WEIGHTS[:1])
     if len(columns) > 1 and needed:
         fractions = [i for i in columns if layout.has_fractions(table.sample, i)] or columns
         if table.header or not columns[0] == fractions[0] == max(names) + 1:
