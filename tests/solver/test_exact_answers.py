@@ -48,6 +48,7 @@ def test_a_copy_keeps_every_edge(name):
     solution = tame.solve(problem_of(graph, graph))
     assert solution.scores.edges == len(graph.edges)
     assert not solution.failed and "exact copies" in solution.verdict
+    assert solution.x.sum(axis=1) == pytest.approx(1, abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -15,7 +15,8 @@ from tame.kernels.jit import Array
 
 MOST_NODES, MOST_CELLS = 500, 20_000_000  # of a piece, each of whose answers costs the square; and of its X
 TOLERANCES = 0.0, 0.1, 0.3  # of a piece's weights, as if copied, measured well, and measured roughly
-FELLOWS = 12  # of an orbit, that are listed as a node's candidates
+# A node's candidates in an orbit: all of it up to 500 nodes, and past that as many as so many cells allow.
+FEWEST_FELLOWS, MOST_LISTED = 12, 250_000
 
 
 class Search(Protocol):
@@ -73,7 +74,8 @@ def shared(x: sparse.csr_array, of_g: Array, of_h: Array) -> sparse.csr_array:
     in_g, in_h = (sparse.eye_array(each.max() + 1, format="csr")[each] for each in (of_g, of_h))
     totals = sparse.csr_array(in_g.T @ x @ in_h)
     fellows = sparse.csr_array(in_h.T)
-    fellows.data *= np.arange(fellows.nnz) - np.repeat(fellows.indptr[:-1], sizes_h) < FELLOWS
+    places = np.arange(fellows.nnz) - np.repeat(fellows.indptr[:-1], sizes_h)
+    fellows.data *= places < max(FEWEST_FELLOWS, MOST_LISTED // len(of_g))
     rows, columns = (x + in_g @ totals @ fellows).nonzero()
     values = totals[of_g[rows], of_h[columns]] / (sizes_g[of_g[rows]] * sizes_h[of_h[columns]])
     return sparse.csr_array((values.astype(np.float32), (rows, columns)), shape=x.shape)

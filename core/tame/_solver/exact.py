@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from tame._base.work import Work
-from tame._exact.answers import FELLOWS, is_copy, search_for, shared, ways
+from tame._exact.answers import is_copy, search_for, shared, ways
 from tame._exact.copies import orbits
 from tame._exact.graphs import Budget, OutOfBudget, fully_coloured
 from tame._inference.model import Model
@@ -80,7 +80,7 @@ class Exact:
         # Messages lose their way in a large network around a small one. The answers drawn then say more.
         weighed_x, drawn = self._shared(weighed.x), self._shared(self._frequencies(best))
         lost = confidences(weighed_x, best) < confidences(drawn, best)
-        x = mean([weighed_x * ~lost[:, None] + drawn * lost[:, None]], [1], kept=ANSWERS + FELLOWS)
+        x = mean([weighed_x * ~lost[:, None] + drawn * lost[:, None]], [1], kept=problem.shape[1])
         return Consensus(
             x, weighed.readings, (self._note(), *weighed.notes), tuple(_readings([best, *near[1:]]))
         )
