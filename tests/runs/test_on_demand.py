@@ -15,8 +15,13 @@ OPTIONS = {"method": "balanced", "iterations": 6}
 
 @pytest.fixture
 def matched(monkeypatch):
-    calls, match = [], steps_module.match
-    monkeypatch.setattr(steps_module, "match", lambda x, work: calls.append(weakref.ref(x)) or match(x, work))
+    calls = []
+
+    def watched(match):
+        return lambda x, work: calls.append(weakref.ref(x)) or match(x, work)
+
+    for name in "match", "match_peaks":
+        monkeypatch.setattr(steps_module, name, watched(getattr(steps_module, name)))
     return calls
 
 
