@@ -14,7 +14,7 @@ from tame._inference.loops import Loops
 from tame._inference.model import Model
 from tame._model.examples import two_views
 from tame._model.shuffle import shuffled
-from tame.kernels import propagation as kernels
+from tame.kernels.competition import compete
 
 
 def with_arcs(seed):
@@ -76,7 +76,7 @@ def test_competition_comes_close_to_the_marginals_over_all_matchings(seed):
     claims, found, single = np.zeros((4, 5)), np.zeros((4, 5)), np.zeros(4)
     for number in range(40):
         old, demand = demand, np.zeros(5)
-        kernels.compete(partners, weights, np.zeros(4), old, 0.02, not number, claims, found, single, demand)
+        compete(partners, weights, np.zeros(4), old, 0.02, not number, claims, found, single, demand)
     np.testing.assert_allclose(found, exact[:, :5] / exact[0].sum(), atol=0.03)
 
 
