@@ -9,7 +9,7 @@ from tame._base.network import Network
 from tame._base.report import PREVIEW_ROWS, Report, examples, leave_out, set_preview
 from tame.io._aliases import attach_own
 from tame.io._formats.edges import Edges, below_threshold
-from tame.io._text.columns import distinct
+from tame.io._text.columns import distinct, pair_keys
 from tame.io._text.document import Reading
 from tame.kernels.jit import Array
 
@@ -23,11 +23,12 @@ _REWRITTEN = re.compile(
 def build_network(reading: Reading, edges: Edges, name: str) -> Network:
     ends = np.asarray(edges.ends, np.int32).reshape(-1, 2)
     reading.report.counts = {"rows": len(ends)} | reading.report.counts
+    one_way = np.broadcast_to(edges.one_way is None or edges.one_way, len(ends))
     if reading.options.get("weighted") and (edges.weights is None or not np.isfinite(edges.weights).any()):
-        edges, ends = _weighed_by_repeats(reading, edges, ends)
+        edges, ends = _weighed_by_repeats(reading, edges, ends, one_way)
     unused: list[str] = []
     kept, weights = _weights(reading, edges, ends, unused)
-    one_way = np.broadcast_to(edges.one_way is None or edges.one_way, len(ends))[kept]
+    one_way = one_way[kept]
     arcs = ends = ends[kept]
     if directed := _directed(reading, edges, ends, one_way, unused):
         back = ~one_way & (ends[:, 0] != ends[:, 1])
@@ -132,8 +133,8 @@ def _directed(reading: Reading, edges: Edges, ends: Array, one_way: Array, unuse
     if one_way.any() and not edges.evidence:
         sign = "the edges are marked so, or the matrix is not symmetric"
         if edges.one_way is None:  # an undirected list has every edge both ways, or each one way
-            arcs = ends[ends[:, 0] != ends[:, 1]].astype(np.int64)
-            ordered, plain = (len(distinct(a[:, 0] << 32 | a[:, 1])) for a in (arcs, np.sort(arcs)))
+            arcs = ends[ends[:, 0] != ends[:, 1]]
+            ordered, plain = (len(distinct(pair_keys(*a.T))) for a in (arcs, np.sort(arcs)))
             mixed = plain < ordered < 2 * plain
             sign = f"{ordered - plain:,} of the {plain:,} edges are listed both ways" * mixed
         if sign:
@@ -144,19 +145,18 @@ def _directed(reading: Reading, edges: Edges, ends: Array, one_way: Array, unuse
     return False
 
 
-def _weighed_by_repeats(reading: Reading, edges: Edges, ends: Array) -> tuple[Edges, Array]:
+def _weighed_by_repeats(reading: Reading, edges: Edges, ends: Array, one_way: Array) -> tuple[Edges, Array]:
     """Where no number gives the weights, each row weighs 1, so that an edge listed k times weighs k."""
-    one_way = np.broadcast_to(edges.one_way is None or edges.one_way, len(ends))
     arcs = np.where(one_way[:, None] & bool(reading.options.get("directed")), ends, np.sort(ends))
-    links = arcs[arcs[:, 0] != arcs[:, 1]].astype(np.int64)
-    if len(np.unique(np.unique(links[:, 0] << 32 | links[:, 1], return_counts=True)[1])) < 2:
+    repeats = np.unique(pair_keys(*arcs[arcs[:, 0] != arcs[:, 1]].T), return_counts=True)[1]
+    if len(distinct(repeats)) < 2:
         return edges, ends
     source = "the number of rows of each edge"
     return replace(edges, weights=np.ones(len(ends)), weights_from=source, evidence=False), arcs
 
 
 def _settle_repeats(reading: Reading, edges: Edges, arcs: Array, weights: Array) -> tuple[Array, Array]:
-    keys = arcs[:, 0].astype(np.int64) << 32 | arcs[:, 1]
+    keys = pair_keys(*arcs.T)
     if repeats := len(keys) - len(distinct(keys)):
         rule = "The highest of their weights was kept" if edges.evidence else "Their weights were added"
         reading.report.notes.append(f"{repeats:,} rows repeat an earlier one. {rule}.")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tame._base.report import examples, leave_out
-from tame.io._text.columns import Column, distinct, share_codes
+from tame.io._text.columns import Column, distinct, pair_keys, share_codes
 from tame.io._text.document import Reading
 from tame.kernels.jit import Array
 
@@ -61,9 +61,9 @@ def edges_from_columns(
     reading.tick()
     if (keep != complete).any():
         unfiltered = ends[complete]
-        low, high = unfiltered.min(axis=1).astype(np.int64), unfiltered.max(axis=1)
+        low, high = unfiltered.min(axis=1), unfiltered.max(axis=1)
         report.counts["nodes_before_filters"] = int(np.count_nonzero(np.bincount(unfiltered.ravel())))
-        report.counts["edges_before_filters"] = len(distinct((low * len(labels) + high)[low != high]))
+        report.counts["edges_before_filters"] = len(distinct(pair_keys(low, high)[low != high]))
     reading.tick()
     ends = ends[keep].ravel()
     seen = np.full(len(labels), len(ends))
@@ -146,6 +146,6 @@ def below_threshold(
 
 def _sums(ends: Array, values: Array) -> Array:
     """For each row that has a value, the sum over all rows of its arc."""
-    _, arcs = np.unique(ends[:, 0].astype(np.int64) << 32 | ends[:, 1], return_inverse=True)
+    _, arcs = np.unique(pair_keys(*ends.T), return_inverse=True)
     known = np.isfinite(values)
     return np.where(known, np.bincount(arcs, np.where(known, values, 0))[arcs], values)

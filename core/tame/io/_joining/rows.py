@@ -1,7 +1,6 @@
 """The rows of a table of pairs that are meant: orthologues, of the right species, with one id a cell."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,7 +15,7 @@ from tame.io._joining.ids import BARE, EXACT
 from tame.io._joining.nodes import Nodes
 from tame.io._joining.sides import id_lists, joining_columns
 from tame.io._text import layout, roles
-from tame.io._text.columns import Column, distinct, share_codes
+from tame.io._text.columns import Column, distinct, pair_keys, share_codes
 from tame.io._text.document import Reading
 from tame.io._text.table import Table
 from tame.kernels.jit import Array
@@ -122,58 +121,68 @@ def _one_id_a_cell(reading: Reading, rows: Rows, nodes: list[Nodes]) -> tuple[Ro
 
 def _one_pair_of_species(reading: Reading, rows: Rows, tags: list[Column], nodes: list[Nodes]) -> Rows:
     """Keep the rows of the two species that join best. A rat's symbols would also join a mouse's network."""
-    groups = Column.of(zip(*(map(tag.values.__getitem__, tag.codes.tolist()) for tag in tags), strict=True))
-    if len(groups.values) < 2 and "species" not in reading.options:
+    tagged = Column.of(zip(*(map(tag.values.__getitem__, tag.codes.tolist()) for tag in tags), strict=True))
+    if len(tagged.values) < 2 and "species" not in reading.options:
         return rows
+    ahead, back = _joined_both_ways(rows, nodes)
+    lead = np.bincount(tagged.codes, (ahead >= 0).astype(int) - (back >= 0))  # of each tag, as it is written
+    species = tagged.map(_species_name)  # the same two may also be listed the other way round
+    best = _choose_species(reading, species, np.where(lead[tagged.codes] >= 0, ahead, back), rows.values)
+    if best is None:
+        return rows
+    keep = species.where(best.__eq__)
+    leave_out(reading.report, "other species", np.count_nonzero(~keep))
+    if len(orders := distinct(tagged.codes[keep])) == 2 and len(tags) > 1:
+        names, ends = share_codes(rows.first, rows.second)
+        ends = np.where((tagged.codes == orders[lead[orders].argmax()])[:, None], ends, ends[:, ::-1])
+        rows = replace(rows, first=Column(names, ends[:, 0]), second=Column(names, ends[:, 1]))
+    return rows.take(np.flatnonzero(keep))
+
+
+def _joined_both_ways(rows: Rows, nodes: list[Nodes]) -> tuple[Array, Array]:
+    """Each row's pair as a key, as it is written and reversed."""
     for level in (EXACT, BARE):
         (g1, g2), (h1, h2) = (
-            [side.find(c.values, level)[c.codes].astype(np.int64) for c in (rows.first, rows.second)]
-            for side in nodes
+            [n.find(c.values, level)[c.codes] for c in (rows.first, rows.second)] for n in nodes
         )
-        joins = [(g1 >= 0) & (h2 >= 0), (g2 >= 0) & (h1 >= 0)]
-        if joins[0].any() or joins[1].any():
+        ahead, back = pair_keys(g1, h2), pair_keys(g2, h1)
+        if max(ahead.max(), back.max()) >= 0:
             break
-    counts = [np.bincount(groups.codes[way], minlength=len(groups.values)) for way in joins]
-    # The same two species may also be listed the other way round.
-    families: dict[str, list[int]] = defaultdict(list)
-    for code in np.flatnonzero(counts[0] + counts[1]).tolist():
-        names = sorted(set(map(str, groups.values[code])))
-        taxa = [taxon[1] for name in names if (taxon := re.fullmatch(r"(?:\w+:)?(\d+)", name))]
-        families[",".join(taxa or names)].append(code)
-    keys = np.where(counts[0][groups.codes] >= counts[1][groups.codes], g1 << 32 | h2, g2 << 32 | h1)
-    found = {
-        name: len(distinct(keys[np.isin(groups.codes, codes) & (keys >= 0)]))
-        for name, codes in families.items()
-    }
-    reading.report.found["species"] = found = dict(sorted(found.items(), key=lambda item: -item[1]))
+    return ahead, back
+
+
+def _species_name(tags: tuple[Any, ...]) -> str:
+    names = sorted(set(map(str, tags)))
+    taxa = [taxon[1] for name in names if (taxon := re.fullmatch(r"(?:\w+:)?(\d+)", name))]
+    return ",".join(taxa or names)
+
+
+def _choose_species(reading: Reading, species: Column, keys: Array, values: Array) -> str | None:
+    """Those that were asked for, or else those with the most pairs. None stands for all."""
+    joined = {name: species.where(name.__eq__) & (keys >= 0) for name in species.tally(keys >= 0)}
+    counts = {name: len(distinct(keys[rows])) for name, rows in joined.items()}
+    found = reading.report.found["species"] = dict(sorted(counts.items(), key=lambda item: -item[1]))
     asked = reading.choose("species", next(iter(found), "all"))
     if asked.lower() == "all":
-        return rows
+        return None
     wanted = set(re.split(r"\s*,\s*", asked.lower()))
-    best, *rivals = [name for name in found if wanted <= set(name.lower().split(","))] or [""]
-    if not best:
+    best = next((name for name in found if wanted <= set(name.lower().split(","))), None)
+    if best is None:
         raise reading.error(
             f"no row of {asked} joins. Set the species option to one of {examples(['all', *found], 10)}."
         )
     rivals = [name for name in found if name != best and found[name] >= found[best] / 2]
-    if rivals and "species" not in reading.options:
+    if not rivals or "species" in reading.options:
+        return best
 
-        def scored(name: str) -> set[tuple[int, float]]:
-            own = np.isin(groups.codes, families[name]) & (keys >= 0)
-            return set(zip(keys[own].tolist(), rows.values[own].tolist(), strict=True))
+    def scored(name: str) -> set[tuple[int, float]]:
+        return set(zip(keys[joined[name]].tolist(), values[joined[name]].tolist(), strict=True))
 
-        if tied := [name for name in rivals if found[name] == found[best] and scored(name) != scored(best)]:
-            offer = " or ".join([best, *tied[:3]])
-            raise reading.error(f"several species join equally well. Set the species option to {offer}.")
-        reading.report.warnings.append(
-            f"The rows of species {best} join best, and were kept. "
-            f"For others, set the species option to {' or '.join(rivals[:3])}."
-        )
-    keep = np.isin(groups.codes, families[best])
-    leave_out(reading.report, "other species", np.count_nonzero(~keep))
-    lead = max(families[best], key=lambda code: counts[0][code] - counts[1][code])
-    if len(families[best]) == 2 and len(tags) > 1:
-        names, ends = share_codes(rows.first, rows.second)
-        ends = np.where((groups.codes == lead)[:, None], ends, ends[:, ::-1])
-        rows = replace(rows, first=Column(names, ends[:, 0]), second=Column(names, ends[:, 1]))
-    return rows.take(np.flatnonzero(keep))
+    if tied := [name for name in rivals if found[name] == found[best] and scored(name) != scored(best)]:
+        offer = " or ".join([best, *tied[:3]])
+        raise reading.error(f"several species join equally well. Set the species option to {offer}.")
+    reading.report.warnings.append(
+        f"The rows of species {best} join best, and were kept. "
+        f"For others, set the species option to {' or '.join(rivals[:3])}."
+    )
+    return best

@@ -85,6 +85,11 @@ def share_codes(first: Column, second: Column) -> tuple[list[Any], Array]:
     return list(book), pairs
 
 
+def pair_keys(first: Array, second: Array) -> Array:
+    """One integer for each pair of positions, in the pairs' order. It is negative if either is."""
+    return first.astype(np.int64) << 32 | second
+
+
 def distinct(keys: Array) -> Array:
     """The sorted distinct values of non-negative integers. Sorting is far quicker here than np.unique."""
     keys = np.sort(keys)
