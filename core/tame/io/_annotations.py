@@ -2,9 +2,9 @@
 
 import re
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import compress, islice
+from itertools import compress, zip_longest
 from typing import Any
 
 import numpy as np
@@ -17,11 +17,11 @@ from tame._base.work import Progress
 from tame.io._announce import announcing
 from tame.io._formats import objects
 from tame.io._joining.ids import BARE, EXACT
-from tame.io._joining.nodes import NOT_IN_NETWORK, Nodes, join_rows, no_join
+from tame.io._joining.nodes import NOT_IN_NETWORK, Nodes, join_rows
 from tame.io._text import layout
-from tame.io._text.columns import MISSING, Codebook, Column
-from tame.io._text.detect import open_plain
-from tame.io._text.document import Document, Reading, is_file
+from tame.io._text.columns import MISSING, Column
+from tame.io._text.delimited import TextTable
+from tame.io._text.document import Reading
 from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
@@ -31,7 +31,7 @@ _ASPECTS = {"P", "F", "C", "biological_process", "molecular_function", "cellular
 _ROOTS = {"GO:0003674", "GO:0005575", "GO:0008150"}
 _GO = re.compile(r"GO[:_](\d+)", re.I)
 _NOT = re.compile(r"(^|[|\s,])NOT([|\s,]|$)", re.I)
-_FOREIGN, _OTHER_CODE = NOT_IN_NETWORK[1], "another evidence code"
+_OTHER_CODE = "another evidence code"
 _GENE2GO_ID = re.compile(r"\n\d+\t(\d+)\t")
 _QUALIFIER = re.compile(
     r"NOT\b|enables|involved_in|(located|is_active)_in|part_of|acts_upstream|contributes_to"
@@ -74,16 +74,8 @@ def read_annotations(
         if len(source.terms) != network.n_nodes:
             raise InputError(f"{source.report.name} was read for another network. Read it again.")
         return source
-    reading: Reading
-    if is_file(source):
-        reading = Document(source, "annotations", overrides, progress, cancel)
-        rows = annotations_in_file(reading, network)
-    else:
-        reading = Reading("annotations", "annotations", overrides)
-        table = objects.as_table(reading, source)
-        format_ = objects.format_of(table)
-        table.as_text()
-        rows = _annotations_in_table(format_, table, network)
+    reading, held = objects.open_source(source, "annotations", overrides, progress, cancel)
+    rows = annotated_rows(reading, held, network)
     report, nodes = reading.report, Nodes(network)
     genes_by_column = {name: _named_by_node(nodes, column) for name, column in rows.genes.items()}
     column, positions = join_rows(reading, genes_by_column, network)
@@ -136,87 +128,78 @@ def _terms(cell: str) -> tuple[str, ...]:
     return tuple(term for term in terms if term not in _ROOTS and term.lower() not in MISSING)
 
 
-def annotations_in_file(document: Document, network: Network | None = None) -> Annotated:
-    format_, table = open_plain(document)
-    passed = 0
-    if format_ == "gene2go" and network:  # over a gigabyte packed, and nearly all about other species
-        nodes = Nodes(network)
-
-        def passes_over(text: str) -> bool:
-            nonlocal passed
-            genes = _GENE2GO_ID.findall(f"\n{text}")
-            foreign = len(genes) == text.count("\n") + 1 and not nodes.may_name(list(set(genes))).any()
-            passed += foreign * len(genes)
-            leave_out(document.report, _FOREIGN, foreign * len(genes))
-            return foreign
-
-        table.passes_over = passes_over
-    rows = _annotations_in_table(format_, table, network)
-    document.report.counts["rows"] += passed
-    return rows
-
-
-def _annotations_in_table(format_: str, table: Table, network: Network | None) -> Annotated:
-    document = table.document
-    genes, terms, extras = _find_columns(format_, table)
-    term = terms.start
-    tests: list[tuple[str, int, Callable[[str], object]]] = []  # a reason, a column, and what fails it
-    if "qualifier" in extras:
-        tests.append(("qualified by NOT", extras["qualifier"], _NOT.search))
-    tests.append(("a root term, or no term", term, lambda cell: not _terms(cell)))
-    if "evidence" in extras:
-        codes = {code.upper() for code in document.choose("evidence", EXPERIMENTAL, ", ".join)}
-
-        def unwanted(cell: str) -> bool:
-            return "ALL" not in codes and codes.isdisjoint(re.split(r"\W+", cell.upper()))
-
-        tests.append((_OTHER_CODE, extras["evidence"], unwanted))
-    if format_ == "gene2go" and network:  # it holds every species, so other genes are dropped as they pass
-        nodes = Nodes(network)
-        tests.append((_FOREIGN, genes[0], lambda cell: not nodes.may_name([cell])[0]))
-
-    wanted = sorted({*genes, term, *extras.values()})
-    books = {i: Codebook() for i in [*genes, term]}
-    parts: dict[int, list[Array]] = {i: [] for i in books}
-    names: dict[str, str] = {}
-    report, total, kept = document.report, 0, 0
-    for lines, columns in _chunks(table, wanted, terms):
-        cells, keep = dict(zip(wanted, columns, strict=True)), np.ones(len(lines), bool)
-        for reason, column, fails in tests:
-            failed = keep & Column.of(cells[column]).where(fails)
-            leave_out(report, reason, np.count_nonzero(failed))
-            keep &= ~failed
-        for i, book in books.items():
-            parts[i].append(book.encode(compress(cells[i], keep)))
-            document.limit(len(book), limits.MAX_NODES, "different names")
-        if "name" in extras:
-            names.update(compress(zip(cells[term], cells[extras["name"]], strict=True), keep))
-        total, kept = total + len(lines), kept + int(keep.sum())
-        document.limit(kept, limits.MAX_ROWS, "rows")
-    report.counts["rows"] = total
-    if not kept and network:
-        if _FOREIGN in report.filters:
-            raise no_join(document, [dict.fromkeys(layout.cells_of(table.sample, genes[0]))], [network])
-        way_out = " To keep more, set the evidence option to all." * (_OTHER_CODE in report.filters)
-        raise document.error(
-            f"no annotation is left ({reasons(report.filters) or 'there are no rows'}).{way_out}"
-        )
-    read = {
-        i: Column(list(book), np.concatenate([np.empty(0, np.int32), *parts[i]])) for i, book in books.items()
-    }
-    if (listed := table.find("genenames|(gene)?(synonyms?|alias(es)?)")) in genes:  # as UniProt lists them
+def annotated_rows(reading: Reading, held: Any, network: Network | None = None) -> Annotated:
+    table, report = objects.open_table(reading, held), reading.report
+    if isinstance(table, objects.HeldTable):
+        objects.format_of(table)
+        table.as_text()
+    genes, terms, extras = _find_columns(report.format, table)
+    listed = table.find("genenames|(gene)?(synonyms?|alias(es)?)")
+    read = _read_columns(_with_terms_gathered(table, terms), genes, [terms.start, *extras.values()], network)
+    term, extra = read[terms.start], {name: read[i] for name, i in extras.items()}
+    keep = np.ones(len(term), bool)
+    for reason, failed in _filters(reading, term, extra).items():
+        leave_out(report, reason, np.count_nonzero(failed & keep))
+        keep &= ~failed
+    if not keep.any() and network:
+        way_out = " To keep more, set the evidence option to all." if _OTHER_CODE in report.filters else ""
+        raise reading.error(f"no annotation is left ({reasons(report.filters)}).{way_out}")
+    rows = np.flatnonzero(keep)
+    if listed in genes:  # as UniProt lists them
         read[listed] = read[listed].map(lambda cell: re.sub(r"[\s,;]+", "|", cell))
-    return Annotated({str(i + 1): read[i] for i in genes}, read[term].map(_terms), names)
+    names = {term[row]: extra["name"][row] for row in rows.tolist()} if "name" in extra else {}
+    return Annotated({str(i + 1): read[i].take(rows) for i in genes}, term.take(rows).map(_terms), names)
 
 
-def _chunks(table: Table, wanted: list[int], terms: slice) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
-    """Like `Table.chunks`, with all of a row's terms gathered in the first of their columns."""
+def _read_columns(
+    table: Table, genes: list[int], others: list[int], network: Network | None
+) -> dict[int, Column]:
+    """A file may hold every species, as gene2go's gigabyte does, so other genes are dropped as they pass."""
+    wanted, report = [*genes, *others], table.document.report
+    if network is None:
+        return dict(zip(wanted, table.read(wanted)[0], strict=True))
+    nodes, passed = Nodes(network), []
+
+    def passes_over(text: str) -> bool:
+        ids = _GENE2GO_ID.findall(f"\n{text}")
+        if foreign := len(ids) == text.count("\n") + 1 and not nodes.may_name(list(set(ids))).any():
+            passed.append(len(ids))
+        return foreign
+
+    def sieve(cells: list[list[Any]]) -> Array:
+        return np.any([nodes.may_name(ids) for ids in cells[: len(genes)]], axis=0)
+
+    if report.format == "gene2go" and isinstance(table, TextTable):
+        table.passes_over = passes_over
+    read = table.read(wanted, sieve=sieve)[0]
+    report.counts["rows"] += sum(passed)
+    leave_out(report, NOT_IN_NETWORK[1], sum(passed))
+    return dict(zip(wanted, read, strict=True))
+
+
+def _filters(reading: Reading, terms: Column, extras: dict[str, Column]) -> dict[str, Array]:
+    """The rows to leave out, by reason."""
+    filters = {"qualified by NOT": extras["qualifier"].where(_NOT.search)} if "qualifier" in extras else {}
+    filters["a root term, or no term"] = ~terms.where(_terms)
+    if "evidence" in extras:
+        codes = {code.upper() for code in reading.choose("evidence", EXPERIMENTAL, ", ".join)}
+        if "ALL" not in codes:
+            filters[_OTHER_CODE] = extras["evidence"].where(
+                lambda cell: codes.isdisjoint(re.split(r"\W+", cell.upper()))
+            )
+    return filters
+
+
+def _with_terms_gathered(table: Table, terms: slice) -> Table:
+    """With all of a row's terms in the first of their columns."""
     if terms.stop == terms.start + 1:
-        yield from table.chunks(wanted)
-        return
-    rows, spans = table.rows(), [terms if i == terms.start else slice(i, i + 1) for i in wanted]
-    while part := list(islice(rows, 10_000)):
-        yield [line for line, _ in part], [[";".join(row[span]) for _, row in part] for span in spans]
+        return table
+    rows = []
+    for _, row in table.rows():
+        after = row[terms.start + 1 : table.width] if terms.stop else []
+        rows.append([*[*row, *[""] * terms.start][: terms.start], ";".join(row[terms]), *after])
+        table.document.limit(len(rows), limits.MAX_NODES, "rows")
+    return objects.HeldTable(table.document, list(zip_longest(*rows)))
 
 
 def _term_columns(table: Table, term: int) -> slice:

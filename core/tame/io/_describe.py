@@ -10,21 +10,22 @@ import numpy as np
 from tame._base.errors import InputError
 from tame._base.report import Report, set_preview
 from tame._base.work import Progress
-from tame.io._annotations import annotations_in_file
+from tame.io._annotations import annotated_rows
 from tame.io._announce import unannounced
 from tame.io._build import build_network
-from tame.io._expression import ExpressionFile
+from tame.io._expression import open_profiles
 from tame.io._formats.edge_list import may_be_triples
 from tame.io._formats.matrices import Entries
+from tame.io._formats.objects import open_table
 from tame.io._joining.sides import is_of_orthologues
 from tame.io._networks import edges_in_file, no_edges
 from tame.io._ontology import read_ontology
 from tame.io._pairs import pairs_in_table
-from tame.io._scores import scores_in_file
+from tame.io._scores import read_scores
 from tame.io._text import layout, roles
-from tame.io._text.columns import distinct
+from tame.io._text.columns import distinct, pair_keys
 from tame.io._text.delimited import TextTable
-from tame.io._text.detect import detect, is_named_once, is_nameless, open_plain
+from tame.io._text.detect import detect, is_named_once, is_nameless
 from tame.io._text.document import Document, Upload
 from tame.io._text.options import FORMATS, KINDS, OVERRIDES
 from tame.io._text.table import Table
@@ -143,7 +144,7 @@ def _network(document: Document) -> None:
 
 
 def _similarity(document: Document) -> None:
-    content = scores_in_file(document)
+    content = read_scores(document, document.array)
     scores = as_scores(document, content)
     first: Any
     second: Any
@@ -161,20 +162,20 @@ def _similarity(document: Document) -> None:
 
 
 def _pairs(document: Document) -> None:
-    rows = pairs_in_table(open_plain(document)[1])
+    rows = pairs_in_table(open_table(document, None))
     _count_pairs(document, rows.first.codes, rows.second.codes)
     shown = ((rows.first[i], rows.second[i]) for i in range(len(rows.first)))
     set_preview(document.report, ["g", "h"], shown)
 
 
 def _count_pairs(document: Document, first: Any, second: Any) -> None:
-    pairs = len(distinct(first.astype(np.int64) << 32 | second))
+    pairs = len(distinct(pair_keys(first, second)))
     sides = {"first_ids": len(distinct(first)), "second_ids": len(distinct(second))}
     document.finish().counts |= {"repeats": len(first) - pairs, "pairs": pairs, **sides}
 
 
 def _annotations(document: Document) -> None:
-    rows = annotations_in_file(document)
+    rows = annotated_rows(document, None)
     genes = next(iter(rows.genes.values()))
     pairs = dict.fromkeys((genes[i], term) for i in range(len(genes)) for term in rows.terms[i])
     terms = {term for _, term in pairs}
@@ -183,9 +184,8 @@ def _annotations(document: Document) -> None:
 
 
 def _expression(document: Document) -> None:
-    file = ExpressionFile(document)
-    genes = file.ids()[0]
-    first = file.values(np.arange(len(genes)) < 8)[:, :3]
+    table, (genes, *_), samples = open_profiles(document, None)
+    first = table.numbers_in(samples, np.arange(len(genes)) < 8)[:, :3] if samples else np.empty((0, 0))
     document.finish().counts["genes"] = len(genes.values)
     columns = ["gene", *(f"sample {i + 1}" for i in range(first.shape[1]))]
     set_preview(
@@ -195,7 +195,7 @@ def _expression(document: Document) -> None:
 
 def _plain(document: Document) -> None:
     """Features and aliases, whose columns mean little until there is a network to join."""
-    table = open_plain(document)[1]
+    table = open_table(document, None)
     table.read([0])
     document.finish().counts["columns"] = table.width
     headings = table.header or [str(i + 1) for i in range(table.width)]

@@ -19,7 +19,6 @@ from tame.io._joining.nodes import Nodes, join_rows
 from tame.io._joining.positions import matrix_positions
 from tame.io._text import layout
 from tame.io._text.columns import Column
-from tame.io._text.detect import open_plain
 from tame.io._text.document import Document, Reading
 from tame.io._text.table import Table
 from tame.kernels.jit import Array
@@ -66,15 +65,14 @@ def read_features(
         reading.name = reading.report.name = f"the features of {network.name}"
     if sparse.issparse(held) and "columns" not in reading.options:
         return _sparse_features(reading, held, network)
-    if held is None and isinstance(reading, Document):
-        _settle_header(table := open_plain(reading)[1], network)
+    if held is None:
+        _settle_header(table := objects.open_table(reading, held), network)
         return _features_in(table, network, None)
     return _features_in(_as_table(reading, held, network), network, held)
 
 
 @np.errstate(over="ignore")
 def _sparse_features(reading: Reading, matrix: Any, network: Network) -> Features:
-    reading.report.format = reading.report.format or type(matrix).__name__
     rows = sparse.csr_array(
         objects.as_numbers(reading, matrix.reshape(matrix.shape[0], -1)), dtype=np.float32
     )
@@ -163,7 +161,6 @@ def _settle_header(table: Table, network: Network) -> None:
 
 
 def _as_table(reading: Reading, source: Any, network: Network) -> Table:
-    reading.report.format = reading.report.format or type(source).__name__
     if objects.is_instance(source, "pandas", "Series"):
         source = source.to_frame()
     if objects.is_frame(source):

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from tame._base.network import Network
-from tame.io._formats import matrices, objects
+from tame.io._formats import objects
 from tame.io._formats.matrices import Entries
 from tame.io._joining.nodes import Nodes
 from tame.io._joining.rows import Rows
-from tame.io._scores import has_nodes_on_top, has_shape_of, labelled_rows
+from tame.io._scores import has_nodes_on_top, has_shape_of, matrix_cells
 from tame.io._text import layout
 from tame.io._text.document import Reading
 from tame.io._text.table import Table
@@ -35,20 +35,17 @@ def is_mask(source: Any, networks: Sequence[Network]) -> bool:
 
 def mask_in_table(table: Table, networks: Sequence[Network]) -> Rows | Entries | None:
     """The cells of a table that is a matrix, with names on both sides or on neither."""
-    if table.width < 3 or "columns" in table.document.options or not networks:
+    options = table.document.options
+    if options.get("format") == "matrix":
+        return matrix_cells(table)
+    if table.width < 3 or "columns" in options or "format" in options:
         return None
-    rows = table.sample
-    columns = (layout.cells_of(rows, i) for i in range(min(table.width, 100)))
+    columns = (layout.cells_of(table.sample, i) for i in range(min(table.width, 100)))
     # A few other cells are left for the reader to name, or else the first two columns would pass for pairs.
     marks = [sum(map(bool, map(_MARK.fullmatch, cells))) >= _MOST * len(cells) for cells in columns]
-    nameless = (all(marks) and len(rows) > 2) or (not table.header and has_shape_of(table, networks))
-    if not nameless:
-        if not (all(marks[1:]) and has_nodes_on_top(table, networks)):
-            return None
-        table.header = table.header or table.take_header()
-    table.document.report.format = table.document.choose("format", "matrix")
-    dense = matrices.read_dense(table, missing=0)
-    return dense if isinstance(dense, Entries) else labelled_rows(table.document, *dense)
+    if (all(marks) and len(table.sample) > 2) or has_shape_of(table, networks):
+        return matrix_cells(table)
+    return matrix_cells(table, named=True) if all(marks[1:]) and has_nodes_on_top(table, networks) else None
 
 
 def require_marks(reading: Reading, values: Any) -> None:

@@ -79,14 +79,13 @@ def read_network(
     if isinstance(source, Network):
         return source
     overrides |= {"weighted": weighted, "directed": directed}
-    reading: Reading
-    if is_file(source):
-        reading = Document(source, "network", overrides, progress, cancel)
+    reading, held = objects.open_source(source, "network", overrides, progress, cancel)
+    if isinstance(reading, Document):
         edges = edges_in_file(reading)
     else:
-        name = "" if objects.is_frame(source) else getattr(source, "name", "")
-        reading = Reading(str(name or "network"), "network", overrides)
-        edges = _edges_in_object(reading, source)
+        if not objects.is_frame(held) and (name := getattr(held, "name", "")):
+            reading.name = reading.report.name = str(name)
+        edges = _edges_in_object(reading, held)
     if labels is not None:
         if isinstance(source, Upload) and is_file(labels) and not isinstance(labels, Upload):
             raise InputError("The labels of an upload must be an upload too, or a list.")
@@ -129,7 +128,6 @@ def _edges_in_table(format_: str, table: Table) -> Edges:
 
 
 def _edges_in_object(reading: Reading, source: Any) -> Edges:
-    reading.report.format = reading.report.format or type(source).__name__
     if objects.is_instance(source, "networkx", "Graph"):
         graph = Graph(reading)
         for node, attributes in source.nodes(data=True):

@@ -8,22 +8,21 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from tame._base import limits
 from tame._base.errors import InputError
 from tame._base.network import Network
-from tame._base.report import PREVIEW_ROWS, Report, leave_out, set_preview
+from tame._base.report import PREVIEW_ROWS, Report, set_preview
 from tame._base.work import Progress
 from tame.io import _masks
 from tame.io._announce import announcing
 from tame.io._formats import matrices, objects
 from tame.io._formats.matrices import Entries
-from tame.io._joining.groups import rows_of_groups
-from tame.io._joining.nodes import Nodes, any_node, join_pairs, no_join, strictest
+from tame.io._joining import groups
+from tame.io._joining.nodes import any_node, join_pairs
 from tame.io._joining.positions import place_entries
 from tame.io._joining.rows import Rows, read_rows
 from tame.io._joining.sides import name_columns
 from tame.io._text import layout
-from tame.io._text.columns import MISSING, Codebook, Column, distinct
+from tame.io._text.columns import distinct
 from tame.io._text.delimited import TextTable
 from tame.io._text.detect import open_as
 from tame.io._text.document import Document, Reading, is_file
@@ -68,8 +67,7 @@ def read_pairs(
             objects.open_table(*objects.open_source(one, "pairs", overrides, progress, cancel))
             for one in source
         ]
-        found = [pairs_in_table(table) for table in tables]
-        reading, pairs = _pairs_in_groups(tables[0].document, tables[1].document, found, g, h)
+        reading, pairs = _pairs_in_groups({table.document: pairs_in_table(table) for table in tables}, g, h)
     else:
         opened = objects.open_source(source[0] if several else source, "pairs", overrides, progress, cancel)
         reading, pairs = _pairs_in_one(*opened, g, h)
@@ -87,11 +85,21 @@ def _pairs_in_one(reading: Reading, held: Any, g: Network, h: Network) -> tuple[
     if isinstance(content, Entries):
         joined, pairs = place_entries(reading, content, g, h)
         return reading, pairs[marked[joined]]
-    if _groups_both_networks(content, g, h):
-        return _pairs_in_groups(reading, reading, [content, content], g, h)
+    if groups.has_both_networks(content, g, h):
+        return _pairs_in_groups({reading: content}, g, h)
     joined, pairs = join_pairs(reading, content.first, content.second, g, h)
     _doubt_direction(reading, pairs := pairs[marked[joined]], g, h)
     return reading, pairs
+
+
+def _pairs_in_groups(tables: Mapping[Reading, Rows], g: Network, h: Network) -> tuple[Reading, Array]:
+    """From a table of nodes and their groups for each network, or one for both. They share a report."""
+    reading = Reading(" and ".join(part.name for part in tables), "pairs", {})
+    report, rows = reading.report, list(tables.values())
+    report.format, report.guesses = "groups", next(iter(tables)).report.guesses
+    report.warnings += [f"{part.name}: {warning}" for part in tables for warning in part.finish().warnings]
+    report.counts["rows"] = sum(part.report.counts["rows"] for part in tables)
+    return reading, groups.join_groups(reading, [rows[0], rows[-1]], g, h)
 
 
 def _content(reading: Reading, held: Any, g: Network, h: Network) -> Rows | Entries:
@@ -102,10 +110,9 @@ def _content(reading: Reading, held: Any, g: Network, h: Network) -> Rows | Entr
             return matrices.mirrored(matrices.READERS[format_](reading))
         table: Table = opened or TextTable(reading)
         reading.report.format = reading.choose("format", "table")
+    elif _masks.is_mask(held, (g, h)):
+        return objects.matrix_entries(reading, held)
     else:
-        reading.report.format = reading.report.format or type(held).__name__
-        if _masks.is_mask(held, (g, h)):
-            return objects.matrix_entries(reading, held)
         table = objects.as_table(reading, _masks.zipped(reading, held, g, h))
     mask = _masks.mask_in_table(table, (g, h))
     return pairs_in_table(table, (g, h)) if mask is None else mask
@@ -116,7 +123,7 @@ def pairs_in_table(table: Table, networks: Sequence[Network] = ()) -> Rows:
         raise table.document.error(
             "a pair needs two names on a row, but the rows have one. Check the delimiter option."
         )
-    if grouped := rows_of_groups(table, networks):
+    if grouped := groups.rows_of_groups(table, networks):
         return grouped
     names = table.choose_columns(name_columns(table, networks))[:2]
     for spare in set(range(table.width)) - set(names) if table.width == 3 else ():
@@ -147,73 +154,3 @@ def _doubt_direction(reading: Reading, pairs: Array, g: Network, h: Network) -> 
             f"These pairs conserve {ahead:,} edges, but {back:,} the other way round. They were read as they "
             f"stand, but the columns seem to be reversed: the first should name nodes of {g.name}."
         )
-
-
-def _groups_both_networks(rows: Rows, g: Network, h: Network) -> bool:
-    """Whether one table has nodes of both networks on the left, and of neither on the right."""
-    if not h.index.keys().isdisjoint(rows.second.values):
-        return False
-    left_g, left_h = (Nodes(network).find(rows.first.values) >= 0 for network in (g, h))
-    if not ((left_g & ~left_h).any() and (left_h & ~left_g).any()):
-        return False
-    return all((Nodes(network).find(rows.second.values) < 0).all() for network in (g, h))
-
-
-def _pairs_in_groups(
-    one: Reading, other: Reading, tables: Sequence[Rows], g: Network, h: Network
-) -> tuple[Reading, Array]:
-    reading = Reading(one.name if one is other else f"{one.name} and {other.name}", "pairs", {})
-    report = reading.report
-    report.format, report.guesses = "groups", one.report.guesses
-    for part in dict.fromkeys([one, other]):
-        report.warnings += [f"{part.name}: {warning}" for warning in part.finish().warnings]
-        report.counts["rows"] = report.counts.get("rows", 0) + part.report.counts["rows"]
-    nodes = Nodes(g), Nodes(h)
-
-    def attempt(level: int) -> tuple[int, tuple[bool, list[tuple[Array, Column]]]]:
-        ways = []
-        for swapped in (False, True):
-            sides = [
-                _members(t, n, level) for t, n in zip(tables[:: -1 if swapped else 1], nodes, strict=True)
-            ]
-            counts = [int((found >= 0).sum()) for found, _ in sides]
-            ways.append((sum(counts) * all(counts), (swapped, sides)))
-        return max(ways, key=lambda way: way[0])
-
-    _, count, (swapped, sides) = strictest(reading, attempt, report.counts["rows"])
-    if not count:
-        raise no_join(reading, [table.first.values for table in tables], [g, h])
-    if swapped:
-        report.warnings.append(
-            f"The tables are swapped: the first names nodes of {h.name}. They were reversed."
-        )
-    leave_out(report, "no group, or an id that is not in its network", max(0, report.counts["rows"] - count))
-    book = Codebook()
-    groups = [book.encode(map(str, column.values))[column.codes][found >= 0] for found, column in sides]
-    sizes = [np.bincount(side, minlength=len(book)) for side in groups]
-    if not (sizes[0] @ sizes[1]):
-        raise reading.error("no group has nodes of both networks. Use the same group names in both tables.")
-    reading.limit(int(sizes[0] @ sizes[1]), limits.MAX_ROWS, "pairs within groups")
-    in_g, in_h = (
-        sparse.csr_array(
-            (np.ones(len(group), bool), (found[found >= 0], group)), shape=(network.n_nodes, len(book))
-        )
-        for (found, _), group, network in zip(sides, groups, (g, h), strict=True)
-    )
-    report.counts |= {
-        "rows_in_g": len(groups[0]),
-        "rows_in_h": len(groups[1]),
-        "rows_joined": count,
-        "groups": int(np.count_nonzero(sizes[0] + sizes[1])),
-    }
-    return reading, np.column_stack((in_g @ in_h.T).sorted_indices().nonzero())
-
-
-def _members(table: Rows, nodes: Nodes, level: int) -> tuple[Array, Column]:
-    """Each row's node (or -1) and its group. The nodes are in whichever column joins better."""
-    ways = []
-    for names, groups in [(table.first, table.second), (table.second, table.first)]:
-        found = nodes.find(names.values, level)
-        grouped = groups.where(lambda group: str(group).lower() not in MISSING)
-        ways.append((np.count_nonzero(found >= 0), np.where(grouped, found[names.codes], -1), groups))
-    return max(ways, key=lambda way: way[0])[1:]

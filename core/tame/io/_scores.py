@@ -26,32 +26,39 @@ from tame.io._text.table import Table
 from tame.kernels.jit import Array
 
 
-def scores_in_file(document: Document, networks: Sequence[Network] = ()) -> Rows | Entries:
-    if document.array is not None:
-        return scores_in_object(document, document.array, networks)
-    format_, table = open_as(document)
+def read_scores(reading: Reading, held: Any, networks: Sequence[Network] = ()) -> Rows | Entries:
+    if held is not None or not isinstance(reading, Document):
+        return _scores_in_object(reading, held, networks)
+    format_, table = open_as(reading)
     if format_ in matrices.READERS:
-        return matrices.mirrored(matrices.READERS[format_](document))
-    table = table or TextTable(document)
+        return matrices.mirrored(matrices.READERS[format_](reading))
+    table = table or TextTable(reading)
     if format_ == "blast":
         _name_declared_fields(table)
     return _scores_in_table(format_, table, networks)
 
 
 def _scores_in_table(format_: str, table: Table, networks: Sequence[Network]) -> Rows | Entries:
-    reading = table.document
-    if format_ != "matrix" and reading.options.keys().isdisjoint({"format", "columns", "header"}):
-        if not table.header and has_shape_of(table, networks):
-            format_ = reading.report.format = reading.choose("format", "matrix")
-        elif format_ == "table" and has_nodes_on_top(table, networks):
-            format_ = reading.report.format = reading.choose("format", "matrix")
-            table.header = table.header or table.take_header()
     if format_ == "matrix":
-        dense = matrices.read_dense(table, missing=_absent(reading))
-        return dense if isinstance(dense, Entries) else labelled_rows(reading, *dense)
+        return matrix_cells(table)
+    if table.document.options.keys().isdisjoint({"format", "columns", "header"}):
+        if has_shape_of(table, networks):
+            return matrix_cells(table)
+        if format_ == "table" and has_nodes_on_top(table, networks):
+            return matrix_cells(table, named=True)
     if format_ == "blast" and not table.header and table.width >= len(known.BLAST):
         table.header = list(known.BLAST)
     return rows_of_groups(table, networks) or _listed_scores(table, networks)
+
+
+def matrix_cells(table: Table, named: bool = False) -> Rows | Entries:
+    """A table as a matrix. If it is known to be `named`, its first row is the header."""
+    reading = table.document
+    reading.report.format = reading.choose("format", "matrix")
+    if named and not table.header:
+        table.take_header()
+    dense = matrices.read_dense(table, missing=_absent(reading))
+    return dense if isinstance(dense, Entries) else _labelled_rows(reading, *dense)
 
 
 def _listed_scores(table: Table, networks: Sequence[Network]) -> Rows:
@@ -72,7 +79,7 @@ def has_shape_of(table: Table, networks: Sequence[Network]) -> bool:
     """Whether a block of numbers has as many rows and columns as the networks have nodes."""
     sizes = [network.n_nodes for network in networks]
     numeric = layout.is_numeric(table.sample, 0) and layout.is_numeric(table.sample, 1)
-    if table.width < 4 or table.width not in sizes or not numeric:
+    if table.header or table.width < 4 or table.width not in sizes or not numeric:
         return False
     return sorted(sizes) == sorted([table.width, sum(len(lines) for lines, _ in table.chunks([0]))])
 
@@ -157,7 +164,7 @@ def _stated_kind(table: Table, column: int) -> str | None:
     return "value" if heading or not isinstance(table.document, Document) else None
 
 
-def labelled_rows(reading: Reading, rows: list[Any], columns: list[Any], values: Array) -> Rows:
+def _labelled_rows(reading: Reading, rows: list[Any], columns: list[Any], values: Array) -> Rows:
     i, j = np.nonzero(values != _absent(reading))
     if not len(i):
         i = j = np.zeros(min(values.size, 1), int)  # one zero, to be refused as an empty prior
@@ -168,8 +175,7 @@ def labelled_rows(reading: Reading, rows: list[Any], columns: list[Any], values:
     )
 
 
-def scores_in_object(reading: Reading, source: Any, networks: Sequence[Network]) -> Rows | Entries:
-    reading.report.format = reading.report.format or type(source).__name__
+def _scores_in_object(reading: Reading, source: Any, networks: Sequence[Network]) -> Rows | Entries:
     source = objects.framed(source, lambda keys: any_node(networks, keys))
     sizes, guessing = [network.n_nodes for network in networks], "columns" not in reading.options
     if objects.is_instance(source, "pandas", "Series") and isinstance(source.name, str):
@@ -184,7 +190,7 @@ def scores_in_object(reading: Reading, source: Any, networks: Sequence[Network])
     if guessing and objects.is_frame(source) and _is_wide(source, networks):
         values = objects.as_numbers(reading, source)
         values = np.where(np.isnan(values), _absent(reading), values)
-        return labelled_rows(reading, source.index.tolist(), source.columns.tolist(), values)
+        return _labelled_rows(reading, source.index.tolist(), source.columns.tolist(), values)
     table = objects.as_table(reading, source)
     return _scores_in_table(objects.format_of(table), table, networks)
 

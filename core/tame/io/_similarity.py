@@ -12,10 +12,11 @@ from tame._base.report import PREVIEW_ROWS, Report, leave_out, set_preview
 from tame._base.work import Progress
 from tame.io._announce import announcing
 from tame.io._formats.matrices import Entries
+from tame.io._formats.objects import open_source
 from tame.io._joining.nodes import join_pairs
 from tame.io._joining.positions import place_entries
-from tame.io._scores import scores_in_file, scores_in_object
-from tame.io._text.document import Document, Reading, is_file
+from tame.io._scores import read_scores
+from tame.io._text.columns import pair_keys
 from tame.io._values import as_scores
 from tame.kernels.jit import Array
 
@@ -50,13 +51,8 @@ def read_similarity(
         if source.matrix.shape == shape:
             return source
         source = source.matrix
-    reading: Reading
-    if is_file(source):
-        reading = Document(source, "similarity", overrides, progress, cancel)
-        content = scores_in_file(reading, (g, h))
-    else:
-        reading = Reading("similarity", "similarity", overrides)
-        content = scores_in_object(reading, source, (g, h))
+    reading, held = open_source(source, "similarity", overrides, progress, cancel)
+    content = read_scores(reading, held, (g, h))
     scores = as_scores(reading, content)
     reading.tick()
     if isinstance(content, Entries):
@@ -81,7 +77,7 @@ def read_similarity(
 
 
 def _best_of_repeats(report: Report, pairs: Array, scores: Array, shape: tuple[int, int]) -> sparse.csr_array:
-    keys = pairs[:, 0].astype(np.int64) * shape[1] + pairs[:, 1]
+    keys = pair_keys(*pairs.T)
     order = np.argsort(keys)
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     best = np.maximum.reduceat(scores[order], starts) if len(starts) else scores

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from tame._base.errors import InputError
 from tame.io._formats.matrices import Entries
 from tame.io._text import layout
 from tame.io._text.columns import Column, NumberReader
-from tame.io._text.detect import open_plain, settle, table_format
+from tame.io._text.delimited import TextTable
+from tame.io._text.detect import open_as, settle, table_format
 from tame.io._text.document import Document, Reading, is_file
 from tame.io._text.table import SAMPLE_ROWS, Table
 from tame.kernels.jit import Array
@@ -74,6 +76,13 @@ class HeldTable(Table):
             [_cells(self.columns[i]) if i < self.width else [""] * count for i in columns],
         )
 
+    def numbers_in(self, columns: Sequence[int], wanted: Array) -> Array:
+        lines, found = np.flatnonzero(wanted) + 1, []
+        for column in (np.asarray(self.columns[i])[wanted] for i in columns):
+            is_plain = column.dtype.kind in "biuf"
+            found.append(column if is_plain else self.numbers(_cells(column), lines.tolist(), np.nan))
+        return np.column_stack(found).astype(float)
+
     def lacks_numbers(self, column: int) -> bool:
         cells = self.columns[column][:SAMPLE_ROWS]
         return all(isinstance(cell, float | np.floating) and not np.isfinite(cell) for cell in cells)
@@ -106,7 +115,6 @@ def _cells(column: Any) -> list[Any]:
 
 def as_table(reading: Reading, source: Any, index: bool | None = None) -> HeldTable:
     """A DataFrame; rows; or a dict of partners or lists of them. An `index` of names becomes a column."""
-    reading.report.format = reading.report.format or type(source).__name__
     source = framed(source)
     if is_frame(source):
         source = source.reset_index() if source.index.nlevels > 1 else source
@@ -155,17 +163,21 @@ def _with_header(table: HeldTable) -> HeldTable:
 
 def open_source(source: Any, kind: str, overrides: dict[str, Any], *hooks: Any) -> tuple[Reading, Any]:
     """The reading of a file or an object, and the object or saved array. For a file of text, that is None."""
-    if not is_file(source):
-        return Reading(kind, kind, overrides), source
-    document = Document(source, kind, overrides, *hooks)
-    return document, document.array
+    if is_file(source):
+        document = Document(source, kind, overrides, *hooks)
+        return document, document.array
+    if source is None:
+        raise InputError(f"The {kind} cannot be None.")
+    reading = Reading(kind, kind, overrides)
+    reading.report.format = type(source).__name__
+    return reading, source
 
 
 def open_table(reading: Reading, held: Any) -> Table:
-    """For a kind of data that has no format but the plain table."""
-    return (
-        open_plain(reading)[1] if held is None and isinstance(reading, Document) else as_table(reading, held)
-    )
+    """For a kind of data whose formats are all tables."""
+    if isinstance(reading, Document) and held is None:
+        return open_as(reading)[1] or TextTable(reading)
+    return as_table(reading, held)
 
 
 def has_names_in_index(source: Any) -> bool:
@@ -210,9 +222,8 @@ def as_numbers(reading: Reading, values: Any) -> Any:
 
 
 def matrix_entries(reading: Reading, matrix: Any) -> Entries:
-    if not (
-        isinstance(matrix, np.ndarray) and matrix.dtype.kind == "b"
-    ):  # as floats, a mask is eight times as large
+    is_mask = isinstance(matrix, np.ndarray) and matrix.dtype.kind == "b"
+    if not is_mask:  # which would be eight times as large as floats
         matrix = as_numbers(reading, matrix)
     if matrix.ndim != 2:
         raise reading.error(f"a matrix has two dimensions, not {matrix.ndim}.")

@@ -1,69 +1,126 @@
-"""Orthologues listed as groups: a group on each row, or a gene on each row beside its group."""
+"""Pairs listed as groups, a group a row or a node a row beside its group. All pairs within one count."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import compress, product
+from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from tame._base import limits
 from tame._base.network import Network
+from tame._base.report import leave_out
 from tame.io._joining.ids import BARE, EXACT
-from tame.io._joining.nodes import Nodes
+from tame.io._joining.nodes import Nodes, no_join, strictest
 from tame.io._joining.rows import Rows
 from tame.io._joining.sides import may_be_ids
 from tame.io._text import layout
-from tame.io._text.columns import Column
+from tame.io._text.columns import MISSING, Codebook, Column
+from tame.io._text.document import Reading
 from tame.io._text.table import Table
+from tame.kernels.jit import Array
+
+Members = tuple[Array, Column]  # for each row, its node or a negative number; and its group
+
+
+def _within_groups(reading: Reading, sides: Sequence[Members]) -> tuple[Array, list[Array]]:
+    """The pairs of members, one of each side, that share a group; and the sizes of the groups."""
+    book = Codebook()
+    listed = [(found[found >= 0], book.encode(map(str, c.values))[c.codes][found >= 0]) for found, c in sides]
+    sizes = [np.bincount(groups, minlength=len(book)) for _, groups in listed]
+    reading.limit(int(sizes[0] @ sizes[1]), limits.MAX_ROWS, "pairs within groups")
+    in_g, in_h = (
+        sparse.csr_array((np.ones(len(nodes), bool), (nodes, groups)), (nodes.max(initial=0) + 1, len(book)))
+        for nodes, groups in listed
+    )
+    return np.column_stack((in_g @ in_h.T).sorted_indices().nonzero()), sizes
+
+
+def has_both_networks(rows: Rows, g: Network, h: Network) -> bool:
+    """Whether one table has nodes of both networks on the left, and of neither on the right."""
+    if not h.index.keys().isdisjoint(rows.second.values):
+        return False
+    left_g, left_h = (Nodes(network).find(rows.first.values) >= 0 for network in (g, h))
+    if not ((left_g & ~left_h).any() and (left_h & ~left_g).any()):
+        return False
+    return all((Nodes(network).find(rows.second.values) < 0).all() for network in (g, h))
+
+
+def join_groups(reading: Reading, tables: Sequence[Rows], g: Network, h: Network) -> Array:
+    """The pairs that two tables of nodes and groups give, whichever of them is G's."""
+    report, nodes = reading.report, (Nodes(g), Nodes(h))
+
+    def attempt(level: int) -> tuple[int, tuple[bool, list[Members]]]:
+        ways = []
+        for swapped, ordered in enumerate([tables, tables[::-1]]):
+            sides = [_members(table, among, level) for table, among in zip(ordered, nodes, strict=True)]
+            counts = [int((found >= 0).sum()) for found, _ in sides]
+            ways.append((sum(counts) if all(counts) else 0, (bool(swapped), sides)))
+        return max(ways, key=lambda way: way[0])
+
+    _, count, (swapped, sides) = strictest(reading, attempt, report.counts["rows"])
+    if not count:
+        raise no_join(reading, [table.first.values for table in tables], [g, h])
+    if swapped:
+        report.warnings.append(
+            f"The tables are swapped: the first names nodes of {h.name}. They were reversed."
+        )
+    leave_out(report, "no group, or an id that is not in its network", max(0, report.counts["rows"] - count))
+    pairs, (in_g, in_h) = _within_groups(reading, sides)
+    if not len(pairs):
+        raise reading.error("no group has nodes of both networks. Use the same group names in both tables.")
+    report.counts |= {"rows_in_g": int(in_g.sum()), "rows_in_h": int(in_h.sum()), "rows_joined": count}
+    report.counts["groups"] = int(np.count_nonzero(in_g + in_h))
+    return pairs
+
+
+def _members(table: Rows, nodes: Nodes, level: int) -> Members:
+    """The nodes are in whichever column joins better."""
+    ways = []
+    for names, groups in [(table.first, table.second), (table.second, table.first)]:
+        found = nodes.find(names.values, level)
+        grouped = groups.where(lambda group: str(group).lower() not in MISSING)
+        ways.append((np.count_nonzero(found >= 0), np.where(grouped, found[names.codes], -1), groups))
+    return max(ways, key=lambda way: way[0])[1:]
 
 
 def rows_of_groups(table: Table, networks: Sequence[Network]) -> Rows | None:
-    """Every pair of a node of G and a node of H within a group, or None if the table is not of groups."""
+    """The pairs of ids within groups, or None if this table of three columns or more is not of groups."""
     reading = table.document
     if not networks or "columns" in reading.options or max(map(len, table.sample)) < 3:
         return None
     nodes = [Nodes(network) for network in networks]
     if _is_ragged(table, nodes):
         how = "each row is a group"
-        rows = ((line, [cell for cell in row[1:] if cell != ""]) for line, row in table.rows())
-        members = [(line, id_) for line, ids in rows for id_ in compress(ids, _likely(ids, nodes))]
+        members = [
+            (id_, line) for line, row in table.rows() for id_ in compress(row[1:], _likely(row[1:], nodes))
+        ]
+        ids, groups = Column.of(id_ for id_, _ in members), Column.of(line for _, line in members)
     elif columns := _gene_and_group(table, nodes):
         how = "genes in {}, and their groups in {}".format(*(table.title(i) for i in columns))
         ids, groups = table.read(columns)[0]
         likely = np.flatnonzero(_likely(ids.values, nodes)[ids.codes] & groups.where(lambda cell: cell != ""))
-        members = [(groups.codes[row], ids[row]) for row in likely.tolist()]
+        ids, groups = ids.take(likely), groups.take(likely)
     else:
         return None
-    by_group = _sides_by_group(members, nodes).values()
-    reading.limit(
-        sum(len(in_g) * len(in_h) for in_g, in_h in by_group), limits.MAX_ROWS, "pairs within groups"
-    )
-    pairs = [pair for sides in by_group for pair in product(*sides)]
-    if not pairs:
+    pairs, sizes = _within_groups(reading, [(_codes_that_join(ids, among), groups) for among in nodes])
+    if not len(pairs):
         return None
     reading.choose("columns", how)
-    reading.report.counts["groups"] = sum(all(sides) for sides in by_group)
+    reading.report.counts["groups"] = int(np.count_nonzero(sizes[0] * sizes[1]))
     reading.report.notes.append(f"This lists groups ({how}). Each pair within one scores 1.")
-    return Rows(Column.of(u for u, _ in pairs), Column.of(v for _, v in pairs), np.ones(len(pairs)), "score")
+    each_id = Column.of(ids.values)
+    return Rows(each_id.take(pairs[:, 0]), each_id.take(pairs[:, 1]), np.ones(len(pairs)), "score")
 
 
 def _likely(ids: list[Any], nodes: list[Nodes]) -> Any:
     return nodes[0].may_name(ids) | nodes[1].may_name(ids)
 
 
-def _sides_by_group(
-    members: Iterable[tuple[Any, Any]], nodes: list[Nodes]
-) -> dict[Any, tuple[list[Any], list[Any]]]:
-    members = list(members)
-    ids = [id_ for _, id_ in members]
-    groups: dict[Any, tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
-    for side, among in enumerate(nodes):
-        exact, bare = (among.find(ids, level) >= 0 for level in (EXACT, BARE))
-        joined = exact if 2 * exact.sum() >= bare.sum() - 1 and exact.any() else bare
-        for row in np.flatnonzero(joined).tolist():
-            groups[members[row][0]][side].append(ids[row])
-    return groups
+def _codes_that_join(ids: Column, nodes: Nodes) -> Array:
+    """As elsewhere, ids are compared loosely only if that doubles those that join."""
+    exact, bare = ((nodes.find(ids.values, level) >= 0)[ids.codes] for level in (EXACT, BARE))
+    return np.where(exact if 2 * exact.sum() >= bare.sum() - 1 and exact.any() else bare, ids.codes, -1)
 
 
 def _is_ragged(table: Table, nodes: list[Nodes]) -> bool:

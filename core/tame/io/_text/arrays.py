@@ -72,6 +72,7 @@ def _limit_cells(document: Source, shape: Sequence[int]) -> None:
 
 def _npz(data: bytes, document: Source) -> dict[str, Any]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        document.require_stated_sizes(archive)
         arrays = {
             name.removesuffix(".npy"): _npy(archive.read(name), document) for name in archive.namelist()
         }

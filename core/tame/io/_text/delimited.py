@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 
 from tame._base.report import examples, leave_out, shorten
 from tame.io._text import layout
@@ -72,8 +73,8 @@ class TextTable(Table):
     def chunks(self, columns: Sequence[int]) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
         """Line numbers and the wanted columns, a block at a time. Cells that a row lacks are empty."""
         step = self.width + 1
-        for first, text in self._blocks():
-            if self.passes_over and self.passes_over(text):
+        for index, (first, text) in enumerate(self._blocks()):
+            if index and self.passes_over and self.passes_over(text):  # the first is kept, for messages
                 continue
             cells = self._splitter.tidy_block(text, self.width)
             if cells and not (self.header and self.header[0] in cells[::step]):
@@ -86,10 +87,14 @@ class TextTable(Table):
 
     def take_header(self) -> list[str]:
         """Make the first row the header after all."""
-        self._start, self._top_row = next(self.rows())[0] + 1, self.sample[0]
+        self.pass_rows(1)
+        self._top_row = self.sample[0]
         self.document.choose("header", True)
         self.header, self.sample = self._top_row, self.sample[1:]
         return self.header
+
+    def pass_rows(self, count: int) -> None:
+        self._start = max(line for line, _ in islice(self.rows(), count)) + 1
 
     def _first_lines(self, comments: str) -> tuple[list[tuple[int, str]], list[str]]:
         """The first lines of data, and the last comments above them."""

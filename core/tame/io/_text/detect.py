@@ -71,12 +71,6 @@ def open_as(document: Document) -> tuple[str, TextTable | None]:
     return settle(document, name, table is not None), table
 
 
-def open_plain(document: Document) -> tuple[str, TextTable]:
-    """The same, for a kind of data whose formats are all delimited."""
-    name, table = open_as(document)
-    return name, table or TextTable(document)
-
-
 def settle(document: Reading, name: str, by_looks: bool = True) -> str:
     kind = document.report.kind
     if name not in FORMATS[kind]:

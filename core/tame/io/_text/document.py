@@ -259,7 +259,6 @@ class Document(Reading):
                 archive = stack.enter_context(zipfile.ZipFile(stream))
                 self._require_plain(archive)
                 if archive.namelist() and all(name.endswith(".npy") for name in archive.namelist()):
-                    self._require_stated_sizes(archive)
                     stream.seek(0)
                     return stream
                 stream = stack.enter_context(self._member(archive))
@@ -276,7 +275,7 @@ class Document(Reading):
             self.check_unpacked(len(held), limits.MAX_UPLOAD_BYTES)
         return bytes(held)
 
-    def _require_stated_sizes(self, archive: zipfile.ZipFile) -> None:
+    def require_stated_sizes(self, archive: zipfile.ZipFile) -> None:
         """For an archive that is read whole, since `ZipFile.read` unpacks first and checks the size after."""
         self.check_unpacked(sum(member.file_size for member in archive.infolist()), limits.MAX_UPLOAD_BYTES)
         for member in archive.infolist():
@@ -293,7 +292,7 @@ class Document(Reading):
 
     def _member(self, archive: zipfile.ZipFile) -> Any:
         if "xl/workbook.xml" in archive.namelist():
-            self._require_stated_sizes(archive)
+            self.require_stated_sizes(archive)
             self._source, self.is_workbook = sheet_as_text(archive, self), True
             return io.BytesIO(self._source)
         files = [name for name in archive.namelist() if not re.search(r"/$|__MACOSX|(^|/)\.[^./]", name)]

@@ -93,6 +93,17 @@ class Table(ABC):
         columns = [Column(list(book), np.concatenate(part)) for book, part in zip(books, codes, strict=True)]
         return columns, np.concatenate(values) if values else np.ones(kept), np.concatenate(places)
 
+    def numbers_in(self, columns: Sequence[int], wanted: Array) -> Array:
+        """A block of numbers, from the rows that are `wanted`. A missing one is NaN."""
+        found, width = [], max(columns) + 1
+        for (line, cells), keep in zip(self.rows(), wanted, strict=True):
+            if len(cells) < width:
+                cause = f"this row has {len(cells):,} cells, but the others have {width:,}."
+                raise self.document.error(cause, line)
+            if keep:
+                found.append(self.numbers([cells[i] for i in columns], [line] * len(columns), np.nan))
+        return np.array(found)
+
     def lacks_numbers(self, column: int) -> bool:
         """Whether a column is one of numbers, but every one is nan or infinite."""
         cells = {
