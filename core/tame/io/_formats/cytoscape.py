@@ -43,13 +43,7 @@ def _read_cx(graph: Graph, fragments: list[dict[str, Any]]) -> None:
         graph.document.report.warnings.append("The file says that its export failed, so it may lack a part.")
     graph.graphs = len(aspects["cySubNetworks"])
 
-    # CX2 may declare a short name and a default for each attribute. A default names no node.
-    long_names: dict[str, dict[str, str]] = {"nodes": {}, "edges": {}}
-    for declarations in aspects["attributeDeclarations"]:
-        for kind, names in long_names.items():
-            names |= {each["a"]: name for name, each in declarations.get(kind, {}).items() if "a" in each}
-        for name, each in declarations.get("edges", {}).items():
-            graph.set_default(name, each.get("v"))
+    long_names = _declare(graph, aspects["attributeDeclarations"])
 
     def attributes(element: dict[str, Any], kind: str) -> dict[str, Any]:
         own = {long_names[kind].get(name, name): value for name, value in element.get("v", {}).items()}
@@ -69,6 +63,17 @@ def _read_cx(graph: Graph, fragments: list[dict[str, Any]]) -> None:
             for owner in item["po"] if isinstance(item["po"], list) else [item["po"]]:
                 if owner in places:
                     add(places[owner], item["n"], item.get("v"))
+
+
+def _declare(graph: Graph, declarations: list[Any]) -> dict[str, dict[str, str]]:
+    """CX2 may declare a short name and a default for each attribute. A default names no node."""
+    long_names: dict[str, dict[str, str]] = {"nodes": {}, "edges": {}}
+    for declared in declarations:
+        for kind, names in long_names.items():
+            names |= {each["a"]: name for name, each in declared.get(kind, {}).items() if "a" in each}
+        for name, each in declared.get("edges", {}).items():
+            graph.set_default(name, each.get("v"))
+    return long_names
 
 
 def _read_elements(graph: Graph, content: Any) -> None:
