@@ -316,3 +316,15 @@ def test_the_shared_cases_on_the_command_line(data, capsys, monkeypatch):
     assert run("self-loops", "solve g.el h.el --truth truth.tsv")[0]["scores"]["correct"] == 19
     found = run("small-in-large", "solve part.tsv whole.tsv --weighted --truth truth.tsv")[0]["scores"]
     assert (found["correct"], found["edges"]) == (25, 57)
+
+
+def test_pairs_that_are_said_to_be_a_matrix_are_read_as_one():
+    mask = ",h0,h1\ng0,0,1\ng1,1,0\n"
+    assert read_pairs(upload(mask), G, H, format="matrix").pairs.tolist() == [[0, 1], [1, 0]]
+    with pytest.raises(InputError, match="only 0 and 1"):
+        read_pairs(upload(mask.replace("1,0", "7,0")), G, H, format="matrix")
+
+
+def test_an_empty_column_is_not_the_terms():
+    read = tame.io.read_annotations(upload("".join(f"g{i},,pathway {i % 2}\n" for i in range(N))), G)
+    assert read.terms[:2] == ({"pathway 0"}, {"pathway 1"})

@@ -231,7 +231,8 @@ def _find_columns(format_: str, table: Table) -> tuple[list[int], slice, dict[st
             )
         columns = [layout.cells_of(sample, i) for i in range(width)]
         with_go = [sum(bool(_GO.search(cell)) for cell in cells) for cells in columns]
-        term = with_go.index(max(with_go)) if any(with_go) else 1
+        second = next((i for i in range(1, width) if columns[i]), 1)
+        term = with_go.index(max(with_go)) if any(with_go) else second
         if not any(with_go) and (named := table.find("(go)?terms?(id)?|pathway")) is not None:
             term = min(named, width - 1)
         if "columns" not in table.document.options:
