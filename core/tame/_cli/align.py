@@ -20,6 +20,7 @@ from tame._cli.terminal import (
     table,
 )
 from tame._methods.method import best_step
+from tame._methods.settings import AUTO
 from tame._methods.step import is_matched
 from tame._refinement.refinement import REFINEMENTS, Option
 from tame._runs.advice import suggest
@@ -31,7 +32,7 @@ EXAMPLE = "A.net B.net --similarity A-B.sim -o pairs.tsv"
 def add_flags(parser: argparse.ArgumentParser) -> None:
     flags.add_inputs(parser)
     add = flags.add_iteration(parser)
-    add("--beta", type=float, metavar="B", help="the weight of the previous iterate (for tame: 0.1)")
+    add("--beta", type=shift, metavar="B", help="the weight of the previous iterate (for tame: 0.1), or auto")
     add("--alpha", type=float, metavar="A", help="0 follows the prior alone, 1 the topology (for tame: 1)")
     add = parser.add_argument_group("refinement, which works on triangles whatever the motif").add_argument
     add("--refine", choices=("none", *REFINEMENTS), help="swap is the paper's, and the default")
@@ -50,6 +51,10 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         help="if the method gives confidences, drop pairs below P",
     )
     flags.add_overrides(parser, "g", "h", "similarity", "truth", "annotations", "expression")
+
+
+def shift(text: str) -> float | str:
+    return AUTO if text.lower() == AUTO else float(text)
 
 
 def _options() -> list[tuple[str, Option]]:
@@ -90,6 +95,7 @@ def run(args: Namespace) -> int:
     result = {
         "steps": [
             {"index": s.index, "eigenvalue": s.eigenvalue, **_some(s.scores), "seconds": s.seconds}
+            | ({"shift": s.shift} if args.beta == AUTO else {})
             for s in steps
             if is_matched(s)
         ],

@@ -16,7 +16,7 @@ from tame._base.vectors import SMALL, combine, compress, dot, moments, scale
 from tame._base.work import QUIET, Work, uneven_spans
 from tame._methods.explain import Explanation, meetings
 from tame._methods.method import Method, Update, method_of
-from tame._methods.settings import Settings
+from tame._methods.settings import Settings, kept_share
 from tame._methods.step import Step
 from tame._product.space import Space
 from tame._product.tensor import SPARSE_SHARE
@@ -81,13 +81,13 @@ class Balanced(Method):
             single = trust * LISTED + topology * (SINGLE - LISTED)
 
         space.rule_out(gain, NEVER)
-        kept = settings.beta / (1 + settings.beta)
+        kept = kept_share(settings)
         prices = _balance(space, gain, sharpness, single, prices, x, kept, work)
         return Update(gain, eigenvalue, Carried(age + 1, prices))
 
     def explain(self, space: Space, previous: Step, step: Step, i: int, j: int, top: int) -> Explanation:
         value, x = float(step.x[i, j]), space.matrix(as_probabilities(space, previous))
-        kept = step.settings.beta / (1 + step.settings.beta) * float(x[i, j])
+        kept = kept_share(step.settings) * float(x[i, j])
         gain = max(0.0, value - kept)
         parts, count, total = meetings(space, "edge", x, i, j, top)
         parts = [part._replace(value=part.value * gain / total) for part in parts]

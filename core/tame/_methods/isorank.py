@@ -27,7 +27,7 @@ class IsoRank(Method):
         R spreads a pair's score over the pairs of its neighbours, evenly unless edges have weights or
         directions. Beta 0 is IsoRank as published. The result is scaled to length 1, like TAME's.
         """
-        alpha, beta = settings.alpha, settings.beta
+        alpha, beta = settings.alpha, float(settings.beta)
         x = unit_vector(space, step)
         y = space.contract(_shared_out(space, x), "edge", work)
         eigenvalue = dot(x, y)

@@ -25,6 +25,7 @@ class Update(NamedTuple):
     x: Array
     eigenvalue: float | None = None
     state: Any = None
+    shift: float | None = None  # if the method chose it
 
 
 class Method(ABC):
@@ -44,6 +45,7 @@ class Method(ABC):
     iterations = 10  # the steps that `align` takes
     limit = 100  # the most that `iterate` takes, unless told otherwise
     uses_motif = True
+    adapts = False  # whether it takes beta="auto"
     probabilities = False  # whether X holds them, and so gives confidences; otherwise X has length 1
     best_is_last = False  # if so, it follows a schedule to its end, and steps are matched only on demand
 

@@ -16,7 +16,7 @@ from tame._inference.beliefs import Beliefs
 from tame._inference.model import Model
 from tame._methods.explain import Explanation, meetings
 from tame._methods.method import Method, Update, method_of
-from tame._methods.settings import Settings
+from tame._methods.settings import Settings, kept_share
 from tame._methods.step import Step, problem_of
 from tame._model.scores import as_matrix
 from tame._product.space import Space
@@ -52,7 +52,7 @@ class Propagation(Method):
             beliefs.demand = np.maximum(beliefs.demand, carried.demand)
             model.matched = carried.matched
         model.power = settings.alpha
-        beliefs.step(work, settings.beta / (1 + settings.beta))
+        beliefs.step(work, kept_share(settings))
         cells, x = beliefs.matrix().tocoo(), np.zeros(space.size, np.float32)
         at = space.at(*cells.coords)
         kept = (at >= 0) & space.allowed[0][cells.row] & space.allowed[1][cells.col]
@@ -66,7 +66,7 @@ class Propagation(Method):
 
     def explain(self, space: Space, previous: Step, step: Step, i: int, j: int, top: int) -> Explanation:
         value, x = float(step.x[i, j]), _probabilities(previous)
-        kept = min(value, step.settings.beta / (1 + step.settings.beta) * float(x[i, j]))
+        kept = min(value, kept_share(step.settings) * float(x[i, j]))
         parts, count, total = meetings(space, "edge", x, i, j, top)
         parts = [part._replace(value=part.value * (value - kept) / total) for part in parts]
         note = (

@@ -57,6 +57,8 @@ class StepSummary:
         For a method whose best step is its last, these are worked out when they are first read.
     participation
         About how many cells carry X: ``(sum x^2)^2 / sum x^4``.
+    shift
+        The beta that ``beta="auto"`` chose for this step; otherwise None.
     """
 
     index: int
@@ -66,6 +68,7 @@ class StepSummary:
     settings: Settings
     seconds: float
     participation: float
+    shift: float | None = field(default=None, kw_only=True)
     _state: Any = field(default=None, kw_only=True)  # whatever its method carries on
 
     def __post_init__(self) -> None:
@@ -97,7 +100,8 @@ class StepSummary:
 
     def __repr__(self) -> str:
         shown = self._fields(alignment=None, scores=self.scores if is_matched(self) else "on demand")
-        parts = (f"{name}={value!r}" for name, value in shown.items() if name not in ("alignment", "_state"))
+        hidden = ("alignment", "_state", "shift") if self.shift is None else ("alignment", "_state")
+        parts = (f"{name}={value!r}" for name, value in shown.items() if name not in hidden)
         return f"{type(self).__name__}({', '.join(parts)})"
 
     def _repr_html_(self) -> str:

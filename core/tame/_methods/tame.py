@@ -5,9 +5,10 @@ import numpy as np
 from tame._base.errors import NoSignal
 from tame._base.vectors import combine, dot, norm, scale
 from tame._base.work import Work
+from tame._methods.adaptive import adaptive_shift
 from tame._methods.explain import Explanation, Mix
 from tame._methods.method import Method, Update, unit_vector
-from tame._methods.settings import Settings
+from tame._methods.settings import AUTO, Settings
 from tame._methods.step import Step
 from tame._product.space import Space
 from tame.kernels.jit import Array
@@ -22,13 +23,16 @@ class Tame(Method):
     formula = "x ← unit ( {alpha} · unit ( T x^{power} + {beta} x ) + {rest} w )"
     legend = "x is X as a vector, w the prior, T the tensor of motif pairs. “unit” scales to length 1."
     beta, alpha, iterations = 0.1, 1.0, 3
+    adapts = True
 
     def update(self, space: Space, step: Step, settings: Settings, work: Work) -> Update:
         """``x_next = unit(alpha * unit(T x^2 + beta * x) + (1 - alpha) * w)``; the paper has alpha = 1."""
-        alpha, beta = settings.alpha, settings.beta
+        alpha, beta, chosen = settings.alpha, settings.beta, None
         x = unit_vector(space, step)
         y = space.contract(x, settings.motif, work)  # line 6: y = T x^2
         eigenvalue = dot(x, y)  # line 7
+        if beta == AUTO:
+            beta = chosen = adaptive_shift(space, settings.motif, x, y, work)
         a, b = 1 / (1 + beta), beta / (1 + beta)  # in proportion, so that no beta overflows
         size = combine(y, a, x, b)  # line 8: y = y + beta * x
         if size == 0:
@@ -42,13 +46,15 @@ class Tame(Method):
         if alpha > 0:
             _keep_faint_pairs(space, step, x, y, beta)
         share = alpha / size / mixed
-        return Update(y, eigenvalue, Mix(a * share, b * share, (1 - alpha) / mixed))
+        return Update(y, eigenvalue, Mix(a * share, b * share, (1 - alpha) / mixed), chosen)
 
     def explain(self, space: Space, previous: Step, step: Step, i: int, j: int, top: int) -> Explanation:
         x = unit_vector(space, previous)
         return self.state(step).explain(space, step.settings.motif, x, x, step.x, i, j, top)
 
     def describe(self, settings: Settings) -> tuple[str, bool]:
+        if settings.beta == AUTO:
+            return f"{self.about} The paper points to the adaptive shift, and does not use it.", False
         return (self.about, True) if settings.alpha == 1 else (f"{self.about} Mixing by α is ours.", False)
 
 

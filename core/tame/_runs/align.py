@@ -11,7 +11,7 @@ from tame._base.errors import InputError
 from tame._base.work import Progress, Work
 from tame._measures.biology import measure
 from tame._methods.method import best_step, method_of
-from tame._methods.settings import METHODS, Settings, resolve
+from tame._methods.settings import METHODS, Beta, Settings, resolve
 from tame._methods.step import Rounding, Step, StepSummary, is_matched, rounding_of, without_x
 from tame._model.alignment import Alignment, as_alignment
 from tame._model.problem import Problem
@@ -53,7 +53,7 @@ def align(
     problem: Problem,
     *,
     method: str = "tame",
-    beta: float | None = None,
+    beta: Beta | None = None,
     alpha: float | None = None,
     constraint: str = "none",
     motif: Any = "triangle",

@@ -9,7 +9,7 @@ from tame._base import checks, vectors
 from tame._base.errors import InputError
 from tame._base.work import Progress, Work
 from tame._methods.method import Update, in_line, method_of
-from tame._methods.settings import Settings, resolve
+from tame._methods.settings import AUTO, Beta, Settings, resolve
 from tame._methods.step import Rounding, Step
 from tame._model.problem import Problem
 from tame._product import memory
@@ -50,15 +50,14 @@ def _finish(
     _, squares, fourths = vectors.moments(update.x)
     participation = float(squares**2 / fourths) if fourths else 0.0
     seconds = time.perf_counter() - began
-    return Step(
-        index, update.eigenvalue, rounding, rounding, settings, seconds, participation, x, _state=update.state
-    )
+    summary = index, update.eigenvalue, rounding, rounding, settings, seconds, participation
+    return Step(*summary, x, shift=update.shift, _state=update.state)
 
 
 def iterate(
     problem: Problem,
     *,
-    beta: float | None = None,
+    beta: Beta | None = None,
     alpha: float | None = None,
     method: str | None = None,
     constraint: str | None = None,
@@ -76,7 +75,8 @@ def iterate(
     Parameters
     ----------
     beta
-        The shift: how much of the last iterate is added to the next. For ``tame``, 0.1.
+        The shift: how much of the last iterate is added to the next. For ``tame``, 0.1. With ``"auto"``
+        each step takes the least shift under which the eigenvalue is sure to rise, and keeps it as `shift`.
     alpha
         From 0, the prior alone, to 1, topology alone. For ``tame``, 1, as in the paper.
     method
@@ -115,5 +115,5 @@ def iterate(
     if iterations is None:
         iterations = method_of(settings).limit
     limits = checks.count("iterations", iterations), checks.number("tolerance", tolerance)
-    memory.require(problem, settings.constraint)
+    memory.require(problem, settings.constraint, adaptive=settings.beta == AUTO)
     return _steps(problem, settings, start, *limits, Work(progress, cancel))
