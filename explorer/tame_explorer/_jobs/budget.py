@@ -4,20 +4,26 @@ import os
 import shutil
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, Literal
+from itertools import product
+from typing import Any, Literal, get_args
 from weakref import WeakValueDictionary
 
 import tame
 from tame_explorer._engine import cpus, free_memory
 from tame_explorer._jobs.shelf import Shelf
 
-Lane = Literal["quick", "slow", "large"]
+Lane = Literal["step", "read", "fetch", "refine", "sweep", "solve"]
 
 # Work that needs less memory than this is small, and never queues behind large work.
 SMALL = 64 * 2**20
+POLL, REPORT = 0.5, 2  # seconds between a waiting job's looks at Stop, and between its reports
+LATE, CROWDED = 0.06, 1.0  # an answer that waits so many seconds marks the server as crowded for so many
+MOST_AT_ONCE = 4  # small jobs in a lane; more would only contend for Python's lock
 # One visitor keeps at most this much of X in memory; older steps go to disk.
 HISTORY_BYTES = 800 * 2**20
 
@@ -62,11 +68,17 @@ class Pool:
                 self.parent.used -= n_bytes
 
 
-class Budget:
-    """Three first-come queues for work, and pools for what stays between jobs.
+@dataclass(eq=False)
+class _Ticket:
+    memory: int  # what a large job claims; 0 for a small one
+    admitted: threading.Event = field(default_factory=threading.Event)
 
-    Steps on small problems take the quick lane, and their long jobs the slow one. Large
-    problems take turns in a lane of their own, since each already uses every core.
+
+class Budget:
+    """First-come queues for work, and pools for what stays between jobs.
+
+    Each kind of work has a lane for small problems and one for large, so that no kind waits for another,
+    unless there is no memory for both. Large work takes turns, since each job already uses every core.
     """
 
     def __init__(self, memory: float, disk: float) -> None:
@@ -76,15 +88,27 @@ class Budget:
         self.inputs = Pool(0.25 * memory, self.shelf.make_room)
         self.disk = Pool(disk, self.shelf.make_room)
         self.steps: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
-        cores = cpus()
-        self._slots = {"quick": max(2, min(cores, 4)), "slow": max(1, min(cores // 2, 4)), "large": 1}
-        self._queues: dict[str, list[object]] = {lane: [] for lane in self._slots}
-        self._changed = threading.Condition()
+        cores = min(cpus(), MOST_AT_ONCE)
+        self._slots = dict.fromkeys(get_args(Lane), max(1, cores // 2)) | dict.fromkeys(
+            ("step", "read"), max(2, cores)
+        )
+        lanes = product(get_args(Lane), (False, True))
+        self._queues: dict[tuple[Lane, bool], list[_Ticket]] = {key: [] for key in lanes}
+        self._lock, self._crowded_until = threading.Lock(), 0.0
 
     @property
     def is_tight(self) -> bool:
         """Whether work on the shelf is likely to be dropped for someone else's."""
         return any(pool.used > 0.8 * pool.size for pool in (self.inputs, self.disk))
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether answers have lately had to wait for the event loop, as when a whole class presses Step."""
+        return time.monotonic() < self._crowded_until
+
+    def note_wait(self, seconds: float) -> None:
+        if seconds > LATE:
+            self._crowded_until = time.monotonic() + CROWDED
 
     @contextmanager
     def turn(
@@ -97,21 +121,37 @@ class Budget:
                 f"{size_text(self.work)} here. The constraint “pairs” keeps X on the prior's pairs "
                 "and needs far less."
             )
-        lane = "large" if memory > SMALL else lane
-        queue, ticket = self._queues[lane], object()
+        ticket = _Ticket(memory if memory > SMALL else 0)
+        queue, report_at = self._queues[lane, bool(ticket.memory)], time.monotonic() + POLL
         try:
-            with self._changed:
+            with self._lock:
                 queue.append(ticket)
-                while (ahead := queue.index(ticket) - self._slots[lane] + 1) > 0:
-                    if cancel.is_set():
-                        raise tame.Cancelled("Stopped while waiting.")
-                    if not self._changed.wait(0.25):
-                        waiting(ahead)
+                self._admit()
+            while not ticket.admitted.wait(POLL):
+                if cancel.is_set():
+                    raise tame.Cancelled("Stopped while waiting.")
+                # Each report is work for the page's thread, and a queue of steps moves within seconds.
+                if time.monotonic() > report_at and (ticket.memory or lane != "step"):
+                    report_at = time.monotonic() + REPORT
+                    waiting(max(1, queue.index(ticket)))
             yield
         finally:
-            with self._changed:
+            with self._lock:
                 queue.remove(ticket)
-                self._changed.notify_all()
+                self._admit()
+
+    def _admit(self) -> None:
+        """Wake only those whose turn it is, and not a whole hall's threads at each step."""
+        heads = [
+            ticket
+            for (lane, is_large), queue in self._queues.items()
+            for ticket in queue[: 1 if is_large else self._slots[lane]]
+        ]
+        held = sum(ticket.memory for ticket in heads if ticket.admitted.is_set())
+        for ticket in heads:
+            if not ticket.admitted.is_set() and held + ticket.memory <= self.work:
+                held += ticket.memory
+                ticket.admitted.set()
 
 
 def _gigabytes(variable: str, default: float) -> float:
