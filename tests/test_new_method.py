@@ -56,13 +56,16 @@ def test_on_the_command_line(capsys):
 def test_on_the_page():
     explorer = Explorer("toy")
     views, session = [explorer.view(name).__panel__() for name in VIEWS], explorer._session
+    next(html for view in views for html in view.select(Html) if "Change the method" in html.markup)._on_key(
+        ""
+    )
     widgets = {widget.label: widget for view in views for widget in view.select(pn.widgets.Widget)}
     widgets["Method"].value = widgets["Method"].options["Squaring"]
     widgets["Step"].clicks += 1
     widgets["Step"].clicks += 1
-    session.select("0:1")
+    session.choice.select("0:1")
     session.worker.wait()
     assert explorer.step.x == after_two_steps(explorer.problem)
-    assert (widgets["β, the shift"].value, session.notice) == (7, None)
+    assert (widgets["β, the shift"].value, session.jobs.notice) == (7, None)
     shown = "".join(html.markup for view in views for html in view.select(Html))
     assert Squaring.about in shown and Squaring.legend in shown and "1 ★" in shown

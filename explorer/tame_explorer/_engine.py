@@ -9,7 +9,7 @@ from tame._base.report import shorten
 from tame._measures.biology import coexpression, measure, read_biology, shared_terms
 from tame._measures.modules import MIN_CONFIDENCE, Module, find_modules, modules_frame
 from tame._methods.method import best_step, explain, method_of
-from tame._methods.settings import METHODS, MOTIFS, resolve
+from tame._methods.settings import AUTO, METHODS, MOTIFS, resolve
 from tame._model import exports
 from tame._model.alignment import name_columns
 from tame._model.examples import EXAMPLES
@@ -23,6 +23,7 @@ from tame._runs.sweep import ALPHAS, BETAS
 from tame._runs.warmup import warm_up
 from tame._solver.dial import ALPHA
 from tame._solver.solution import choices_of, grades_of
+from tame._solver.words import SURE
 from tame.io._announce import unannounced
 from tame.io._fetch import DATASETS, credit
 from tame.io._pairs import Pairs

@@ -3,11 +3,14 @@
 import argparse
 import gc
 from argparse import Namespace
+from functools import partial
 
 from tame._base.errors import InputError
 from tame._cli import flags
 from tame._cli.inputs import load_problem
+from tame._cli.terminal import note
 from tame._model.examples import EXAMPLES
+from tame._model.problem import Problem
 
 USAGE, SUMMARY = "[G H]", "open the dashboard in a browser"
 EXAMPLE = "--example toy"
@@ -50,5 +53,18 @@ def run(args: Namespace) -> int:
         address=args.address,
         browser=not args.no_browser,
         allowed=args.allow_host,
+        read_again=partial(_read_again, args),
     )
     return 0
+
+
+def _read_again(args: Namespace, weighted: bool, directed: bool) -> Problem:
+    """For a visitor who ticks or unticks the files' weights or directions."""
+    switches = {
+        f"{side}_{name}": on for side in "gh" for name, on in [("weighted", weighted), ("directed", directed)]
+    }
+    try:
+        return load_problem(Namespace(**vars(args) | switches), args.files)
+    except InputError as error:
+        note(f"error: {error}")  # it names this machine's folders, which visitors are not shown
+        raise InputError("The server could not read its files again. Its terminal has the cause.") from None

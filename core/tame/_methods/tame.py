@@ -54,7 +54,7 @@ class Tame(Method):
 
     def describe(self, settings: Settings) -> tuple[str, bool]:
         if settings.beta == AUTO:
-            return f"{self.about} The paper points to the adaptive shift, and does not use it.", False
+            return f"{self.about} The shift is GEAP's.", False
         return (self.about, True) if settings.alpha == 1 else (f"{self.about} Mixing by α is ours.", False)
 
 

@@ -55,8 +55,8 @@ class Scale:
         values = values * np.sign(levels) if self.signed else values
         return {float(place): f"{value:.2g}" for place, value in zip(places, values, strict=True)}
 
-    def shade(self, values: Array) -> Array:
-        """RGBA pixels, packed as uint32."""
+    def levels(self, values: Array) -> Array:
+        """Each value's place in the palette, in one byte."""
         if self.kind in _DECADES:  # the same as below, without a search for each pixel
             low, high = self.knots[[0, -1]].tolist()
             levels = np.log(np.maximum(np.abs(values) / low, 1)) / log(high / low)
@@ -64,10 +64,14 @@ class Scale:
             levels = np.interp(np.abs(values), self.knots, np.linspace(0, 1, len(self.knots)))
         if self.signed:
             levels = 0.5 + 0.5 * np.sign(values) * levels
-        colours = _packed(self.palette)
-        return colours.take((levels * (len(colours) - 1) + 0.5).astype(np.int32), mode="clip")
+        top = len(self.palette) - 1
+        return np.clip(levels * top + 0.5, 0, top).astype(np.uint8)
+
+    def shade(self, levels: Array) -> Array:
+        """RGB pixels."""
+        return _rgb(self.palette).take(levels, axis=0)
 
 
 @cache
-def _packed(palette: tuple[str, ...]) -> Array:
-    return np.frombuffer(b"".join(bytes.fromhex(colour[1:7] + "ff") for colour in palette), np.uint32)
+def _rgb(palette: tuple[str, ...]) -> Array:
+    return np.frombuffer(b"".join(bytes.fromhex(colour[1:7]) for colour in palette), np.uint8).reshape(-1, 3)

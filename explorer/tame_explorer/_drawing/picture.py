@@ -38,7 +38,7 @@ class Picture:
     across: Span
     values: Array
     scale: Scale
-    pixels: Array
+    levels: Array
 
     def cell_at(self, x: float, y: float) -> tuple[int, int, float] | None:
         """The nodes and the value that are drawn at this point."""
@@ -59,7 +59,7 @@ class Picture:
         return {"x": x[kept] + 0.5, "y": y[kept] + 0.5}
 
     def image(self, width: int, height: int) -> Image.Image:
-        image = Image.fromarray(self.pixels.view(np.uint8).reshape(*self.pixels.shape, 4)).convert("RGB")
+        image = Image.fromarray(self.scale.shade(self.levels))
         how = Image.Resampling.NEAREST if width >= image.width else Image.Resampling.BOX
         return image.resize((width, height), how)
 
@@ -79,7 +79,7 @@ def draw(
     scale = style.locked
     if not scale or (scale.kind, scale.signed) != (style.colour, previous is not None):
         scale = Scale.fit(style.colour, values, None if previous else frame.peak, down.size * across.size > 1)
-    return Picture(frame, previous, style.ordering, down, across, values, scale, scale.shade(values))
+    return Picture(frame, previous, style.ordering, down, across, values, scale, scale.levels(values))
 
 
 def _encode(image: Image.Image, kind: str, **options: object) -> bytes:

@@ -8,7 +8,7 @@ import tame
 from tame_explorer._engine import MIN_CONFIDENCE, Module, find_modules, measure
 
 T = TypeVar("T")
-Evidence = dict[str, Any]  # as `Session.evidence` gives it
+Evidence = dict[str, Any]  # as `Uploads.evidence` gives it
 _known: weakref.WeakKeyDictionary[tame.Alignment, dict[str, tuple[Any, ...]]] = weakref.WeakKeyDictionary()
 
 

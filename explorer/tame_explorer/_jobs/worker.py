@@ -21,6 +21,7 @@ from tame_explorer._jobs.budget import Budget, Lane
 from tame_explorer._workarounds import connection
 
 Callback = Callable[..., Any]
+MOMENT, PATIENCE = 0.3, 30  # what is put off waits so many seconds, at most so many times
 
 
 class Task:
@@ -74,9 +75,9 @@ class Worker:
         self._at_end: dict[Callback, None] | None = None
         self._one_job = threading.Lock()
         self._one_reader = threading.RLock()
-        self._closed, self._reader = False, 0
+        self._closed, self._reader, self._posted = False, 0, 0.0
         self._notice_loop()
-        self._page_ready = not self._document
+        self._page_ready = self._has_shown = not self._document
         if self._document:
             pn.state.onload(self._open_mail)
 
@@ -135,19 +136,29 @@ class Worker:
         else:
             self._at_end[callback] = None
 
-    def after(self, seconds: float, callback: Callback) -> None:
-        """Call something that can wait: on a served page in a while, when the event loop keeps up."""
+    def later(self, callback: Callback, tries: int = PATIENCE) -> None:
+        """Call something that can wait: on a served page in a moment, or once the server is less crowded."""
         if not (self._document and self._loop):
             callback()
             return
-        due = time.monotonic() + seconds
-        self._loop.call_later(
-            seconds, lambda: callback() if time.monotonic() < due + 0.1 else self.after(seconds, callback)
-        )
+
+        def call() -> None:
+            if tries and self.budget.is_crowded:
+                self.later(callback, tries - 1)
+            else:
+                callback()
+
+        self._loop.call_later(MOMENT, call)
+
+    @property
+    def is_crowded(self) -> bool:
+        return self.served and self.budget.is_crowded
 
     def post(self, callback: Callback) -> None:
         if self._closed:
             return
+        if self._mail.empty():
+            self._posted = time.monotonic()
         self._mail.put(callback)
         self._notice_loop()
         if self._at_end is not None and self._reader == threading.get_ident():
@@ -201,6 +212,9 @@ class Worker:
         unheard = self._document and self._page_ready != connection.is_open(self._document)
         if self._mail.empty() or unheard:
             return
+        if self._has_shown and self._document:
+            self.budget.note_wait(time.monotonic() - self._posted)
+        self._has_shown = self._page_ready  # the first mail has waited for the browser
         with self._one_reader, pn.io.hold(self._document) if self._document else nullcontext():
             waiting: dict[Callback, None] = {}
             self._at_end, self._reader = waiting, threading.get_ident()

@@ -15,7 +15,7 @@ import panel as pn
 import param
 from panel.custom import JSComponent
 
-from tame_explorer._drawing.picture import Style, draw
+from tame_explorer._drawing.picture import draw
 from tame_explorer._session.records import Outcome
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets import controls
@@ -50,20 +50,35 @@ class Shown(pn.viewable.Viewer):
         from IPython.display import display
 
         session, caller = self._session, Caller(still=f"tame-{uuid.uuid4().hex}", margin=0)
-        holder = controls.column(self.__panel__(), caller, gap=0, style=_HIDDEN)
-        caller.param.watch(lambda _: setattr(holder, "styles", dict.fromkeys(_HIDDEN, "revert")), "live")
+        view = self.__panel__()
+        holder = controls.column(view, caller, gap=0, style=_HIDDEN)
+
+        def go_live(_: Any) -> None:
+            # With Run All, later cells may have changed it before the browser could hear. Then it is sent anew.
+            if changes:
+                holder.objects = [caller]
+                holder.objects = [view, caller]
+            holder.styles = dict.fromkeys(_HIDDEN, "revert")
+
+        changes: set[str] = set()
+        session.watch(lambda *events: changes.update(event.name for event in events), session.snapshot())
+        caller.param.watch(go_live, "live")
 
         def still() -> Any:
-            style = Style(session.ordering, session.colour, session.locked)
-            picture = partial(draw, session.frame, style, (600, 400), session.window)
-            return partial(_still, session.result, picture if self._with_matrix else None, caller.still)
+            style = session.display.style
+            picture = partial(draw, session.steps.frame, style, (600, 400), session.display.window)
+            return partial(
+                _still, session.results.current, picture if self._with_matrix else None, caller.still
+            )
 
         def follow(*_: Any) -> None:
-            if session.data and not session.activity and output:
+            if session.data and not session.jobs.activity and output:
                 session.worker.look(caller, still(), partial(output.update, raw=True))
 
         output = display(still()(), raw=True, display_id=True)
-        session.param.watch(follow, [*RESULT, "activity", "ordering", "colour", "window"])
+        session.watch(
+            follow, [*RESULT, "jobs.activity", "display.ordering", "display.colour", "display.window"]
+        )
         return holder._repr_mimebundle_(include, exclude)
 
 

@@ -10,7 +10,7 @@ import tame
 from tame_explorer._serving import visit
 from tame_explorer._serving.cell import Shown
 from tame_explorer._session import inputs
-from tame_explorer._session.records import Data, as_dict, checked_settings
+from tame_explorer._session.records import as_dict, checked_settings
 from tame_explorer._session.session import Session
 from tame_explorer._sharing import link, project
 from tame_explorer._views.page import VIEWS, Page
@@ -41,9 +41,7 @@ class Explorer(pn.viewable.Viewer):
             )
         super().__init__()
         session = self._session = Session()
-        default = (
-            problem if isinstance(problem, str) else Data(problem, f"{problem.g.name} and {problem.h.name}")
-        )
+        default = problem if isinstance(problem, str) else inputs.given(problem, inputs.READERS.get(problem))
         self._tab = visit.attend(session, default) if session.worker.served else None
         if not session.worker.served:
             notebook.load_scripts()
@@ -52,14 +50,14 @@ class Explorer(pn.viewable.Viewer):
 
     @classmethod
     def open(cls, path: str | os.PathLike[str]) -> "Explorer":
-        """Open a project file that the Export tab saved."""
+        """Open a project file that the page saved."""
         try:
             data = Path(path).read_bytes()
         except OSError as error:
             raise tame.InputError(f"Cannot read {path}: {error.strerror}.") from None
         explorer = cls("toy")
         project.open_project(
-            explorer._session, inputs.Received.of(os.fspath(path), data, explorer._session.inputs)
+            explorer._session, inputs.Received.of(os.fspath(path), data, explorer._session.uploads.share)
         )
         if not explorer._session.worker.served:
             explorer._wait()
@@ -73,7 +71,7 @@ class Explorer(pn.viewable.Viewer):
     @property
     def step(self) -> tame.Step:
         """The step in view."""
-        return self._loaded().frame.step
+        return self._loaded().steps.frame.step
 
     @property
     def alignment(self) -> tame.Alignment:
@@ -83,8 +81,12 @@ class Explorer(pn.viewable.Viewer):
     def advance(self, steps: int = 1, **settings: Any) -> None:
         """Set the controls to `settings`, named as in `tame.Settings`; press Step `steps` times; wait."""
         session = self._loaded()
-        kept = {"constraint": session.constraint} if "method" in settings else as_dict(session.settings)
-        session.param.update(as_dict(checked_settings(kept | settings)))
+        kept = (
+            {"constraint": session.steps.constraint}
+            if "method" in settings
+            else as_dict(session.steps.settings)
+        )
+        session.steps.param.update(as_dict(checked_settings(kept | settings)))
         for _ in range(steps):
             session.step()
         self._wait()
@@ -118,18 +120,18 @@ class Explorer(pn.viewable.Viewer):
     def _loaded(self) -> Session:
         if not self._session.data:
             self._wait()
-        if self._session.closed:
+        if self._session.place.closed:
             raise tame.InputError("This explorer has been closed. Make a new one.")
         return self._session
 
     def _wait(self) -> None:
         """Finish what is running, and raise its error here as well as showing it."""
         session = self._session
-        session.error = None
+        session.jobs.error = None
         try:
             session.worker.wait()
         except KeyboardInterrupt:
-            session.stop()
+            session.jobs.stop()
             raise
-        if session.error:
-            raise session.error
+        if session.jobs.error:
+            raise session.jobs.error

@@ -6,7 +6,8 @@ import re
 import socket
 import warnings
 import webbrowser
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 
 import panel as pn
 from bokeh.settings import settings
@@ -15,6 +16,7 @@ import tame
 from tame_explorer._serving import warming
 from tame_explorer._serving.explorer import Explorer
 from tame_explorer._serving.visit import GRACE_SECONDS
+from tame_explorer._session import inputs
 from tame_explorer._workarounds import hosts
 
 _LOOPBACK = ("localhost", "127.0.0.1", "[::1]")
@@ -28,8 +30,14 @@ def serve(
     address: str,
     browser: bool,
     allowed: Sequence[str] = (),
+    read_again: Callable[..., tame.Problem] | None = None,
 ) -> None:
-    """Serve until interrupted. Each visitor gets an explorer of their own."""
+    """Serve until interrupted. Each visitor gets an explorer of their own.
+
+    `read_again` makes the `problem` from its files once more, given ``weighted`` and ``directed``.
+    """
+    if problem and read_again:
+        inputs.READERS[problem] = cache(read_again)
 
     def page() -> pn.viewable.Viewable:
         return Explorer(problem or example or "classroom").__panel__()

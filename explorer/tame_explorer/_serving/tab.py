@@ -21,11 +21,10 @@ from tame_explorer._session.session import Session
 from tame_explorer._sharing import link
 from tame_explorer._workarounds.lean import Lean
 
-_PASSING = {"name", "activity", "progress", "notice", "closed"}
 _BRIEF = ("", "step", "load")  # activities that are quick to do again
 _GONE = (
     f"Your earlier work is no longer on the server, which keeps it for up to {KEEP_SECONDS // 60} minutes. "
-    "To keep work for good, save the project on the Export tab."
+    "To keep work for good, save the project, under “More downloads”."
 )
 _open: WeakValueDictionary[str, "Tab"] = WeakValueDictionary()
 
@@ -45,12 +44,12 @@ class Tab(Lean, JSComponent):
         self._following, self._due, self._lost = True, False, False
         # The name of the data, with the work on it if Back would need more than the address to return to it.
         self._unlinked: tuple[str, Work | None] = "", None
-        session.param.watch(self._changed, sorted(set(session.param) - {"name", "progress", "notice"}))
+        session.watch(self._changed, [*session.snapshot(), "jobs.activity"])
 
     def leave(self) -> None:
         """The tab has closed, or has been silent for too long."""
         session = self._session
-        if not session.closed:
+        if not session.place.closed:
             if self._secret and session.data and _has_begun(session, self._default):
                 self._keep(self._secret, _work(session))
             _open.pop(self._secret, None)
@@ -63,7 +62,7 @@ class Tab(Lean, JSComponent):
             self.leave()
         elif "hello" in data and not self._secret:
             self._greet(data["hello"], data.get("go"))
-        elif "go" in data and not session.closed:
+        elif "go" in data and not session.place.closed:
             self._go(str(data["go"]))
 
     def _greet(self, earlier: dict[str, Any], query: str | None) -> None:
@@ -84,18 +83,17 @@ class Tab(Lean, JSComponent):
 
     def _resume(self, work: Work, query: str | None) -> None:
         session = self._session
-        session.stop()
-        session.history, session.inputs = work.history, work.inputs
-        session.param.update(work.values, notice=None)
+        session.steps.history, session.uploads.share = work.history, work.inputs
+        session.restore(work.values)
         if query is not None and query != link.query(session, self._default):
             self._go(query)
 
     def _go(self, query: str) -> None:
         session, fields = self._session, _fields(query)
         self._following = True
-        if session.activity not in _BRIEF:
-            session.tab = fields["tab"] if fields.get("tab") in link.TABS else session.tab
-            session.notice = Notice("Back and Forward change only the tab while a job runs.", "note")
+        if session.jobs.activity not in _BRIEF:
+            session.place.tab = fields["tab"] if fields.get("tab") in link.PLACES else session.place.tab
+            session.jobs.notice = Notice("Back and Forward change only the tab while a job runs.", "note")
             return
         name = link.data_name(fields)
         if name != self._unlinked[0] and (left := self._shelf.take(f"{self._secret} {name}")):
@@ -105,9 +103,13 @@ class Tab(Lean, JSComponent):
 
     def _changed(self, *_: Any) -> None:
         # Later, since one job may lead straight to the next, and the address should not stop between them.
-        if self._secret and not self._due and self._session.activity != "step":
+        if self._secret and not self._due and self._session.jobs.activity != "step":
             self._due = True
-            self._session.worker.post(self._write)
+            worker = self._session.worker
+            if worker.is_crowded:
+                worker.later(lambda: worker.post(self._write))
+            else:
+                worker.post(self._write)
 
     def _write(self) -> None:
         session, self._due = self._session, False
@@ -116,11 +118,11 @@ class Tab(Lean, JSComponent):
         linked = link.holds_all(session, self._default)
         # With several processes, a reload may reach one that does not have the work.
         unsafe = task_id() is not None or session.worker.budget.is_tight
-        self.fragile = session.activity not in _BRIEF or (unsafe and not linked)
-        if session.activity:
+        self.fragile = session.jobs.activity not in _BRIEF or (unsafe and not linked)
+        if session.jobs.activity:
             return
         if self._lost:
-            self._lost, session.notice = False, Notice(_GONE, "warn")
+            self._lost, session.jobs.notice = False, Notice(_GONE, "warn")
         query = link.query(session, self._default)
         name, (last_name, last_work) = link.data_name(_fields(query)), self._unlinked
         if last_work and name != last_name:
@@ -141,9 +143,8 @@ def _fields(query: str) -> dict[str, str]:
 
 
 def _has_begun(session: Session, default: link.Default) -> bool:
-    return bool(session.frames[1:] or session.refinements) or not link.holds_all(session, default)
+    return bool(session.steps.frames[1:] or session.results.stack) or not link.holds_all(session, default)
 
 
 def _work(session: Session, values: dict[str, Any] | None = None) -> Work:
-    values = values or {name: getattr(session, name) for name in session.param if name not in _PASSING}
-    return Work(values, session.history, session.inputs)
+    return Work(values or session.snapshot(), session.steps.history, session.uploads.share)

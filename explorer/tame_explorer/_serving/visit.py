@@ -43,7 +43,7 @@ def attend(session: Session, default: link.Default) -> Tab | None:
     tab = Tab(session, default)
     pn.state.on_session_destroyed(lambda _: tab.leave())
     # After a farewell there is no reconnection to wait for.
-    session.param.watch(lambda _: connection.expire(document), "closed")
+    session.watch(lambda _: connection.expire(document), ["place.closed"])
     # With --num-threads, onload runs off the event loop. The mail is delivered on it, once the page shows.
     pn.state.onload(lambda: session.worker.post(lambda: _shown(session, document)))
     fields = {name: values[0].decode(errors="replace") for name, values in pn.state.session_args.items()}
@@ -58,7 +58,7 @@ def _shown(session: Session, document: Document) -> None:
 
 def _send_waiting(session: Session, document: Document) -> None:
     """Twice a second, send what waited for a reconnection, and what Panel has left in its queue."""
-    if not session.closed:
+    if not session.place.closed:
         session.worker.wake()
         connection.send_stranded(document)
         asyncio.get_running_loop().call_later(0.5, _send_waiting, session, document)

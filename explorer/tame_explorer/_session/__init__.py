@@ -1,1 +1,1 @@
-"""One visitor's state, and the actions that change it. No widgets."""
+"""One visitor's state, and the actions that change it: `Session`, and the parts that it holds. No widgets."""

@@ -1,7 +1,8 @@
-"""Where a session's data comes from: examples, and uploads that are read as they arrive."""
+"""Where a session's data comes from: examples, and uploaded files."""
 
+import logging
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -11,8 +12,7 @@ from tame import io
 from tame_explorer._engine import DATASETS, EXAMPLES, credit, limits
 from tame_explorer._jobs.budget import Pool, size_text
 from tame_explorer._jobs.worker import Task
-from tame_explorer._session.records import Data, Notice, Outcome, Run
-from tame_explorer._session.session import Session
+from tame_explorer._session.records import Data, Outcome, Run
 
 FETCHED = {name: f"{about}. {credit(name)}" for name, about in DATASETS.items()}
 
@@ -51,7 +51,8 @@ SLOTS = {
 }
 BIOLOGY_SLOTS = ("annotations_g", "annotations_h", "ontology", "expression")
 PROBLEM_SLOTS = tuple(slot for slot in SLOTS if slot not in BIOLOGY_SLOTS)
-SWITCHES = ("weighted", "directed")  # parameters of the session, and options of both networks' reader
+# Options of both networks' reader, each with what `Network.unused` calls the thing that it keeps.
+SWITCHES = {"weighted": "weights", "directed": "directions"}
 
 
 def _charge(holder: object, share: Pool, size: int, what: str) -> None:
@@ -90,7 +91,7 @@ class Received:
         return self.files[0] if len(self.files) == 1 else tuple(self.files)
 
     def turn(self, task: Task) -> Any:
-        return task.turn("slow", min(8 * self.size, task.most_memory))
+        return task.turn("read", min(8 * self.size, task.most_memory))
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +123,8 @@ class Entry:
         return f"tame.io.{reader}({', '.join([source, *networks, *options])})"
 
 
+# The command line's problems, each with the call that reads its files again under other switches.
+READERS: weakref.WeakKeyDictionary[tame.Problem, Callable[..., tame.Problem]] = weakref.WeakKeyDictionary()
 _fetched: weakref.WeakValueDictionary[str, tame.Problem] = weakref.WeakValueDictionary()
 
 
@@ -134,8 +137,8 @@ def _generated(name: str) -> tame.Problem:
 def example(name: str) -> Callable[[Task], Data]:
     def source(task: Task) -> Data:
         if name in FETCHED:
-            with task.turn("large"):
-                problem = _fetched.get(name) or tame.Problem(**tame.fetch(name, **task.hooks))
+            with task.turn("fetch"):
+                problem = _fetched.get(name) or tame.Problem(**_fetch(name, task))
             _fetched[name] = problem
             return Data(problem, name, f"problem = tame.Problem(**tame.fetch({name!r}))", name)
         if name not in EXAMPLES:
@@ -147,7 +150,18 @@ def example(name: str) -> Callable[[Task], Data]:
     return source
 
 
-def read_entry(slot: str, entry: Entry, networks: Sequence[tame.Network], task: Task) -> Entry:
+def _fetch(name: str, task: Task) -> dict[str, Any]:
+    try:
+        return tame.fetch(name, **task.hooks)
+    except tame.InputError as error:
+        logging.getLogger("tame_explorer").warning("%s", error)  # it names the server's folders and proxies
+        raise tame.InputError(
+            f"The server could not download {name}. Whoever runs it can see why with “tame fetch {name}”. "
+            "The generated examples need no download."
+        ) from None
+
+
+def _read_entry(slot: str, entry: Entry, networks: Sequence[tame.Network], task: Task) -> Entry:
     try:
         with entry.received.turn(task):
             read = getattr(io, f"read_{SLOTS[slot].kind}")(
@@ -158,143 +172,94 @@ def read_entry(slot: str, entry: Entry, networks: Sequence[tame.Network], task: 
     return replace(entry, value=read)
 
 
-def value(held: dict[str, Entry], slot: str) -> Any:
-    """What was read from a slot, or None."""
-    return held[slot].value if slot in held else None
-
-
-def entries(session: Session, slot: str) -> dict[str, Entry]:
-    return session.biology if slot in BIOLOGY_SLOTS else session.files
-
-
-def network_in(held: dict[str, Entry], side: str) -> tame.Network | None:
+def _network_in(held: Mapping[str, Entry], side: str) -> tame.Network | None:
     """An uploaded network, with its aliases once they have been read."""
-    aliases = value(held, f"aliases_{side}")
-    return aliases.network if aliases else value(held, side)
+    network, aliases = (held[slot].value if slot in held else None for slot in (side, f"aliases_{side}"))
+    return aliases.network if aliases else network
 
 
-def put(session: Session, slot: str, entry: Entry | None) -> None:
-    """Fill or empty a slot, then read whatever can now be read."""
-    if session.activity == "load" and slot in BIOLOGY_SLOTS:  # it is meant for the problem that is coming
-        session.when_free(partial(put, session, slot, entry))
-    else:
-        _replace(session, slot, entry)
-        session.when_free(partial(read_pending, session))
-
-
-def _replace(session: Session, slot: str, entry: Entry | None) -> None:
+def replaced(held: Mapping[str, Entry], slot: str, entry: Entry | None) -> dict[str, Entry]:
+    """With one slot filled or emptied. What was joined to a network that changes must be read again."""
     side = slot[-1] if SLOTS[slot].kind in ("network", "aliases") else "neither"
     others = {
         name: other.unread if side in SLOTS[name].networks else other
-        for name, other in entries(session, slot).items()
+        for name, other in held.items()
         if name != slot
     }
-    held = others | ({slot: entry} if entry else {})
-    session.param.update({"biology": held} if slot in BIOLOGY_SLOTS else {"files": held, "unloaded": True})
+    return others | ({slot: entry} if entry else {})
 
 
-def receive(session: Session, slot: str, received: Received) -> None:
-    session.slot = slot
-    switched = {name: True for name in SWITCHES if getattr(session, name) and SLOTS[slot].kind == "network"}
-    put(session, slot, Entry(received, switched))
+def read_waiting(
+    entries: Mapping[str, Entry], problem: tame.Problem | None, task: Task
+) -> Iterator[tuple[str, Entry]]:
+    """Read each entry whose networks are there. Those of the biology are the `problem`'s."""
+    held = dict(entries)
+    for slot in (slot for slot in SLOTS if slot in entries and entries[slot].waits):
+        networks: list[Any] = [
+            getattr(problem, side, None) if slot in BIOLOGY_SLOTS else _network_in(held, side)
+            for side in SLOTS[slot].networks
+        ]
+        if all(network is not None for network in networks):
+            held[slot] = _read_entry(slot, held[slot], networks, task)
+            yield slot, held[slot]
 
 
-def apply_switches(session: Session) -> None:
-    """Read the uploaded networks again, with or without their weights and directions."""
+def has(network: tame.Network, switch: str) -> bool:
+    """Whether its source has weights, or directions, used or not."""
+    return getattr(network, switch) or SWITCHES[switch] in network.unused
+
+
+def changes(network: tame.Network, switches: Mapping[str, bool]) -> dict[str, bool]:
+    """The switches under which it would be read otherwise than it was."""
+    return {name: on for name, on in switches.items() if has(network, name) and on != getattr(network, name)}
+
+
+def would_change(problem: tame.Problem, switches: Mapping[str, bool]) -> bool:
+    return bool(changes(problem.g, switches) or changes(problem.h, switches))
+
+
+def from_files(files: dict[str, Entry], share: Pool, switches: Mapping[str, bool], task: Task) -> Data:
     for side in "gh":
-        if entry := session.files.get(side):
-            kept = {name: given for name, given in entry.overrides.items() if name not in SWITCHES}
-            overrides = kept | {name: True for name in SWITCHES if getattr(session, name)}
-            if overrides != entry.overrides:
-                _replace(session, side, Entry(entry.received, overrides))
-    if any(entry.waits for entry in session.files.values()):
-        session.when_free(partial(read_pending, session))
+        if changed := changes(files[side].value, switches):
+            files = replaced(files, side, Entry(files[side].received, files[side].overrides | changed))
+    files = files | dict(read_waiting(files, None, task))
+    if errors := [entry.error for entry in files.values() if entry.error]:
+        raise tame.InputError(errors[0])
+    parts: dict[str, Any] = {
+        slot: files[slot].value for slot in ("similarity", "truth", "known", "forbidden") if slot in files
+    }
+    if "features_g" in files:
+        parts["features"] = files["features_g"].value, files["features_h"].value
+    problem = charged(tame.Problem(_network_in(files, "g"), _network_in(files, "h"), **parts), share)
+    return Data(
+        problem, "your files", _code(files), files=files, read_again=partial(from_files, files, share)
+    )
 
 
-def read_pending(session: Session, then: Callable[[], Any] | None = None) -> None:
-    held, problem = session.files | session.biology, session.data and session.problem
-    waiting = [slot for slot in SLOTS if slot in held and held[slot].waits]
-
-    def job(task: Task) -> None:
-        for slot in waiting:
-            networks: list[Any] = [
-                getattr(problem, side, None) if slot in BIOLOGY_SLOTS else network_in(held, side)
-                for side in SLOTS[slot].networks
-            ]
-            if all(network is not None for network in networks):
-                held[slot] = read_entry(slot, held[slot], networks, task)
-                task.post(store, slot, held[slot])
-
-    def store(slot: str, entry: Entry) -> None:
-        name = "biology" if slot in BIOLOGY_SLOTS else "files"
-        session.param.update({name: getattr(session, name) | {slot: entry}})
-        if entry.error:
-            session.notice = Notice(entry.error)
-
-    session.run("file", "Reading the files", job, then=then)
-
-
-def files_wait(session: Session) -> bool:
-    """Whether two networks have been uploaded that are not yet the problem."""
-    return session.unloaded and {"g", "h"} <= set(session.files) and session.activity != "load"
-
-
-def start(session: Session, action: Callable[[], Any]) -> None:
-    """Step or solve. Whoever has just uploaded networks means those: load them if no work is lost."""
-    work = len(session.frames) > 1 or session.refinements or session.pinned or session.runs[1:]
-    if files_wait(session) and not (work or session.sweep or session.biology):
-        load_files(session, action)
-    else:
-        action()
-
-
-def load_files(session: Session, then: Callable[[], Any] | None = None) -> None:
-    """Make the uploaded files the problem, once they have all been read."""
-
-    def load() -> None:
-        files = session.files
-        if errors := [entry.error for entry in files.values() if entry.error]:
-            session.notice = Notice(f"{errors[0]}\nReplace or remove that file, or change how it is read.")
-        elif not {"g", "h"} <= set(files):
-            session.notice = Notice("Choose a file for each of the two networks first.", "warn")
-        elif ("features_g" in files) != ("features_h" in files):
-            session.notice = Notice(
-                "Features need a file for each network. Add the other, or remove this one.", "warn"
-            )
-        else:
-            session.load(partial(_from_files, files, session.inputs), loaded)
-
-    def loaded() -> None:
-        session.tab = "matrix"
-        warned = [(slot, text) for slot, entry in session.files.items() for text in entry.warnings]
-        if warned and not session.notice:
-            (slot, text), more = warned[0], f" ({len(warned) - 1} more on the Data tab.)" * (len(warned) > 1)
-            show = partial(session.param.update, tab="data", slot=slot)
-            session.notice = Notice(f"{SLOTS[slot].label}: {text}{more}", "warn", "See what was read", show)
-        if then:
-            notice = session.notice
-            then()
-            session.notice = session.notice or notice
-
-    read_pending(session, load)
-
-
-def _from_files(files: dict[str, Entry], share: Pool, task: Task) -> Data:
-    lines = []
+def _code(files: Mapping[str, Entry]) -> str:
+    lines, arguments = [], ["g", "h"]
     for slot in (slot for slot in PROBLEM_SLOTS if slot in files):
         _, kind, networks, _ = SLOTS[slot]
         call = files[slot].code(f"read_{kind}", *networks)
         lines.append(f"{networks} = {call}.network" if kind == "aliases" else f"{slot} = {call}")
-    given: dict[str, Any] = {
-        slot: files[slot].value for slot in ("similarity", "truth", "known", "forbidden") if slot in files
-    }
-    arguments = ["g", "h", *(f"{slot}={slot}" for slot in given)]
+        if kind in ("similarity", "pairs"):
+            arguments.append(f"{slot}={slot}")
     if "features_g" in files:
-        given["features"] = files["features_g"].value, files["features_h"].value
         arguments.append("features=(features_g, features_h)")
-    lines.append(f"problem = tame.Problem({', '.join(arguments)})")
-    problem = tame.Problem(network_in(files, "g"), network_in(files, "h"), **given)
-    return Data(charged(problem, share), "your files", "\n".join(lines))
+    return "\n".join([*lines, f"problem = tame.Problem({', '.join(arguments)})"])
+
+
+def given(problem: tame.Problem, read: Callable[..., tame.Problem] | None = None) -> Data:
+    """A problem that was made in Python, or by the command line, which can `read` its files again."""
+
+    def read_again(switches: Mapping[str, bool], task: Task) -> Data:
+        assert read
+        wanted = {name: getattr(problem.g, name) or getattr(problem.h, name) for name in SWITCHES}
+        with task.turn("read"):
+            return given(read(**wanted | dict(switches)), read)
+
+    title = " and ".join(network.name for network in (problem.g, problem.h))
+    return Data(problem, title, read_again=read_again if read else None)
 
 
 def charged(problem: tame.Problem, share: Pool) -> tame.Problem:
@@ -307,14 +272,9 @@ def charged(problem: tame.Problem, share: Pool) -> tame.Problem:
     return problem
 
 
-def import_pairs(session: Session, received: Received) -> None:
-    """Keep another aligner's pairs as a run."""
-    problem = session.problem
-
-    def job(task: Task) -> Run:
-        with received.turn(task):
-            alignment = tame.Alignment.from_pairs(problem, received.source)
-            alignment.scores  # noqa: B018  (counted here, and not on the page's thread)
-        return Run(received.name, Outcome(alignment, file=received.name))
-
-    session.run("file", "Reading the pairs", job, session.keep)
+def imported(problem: tame.Problem, received: Received, task: Task) -> Run:
+    """Another aligner's pairs."""
+    with received.turn(task):
+        alignment = tame.Alignment.from_pairs(problem, received.source)
+        alignment.scores  # noqa: B018  (counted here, and not on the page's thread)
+    return Run(received.name, Outcome(alignment, file=received.name))

@@ -1,8 +1,4 @@
-"""Running one job at a time, and showing how it goes.
-
-Views read the parameters and call the methods, always on the page's thread. Functions named
-``job`` run on the worker's thread; they change nothing here, and post their answers back.
-"""
+"""Running one job at a time, and saying how it goes."""
 
 import logging
 from collections.abc import Callable
@@ -12,27 +8,32 @@ from typing import Any
 import param
 
 import tame
-from tame_explorer._jobs.budget import Budget, process_budget
-from tame_explorer._jobs.history import History
+from tame_explorer._jobs.budget import Budget
 from tame_explorer._jobs.worker import Task, Worker
-from tame_explorer._session.records import (
-    Notice,
-)
-from tame_explorer._session.state import State
+from tame_explorer._session.part import Part, together
+from tame_explorer._session.records import Notice
 
 _log = logging.getLogger("tame_explorer")
+_SHORT = ("", "step", "file")  # activities that another job may cut short
 
 
-class Jobs(State):
-    """The state, with the one worker that computes it. Each kind of action is a subclass."""
+class Jobs(Part):
+    activity = param.String(
+        doc="What is running: load, step, refine, solve, frontier, sweep, file, or nothing."
+    )
+    progress = param.Parameter(("", None), doc="The running stage in words, and the fraction done.")
+    notice = param.Parameter(doc="The Notice on show, or None.")
 
-    def __init__(self, budget: Budget | None = None) -> None:
+    def __init__(self, budget: Budget) -> None:
         super().__init__()
-        budget = budget or process_budget()
         self.worker = Worker(budget, self._show_progress, self.fail)
-        self.history = History(budget)
-        self.inputs = budget.inputs.share()
-        self.error: Exception | None = None
+        self.error: Exception | None = None  # the last job's, for a notebook to raise
+        self._interrupted: Callable[[], Any] | None = None
+
+    @property
+    def is_free(self) -> bool:
+        """Whether a button may start a job."""
+        return self.activity in ("", "step")
 
     def run(
         self,
@@ -45,16 +46,29 @@ class Jobs(State):
         """Stop what is running and start `job`. Its answer goes to `done`, and its failure to `notice`."""
 
         def finish(answer: Any) -> None:
-            with param.parameterized.batch_call_watchers(self):
+            with together(self):
                 self.stop()
                 if done:
                     done(answer)
             if then:
                 then()
 
-        self._interrupted()
+        self._interrupt()
         self.param.update(activity=activity, progress=(stage, None), notice=None)
-        self.worker.start(job, finish, self._job_failed)
+        self.worker.start(job, finish, self.job_failed)
+
+    def run_next(
+        self,
+        stage: str,
+        job: Callable[[Task], Any],
+        done: Callable[[Any], Any],
+        failed: Callable[[Exception], Any],
+        interrupted: Callable[[], Any],
+    ) -> None:
+        """Start one of a series of steps. `interrupted` hears when the series is stopped or replaced."""
+        self._interrupted = interrupted
+        self.param.update(activity="step", progress=(stage, None))
+        self.worker.start(job, done, failed)
 
     def when_free(self, action: Callable[[], Any]) -> None:
         """Call `action` now, or else after the long job that is running, which it would cut short."""
@@ -63,54 +77,36 @@ class Jobs(State):
             self.param.unwatch(watcher)
             self.worker.post(partial(self.when_free, action))
 
-        if self.activity in ("", "step", "file"):
+        if self.activity in _SHORT:
             action()
         else:
             watcher = self.param.watch(ended, "activity")
 
     def stop(self) -> None:
         self.worker.cancel()
-        self._interrupted()
+        self._interrupt()
         self.param.update(activity="", progress=("", None))
 
-    def fail(self, error: Exception) -> None:
-        if isinstance(error, tame.TooLarge) and "pairs" in str(error) and self._could_use_pairs():
-            use_pairs = partial(self.param.update, constraint="pairs", notice=None)
-            self.notice = Notice(str(error), button="Use pairs", action=use_pairs)
-        elif isinstance(error, tame.TameError):
-            self.notice = Notice(str(error))
-        else:
-            # Its text may name the server's files, so only the log gets it.
-            _log.error("The explorer failed", exc_info=error)
-            self.notice = Notice(
-                f"Something went wrong ({type(error).__name__}); the server's log has the details. "
-                "The steps computed so far are kept."
-            )
-
-    def close(self) -> None:
-        """Stop all work, and give back memory and temporary files."""
-        self.worker.close()
-        self._interrupted()
-        if not self.worker.served:
-            self.param.update(activity="", notice=Notice("This explorer has been closed.", "note"))
-        self.closed = True
-        with param.discard_events(self):
-            self.param.update(
-                self._blank(
-                    "data", "pinned", "frontier", "frames", "runs", "ordering", "files", "biology", "notice"
-                )
-            )
-
-    def _could_use_pairs(self) -> bool:
-        return bool(self.data) and self.problem.similarity is not None and self.constraint != "pairs"
-
-    def _interrupted(self) -> None:
-        """The running job has been stopped or replaced: forget whatever was to follow it."""
-
-    def _job_failed(self, error: Exception) -> None:
+    def job_failed(self, error: Exception) -> None:
         self.stop()
-        self.error = error if not self.worker.served else None
+        self.error = None if self.worker.served else error
         self.fail(error)
+
+    def fail(self, error: Exception) -> None:
+        if isinstance(error, tame.TameError):
+            self.notice = Notice(str(error))
+            return
+        # Its text may name the server's files, so only the log gets it.
+        _log.error("The explorer failed", exc_info=error)
+        self.notice = Notice(
+            f"Something went wrong ({type(error).__name__}); the server's log has the details. "
+            "The steps computed so far are kept."
+        )
+
+    def _interrupt(self) -> None:
+        interrupted, self._interrupted = self._interrupted, None
+        if interrupted:
+            interrupted()
 
     def _show_progress(self, stage: str, fraction: float | None) -> None:
         self.progress = (stage[:1].upper() + stage[1:], fraction)

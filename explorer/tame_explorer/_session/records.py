@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import Any
 
 import tame
-from tame_explorer._engine import REFINEMENTS, resolve
+from tame_explorer._engine import AUTO, REFINEMENTS, resolve
 from tame_explorer._jobs.history import Frame
+from tame_explorer._jobs.worker import Task
 from tame_explorer._session.pins import Pins
 
 Path = tuple[tame.Settings, ...]  # the settings of step 0, step 1, and so on
@@ -20,11 +21,16 @@ def as_dict(settings: tame.Settings) -> dict[str, Any]:
     return {name: getattr(settings, name) for name in SETTINGS}
 
 
+def shift_text(beta: float | str) -> str:
+    return beta if isinstance(beta, str) else f"{beta:g}"
+
+
 def checked_settings(given: Mapping[str, Any]) -> tame.Settings:
     """Settings from outside, where numbers may come as text. What is missing takes the method's default."""
     if unknown := set(given) - set(SETTINGS):
         raise tame.InputError(f"There is no setting {unknown.pop()!r}; there are {', '.join(SETTINGS)}.")
-    numbers = {name: float(given[name]) for name in ("beta", "alpha") if isinstance(given.get(name), str)}
+    texts = [name for name in ("beta", "alpha") if isinstance(given.get(name), str) and given[name] != AUTO]
+    numbers = {name: float(given[name]) for name in texts}
     return resolve(None, **dict(given) | numbers)
 
 
@@ -33,12 +39,17 @@ class Data:
     """A problem, and where it came from.
 
     `code` is Python that makes the problem again, and `example` its name if it is one of ours.
+    `files` are the uploads that it was made of, and `read_again` reads its files with other switches.
+    `advice` says why Solve suits it better than steps do.
     """
 
     problem: tame.Problem
     title: str
     code: str = ""
     example: str = ""
+    files: Mapping[str, Any] = field(default_factory=dict)
+    read_again: Callable[[Mapping[str, bool], Task], "Data"] | None = None
+    advice: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +141,7 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Selection:
-    """A pair or a triangle: positions in G, and opposite each its position in H.
+    """A pair, a triangle or a module, which has a title: positions in G, and opposite each its position in H.
 
     A pair that `follows` its node of "g" or "h" moves to that node's partner when the alignment changes.
     """
@@ -138,10 +149,11 @@ class Selection:
     g: tuple[int, ...]
     h: tuple[int, ...]
     follows: str = ""
+    module: str = ""
 
     @property
     def key(self) -> str:
-        """The form in which the page names it, and `Session.select` takes it."""
+        """The form in which the page names it, and `Choice.select` takes it."""
         return " ".join(f"{i}:{j}" for i, j in zip(self.g, self.h, strict=True))
 
 

@@ -1,21 +1,26 @@
-"""One visitor's explorer: every kind of action, on the data that is loaded here."""
+"""One visitor's explorer: its parts, and the few actions that concern several of them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-from scipy import sparse
+import param
 
 import tame
-from tame_explorer._drawing.ordering import make_ordering
+from tame_explorer._drawing.names import best_match
+from tame_explorer._drawing.ordering import Ordering, make_ordering
 from tame_explorer._engine import suggest
+from tame_explorer._jobs.budget import Budget, process_budget
 from tame_explorer._jobs.history import Frame
 from tame_explorer._jobs.worker import Task
-from tame_explorer._session.comparing import Comparing
-from tame_explorer._session.judging import Judging
-from tame_explorer._session.looking import Looking
+from tame_explorer._session import inputs
+from tame_explorer._session.choice import Choice
+from tame_explorer._session.comparing import Comparison
+from tame_explorer._session.display import Display
+from tame_explorer._session.jobs import Jobs
+from tame_explorer._session.part import Part, together
 from tame_explorer._session.pins import Pins
 from tame_explorer._session.records import (
     FRONTIER,
@@ -25,77 +30,301 @@ from tame_explorer._session.records import (
     Outcome,
     Run,
     as_dict,
-    bare_frame,
     checked_pass,
-    checked_settings,
 )
-from tame_explorer._session.solving import Solving
+from tame_explorer._session.refining import Refiner
+from tame_explorer._session.results import Results
+from tame_explorer._session.solving import Solver
 from tame_explorer._session.steering import Steering
-from tame_explorer._session.stepping import Stepping
+from tame_explorer._session.stepping import Steps
+from tame_explorer._session.uploads import Uploads
+
+Then = Callable[[], Any] | None
+Snapshot = dict[str, dict[str, Any]]
+# The parameters that together say which alignment is in view.
+RESULT = ("steering.data", "steps.frames", "steps.index", "steps.in_view", "results.stack")
 
 
-class Session(Stepping, Solving, Steering, Comparing, Judging, Looking):
-    def load(self, source: Callable[[Task], Data], then: Callable[[], Any] | None = None) -> None:
-        """Switch to the data that `source` reads. If that fails, the present work stays as it is."""
+class Place(Part):
+    """Where on the page the visitor is."""
 
-        def job(task: Task) -> dict[str, Any]:
+    tab = param.String("matrix", doc="A tab, or one of the sheets that cover the tabs.")
+    lesson = param.Integer(0, doc="The lesson on show, counted from 0.")
+    answering = param.Boolean(
+        False, doc="Which path is open: getting an answer, or else watching the method."
+    )
+    closed = param.Boolean(False)
+
+
+class Session:
+    def __init__(self, budget: Budget | None = None) -> None:
+        self.jobs = jobs = Jobs(budget or process_budget())
+        self.worker = jobs.worker
+        self.place = Place()
+        self.steering = steering = Steering()
+        self.uploads = Uploads(jobs, steering)
+        self.steps = Steps(jobs, steering)
+        self.results = results = Results(self.steps)
+        self.refiner = Refiner(jobs, steering, self.steps, results)
+        self.solver = Solver(jobs, steering, results)
+        self.comparison = Comparison(jobs)
+        self.display = Display(self.worker, steering, results)
+        self.choice = Choice(results)
+        self._parts = {name: part for name, part in vars(self).items() if isinstance(part, Part)}
+        self.watch(lambda *_: self.choice.follow(), RESULT)
+        self.watch(self._follow_path, ["results.stack", "steps.in_view"])
+        self.watch(self._offer_switches, ["uploads.files"])
+        self.watch(self._judge, ["steering.data", "uploads.biology"])
+
+    def watch(self, callback: Callable[..., Any], names: Iterable[str]) -> None:
+        """Call back when a parameter changes. A name is ``part.parameter``, or just ``part``."""
+        wanted: dict[str, set[str]] = {}
+        for part, _, name in (name.partition(".") for name in names):
+            wanted.setdefault(part, set()).update([name] if name else self._parts[part].values())
+        for part, own in wanted.items():
+            self._parts[part].param.watch(callback, sorted(own))
+
+    @property
+    def data(self) -> Data:
+        return self.steering.data
+
+    @property
+    def problem(self) -> tame.Problem:
+        return self.steering.problem
+
+    @property
+    def alignment(self) -> tame.Alignment:
+        return self.results.alignment
+
+    def choose_path(self, answering: bool) -> None:
+        """Each path brings its own result into view: the latest solution, or the present step."""
+        if answering == self.place.answering == bool(self.data and self.results.solution):
+            return
+        with together(self.place, self.steps, self.results):
+            self.place.answering = answering
+            if answering and (solved := self.results.last_solved) and not self.results.solution:
+                self.results.show(solved)
+            elif not answering and self.results.solution:
+                self.steps.in_view = True
+
+    def step(self, play: bool = False) -> None:
+        self.choose_path(answering=False)
+        self._on_the_data_meant(self.steps.play if play else self.steps.step)
+
+    def solve(self) -> None:
+        self.choose_path(answering=True)
+        self._on_the_data_meant(partial(self.solver.solve, self.display.sort_again))
+
+    def reset(self) -> None:
+        """Back to step 0, without the steps and their refinements. Solutions stay."""
+        self.jobs.stop()
+        with together(*self._parts.values()):
+            self.results.keep_only(lambda result: result.solution)
+            self.steps.param.update(frames=self.steps.frames[:1], index=0, in_view=True)
+            self.place.answering = False
+            self.results.insisted = self.choice.selection = self.display.locked = self.jobs.notice = None
+            self.refiner.clear("start")
+
+    def undo(self) -> None:
+        """Take back the result in view."""
+        self.jobs.stop()
+        self.results.undo()
+        self.solver.follow_result()
+
+    def undo_pin(self) -> None:
+        """Take back the last change of the pins, and whatever was computed under it but not kept."""
+        if not self.steering.pinned:
+            return
+        self.jobs.stop()
+        undone, steps, answering = self.steering.problem, self.steps, self.place.answering
+        later = (frame for frame in steps.frames[1:] if frame.summary.alignment.problem is not undone)
+        frames, on_top = (steps.frames[0], *later), self.results.top
+        with together(*self._parts.values()):
+            self.steering.pinned = self.steering.pinned[:-1]
+            steps.param.update(frames=frames, index=min(steps.index, len(frames) - 1))
+            self.results.keep_only(lambda result: result.alignment.problem is not undone)
+            self.choose_path(answering)
+            if on_top and not answering and (refined := self.refiner.last):
+                self.results.show(refined)
+            self.choice.clear("listing")
+
+    def keep_current(self) -> None:
+        if self.results.spoilt:
+            words = f"Step {self.steps.index} has collapsed, so {self.results.handed.title} was kept."
+            self.jobs.notice = Notice(words, "note")
+        self.comparison.keep_result(self.results.handed, self.steps.summaries)
+
+    def find(self, name: str) -> bool:
+        """Choose the best-named node, zoom the matrix to it, and list it under Pairs."""
+        if not self.data or not (name := name.strip()):
+            return False
+        if not (found := best_match(self.problem, name)):
+            self.jobs.notice = Notice(f"Neither network has a node whose name contains “{name}”.", "warn")
+            return False
+        self.choice.select_node(*found)
+        self.choice.param.update(search=name, listing="all")
+        self.display.zoom_to(self.choice.selection.g[0], self.choice.selection.h[0])
+        self.jobs.notice = None
+        return True
+
+    def load(self, source: Callable[[Task], Data], then: Then = None, again: bool = False) -> None:
+        """Switch to the data that `source` reads. If that fails, the present work stays as it is.
+
+        The same files, read `again` in another way, keep their pins, their biology and the dial.
+        """
+
+        def job(task: Task) -> Callable[[], None]:
             data = source(task)
-            frame, notice = self._first_frame(task, data.problem)
-            settings, pins = frame.summary.settings, Pins.of(data.problem)
+            frame, notice = self.steps.first_frame(task, data.problem)
             order = "blocks" if data.problem.truth is None else "truth"
-            start = "Step 0" if data.problem.similarity is None else "The prior alone"
-            return {
-                "data": data,
-                "frames": (frame,),
-                "order": order,
-                "ordering": make_ordering(order, data.problem, frame),
-                "advice": suggest(data.problem),
-                "runs": (Run(start, Outcome(frame.summary.alignment, (settings,), pins=(pins,))),),
-                "notice": notice,
-            } | as_dict(settings)
+            ordering, advice = make_ordering(order, data.problem, frame), suggest(data.problem)
+            return partial(self._adopt, replace(data, advice=advice), frame, ordering, notice, again)
 
-        blank = self._blank("sweep", "biology", "window", "min_confidence", "search", "listing")
-        blank |= self._blank("pinned", "frontier", "solve_alpha", "unloaded")
-        self.run("load", "Reading the data", job, lambda loaded: self.param.update(loaded | blank), then)
+        def finish() -> None:
+            notice = self.jobs.notice or way_back
+            if then:
+                then()
+            self.jobs.notice = self.jobs.notice or notice
 
-    def _first_frame(self, task: Task, problem: tame.Problem) -> tuple[Frame, Notice | None]:
-        settings = checked_settings({})
-        try:
-            return self._compute(task, problem, None, settings), None
-        except tame.TooLarge as refusal:
-            if problem.similarity is not None:
-                frame = self._compute(task, problem, None, replace(settings, constraint="pairs"))
-                return frame, Notice(f"{refusal} It has been chosen for you.", "note")
-            if not len(problem.known) and problem.features is None:
-                raise
-        partner = np.full(problem.shape[0], -1)
-        partner[problem.known[:, 0]] = problem.known[:, 1]
-        x = sparse.csr_array((np.ones(len(problem.known), np.float32), problem.known.T), shape=problem.shape)
-        words = "A whole X is too large to step through here, so it shows the known pairs only. Press Solve."
-        return bare_frame(0, tame.Alignment(problem, partner), x), Notice(words, "note")
+        way_back = None
+        if self.results.last_solved or len(self.comparison.runs) > 1:
+            words = "The networks were read again." if again else "Other data was loaded."
+            restore = partial(self.restore, self.snapshot())
+            way_back = Notice(f"{words} Your earlier results were put aside.", "note", "Undo", restore)
+        self.jobs.run("load", "Reading the data", job, lambda adopt: adopt(), finish)
 
-    def redo(self, passes: Sequence[Mapping[str, Any]], then: Callable[[], Any] | None = None) -> None:
-        """Make these passes of an `Outcome` again, from the step in view."""
+    def load_files(self, then: Then = None) -> None:
+        """Make the uploaded files the problem, once they have all been read."""
+        uploads = self.uploads
+
+        def load() -> None:
+            if uploads.obstacle:
+                self.jobs.notice = uploads.obstacle
+            else:
+                self.load(partial(inputs.from_files, uploads.files, uploads.share, uploads.switches), loaded)
+
+        def loaded() -> None:
+            self.place.tab = self.place.tab if self.place.tab not in ("data", "learn") else "matrix"
+            self.place.answering = self.place.answering or not then
+            if then:
+                then()
+            self.jobs.notice = self.jobs.notice or self._first_warning()
+
+        uploads.read(load)
+
+    def import_pairs(self, received: inputs.Received) -> None:
+        """Keep another aligner's pairs as a run."""
+        job = partial(inputs.imported, self.problem, received)
+        self.jobs.run("file", "Reading the pairs", job, self.comparison.keep)
+
+    def redo(self, passes: Sequence[Mapping[str, Any]], then: Then = None) -> None:
+        """Make these passes of an `Outcome` again, from the present step."""
         self._redo([checked_pass(options) for options in passes], then, first=True)
 
-    def _redo(
-        self, passes: list[dict[str, Any]], then: Callable[[], Any] | None, first: bool = False
+    def snapshot(self) -> Snapshot:
+        return {name: part.values() for name, part in self._parts.items() if part is not self.jobs}
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self.jobs.stop()
+        with together(*self._parts.values()):
+            for name, values in snapshot.items():
+                self._parts[name].param.update(values)
+            self.steps.playing, self.jobs.notice = False, None
+
+    def close(self) -> None:
+        """Stop all work, and give back memory and temporary files."""
+        self.worker.close()
+        if not self.worker.served:
+            self.jobs.stop()
+            self.jobs.notice = Notice("This explorer has been closed.", "note")
+        self.place.closed = True
+        with ExitStack() as stack:
+            for part in self._parts.values():
+                stack.enter_context(param.discard_events(part))
+                if part is not self.place:
+                    part.clear()
+            self.jobs.stop()
+
+    def _on_the_data_meant(self, action: Callable[[], Any]) -> None:
+        """Whoever has uploaded networks, or ticked their weights, means Step or Solve to use them."""
+        if self.uploads.waiting:
+            self.load_files(action)
+        elif self.data.read_again and inputs.would_change(self.problem, self.uploads.switches):
+            self.load(partial(self.data.read_again, self.uploads.switches), action, again=True)
+        else:
+            action()
+
+    def _adopt(
+        self, data: Data, frame: Frame, ordering: Ordering, notice: Notice | None, again: bool
     ) -> None:
+        new, settings = data.problem, frame.summary.settings
+        old = self.problem if again else new
+        same_nodes = again and (old.g.labels, old.h.labels) == (new.g.labels, new.h.labels)
+        name = "Step 0" if new.similarity is None else "The prior alone"
+        first = Run(name, Outcome(frame.summary.alignment, (settings,), pins=(Pins.of(new),)))
+        with together(*self._parts.values()):
+            self.steering.param.update(data=data, pinned=())
+            self.steps.param.update(as_dict(settings), frames=(frame,), index=0, in_view=True)
+            self.results.clear()
+            self.choice.clear()
+            self.refiner.clear("start")
+            self.solver.clear("frontier")
+            self.comparison.param.update(runs=(first,), sweep=None)
+            self.display.param.update(order=ordering.name, ordering=ordering, window=None, locked=None)
+            self.uploads.param.update(files=data.files or self.uploads.files, unloaded=False, switches={})
+            self.jobs.notice = notice
+            if same_nodes:
+                self.steering.steer(Pins.of(old))
+            else:
+                self.solver.clear("alpha")
+                self.uploads.clear("biology")
+
+    def _first_warning(self) -> Notice | None:
+        warned = [(slot, text) for slot, entry in self.uploads.files.items() for text in entry.warnings]
+        if not warned:
+            return None
+        (slot, text), more = warned[0], f" (And {len(warned) - 1} more.)" if warned[1:] else ""
+
+        def show() -> None:
+            self.uploads.slot, self.place.tab = slot, "data"
+
+        return Notice(f"{inputs.SLOTS[slot].label}: {text}{more}", "warn", "See what was read", show)
+
+    def _follow_path(self, *_: Any) -> None:
+        """A result that comes into view opens its own path."""
+        if top := self.results.top:
+            self.place.answering = bool(top.solution)
+
+    def _offer_switches(self, *_: Any) -> None:
+        """Weights and directions are offered under “Get an answer”, in time for the first Solve."""
+        networks = (entry.value for slot, entry in self.uploads.files.items() if slot in ("g", "h"))
+        if self.uploads.waiting and any(network and network.unused for network in networks):
+            self.place.answering = True
+
+    def _judge(self, *_: Any) -> None:
+        if self.data and not any(entry.waits for entry in self.uploads.biology.values()):
+            self.comparison.judge(self.data.problem, self.uploads.evidence)
+
+    def _redo(self, passes: list[dict[str, Any]], then: Then, first: bool = False) -> None:
         if not passes:
             if then:
                 then()
             return
-        options, rest = passes[0], partial(self._redo, passes[1:], then)
+        options, rest, solver = passes[0], partial(self._redo, passes[1:], then), self.solver
 
         def adopt() -> None:
-            self.adopt(options.get("point", 0))
+            solver.adopt(options.get("point", 0))
+            rest()
+
+        def sort() -> None:
+            self.display.sort_again()
             rest()
 
         if options["method"] == SOLVE:
-            self.param.update(solve_alpha=options["alpha"], solve_effort=options["effort"])
-            self._solve(options, None if first else self.refinements[-1], rest)
+            solver.param.update(alpha=options["alpha"], effort=options["effort"])
+            solver.run(options, None if first else self.results.stack[-1], sort)
         elif options["method"] == FRONTIER:
-            self.solve_effort = options.get("effort", 1.0)
-            self.trace_frontier(adopt)
+            solver.effort = options.get("effort", 1.0)
+            solver.trace_frontier(adopt)
         else:
-            self._refine(options, self.index if first else None, rest)
+            self.refiner.run(options, self.steps.index if first else self.results.stack[-1], rest)

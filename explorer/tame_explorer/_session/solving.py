@@ -4,36 +4,56 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import param
+
 import tame
 from tame_explorer._engine import memory
 from tame_explorer._jobs.worker import Task
-from tame_explorer._session.estimates import timed
-from tame_explorer._session.looking import Looking
+from tame_explorer._session.estimates import seconds, timed
+from tame_explorer._session.jobs import Jobs
+from tame_explorer._session.part import Part, together
 from tame_explorer._session.records import FRONTIER, SOLVE, Outcome
-from tame_explorer._session.refining import MAX_UNDO, Refining
+from tame_explorer._session.results import Results
+from tame_explorer._session.steering import Steering
 
 
-class Solving(Refining, Looking):
+class Solver(Part):
+    alpha = param.Parameter(doc="The dial, or None for its default.")
+    effort = param.Number(1.0)
+    frontier = param.Parameter((), doc="An Outcome for each point of the frontier, as α rises.")
+
+    def __init__(self, jobs: Jobs, steering: Steering, results: Results) -> None:
+        super().__init__()
+        self._jobs, self._steering, self._results = jobs, steering, results
+
+    @property
+    def seconds(self) -> float:
+        return seconds(self._steering.problem, SOLVE, self.effort)
+
     def solve(self, then: Callable[[], Any] | None = None) -> None:
         """Solve afresh; or, if the pins have changed since the last solution, go on from that."""
-        last = next((result for result in reversed(self.refinements) if result.solution), None)
-        self._solve(
-            {"method": SOLVE, "alpha": self.solve_alpha, "effort": self.solve_effort},
-            last if last and not self.is_current(last.alignment) else None,
-            then,
-        )
+        last = self._results.last_solved
+        start = last if last and not self._steering.is_current(last.alignment) else None
+        self.run({"method": SOLVE, "alpha": self.alpha, "effort": self.effort}, start, then)
 
-    def _solve(self, options: dict[str, Any], start: Outcome | None, then: Callable[[], Any] | None) -> None:
-        problem, below, stop_after = self.problem, self.refinements[-MAX_UNDO:], options.get("stop_after")
+    def run(self, options: dict[str, Any], start: Outcome | None, then: Callable[[], Any] | None) -> None:
+        """Make one pass of an `Outcome`."""
+        problem, stop_after = self._steering.problem, options.get("stop_after")
         options = {name: value for name, value in options.items() if name != "stop_after"}
-        begun = (start or Outcome(self.alignment)).then(options, self.pins)
+        before = self._results.last_solved or self._results.current
+        begun = (start or Outcome(before.alignment)).then(options, self._steering.pins)
         source = start and (start.solution if start.is_solved else start.alignment)
+        shown: Outcome | None = None
 
-        def show(solution: tame.Solution, count: int = 0) -> None:
+        def show(solution: tame.Solution, count: int) -> None:
+            nonlocal shown
             # Until the end, the record says what Stop would leave: the solutions so far and no more.
             passes = (*begun.passes[:-1], options | {"stop_after": count}) if count else begun.passes
-            result = replace(begun, passes=passes).solved(replace(solution, stopped=bool(count)))
-            self.param.update(refinements=(*below, result), refined=True)
+            earlier, shown = (
+                shown,
+                replace(begun, passes=passes).solved(replace(solution, stopped=bool(count))),
+            )
+            self._results.show(shown, earlier)
 
         def job(task: Task) -> tuple[tame.Solution, int]:
             count = 0
@@ -55,14 +75,11 @@ class Solving(Refining, Looking):
                 prepare(solution)
                 return solution, 0
 
-        def done(answer: tuple[tame.Solution, int]) -> None:
-            show(*answer)
-            self.sort_again()
-
-        self.run("solve", "Solving", job, done, then)
+        self._jobs.run("solve", "Solving", job, lambda answer: show(*answer), then)
 
     def trace_frontier(self, then: Callable[[], Any] | None = None) -> None:
-        problem, effort, pins, before = self.problem, self.solve_effort, self.pins, self.alignment
+        problem, effort, pins = self._steering.problem, self.effort, self._steering.pins
+        before = self._results.alignment
 
         def add(point: int, solution: tame.Solution) -> None:
             options = {"method": FRONTIER, "effort": effort, "point": point}
@@ -74,19 +91,21 @@ class Solving(Refining, Looking):
                     prepare(solution)
                     task.post(add, point, solution)
 
-        self.run("frontier", "Tracing the frontier", job, then=then)
+        self._jobs.run("frontier", "Tracing the frontier", job, then=then)
 
     def adopt(self, point: int) -> None:
         """Put a point of the frontier in view, and set the dial to it. The tracing goes on."""
-        if self.activity != "frontier":
-            self.stop()
-        if 0 <= point < len(self.frontier):
-            result = replace(self.frontier[point], before=self.alignment)
-            self.param.update(
-                refinements=(*self.refinements[-MAX_UNDO:], result),
-                refined=True,
-                solve_alpha=result.solution.alpha,
-            )
+        if self._jobs.activity != "frontier":
+            self._jobs.stop()
+        if 0 <= point < len(self.frontier) and self.frontier[point].alignment is not self._results.alignment:
+            with together(self):
+                self._results.show(replace(self.frontier[point], before=self._results.alignment))
+                self.follow_result()
+
+    def follow_result(self) -> None:
+        """Set the dial to where it stood for the solution in view."""
+        if solution := self._results.solution:
+            self.alpha = solution.alpha
 
 
 class _Enough(Exception):
@@ -101,5 +120,5 @@ def prepare(solution: tame.Solution) -> None:
 
 
 def _turn(task: Task, problem: tame.Problem) -> Any:
-    """Solve takes a sparse form by itself, so a dense X that would not fit is no reason to refuse."""
-    return task.turn("slow", min(memory.estimate(problem, "none"), task.most_memory))
+    """Solve takes a sparse form where a dense X is large, so it never claims the room that others need."""
+    return task.turn("solve", min(memory.estimate(problem, "none"), task.most_memory // 3))

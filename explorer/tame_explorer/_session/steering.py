@@ -1,49 +1,45 @@
-"""Pinning and forbidding pairs. Nothing is computed again until the next step, refinement or solve."""
+"""The problem, and the pins that are put on it. Nothing is computed again until the next step or solve."""
 
 from collections.abc import Iterable
 
+import param
+
 import tame
-from tame_explorer._session.jobs import Jobs
+from tame_explorer._session.part import Part
 from tame_explorer._session.pins import Pins
 
 MAX_UNDO = 50
 
 
-class Steering(Jobs):
+class Steering(Part):
+    data = param.Parameter(doc="The loaded Data, or None.")
+    pinned = param.Parameter((), doc="The undo stack of Problems with changed pins. The last is in force.")
+
+    @property
+    def problem(self) -> tame.Problem:
+        return self.pinned[-1] if self.pinned else self.data.problem
+
+    @property
+    def pins(self) -> Pins:
+        return Pins.of(self.problem)
+
+    def is_current(self, alignment: tame.Alignment) -> bool:
+        """Whether it was computed under the pins that are in force."""
+        return Pins.of(alignment.problem) == self.pins
+
     def pin(self, i: int, j: int) -> None:
-        self._steer(self.pins.pin((i, j)))
+        self.steer(self.pins.pin((i, j)))
 
     def forbid(self, i: int, j: int) -> None:
-        self._steer(self.pins.forbid((i, j)))
+        self.steer(self.pins.forbid((i, j)))
 
     def release(self, i: int, j: int) -> None:
-        self._steer(self.pins.release((i, j)))
+        self.steer(self.pins.release((i, j)))
 
     def set_pins(self, known: Iterable[Iterable[int]], forbidden: Iterable[Iterable[int]]) -> None:
         """Replace all pins by these pairs of positions."""
-        self._steer(Pins.at(known, forbidden))
+        self.steer(Pins.at(known, forbidden))
 
-    def undo_pin(self) -> None:
-        """Take back the last change of the pins, and whatever was computed under it but not kept."""
-        if not self.pinned:
-            return
-        self.stop()
-        undone = self.pinned[-1]
-
-        def stands(alignment: tame.Alignment) -> bool:
-            return alignment.problem is not undone
-
-        frames = (self.frames[0], *(frame for frame in self.frames[1:] if stands(frame.summary.alignment)))
-        results = tuple(result for result in self.refinements if stands(result.alignment))
-        self.param.update(
-            pinned=self.pinned[:-1],
-            frames=frames,
-            index=min(self.index, len(frames) - 1),
-            refinements=results,
-            refined=self.refined and bool(results),
-            listing="all" if self.listing == "moved" else self.listing,
-        )
-
-    def _steer(self, pins: Pins) -> None:
-        if self.activity != "load" and pins != self.pins:
+    def steer(self, pins: Pins) -> None:
+        if pins != self.pins:
             self.pinned = (*self.pinned[-MAX_UNDO:], pins.onto(self.problem))

@@ -13,6 +13,7 @@ COLLAPSED = 0.25
 def measures(summary: tame.StepSummary) -> dict[str, float]:
     """A step's point on each curve."""
     point = {"eigenvalue": summary.eigenvalue, "participation": summary.participation, **summary.scores}
+    point["shift"] = summary.shift
     return {key: float(value) for key, value in point.items() if value is not None}
 
 
@@ -36,8 +37,6 @@ def has_collapsed(steps: Sequence[tame.StepSummary]) -> bool:
 def verdict(steps: Sequence[tame.StepSummary], index: int, refined: bool = False) -> str:
     """A sentence on the step at `index`. `refined` says whether its pairs have been refined already."""
     step, best = steps[index], best_step(under_last_pins(steps))
-    if len(steps) == 1:
-        return "X is still the prior. Press Step to let the networks reshape it, or Play to watch it go on."
     praise = f"Step {best.index} was best, with {best.scores.triangles:,} triangles."
     if has_collapsed(steps[: index + 1]):
         most = max(earlier.participation for earlier in steps[: index + 1])

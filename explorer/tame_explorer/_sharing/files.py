@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 from tame_explorer._drawing import picture
-from tame_explorer._drawing.picture import Style
 from tame_explorer._engine import exports, modules_frame, pairs_tsv
 from tame_explorer._jobs.findings import modules_of
 from tame_explorer._jobs.history import Frame
@@ -22,19 +21,19 @@ FILES = {
     "matrix.png": ("Matrix picture (PNG)", "As it is ordered, coloured and zoomed now."),
     "film.png": ("Film strip (PNG)", "Every step on one sheet."),
     "film.gif": ("Film (GIF)", "The steps as an animation, for slides."),
-    "project.tame": ("Save the project", "Inputs, settings and alignments. Open it on the Data tab."),
+    "project.tame": ("Save the project", "Inputs, settings and alignments. Open it under “Your files”."),
 }
 
 
 def exporter(session: Session, name: str) -> Callable[[], bytes]:
     """Takes what the file needs from the session now; the function that it returns may run on any thread."""
-    style, alignment = Style(session.ordering, session.colour, session.locked), session.exported
-    previous = session.previous if session.change else None
-    handed, evidence, least = session.handed, session.evidence, session.min_confidence
+    style, alignment = session.display.style, session.results.exported
+    previous = session.results.previous_frame if session.display.change else None
+    handed, evidence, least = session.results.handed, session.uploads.evidence, session.results.min_confidence
     modules = partial(modules_of, handed.alignment, evidence, least)
     stale = (
         ""
-        if session.is_current(handed.alignment)
+        if session.steering.is_current(handed.alignment)
         else "These pairs date from before the last change of pins."
     )
 
@@ -56,9 +55,11 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
         ),
         "triangles.csv": partial(exports.triangles_csv, alignment),
         "conserved.graphml": lambda: exports.conserved_graphml(alignment, membership()),
-        "matrix.png": partial(picture.matrix_png, session.shown, style, session.window, previous),
-        "film.png": partial(picture.film_png, session.frames, style),
-        "film.gif": partial(picture.film_gif, session.frames, style),
+        "matrix.png": partial(
+            picture.matrix_png, session.results.frame, style, session.display.window, previous
+        ),
+        "film.png": partial(picture.film_png, session.steps.frames, style),
+        "film.gif": partial(picture.film_gif, session.steps.frames, style),
         "project.tame": partial(project.write, project.Project.of(session)),
     }
     return writers[name]
@@ -66,8 +67,8 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
 
 def _behind(session: Session) -> Frame | None:
     """The X that the pairs to hand over came from. Imported pairs have none, and a kept run's may be gone."""
-    result = session.handed
+    result = session.results.handed
     index = len(result.path) - 1
-    if result.frame or index < 0 or session.path(index) != result.path:
+    if result.frame or index < 0 or session.steps.path(index) != result.path:
         return result.frame
-    return session.frames[index]
+    return session.steps.frames[index]

@@ -18,7 +18,9 @@ from tame_explorer._session.session import Session
 from tame_explorer._session.stepping import MAX_STEPS
 
 _SWITCHES = {"change": "change", "lock": "lock", "matching": "show_matching", "truth": "show_truth"}
-TABS = ("matrix", "pairs", "triangles", "refine", "compare", "biology", "learn", "data", "export")
+TABS = ("matrix", "pairs", "triangles", "compare", "biology", "learn")
+SHEETS = ("data", "refine", "export")  # for actions: they cover the tab until they are closed
+PLACES = (*TABS, *SHEETS)
 _NOT_YOURS = (
     "This link was made on someone's own files, and a link does not carry those. Ask for their project file."
 )
@@ -43,45 +45,54 @@ def data_name(fields: Mapping[str, str]) -> str:
 
 def holds_all(session: Session, default: Default) -> bool:
     """Whether the address can bring back all of the work."""
-    uploads = is_own(session, default) or session.files or session.biology
+    uploads = is_own(session, default) or session.uploads.files or session.uploads.biology
     return not (
         uploads
-        or session.runs[1:]
-        or session.frontier
-        or session.sweep
-        or len(session.refinements) > session.refined
+        or session.comparison.runs[1:]
+        or session.solver.frontier
+        or session.comparison.sweep
+        or len(session.results.stack) > bool(session.results.top)
     )
 
 
 def mark(session: Session) -> tuple[Any, ...]:
     """What makes a new entry in the browser's history when it changes. A zoom or a setting does not."""
-    return id(session.problem), session.tab, session.lesson, session.index, _passes(session.result)
+    place, result = session.place, session.results.current
+    return (
+        id(session.problem),
+        place.tab,
+        place.lesson,
+        session.place.answering,
+        session.steps.index,
+        _passes(result),
+    )
 
 
 def query(session: Session, default: Default | None = None) -> str:
     """A setting is one value, or a list: one for each step taken, then the one that the controls hold."""
-    path = session.result.path or session.path(session.index)
+    path = session.results.current.path or session.steps.path(session.steps.index)
     fields = {
         "example": session.data.example,
         "data": "own" * is_own(session, default),
         "step": str(len(path) - 1),
     }
-    steps = [*map(as_dict, path[1:]), {name: getattr(session, name) for name in SETTINGS}]
+    steps = [*map(as_dict, path[1:]), {name: getattr(session.steps, name) for name in SETTINGS}]
     for name in SETTINGS:
         values = [str(step[name]).removesuffix(".0") for step in steps]
         fields[name] = values[0] if len(set(values)) == 1 else ",".join(values)
-    pins, given = session.pins, Pins.of(session.data.problem)
+    pins, given = session.steering.pins, Pins.of(session.data.problem)
     fields |= {
-        "then": _passes(session.result),
+        "then": _passes(session.results.current),
         "pin": _pairs_text(pins.known - given.known),
         "forbid": _pairs_text(pins.forbidden - given.forbidden),
         "free": _pairs_text((given.known | given.forbidden) - pins.known - pins.forbidden),
-        "order": session.order,
-        "colour": session.colour,
-        "tab": session.tab,
-        "lesson": str(session.lesson + 1) if session.lesson else "",
-        "show": ",".join(word for word, name in _SWITCHES.items() if getattr(session, name)),
-        "zoom": ",".join(f"{edge:.10g}" for edge in session.window or ()),
+        "order": session.display.order,
+        "colour": session.display.colour,
+        "tab": session.place.tab,
+        "path": "answer" if session.place.answering and not session.results.solution else "",
+        "lesson": str(session.place.lesson + 1) if session.place.lesson else "",
+        "show": ",".join(word for word, name in _SWITCHES.items() if getattr(session.display, name)),
+        "zoom": ",".join(f"{edge:.10g}" for edge in session.display.window or ()),
     }
     return "?" + urlencode({name: value for name, value in fields.items() if value}, safe=",:=")
 
@@ -93,7 +104,7 @@ def follow(session: Session, fields: Mapping[str, str], default: Default) -> Non
     """
 
     def refuse(words: str) -> None:
-        session.notice = Notice(words, "warn")
+        session.jobs.notice = Notice(words, "warn")
 
     wanted, own = fields.get("example", default), fields.get("data") == "own"
     if own and not (session.data and is_own(session, default)):
@@ -121,38 +132,41 @@ def follow(session: Session, fields: Mapping[str, str], default: Default) -> Non
 
     def step() -> None:
         given = Pins.of(session.data.problem)
-        session.set_pins((given.known - free - forbid) | pin, (given.forbidden - free - pin) | forbid)
-        session.replay(steps, lambda: carefully(improve))
+        session.steering.set_pins(
+            (given.known - free - forbid) | pin, (given.forbidden - free - pin) | forbid
+        )
+        session.steps.replay(steps, lambda: carefully(improve))
 
     def improve() -> None:
-        session.param.update(as_dict(controls))
-        passes, path = fields.get("then", ""), session.path(session.index)
-        for result in reversed(session.refinements):
+        session.steps.param.update(as_dict(controls))
+        session.place.answering = fields.get("path") == "answer"
+        passes, path = fields.get("then", ""), session.steps.path(session.steps.index)
+        for result in reversed(session.results.stack):
             if (
                 _passes(result) == passes
                 and result.path in ((), path)
-                and session.is_current(result.alignment)
+                and session.steering.is_current(result.alignment)
             ):
-                if result is not session.refinements[-1]:
-                    session.show(result)
-                session.refined = True
+                session.results.show(result)
+                session.solver.follow_result()
                 arrange()
                 return
         session.redo([_options(text) for text in passes.split(",") if text], arrange)
 
     def arrange() -> None:
-        session.window, order = window, fields.get("order", "")
+        session.display.window, order = window, fields.get("order", "")
         possible = order in ORDERS and (order != "truth" or session.problem.truth is not None)
-        if possible and not (loaded and order == session.order):
-            session.reorder(order)
+        if possible and not (loaded and order == session.display.order):
+            session.display.reorder(order)
 
     shown = fields.get("show", "").split(",")
-    session.param.update({name: word in shown for word, name in _SWITCHES.items()}, lesson=lesson)
-    for option, choices in (("colour", COLOURS), ("tab", TABS)):
+    session.display.param.update({name: word in shown for word, name in _SWITCHES.items()})
+    session.place.lesson = lesson
+    for part, option, choices in ((session.display, "colour", COLOURS), (session.place, "tab", PLACES)):
         if fields.get(option, "") in choices:
-            setattr(session, option, fields[option])
+            setattr(part, option, fields[option])
     if loaded:
-        session.stop()
+        session.jobs.stop()
         carefully(step)
     else:
         session.load(source(wanted), lambda: carefully(step))

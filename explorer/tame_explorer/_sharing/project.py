@@ -2,7 +2,8 @@
 
 A step's X is not saved. Opening takes the steps again, which gives the same X, and then puts the saved
 alignments back. Version 2 added pins, features, weights, directions, names, aliases and solutions.
-Version 3 added a solution's rivals, loops, negative weights, and what a network's file had that was not used.
+Version 3 added a solution's rivals, loops, negative weights, and what a network's file had that was not used,
+and "auto" as a value of beta.
 """
 
 import io
@@ -51,10 +52,18 @@ class Project:
     @classmethod
     def of(cls, session: Session) -> "Project":
         """A snapshot, which another thread can write at leisure."""
-        alignments = tuple(frame.summary.alignment for frame in session.frames)
-        state = (session.index, session.refinements, session.refined, session.runs, session.biology)
-        data = Data(session.problem, session.data.title) if session.pinned else session.data
-        return cls(data, session.path(len(alignments)), alignments, *state, session.frontier)
+        steps, problem = session.steps, session.problem
+        return cls(
+            Data(problem, session.data.title) if session.steering.pinned else session.data,
+            steps.path(len(steps.frames)),
+            tuple(step.alignment for step in steps.summaries),
+            steps.index,
+            session.results.stack,
+            not steps.in_view,
+            session.comparison.runs,
+            session.uploads.biology,
+            session.solver.frontier,
+        )
 
 
 def write(project: Project) -> bytes:
@@ -151,7 +160,7 @@ def read(upload: tame.io.Upload, share: Pool) -> Project:
             str(error) if isinstance(error, tame.InputError) else "It is damaged, or is not a project file."
         )
         raise tame.InputError(
-            f"{upload.name} cannot be opened. {cause} Projects are saved on the Export tab."
+            f"{upload.name} cannot be opened. {cause} The page saves projects under “More downloads”."
         ) from None
 
 
@@ -243,7 +252,7 @@ def open_project(session: Session, received: Received) -> None:
 
     def source(task: Task) -> Data:
         with received.turn(task):
-            opened.append(read(received.source, session.inputs))
+            opened.append(read(received.source, session.uploads.share))
             for result in (
                 *opened[0].refinements,
                 *opened[0].frontier,
@@ -256,28 +265,27 @@ def open_project(session: Session, received: Received) -> None:
 
     def retrace() -> None:
         project = opened[0]
-        session.param.update(
-            refinements=project.refinements,
-            runs=project.runs,
-            biology=project.biology,
-            frontier=project.frontier,
+        session.results.stack, session.solver.frontier = project.refinements, project.frontier
+        session.comparison.runs, session.uploads.biology = project.runs, project.biology
+        session.place.answering = False
+        session.steps.replay(
+            project.path[1:], restore, [alignment.problem for alignment in project.alignments[1:]]
         )
-        session.replay(project.path[1:], restore, [alignment.problem for alignment in project.alignments[1:]])
 
     def restore() -> None:
         project = opened[0]
-        for frame, alignment in zip(session.frames, project.alignments, strict=True):
+        for frame, alignment in zip(session.steps.frames, project.alignments, strict=True):
             # Another version or processor may break ties otherwise; the saved pairs are the result.
             scores = frame.summary.scores
             if not np.array_equal(frame.summary.alignment.partner, alignment.partner):
                 scores = tame.Scores(scores | alignment.scores)
             frame.summary = replace(frame.summary, alignment=alignment, scores=scores)
-        session.param.update(index=project.index, refined=project.refined)
-        session.param.trigger("frames")
-        if session.solution:
-            session.solve_alpha = session.solution.alpha
-            session.sort_again()
+        session.steps.param.update(index=project.index, in_view=not project.refined)
+        session.steps.param.trigger("frames")
+        session.solver.follow_result()
+        if session.results.solution:
+            session.display.sort_again()
         if project.biology:
-            inputs.read_pending(session)
+            session.uploads.read()
 
     session.load(source, retrace)

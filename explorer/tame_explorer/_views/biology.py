@@ -28,7 +28,7 @@ _MEASURES = {
 
 
 class Biology(View):
-    watches = (*RESULT, "biology", "baselines")
+    watches = (*RESULT, "uploads.biology", "comparison.baselines")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -36,7 +36,7 @@ class Biology(View):
         self._chart = pn.pane.HoloViews(sizing_mode="stretch_width", height=230, margin=0, backend="bokeh")
         reports = Html(
             hint("Each file is read at once.", tag("button.link", "See what was read", data_key="data")),
-            on_key=partial(setattr, session, "tab"),
+            on_key=partial(setattr, session.place, "tab"),
         )
         self.layout = controls.panes(
             controls.pane(
@@ -58,8 +58,8 @@ class Biology(View):
 
     def refresh(self) -> None:
         session = self.session
-        alignment, evidence = session.alignment, session.evidence
-        self.fill(self._scores, _scores, alignment, evidence, session.baselines)
+        alignment, evidence = session.alignment, session.uploads.evidence
+        self.fill(self._scores, _scores, alignment, evidence, session.comparison.baselines)
         session.worker.look(self, partial(_expression, alignment, evidence.get("expression")), self._show)
 
     def _show(self, answer: tuple[Markup | None, Any]) -> None:

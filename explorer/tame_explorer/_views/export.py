@@ -12,7 +12,7 @@ from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, heading, hint, tag
 
-_HANDED = (*RESULT, "min_confidence", "insisted", "pinned")
+_HANDED = (*RESULT, "results.min_confidence", "results.insisted", "steering.pinned", "place.answering")
 
 
 def _download(session: Session, html: Html, name: str) -> None:
@@ -21,17 +21,34 @@ def _download(session: Session, html: Html, name: str) -> None:
 
 
 def _contents(session: Session) -> str:
-    return f"{len(session.exported):,} pairs of {session.handed.title}."
+    return f"{len(session.results.exported):,} pairs of {session.results.handed.title}."
 
 
 def _caveat(session: Session) -> list[Any]:
-    """Why the files are not simply what is in view, with the way to insist."""
-    anyway = tag("button.link", f"Use step {session.index} anyway", data_key="insist")
-    return [session.handed_note, anyway if session.spoilt else None] if session.handed_note else []
+    """Why the files may not be what their owner expects, with the way to the others."""
+    results = session.results
+    if results.spoilt:
+        anyway = tag("button.link", f"Use step {session.steps.index} anyway", data_key="insist")
+        return [f"Step {session.steps.index} has collapsed, so you get the best one.", anyway]
+    if not session.steering.is_current(session.alignment):
+        return ["They date from before the last change of pins."]
+    if results.last_solved and not results.solution:
+        return ["They are not Solve's answer.", tag("button.link", "Use the solution", data_key="solution")]
+    if session.place.answering and not results.top:
+        return ["For an answer, press Solve first."]
+    return []
+
+
+def _heed(session: Session, key: str) -> None:
+    if key == "insist":
+        session.results.insisted = session.steps.frame
+    elif key == "solution":
+        session.choose_path(answering=True)
 
 
 class PairsButton(View):
     watches = _HANDED
+    can_wait = True
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -40,8 +57,9 @@ class PairsButton(View):
         self.layout = controls.column(button, self._html, gap=4)
 
     def refresh(self) -> None:
-        more, caveat = tag("button.link", "More", data_key="export"), _caveat(self.session)
-        self._html.write(hint(_contents(self.session), " " * bool(caveat), *(caveat or [more])))
+        more, caveat = tag("button.link", "More downloads", data_key="export"), _caveat(self.session)
+        words = tag("span", _contents(self.session))
+        self._html.write(tag("div.spread.hint", words, more), hint(*caveat) if caveat else None)
 
     def _download(self) -> None:
         """Where nodes have symbols, two columns of ids would tell their owner nothing."""
@@ -49,10 +67,10 @@ class PairsButton(View):
         _download(self.session, self._html, "pairs.csv" if symbols else "pairs.tsv")
 
     def _act(self, key: str) -> None:
-        if key == "insist":
-            self.session.insisted = self.session.frame
+        if key == "export":
+            self.session.place.tab = key
         else:
-            self.session.tab = key
+            _heed(self.session, key)
 
 
 class Export(View):
@@ -64,19 +82,19 @@ class Export(View):
         self._copied = ""
         self._confidence = controls.decimal(
             "Least confidence",
-            "Leaves out less sure pairs. Not every method gives a confidence.",
+            "Leaves out less sure pairs.",
             start=0,
             end=1,
             step=0.05,
         )
         self.layout = controls.panes(
-            controls.pane(self._files, controls.bound(self._confidence, session, "min_confidence")),
+            controls.pane(self._files, controls.bound(self._confidence, session.results, "min_confidence")),
             controls.pane(self._code),
         )
 
     def refresh(self) -> None:
         session = self.session
-        self._confidence.disabled = session.handed.alignment.confidence is None
+        self._confidence.visible = session.results.handed.alignment.confidence is not None
 
         def offer(name: str, label: str, help: str) -> Markup:
             button = tag(
@@ -88,7 +106,10 @@ class Export(View):
             return tag("p.spread", button, tag("span.hint", help, style="flex: 1"))
 
         files = (offer(name, *words) for name, words in FILES.items())
-        caveat = tag("p.callout.warn", *words) if (words := _caveat(session)) else None
+        # On the page, the side bar has its button.
+        caveat = (
+            tag("p.callout.warn", *words[: 1 if self.tab else 2]) if (words := _caveat(session)) else None
+        )
         self._files.write(heading("Download"), hint(f"The alignment: {_contents(session)}"), caveat, *files)
         code = self._snippet()
         link = "The page's address holds the example and the way to this result. Copy it to share this view."
@@ -109,14 +130,14 @@ class Export(View):
         )
 
     def _snippet(self) -> str:
-        return snippet(self.session.data, self.session.handed, self.session.min_confidence)
+        return snippet(self.session.data, self.session.results.handed, self.session.results.min_confidence)
 
     def _act(self, key: str) -> None:
         if key == "copy":
             self._copied = self._snippet()
             self._code.copy(self._copied)
             self.redraw()
-        elif key == "insist":
-            self.session.insisted = self.session.frame
         elif key in FILES:
             _download(self.session, self._files, key)
+        else:
+            _heed(self.session, key)

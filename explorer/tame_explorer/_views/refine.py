@@ -7,10 +7,9 @@ import numpy as np
 
 import tame
 from tame_explorer._engine import REFINEMENTS, Option
-from tame_explorer._session.estimates import in_words
 from tame_explorer._session.records import Outcome, Selection
 from tame_explorer._session.session import Session
-from tame_explorer._views.side.curves import sparkline, ticks
+from tame_explorer._views.matrix.curves import sparkline, ticks
 from tame_explorer._views.triangles.neighbourhood import Neighbourhood
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
@@ -33,48 +32,23 @@ _SCORES = {
 }
 
 
-class Refiner(View):
-    """The Refine button, and what it gained."""
-
-    watches = (*RESULT, "activity", "refine_from", "refine_method", "refine_options")
-
-    def __init__(self, session: Session, tab: str = "") -> None:
-        super().__init__(session, tab)
-        self._button = controls.button("Refine", session.refine, width=96, align="end", disabled=True)
-        titles = {name: kind.title for name, kind in REFINEMENTS.items()}
-        method = controls.bound(controls.select("Refinement", titles), session, "refine_method")
-        self._gain = Html(on_key=partial(setattr, session, "tab"))
-        self.layout = controls.column(controls.row(method, self._button), self._gain, gap=4)
-
-    def refresh(self) -> None:
-        session = self.session
-        self._button.disabled = session.activity not in ("", "step")
-        if session.refined and (last := session.result).rounds and not last.is_solved:
-            words = f"Triangles: {last.before.scores.triangles:,} → {last.alignment.scores.triangles:,}."
-        else:
-            start = session.refine_start
-            words = "Improves " + (f"{session.refinements[-1].title}." if start is None else f"step {start}.")
-            if takes := in_words(session.refine_seconds):
-                words = f"{words[:-1]}, in {takes}."
-        self._gain.write(hint(words, tag("button.link", "Details", data_key="refine")))
-
-
 def _option_box(session: Session, refinement: str, option: Option) -> Any:
     make = controls.integer if isinstance(option.default, int) else partial(controls.decimal, step=0.1)
     box = make(option.label, option.help, start=option.low, end=option.high)
 
     def show(*_: Any) -> None:
-        controls.put(box, value=session.options_of(refinement)[option.name])
+        controls.put(box, value=session.refiner.options_of(refinement)[option.name])
 
     show()
-    session.param.watch(show, "refine_options")
+    session.watch(show, ["refiner.options"])
     return controls.on_input(
-        box, lambda value: show() if value is None else session.set_option(refinement, option.name, value)
+        box,
+        lambda value: show() if value is None else session.refiner.set_option(refinement, option.name, value),
     )
 
 
 class Options(View):
-    watches = (*RESULT, "refine_method", "activity")
+    watches = (*RESULT, "refiner.method", "jobs.activity")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -87,34 +61,34 @@ class Options(View):
             for name, kind in REFINEMENTS.items()
         }
         self._about = Html()
-        self._run = controls.button("Run", session.refine, primary=True)
-        self._undo = controls.button("Undo", session.undo)
+        self._run = controls.button("Run", session.refiner.refine, primary=True)
+        method = controls.select("Refinement", {name: kind.title for name, kind in REFINEMENTS.items()})
         self.layout = controls.column(
+            controls.bound(method, session.refiner, "method"),
             self._about,
-            controls.bound(self._start, session, "refine_from"),
+            controls.bound(self._start, session.refiner, "start"),
             *self._forms.values(),
-            controls.row(self._run, self._undo),
+            self._run,
         )
 
     def refresh(self) -> None:
-        session, method = self.session, self.session.refine_method
-        starts: dict[Any, str] = {
-            "best": "The solution" if session.solution else f"The best step ({session.best})"
-        }
-        starts |= {"last": "The last result"} if session.refinements else {}
-        starts |= {k: f"Step {k}" for k in range(len(session.frames))}
-        chosen = session.refine_from if session.refine_from in starts else "best"
+        session, refiner = self.session, self.session.refiner
+        starts: dict[Any, str] = {"best": f"The best step ({session.steps.best})"}
+        if refiner.last:
+            starts["last"] = f"The last result ({refiner.last.title})"
+        starts |= {k: f"Step {k}" for k in range(len(session.steps.frames))}
+        chosen = refiner.start if refiner.start in starts else "best"
         controls.put(self._start, options=controls.options(starts), value=chosen)
-        kind = REFINEMENTS[method]
-        self._about.write(heading(kind.title, origin(kind.in_paper)), hint(kind.about))
+        kind = REFINEMENTS[refiner.method]
+        cost = "It seeks triangles, and often gives up similarity for them. For a solution, use Solve's dial."
+        self._about.write(hint(kind.about, " ", origin(kind.in_paper)), tag("p.callout", cost))
         for name, form in self._forms.items():
-            form.visible = name == method
-        self._run.disabled = session.activity not in ("", "step")
-        self._undo.disabled = not session.refinements
+            form.visible = name == refiner.method
+        self._run.disabled = not session.jobs.is_free
 
 
-class RefineTab(View):
-    watches = ("refinements", "selection")
+class RefineSheet(View):
+    watches = (*RESULT, "choice.selection")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -130,24 +104,22 @@ class RefineTab(View):
 
     def refresh(self) -> None:
         session = self.session
-        result = session.refinements[-1] if session.refinements else None
-        self._inspector.visible = bool(result and session.selection)
+        result = session.results.top or session.refiner.last
+        self._inspector.visible = bool(result and session.choice.selection)
         self.fill(self._rounds, _rounds, result)
-        self.fill(self._moved, _moved, result, self._page, session.selection)
+        self.fill(self._moved, _moved, result, self._page, session.choice.selection)
 
     def _act(self, key: str) -> None:
         if key.startswith("page "):
             self._page = int(key[5:])
             self.redraw()
         else:
-            self.session.select(key)
+            self.session.choice.select(key)
 
 
 def _rounds(result: Outcome | None) -> Markup:
     if not result or not result.rounds or result.is_solved:
-        return empty(
-            "Nothing has been refined yet", "Press Run, after a few steps or Solve. Each round appears here."
-        )
+        return empty("Nothing has been refined yet", "Press Run, after a few steps. Each round appears here.")
     before, after = result.before.scores, result.alignment.scores
     rows = [
         [name, before[key], after[key], after[key] - before[key]]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import panel as pn
 from panel.custom import JSComponent
+from panel.io.state import set_curdoc
 from param.parameterized import no_instance_params
 
 # Bokeh's defaults for these mean the same as Panel's.
@@ -66,6 +67,11 @@ class Lean(pn.reactive.Reactive if TYPE_CHECKING else object):  # type: ignore[m
             model.data.update(**msg)
         else:
             super()._update_model(events, msg, root, model, doc, comm)
+
+    def _process_bokeh_event(self, doc: Any, event: Any) -> None:
+        """Without Panel's count of busy events, which no spinner here shows, and which is slow."""
+        with set_curdoc(doc):
+            self._process_event(event)
 
     # With --num-threads, Panel would run callbacks on any thread. A session belongs to the event loop.
 

@@ -51,11 +51,11 @@ def test_every_window_shows_the_largest_cell_of_each_bin(seed, form, monkeypatch
 def test_hover_and_overlays_agree_with_the_picture(session, window):
     session.step()
     session.worker.wait()
-    picture = draw(session.frame, Style(session.ordering), (60, 50), window)
+    picture = draw(session.steps.frame, Style(session.display.ordering), (60, 50), window)
     down, across = picture.down, picture.across
     for r, c in np.ndindex(picture.values.shape):
         i, j, value = picture.cell_at(across.start + c * across.size + 0.5, down.start + r * down.size + 0.5)
-        assert value == picture.values[r, c] == session.frame.x[i, j]
+        assert value == picture.values[r, c] == session.steps.frame.x[i, j]
         mark = picture.centres(np.array([[i, j]]))
         assert ((mark["y"] - down.start) // down.size, (mark["x"] - across.start) // across.size) == (r, c)
 
@@ -63,10 +63,10 @@ def test_hover_and_overlays_agree_with_the_picture(session, window):
 @pytest.mark.parametrize("constraint", ["none", "pairs"])
 @pytest.mark.parametrize("name", ORDERS)
 def test_orderings_are_permutations(session, name, constraint):
-    session.constraint = constraint
+    session.steps.constraint = constraint
     session.step()
     session.worker.wait()
-    ordering = make_ordering(name, session.problem, session.frame)
+    ordering = make_ordering(name, session.problem, session.steps.frame)
     assert [sorted(ordering.rows), sorted(ordering.columns)] == [
         list(range(n)) for n in session.problem.shape
     ]
@@ -87,9 +87,10 @@ def test_communities_are_about_as_good_as_networkx_finds():
 @pytest.mark.parametrize("kind", COLOURS)
 def test_larger_values_get_lighter_colours(kind):
     values = np.append(0, np.logspace(-9, 0, 60))[None].astype(np.float32)
-    light = Scale.fit(kind, values, 1.0).shade(values).view(np.uint8).reshape(-1, 4)[:, 1].astype(int)
+    scale = Scale.fit(kind, values, 1.0)
+    light = scale.shade(scale.levels(values)).reshape(-1, 3)[:, 1].astype(int)
     assert (np.diff(light) >= 0).all() and light[-1] - light[0] > 200
-    assert Scale.fit(kind, 0 * values, None).shade(0 * values).shape == values.shape
+    assert Scale.fit(kind, 0 * values, None).levels(0 * values).shape == values.shape
 
 
 def test_stepping_while_zooming_survives_the_workqueue_layer():
@@ -105,10 +106,10 @@ session, done = explorer._session, threading.Event()
 
 def zoom():
     while not done.is_set():
-        draw(session.frames[0], Style(session.ordering), (40, 40), (0, 390, 5, 290))
+        draw(session.steps.frames[0], Style(session.display.ordering), (40, 40), (0, 390, 5, 290))
 
 threads = [threading.Thread(target=zoom) for _ in range(3)]
-draw(session.frame, Style(session.ordering), (40, 40))
+draw(session.steps.frame, Style(session.display.ordering), (40, 40))
 [thread.start() for thread in threads]
 explorer.advance(8)
 done.set()

@@ -70,7 +70,7 @@ def test_stepping_uploading_downloading_and_saving(lab, visit, comms):
 
     # Larger than Jupyter's limit for one message.
     edges = "".join(f"node_{k:020}\tnode_{k + 1:020}\n" for k in range(1000)).encode() * 250
-    user.tab("Data")
+    user.press("Your files…")
     user.upload("Network G", {"name": "large.tsv", "mimeType": "text/plain", "buffer": edges})
     expect(user.page.get_by_role("row", name="rows 250,000")).to_be_visible()
     run(1)
@@ -89,4 +89,30 @@ def test_stepping_uploading_downloading_and_saving(lab, visit, comms):
         expect(reader.page.locator("[data-drawn='0']")).to_be_attached()
         expect(reader.page.locator("[data-drawn='0']")).to_be_hidden()
         reader.context.close()
+    user.context.close()
+
+
+@pytest.mark.browser
+def test_run_all_shows_what_later_cells_did_and_the_header_is_whole(lab, visit):
+    url, path = lab[0], lab[1] / "all.ipynb"
+    cells = [
+        "from tame_explorer import Explorer\nexplorer = Explorer('classroom')\nexplorer",
+        "explorer.advance(2, beta=1)",
+    ]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel), path
+    )
+    user = visit(f"{url}/lab/workspaces/all/tree/{path.name}?token=test", (1366, 1100))
+    user.sees("| Idle")
+    user.page.get_by_role("menuitem", name="Run", exact=True).click()
+    user.page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+    user.drawn(2)
+    user.rests_at(2)
+    expect(user.page.get_by_label("β, the shift")).to_have_value("1")
+    assert user.plot("new Set(image.image[0]).size") > 100
+    header = user.page.locator("header", has=user.page.locator(".tile"))
+    assert header.evaluate("it => it.scrollWidth <= it.clientWidth && it.scrollHeight <= it.clientHeight")
+    user.press("Step")
+    user.drawn(3)
     user.context.close()

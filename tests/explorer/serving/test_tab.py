@@ -28,7 +28,7 @@ def is_on(user, tab):
 def test_uploads_come_back_after_a_reload_and_after_back_but_not_through_a_link(user, visit):
     asked = []
     user.page.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.accept()))
-    user.tab("Data")
+    user.press("Your files…")
     for label, text in (("Network G", G), ("Network H", H)):
         user.upload(label, {"name": f"{label[-1]}.txt", "mimeType": "text/plain", "buffer": text})
     user.press("Load these files")
@@ -43,6 +43,14 @@ def test_uploads_come_back_after_a_reload_and_after_back_but_not_through_a_link(
     user.drawn(1)
     assert (user.checksum(), asked) == (before, [])
 
+    user.tab("Pairs")
+    at(user, "tab=pairs")
+    user.page.reload()
+    user.sees("Rows 1 to 4")
+    user.tab("Matrix")
+    user.drawn(1)
+    assert user.plot("[plot.x_range.end, plot.y_range.start]") == [4, 4] and "zoom" not in user.page.url
+
     stranger = visit(user.page.url)
     stranger.sees("a link does not carry those")
     stranger.sees("300 nodes")
@@ -52,7 +60,7 @@ def test_uploads_come_back_after_a_reload_and_after_back_but_not_through_a_link(
     user.page.go_back()
     user.sees("4 nodes")
     user.rests_at(1)
-    user.tab("Data")
+    user.press("Your files…")
     user.sees("✓ G.txt")
 
 
@@ -125,14 +133,14 @@ def follow(session, query):
 
 def test_a_link_carries_pins_a_solve_and_its_refinement(open_session):
     mine, yours = open_session("toy"), open_session()
-    mine.pin(0, 5)
-    mine.forbid(1, 1)
-    mine.param.update(solve_alpha=0.25, refine_from="last", lesson=4)
-    mine.solve(mine.refine)
+    mine.steering.pin(0, 5)
+    mine.steering.forbid(1, 1)
+    mine.place.lesson = 4
+    mine.redo([{"method": "solve", "alpha": 0.25}, {"method": "swap"}])
     mine.worker.wait()
     follow(yours, link.query(mine))
-    assert [options["method"] for options in yours.result.passes] == ["solve", "swap"]
-    assert (yours.pins, yours.solve_alpha, yours.lesson) == (mine.pins, 0.25, 4)
+    assert [options["method"] for options in yours.results.current.passes] == ["solve", "swap"]
+    assert (yours.steering.pins, yours.solver.alpha, yours.place.lesson) == (mine.steering.pins, 0.25, 4)
     assert yours.alignment.partner.tolist() == mine.alignment.partner.tolist()
     assert yours.alignment.partner[0] == 5 and link.query(yours) == link.query(mine)
 
@@ -143,4 +151,4 @@ def test_a_link_carries_pins_a_solve_and_its_refinement(open_session):
 )
 def test_a_link_that_goes_wrong_on_the_way_says_so(session, query):
     follow(session, query)
-    assert session.data.example == "toy" and "cannot be followed" in session.notice.text
+    assert session.data.example == "toy" and "cannot be followed" in session.jobs.notice.text

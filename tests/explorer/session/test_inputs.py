@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import tame
 from tame_explorer._session import inputs
 from tame_explorer._sharing.snippet import snippet
 
@@ -20,67 +21,96 @@ FILES = {
 
 def send(session, **texts):
     for slot, text in texts.items():
-        inputs.receive(session, slot, inputs.Received.of(f"{slot}.txt", text.encode(), session.inputs))
+        session.uploads.receive(slot, inputs.Received.of(f"{slot}.txt", text.encode(), session.uploads.share))
         session.worker.wait()
 
 
 def load(session):
-    inputs.load_files(session)
+    session.load_files()
     session.worker.wait()
 
 
 def test_late_aliases_join_the_files_that_had_failed(session, tmp_path, monkeypatch):
     send(session, **{slot: text for slot, text in FILES.items() if slot != "aliases_g"})
-    assert session.files["similarity"].error
+    assert session.uploads.files["similarity"].error
     send(session, aliases_g=FILES["aliases_g"])
     load(session)
-    assert session.notice is None and session.problem.g.names == ("ACT1", "MYO1", "TUB1", "CDC42")
+    assert session.jobs.notice is None and session.problem.g.names == ("ACT1", "MYO1", "TUB1", "CDC42")
 
     monkeypatch.chdir(tmp_path)
     for slot, text in FILES.items():
         (tmp_path / f"{slot}.txt").write_text(text)
-    exec(snippet(session.data, session.result), names := {})
+    exec(snippet(session.data, session.results.current), names := {})
     for problem in (session.problem, names["problem"]):
         assert (problem.similarity.nnz, problem.known.tolist(), len(problem.forbidden)) == (3, [[0, 0]], 2)
         assert np.array_equal(*problem.features)
 
 
-@pytest.mark.parametrize("first", [True, False], ids=["before the files", "after them"])
-def test_the_switches_keep_weights_and_directions(session, first):
-    session.param.update(weighted=first, directed=first)
+@pytest.mark.parametrize("loaded", [False, True], ids=["ticked before loading", "ticked after a solve"])
+def test_ticked_weights_and_directions_apply_to_the_next_solve(session, loaded):
     send(session, g=FILES["g"], h=FILES["h"])
-    session.param.update(weighted=True, directed=True)
-    inputs.apply_switches(session)
-    load(session)
-    assert (session.problem.h.arcs[1, 2], session.problem.h.arcs[2, 1]) == (5, 0)
-    assert "weighted=True" in session.data.code
-
-
-@pytest.mark.parametrize("worked", [False, True])
-def test_solve_takes_the_uploaded_networks_unless_work_would_be_lost(open_session, worked):
-    session = open_session("toy")
-    if worked:
-        session.step()
+    assert session.place.answering  # where they are offered
+    if loaded:
+        session.solve()
         session.worker.wait()
-    send(session, g=FILES["g"], h=FILES["h"])
-    inputs.start(session, session.solve)
+        send(session, annotations_g="a\tGO:0000001\n")
+        session.steering.pin(0, 0)
+        assert not session.problem.h.weighted
+    session.uploads.switches = {"weighted": True}
+    session.solve()
     session.worker.wait()
-    assert session.solution and (session.data.example == "toy") == inputs.files_wait(session) == worked
+    solved = session.results.solution.alignment.problem
+    assert solved.h.arcs[1, 2] == 5 and "weighted=True" in session.data.code
+    assert (solved.known.tolist(), list(session.uploads.biology)) == (
+        ([[0, 0]], ["annotations_g"]) if loaded else ([], [])
+    )
+    session.uploads.switches = {"weighted": False}
+    session.step()
+    session.worker.wait()
+    assert not session.problem.h.weighted and session.steps.index == 1
+
+
+def test_the_command_lines_files_are_read_again_too(session, tmp_path):
+    for side in "gh":
+        (tmp_path / side).write_text(FILES[side])
+
+    def read(**switches):
+        return tame.Problem(*(tame.io.read_network(tmp_path / side, **switches) for side in "gh"))
+
+    session.load(lambda _: inputs.given(read(), read))
+    session.worker.wait()
+    session.uploads.switches = {"weighted": True}
+    session.solve()
+    session.worker.wait()
+    assert session.alignment.problem.g.weighted and not session.problem.g.directed
+
+
+def test_solve_takes_the_uploaded_networks_and_undo_brings_the_earlier_solution_back(open_session):
+    session = open_session("toy")
+    session.solve()
+    session.worker.wait()
+    earlier = session.results.solution
+    send(session, g=FILES["g"], h=FILES["h"])
+    session.solve()
+    session.worker.wait()
+    assert session.results.solution.x.shape == (4, 4) and not session.uploads.waiting
+    session.jobs.notice.action()
+    assert session.results.solution is earlier and session.data.example == "toy"
 
 
 def test_features_of_one_network_alone_are_refused(session):
     before = session.data
     send(session, g=FILES["g"], h=FILES["h"], features_g=FILES["features_g"])
     load(session)
-    assert "each network" in session.notice.text and session.data is before
+    assert "each network" in session.jobs.notice.text and session.data is before
 
 
 def test_a_readers_warning_is_shown_with_the_loaded_problem(session):
     send(session, similarity="a w 1\nb x 2\nc y -1\n", g=FILES["g"], h=FILES["h"])
     load(session)
-    assert session.problem.shape == (4, 4) and session.notice.text.startswith("Prior: ")
-    session.notice.action()
-    assert (session.tab, session.slot) == ("data", "similarity")
+    assert session.problem.shape == (4, 4) and session.jobs.notice.text.startswith("Prior: ")
+    session.jobs.notice.action()
+    assert (session.place.tab, session.uploads.slot) == ("data", "similarity")
 
 
 @pytest.mark.parametrize("job", ["load", "solve"])
@@ -88,8 +118,10 @@ def test_an_upload_waits_for_the_running_job(open_session, job):
     session = open_session("classroom" if job == "load" else "toy")
     session.load(inputs.example("toy")) if job == "load" else session.solve()
     send(session, annotations_g="A\tGO:0000001\nB\tGO:0000002\n")
-    assert session.data.example == "toy" and session.biology["annotations_g"].value.terms[0] == {"GO:0000001"}
-    assert job == "load" or not session.solution.stopped
+    assert session.data.example == "toy" and session.uploads.biology["annotations_g"].value.terms[0] == {
+        "GO:0000001"
+    }
+    assert job == "load" or not session.results.solution.stopped
 
 
 @pytest.mark.filterwarnings("error::tame.InputWarning")
@@ -98,4 +130,4 @@ def test_a_mask_is_read_as_its_pairs_and_warnings_stay_on_the_page(session):
     send(session, g=path, h=path, forbidden="1,0,0,0\n0,1,0,0\n0,0,1,0\n0,0,0,1\n")
     load(session)
     assert session.problem.forbidden.tolist() == [[k, k] for k in range(4)]
-    assert "no triangles" in session.notice.text
+    assert "no triangles" in session.jobs.notice.text

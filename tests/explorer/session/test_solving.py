@@ -8,63 +8,92 @@ from tame_explorer._jobs.budget import Budget
 from tame_explorer._session import estimates
 from tame_explorer._session.records import Data
 from tame_explorer._sharing.snippet import snippet
+from tame_explorer._views.side.trade import Trade
+from tame_explorer._views.widgets.components import Html
 
 EFFORT = 0.2
 
 
 @pytest.fixture
 def solved(session):
-    session.solve_effort = EFFORT
+    session.solver.effort = EFFORT
     session.solve()
     session.worker.wait()
-    assert session.notice is None
+    assert session.jobs.notice is None
     return session
 
 
 def repeated(session):
-    exec(snippet(session.data, session.result), names := {})
+    exec(snippet(session.data, session.results.current), names := {})
     return names["alignment"].to_dict()
 
 
 def test_solve_is_the_engines_and_shows_its_x(solved):
     expected = tame.solve(solved.problem, effort=EFFORT)
     assert solved.alignment.to_dict() == expected.alignment.to_dict() == repeated(solved)
-    assert (solved.shown.x != expected.x).nnz == 0 and not solved.solution.stopped
-    solved.go_to(0)
-    assert solved.solution is None and solved.shown is solved.frame
+    assert (solved.results.frame.x != expected.x).nnz == 0 and not solved.results.solution.stopped
+    solved.steps.go_to(0)
+    assert solved.results.solution is None and solved.results.frame is solved.steps.frame
 
 
-def test_a_solution_is_refined_and_kept_like_a_step(solved):
-    before = solved.alignment
-    solved.refine()
+def test_nothing_on_the_other_path_spoils_or_drops_a_solution(solved):
+    answer = solved.results.top
+    for action in (solved.step, solved.refiner.refine, solved.refiner.refine, solved.reset, solved.step):
+        action()
+        solved.worker.wait()
+        assert not solved.place.answering and solved.results.solution is None
+    solved.choose_path(answering=True)
+    assert solved.results.top is answer and solved.results.exported is answer.alignment
+
+
+def test_a_turn_of_the_dial_says_what_it_gave_up_and_is_undone(solved):
+    first, trade = solved.results.top, Trade(solved).standing_alone()
+    solved.solver.alpha = 1.0
+    solved.solve()
     solved.worker.wait()
-    assert solved.result.before is before and solved.result.title == "the solution + swap"
-    assert repeated(solved) == solved.alignment.to_dict()
-    solved.keep_current()
-    assert solved.runs[-1].result is solved.result
+    (shown,) = (html.markup for html in trade.layout.select(Html))
+    assert "The dial gave up similarity" in shown and "Undo" in shown
+    assert f"{first.alignment.scores.triangles:,} → {solved.alignment.scores.triangles:,}" in shown
+    solved.undo()
+    assert (solved.results.top, solved.solver.alpha) == (first, first.solution.alpha)
+
+
+def test_a_released_link_still_refines_a_solution_and_is_undone_to_it(session):
+    session.redo([{"method": "solve", "effort": EFFORT}, {"method": "swap"}])
+    session.worker.wait()
+    assert (
+        session.results.top.title == "the solution + swap"
+        and repeated(session) == session.alignment.to_dict()
+    )
+    session.undo()
+    assert session.results.top.is_solved
 
 
 def test_stop_keeps_the_best_so_far_and_it_can_be_made_again(session):
-    session.solve_effort = EFFORT
-    stopper = session.param.watch(lambda _: session.stop(), "refinements")
+    session.solver.effort = EFFORT
+    stopper = session.results.param.watch(lambda _: session.jobs.stop(), "stack")
     session.solve()
     session.worker.wait()
-    session.param.unwatch(stopper)
+    session.results.param.unwatch(stopper)
     kept = session.alignment.to_dict()
-    assert session.solution.stopped and repeated(session) == kept
-    session.redo(session.result.passes)
+    assert session.results.solution.stopped and repeated(session) == kept
+    session.redo(session.results.current.passes)
     session.worker.wait()
-    assert len(session.refinements) == 2 and session.solution.stopped and session.alignment.to_dict() == kept
+    assert (
+        len(session.results.stack) == 2
+        and session.results.solution.stopped
+        and session.alignment.to_dict() == kept
+    )
 
 
 def test_a_point_of_the_frontier_is_adopted_with_its_alpha(session):
-    session.solve_effort = EFFORT
-    session.trace_frontier()
+    session.solver.effort = EFFORT
+    session.solver.trace_frontier()
     session.worker.wait()
-    alphas = [point.solution.alpha for point in session.frontier]
+    alphas = [point.solution.alpha for point in session.solver.frontier]
     assert alphas == sorted(alphas) and (alphas[0], alphas[-1]) == (0, 1)
-    session.adopt(1)
-    assert (session.alignment, session.solve_alpha) == (session.frontier[1].alignment, alphas[1])
+    session.solver.adopt(1)
+    assert (session.alignment, session.solver.alpha) == (session.solver.frontier[1].alignment, alphas[1])
     assert repeated(session) == session.alignment.to_dict()
 
 
@@ -74,8 +103,8 @@ def test_a_problem_too_large_to_step_opens_on_its_known_pairs_and_solves(open_se
     budget.work = 2**20
     session.load(lambda _: Data(tame.Problem(source.g, source.h, known=known), "large"))
     session.worker.wait()
-    assert set(session.alignment) == set(known) and "Press Solve" in session.notice.text
-    session.solve_effort = EFFORT
+    assert set(session.alignment) == set(known) and "Press Solve" in session.jobs.notice.text
+    session.solver.effort = EFFORT
     session.solve()
     session.worker.wait()
     assert set(known) < set(session.alignment)

@@ -18,34 +18,36 @@ from tame_explorer._views.widgets.components import Html
 
 def do(session, *actions):
     for action in actions:
-        getattr(session, action)()
+        {"refine": session.refiner.refine, "play": session.steps.play}.get(
+            action, getattr(session, action, None)
+        )()
         session.worker.wait()
-    assert session.notice is None
+    assert session.jobs.notice is None
 
 
 def repeated(session):
-    exec(snippet(session.data, session.result), names := {})
+    exec(snippet(session.data, session.results.current), names := {})
     return names["alignment"].to_dict()
 
 
 @pytest.mark.parametrize("action", ["step", "solve", "refine"])
 def test_pins_hold_in_what_comes_next_and_undo_goes_back(session, action):
-    session.solve_effort = 0.2
+    session.solver.effort = 0.2
     do(session, "step", "step", action)
-    frames, old = session.frames, session.alignment
+    frames, old = session.steps.frames, session.alignment
     a, b, c = np.flatnonzero(old.partner >= 0)[:3].tolist()
-    session.pin(a, int(old.partner[b]))
-    session.forbid(c, int(old.partner[c]))
-    assert session.alignment is old and "before the last change" in session.handed_note
+    session.steering.pin(a, int(old.partner[b]))
+    session.steering.forbid(c, int(old.partner[c]))
+    assert session.alignment is old and not session.steering.is_current(old)
     do(session, action)
     new = session.alignment
     assert new.partner[a] == old.partner[b] and new.partner[c] != old.partner[c]
-    assert session.frames[: len(frames)] == frames and session.handed_note == ""
+    assert session.steps.frames[: len(frames)] == frames and session.steering.is_current(new)
     assert repeated(session) == new.to_dict()
-    assert ("start=solution" in snippet(session.data, session.result)) == (action == "solve")
+    assert ("start=solution" in snippet(session.data, session.results.current)) == (action == "solve")
     session.undo_pin()
     session.undo_pin()
-    assert (session.alignment, session.frames, session.problem) == (old, frames, session.data.problem)
+    assert (session.alignment, session.steps.frames, session.problem) == (old, frames, session.data.problem)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -53,13 +55,13 @@ def test_no_series_of_presses_contradicts_itself(open_session, seed):
     session, rng = open_session("toy"), np.random.default_rng(seed)
     for _ in range(40):
         pair, verb = tuple(rng.integers(4, size=2).tolist()), rng.choice(["pin", "forbid", "release"])
-        getattr(session, verb)(*pair)
+        getattr(session.steering, verb)(*pair)
         known, forbidden = (
             set(map(tuple, p.tolist())) for p in (session.problem.known, session.problem.forbidden)
         )
         assert (pair in known, pair in forbidden) == (verb == "pin", verb == "forbid")
     with pytest.raises(tame.InputError, match="do not have"):
-        session.pin(0, 99)
+        session.steering.pin(0, 99)
 
 
 def test_the_code_writes_only_the_changes_to_a_problems_own_pins(session):
@@ -67,67 +69,72 @@ def test_the_code_writes_only_the_changes_to_a_problems_own_pins(session):
     exec(code, names := {"tame": tame})
     session.load(lambda _: Data(names["problem"], "pinned", code))
     session.worker.wait()
-    session.pin(1, 3)
+    session.steering.pin(1, 3)
     do(session, "step")
-    exec(text := snippet(session.data, session.result), names)
-    assert Pins.of(names["problem"]) == session.pins and text.count("('A', 'a')") == 1
+    exec(text := snippet(session.data, session.results.current), names)
+    assert Pins.of(names["problem"]) == session.steering.pins and text.count("('A', 'a')") == 1
 
 
 def test_the_best_step_is_one_that_holds_the_pins(session):
     do(session, "step", "step", "step")
-    session.pin(0, 1)
+    session.steering.pin(0, 1)
     do(session, "step")
-    assert session.best == 4
+    assert session.steps.best == 4
 
 
 def test_a_collapsed_step_is_not_handed_over_unawares(session, monkeypatch):
     monkeypatch.setattr(stepping, "PLAY_SECONDS", 0)
     do(session, "play")
-    best, last = (session.frames[k].summary.alignment for k in (2, 15))
-    assert session.exported is best and "Step 15 has collapsed" in session.handed_note
+    best, last = (session.steps.frames[k].summary.alignment for k in (2, 15))
+    assert session.results.exported is best and session.results.spoilt
     session.keep_current()
-    assert session.runs[-1].result.alignment is best and "step 2" in session.notice.text
-    session.insisted = session.frame
-    assert session.exported is last
+    assert session.comparison.runs[-1].result.alignment is best and "step 2" in session.jobs.notice.text
+    session.results.insisted = session.steps.frame
+    assert session.results.exported is last
 
 
 def test_a_found_node_is_followed_to_its_new_partner(session):
     session.find(name := "G12")
-    assert (session.tab, session.search, session.problem.g.names[session.selection.g[0]]) == (
-        "pairs",
-        name,
-        "g12",
-    )
-    first = session.selection
+    assert (session.choice.search, session.problem.g.names[session.choice.selection.g[0]]) == (name, "g12")
+    first = session.choice.selection
     do(session, "step", "step")
-    assert first.h != session.selection.h == (session.alignment.partner[first.g[0]],)
+    assert first.h != session.choice.selection.h == (session.alignment.partner[first.g[0]],)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_any_burst_of_presses_leaves_a_result_that_is_saved_and_repeated(seed):
     explorer, rng = Explorer("toy"), np.random.default_rng(seed)
     session, views = explorer._session, [explorer.view(name) for name in VIEWS]
-    session.param.update(solve_effort=0.1, listing="moved")
-    actions = [session.step, session.solve, session.refine, session.back, session.undo_pin, session.undo]
-    actions += [
-        lambda: session.pin(*rng.integers(5, size=2)),
-        lambda: session.forbid(*rng.integers(5, size=2)),
+    session.solver.effort, session.choice.listing = 0.1, "moved"
+    actions = [
+        session.step,
+        session.solve,
+        session.refiner.refine,
+        session.steps.back,
+        session.undo_pin,
+        session.undo,
     ]
-    actions += [lambda: session.select_node(rng.choice(["g", "h"]), rng.integers(5))]
+    actions += [
+        lambda: session.steering.pin(*rng.integers(5, size=2)),
+        lambda: session.steering.forbid(*rng.integers(5, size=2)),
+    ]
+    actions += [lambda: session.choice.select_node(rng.choice(["g", "h"]), rng.integers(5))]
     for k in rng.integers(len(actions), size=16):
         actions[k]()
         session.worker.wait(jobs=rng.random() < 0.8)
     session.worker.wait()
-    assert views and session.notice is None and repeated(session) == session.alignment.to_dict()
-    saved = project.read(tame.io.Upload("p", project.write(project.Project.of(session))), session.inputs)
-    assert Pins.of(saved.data.problem) == session.pins
+    assert views and session.jobs.notice is None and repeated(session) == session.alignment.to_dict()
+    saved = project.read(
+        tame.io.Upload("p", project.write(project.Project.of(session))), session.uploads.share
+    )
+    assert Pins.of(saved.data.problem) == session.steering.pins
 
 
 def test_a_wrong_pin_is_pointed_out_with_the_better_partner(session):
     (i, right), (_, wrong) = session.problem.truth[[20, 130]].tolist()
     card, panel = Card(session).standing_alone(), SolutionPanel(session).standing_alone()
-    session.pin(i, wrong)
-    session.select_node("g", i)
+    session.steering.pin(i, wrong)
+    session.choice.select_node("g", i)
     do(session, "solve")
     shown = "".join(html.markup for view in (card, panel) for html in view.layout.select(Html))
     assert "speaks against 1 known pair" in shown and f'data-key="pin {i}:{right}"' in shown

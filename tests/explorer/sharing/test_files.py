@@ -23,7 +23,7 @@ N = 80
 
 
 def received(session, text):
-    return inputs.Received.of("other.tsv", text.encode(), session.inputs)
+    return inputs.Received.of("other.tsv", text.encode(), session.uploads.share)
 
 
 @pytest.fixture
@@ -39,9 +39,9 @@ def species():
     session.worker.wait()
     for side in "gh":
         terms = "".join(f"{side}{k}\t{'X:ring' if k < 10 else f'X:{k}'}\n" for k in range(N))
-        inputs.receive(session, f"annotations_{side}", received(session, terms))
+        session.uploads.receive(f"annotations_{side}", received(session, terms))
         session.worker.wait()
-    inputs.receive(session, "ontology", received(session, "[Term]\nid: X:ring\nname: <b>ring</b> complex\n"))
+    session.uploads.receive("ontology", received(session, "[Term]\nid: X:ring\nname: <b>ring</b> complex\n"))
     session.worker.wait()
     yield session
     session.close()
@@ -69,9 +69,9 @@ def test_biology_and_compare_warn_when_biology_gets_worse(species):
     assert "&lt;b&gt;ring&lt;/b&gt; complex" in texts(biology)
     assert "got worse" not in texts(biology) + texts(compare)
     shifted = "".join(f"g{k}\th{(k + 20) % N}\n" for k in range(N))
-    inputs.import_pairs(species, received(species, shifted))
+    species.import_pairs(received(species, shifted))
     species.worker.wait()
-    species.show(species.runs[-1].result)
+    species.results.show(species.comparison.runs[-1].result)
     assert "Biology got worse: partners share 100% less" in texts(biology)
     assert re.search(r"F-PF\)\|[^|]*\|0\|1\|", texts(biology))
     assert "other.tsv|in view|less biology" in texts(compare)
@@ -79,16 +79,16 @@ def test_biology_and_compare_warn_when_biology_gets_worse(species):
 
 def test_compare_lists_what_was_never_kept(session):
     compare = Compare(session)
-    session.replay([session.settings] * 2)
+    session.steps.replay([session.steps.settings] * 2)
     session.worker.wait()
-    assert f"Step 2|in view|View|Improve|{session.alignment.scores.triangles:,}|" in texts(compare)
-    assert f"A random alignment|{session.baselines['random'].triangles}|" in texts(compare)
-    session.solve_effort = 0.1
+    assert f"Step 2|in view|View|Refine…|{session.alignment.scores.triangles:,}|" in texts(compare)
+    assert f"A random alignment|{session.comparison.baselines['random'].triangles}|" in texts(compare)
+    session.solver.effort = 0.1
     session.solve()
     session.worker.wait()
     solved = session.alignment.scores.triangles
-    session.go_to(1)
-    assert f"The solution|View|Improve|{solved:,}|" in texts(compare)
+    session.steps.go_to(1)
+    assert f"The solution|View|{solved:,}|" in texts(compare)
 
 
 def report_rows(session):
@@ -98,9 +98,9 @@ def report_rows(session):
 
 def test_a_collapsed_step_is_handed_over_only_on_request(session):
     button = PairsButton(session)
-    session.replay([session.settings] * 12)
+    session.steps.replay([session.steps.settings] * 12)
     session.worker.wait()
-    best, last = (session.frames[k].summary for k in (session.best, 12))
+    best, last = (session.steps.frames[k].summary for k in (session.steps.best, 12))
     assert best.scores.correct > 3 * last.scores.correct
 
     def right():
@@ -110,7 +110,7 @@ def test_a_collapsed_step_is_handed_over_only_on_request(session):
         )
 
     assert right() == (best.scores.correct,) * 2
-    assert f"of step {best.index}. Step 12 has collapsed" in texts(button)
+    assert f"of step {best.index}.|More downloads|Step 12 has collapsed" in texts(button)
     button._act("insist")
     assert right() == (last.scores.correct,) * 2
     assert "of step 12." in texts(button)
@@ -118,7 +118,7 @@ def test_a_collapsed_step_is_handed_over_only_on_request(session):
 
 @pytest.mark.browser
 def test_the_report_stands_alone(species, visit):
-    species.solve_effort = 0.1
+    species.solver.effort = 0.1
     species.solve()
     species.worker.wait()
     report = exporter(species, "report.html")().decode()
@@ -131,7 +131,7 @@ def test_the_report_stands_alone(species, visit):
     reader = visit("http://127.0.0.1/report", prepare=serve)
     for text in (
         "two <i>species</i>",
-        species.solution.verdict,
+        species.results.solution.verdict,
         "<b>ring</b> complex",
         "Prior alone",
         "tame.solve",

@@ -31,10 +31,10 @@ def worked():
     explorer.advance(1)
     explorer.advance(2, beta=5, alpha=0.9)
     session = explorer._session
-    session.refine_options = {"swap": {"rounds": 1}, "anneal": {"effort": 0.05, "seed": 4}}
-    for options in ({}, {"refine_method": "anneal", "refine_from": "last"}):
-        session.param.update(options)
-        session.refine()
+    session.refiner.options = {"swap": {"rounds": 1}, "anneal": {"effort": 0.05, "seed": 4}}
+    for options in ({}, {"method": "anneal", "start": "last"}):
+        session.refiner.param.update(options)
+        session.refiner.refine()
         session.worker.wait()
     session.keep_current()
     return session
@@ -42,38 +42,38 @@ def worked():
 
 def run_snippet(session):
     names = {}
-    exec(snippet(session.data, session.result, session.min_confidence), names)
+    exec(snippet(session.data, session.results.current, session.results.min_confidence), names)
     return names["alignment"]
 
 
 def test_the_code_repeats_each_result(worked):
-    assert len(worked.result.passes) == 2
+    assert len(worked.results.current.passes) == 2
     assert run_snippet(worked).to_dict() == worked.alignment.to_dict()
     for index in range(4):
-        worked.go_to(index)
+        worked.steps.go_to(index)
         assert run_snippet(worked).to_dict() == worked.alignment.to_dict()
 
 
 def test_the_code_repeats_a_stopped_refinement_and_a_minimum_confidence(session):
-    session.choose_method("balanced")
-    session.replay([session.settings] * METHODS["balanced"].iterations)
+    session.steps.choose_method("balanced")
+    session.steps.replay([session.steps.settings] * METHODS["balanced"].iterations)
     session.worker.wait()
-    session.param.update(refine_method="anneal", min_confidence=0.5)
-    session.param.watch(lambda _: session.stop(), "refinements")
-    session.refine()
+    session.refiner.method, session.results.min_confidence = "anneal", 0.5
+    session.results.param.watch(lambda _: session.jobs.stop(), "stack")
+    session.refiner.refine()
     session.worker.wait()
-    assert 0 < len(session.exported) < len(session.alignment)
-    assert run_snippet(session).to_dict() == session.exported.to_dict()
+    assert 0 < len(session.results.exported) < len(session.alignment)
+    assert run_snippet(session).to_dict() == session.results.exported.to_dict()
 
 
 def test_file_names_and_overrides_stay_text_in_the_code(session, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for slot, name in (("g", "a'); raise SystemExit #.txt"), ("h", "b''' {x}.txt")):
         Path(name).write_bytes(data := b"n p q\nn q r\nn r p\n")
-        inputs.put(
-            session, slot, inputs.Entry(inputs.Received.of(name, data, session.inputs), {"columns": "2,3"})
+        session.uploads.put(
+            slot, inputs.Entry(inputs.Received.of(name, data, session.uploads.share), {"columns": "2,3"})
         )
-    inputs.load_files(session)
+    session.load_files()
     session.worker.wait()
     assert run_snippet(session).to_dict() == session.alignment.to_dict()
     assert set(session.alignment.to_dict()) == set("pqr")
@@ -81,21 +81,26 @@ def test_file_names_and_overrides_stay_text_in_the_code(session, tmp_path, monke
 
 def test_a_project_comes_back_whole(worked, tmp_path):
     terms = "".join(f"{label}\tGO:000000{k % 3}\n" for k, label in enumerate(worked.problem.g.labels))
-    inputs.put(
-        worked, "annotations_g", inputs.Entry(inputs.Received.of("go.tsv", terms.encode(), worked.inputs))
+    worked.uploads.put(
+        "annotations_g", inputs.Entry(inputs.Received.of("go.tsv", terms.encode(), worked.uploads.share))
     )
     worked.worker.wait()
     (tmp_path / "p.tame").write_bytes(project.write(project.Project.of(worked)))
     opened = Explorer.open(tmp_path / "p.tame")._session
-    assert (opened.index, opened.path(3), opened.result.passes) == (
-        worked.index,
-        worked.path(3),
-        worked.result.passes,
+    assert (opened.steps.index, opened.steps.path(3), opened.results.current.passes) == (
+        worked.steps.index,
+        worked.steps.path(3),
+        worked.results.current.passes,
     )
-    assert np.array_equal(opened.frame.x, worked.frame.x)
+    assert np.array_equal(opened.steps.frame.x, worked.steps.frame.x)
     assert opened.alignment.scores == worked.alignment.scores
-    assert [(run.name, run.curve) for run in opened.runs] == [(run.name, run.curve) for run in worked.runs]
-    assert opened.biology["annotations_g"].value.terms == worked.biology["annotations_g"].value.terms
+    assert [(run.name, run.curve) for run in opened.comparison.runs] == [
+        (run.name, run.curve) for run in worked.comparison.runs
+    ]
+    assert (
+        opened.uploads.biology["annotations_g"].value.terms
+        == worked.uploads.biology["annotations_g"].value.terms
+    )
     assert run_snippet(opened).to_dict() == worked.alignment.to_dict()
 
 
@@ -115,13 +120,13 @@ def steered_session():
     symbols = pd.DataFrame({"id": list("abcde"), "symbol": ["ACT1", "MYO1", "TUB1", "CDC42", "RHO1"]})
     given = {"known": [("a", 1)], "features": (features, features), "aliases": (symbols, None)}
     session = Explorer(tame.Problem(g, h, np.eye(5) + 0.5, **given))._session
-    session.solve_effort = 0.2
-    pin, forbid = partial(session.pin, 1, 1), partial(session.forbid, 3, 3)
+    session.solver.effort = 0.2
+    pin, forbid = partial(session.steering.pin, 1, 1), partial(session.steering.forbid, 3, 3)
     for act in (
         session.step,
         pin,
         session.step,
-        session.trace_frontier,
+        session.solver.trace_frontier,
         session.solve,
         forbid,
         session.solve,
@@ -133,13 +138,17 @@ def steered_session():
 
 
 def held(session):
-    problem, solution = session.problem, session.solution
+    problem, solution = session.problem, session.results.solution
     arrays = problem.g.arcs, problem.h.arcs, solution.x
-    results = (*session.refinements, *session.frontier, *(run.result for run in session.runs))
-    alignments = [frame.summary.alignment for frame in session.frames] + [r.alignment for r in results]
+    results = (
+        *session.results.stack,
+        *session.solver.frontier,
+        *(run.result for run in session.comparison.runs),
+    )
+    alignments = [frame.summary.alignment for frame in session.steps.frames] + [r.alignment for r in results]
     return (
         [matrix.toarray().tolist() for matrix in arrays],
-        (problem.g.names, problem.g.aliases, problem.g.weighted, problem.h.directed, session.pins),
+        (problem.g.names, problem.g.aliases, problem.g.weighted, problem.h.directed, session.steering.pins),
         [side.tobytes() for side in problem.features],
         (solution.alpha, solution.notes, solution.stopped, solution.verdict),
         [(a.to_frame().to_dict("list"), Pins.of(a.problem)) for a in alignments],
@@ -151,7 +160,7 @@ def test_pins_features_weights_names_and_solutions_come_back(tmp_path):
     session = steered_session()
     (tmp_path / "p.tame").write_bytes(project.write(project.Project.of(session)))
     opened = Explorer.open(tmp_path / "p.tame")._session
-    assert held(opened) == held(session) and np.array_equal(opened.frame.x, session.frame.x)
+    assert held(opened) == held(session) and np.array_equal(opened.steps.frame.x, session.steps.frame.x)
     assert run_snippet(opened).to_dict() == session.alignment.to_dict()
 
 
@@ -173,10 +182,10 @@ def test_a_version_2_file_still_opens_with_its_saved_pairs(monkeypatch):
     session = Explorer.open(VERSION_2)._session
     problem = session.problem
     assert session.alignment.to_dict() == {"a": 1, "b": 2, "c": 3, "e": 5}
-    assert [len(frame.summary.alignment) for frame in session.frames] == [5, 5, 5]
-    assert session.pins == Pins.at([(0, 0), (1, 1)], [(3, 3)]) and session.solution.notes
+    assert [len(frame.summary.alignment) for frame in session.steps.frames] == [5, 5, 5]
+    assert session.steering.pins == Pins.at([(0, 0), (1, 1)], [(3, 3)]) and session.results.solution.notes
     assert (problem.g.names[0], problem.h.arcs[1, 0], problem.h.arcs[0, 1]) == ("ACT1", 7.5, 1)
-    assert problem.features[1].shape == (5, 2) and len(session.frontier) > 2
+    assert problem.features[1].shape == (5, 2) and len(session.solver.frontier) > 2
 
 
 def rivalled_session():
@@ -193,10 +202,13 @@ def test_rivals_come_back_and_can_still_be_decided(tmp_path):
     session = rivalled_session()
     (tmp_path / "p.tame").write_bytes(project.write(project.Project.of(session)))
     opened = Explorer.open(tmp_path / "p.tame")._session
-    (saved,), (rival,) = session.solution.rivals, opened.solution.rivals
-    assert rival.to_frame().equals(saved.to_frame()) and opened.solution.verdict == session.solution.verdict
-    node = opened.problem.g.index[opened.solution.questions(1).g[0]]
-    opened.pin(node, rival.partner[node])
+    (saved,), (rival,) = session.results.solution.rivals, opened.results.solution.rivals
+    assert (
+        rival.to_frame().equals(saved.to_frame())
+        and opened.results.solution.verdict == session.results.solution.verdict
+    )
+    node = opened.problem.g.index[opened.results.solution.questions(1).g[0]]
+    opened.steering.pin(node, rival.partner[node])
     opened.solve()
     opened.worker.wait()
     assert opened.alignment.to_dict() == rival.to_dict() == run_snippet(opened).to_dict()
@@ -204,7 +216,7 @@ def test_rivals_come_back_and_can_still_be_decided(tmp_path):
 
 def test_a_version_3_file_still_opens_with_its_rival(monkeypatch):
     monkeypatch.setattr(tame, "solve", None)
-    solution = Explorer.open(VERSION_3)._session.solution
+    solution = Explorer.open(VERSION_3)._session.results.solution
     partners = [each.to_dict()["3L"] for each in (solution.alignment, *solution.rivals)]
     assert sorted(partners) == ["3L", "3R"] and "weights that were not used" in solution.verdict
 
@@ -237,9 +249,9 @@ def rewritten(change, extra=b""):
 )
 def test_a_bad_project_is_refused_and_changes_nothing(session, make, words):
     before = session.data
-    project.open_project(session, inputs.Received.of("bad.tame", make(), session.inputs))
+    project.open_project(session, inputs.Received.of("bad.tame", make(), session.uploads.share))
     session.worker.wait()
-    assert words in session.notice.text and session.data is before
+    assert words in session.jobs.notice.text and session.data is before
 
 
 @pytest.mark.parametrize("path", [VERSION_1, VERSION_2], ids=["1", "2"])
@@ -249,24 +261,25 @@ def test_a_damaged_project_gives_a_result_or_our_error(session, path):
         data = np.frombuffer(whole, np.uint8).copy()
         data[rng.integers(len(data), size=2)] = rng.integers(256, size=2)
         try:
-            project.read(tame.io.Upload("p", data.tobytes()), session.inputs)
+            project.read(tame.io.Upload("p", data.tobytes()), session.uploads.share)
         except tame.TameError:
             refused += 1
     assert refused > 100
 
 
 def test_a_link_opens_the_same_view(worked, open_session):
-    worked.go_to(2)
-    worked.param.update(beta=100.0, colour="equal", show_truth=True, window=(1.5, 30, 2, 20), tab="triangles")
-    worked.reorder("blocks")
+    worked.steps.go_to(2)
+    worked.steps.beta, worked.place.tab = "auto", "triangles"
+    worked.display.param.update(colour="equal", show_truth=True, window=(1.5, 30, 2, 20))
+    worked.display.reorder("blocks")
     worked.worker.wait()
     other = open_session("toy")
     link.follow(other, dict(parse_qsl(link.query(worked)[1:])), "toy")
     other.worker.wait()
-    assert np.array_equal(other.frame.x, worked.frame.x)
-    assert np.array_equal(other.ordering.columns, worked.ordering.columns)
-    for name in ("index", "beta", "order", "colour", "window", "tab", "show_truth", "show_matching"):
-        assert getattr(other, name) == getattr(worked, name)
+    assert np.array_equal(other.steps.frame.x, worked.steps.frame.x)
+    assert np.array_equal(other.display.ordering.columns, worked.display.ordering.columns)
+    assert (other.steps.index, other.steps.beta, other.place.tab) == (2, "auto", "triangles")
+    assert other.display.values() | {"ordering": 0} == worked.display.values() | {"ordering": 0}
 
 
 @pytest.mark.parametrize(
@@ -286,4 +299,4 @@ def test_a_link_opens_the_same_view(worked, open_session):
 def test_a_senseless_link_opens_the_default_with_a_message(session, query):
     link.follow(session, dict(parse_qsl(query)), "toy")
     session.worker.wait()
-    assert session.data.example == "toy" and "cannot be followed" in session.notice.text
+    assert session.data.example == "toy" and "cannot be followed" in session.jobs.notice.text

@@ -17,9 +17,12 @@ def test_solve_ask_steer_and_undo(user):
     expected = tame.solve(tame.example("classroom"))
     user.press("Solve")
     user.sees(expected.verdict)
+    user.page.get_by_text("What Solve did").click()
     user.sees(expected.notes[0])
     user.drawn("solution")
     expect(user.button("Download pairs")).to_be_in_viewport(ratio=1)
+    for of_the_method in (user.button("Refine"), user.button("Reset"), user.page.get_by_label("α, the mix")):
+        expect(of_the_method).to_be_hidden()
     pairs = expected.alignment.to_dict()
     assert downloaded(user) == pairs
 
@@ -55,24 +58,23 @@ def test_the_frontier_and_the_hints(visit, address):
     user.sees("→")
     expect(user.page.get_by_text("press Refine")).to_have_count(0)
     user.press("Show step 0")
-    user.sees("Improves step")
+    user.sees("Swaps on step")
     user.press("Solve")
     user.page.get_by_role("button", name="Trace the frontier").click()
     expect(user.page.locator("svg [data-key^=point]").nth(2)).to_be_visible()
     user.page.locator("tr[data-key='row 0']").click()
-    user.sees("Solve's α = 0")
-    user.tab("Export")
+    user.sees("The dial: 0")
+    user.press("More downloads")
     user.sees("tame.frontier(")
 
 
 def test_one_click_decides_between_rivals(user):
     problem = bilateral()
-    user.tab("Data")
+    user.press("Your files…")
     for label, network in ("Network G", problem.g), ("Network H", problem.h):
         user.upload(label, {"name": "n.tsv", "mimeType": "text/plain", "buffer": edge_list(network).encode()})
     user.press("Solve")
     user.sees("a rival fits about as well")
-    user.tab("Matrix")
     answer = user.page.locator("table.rivals button").last
     g, h = answer.inner_text().split(" with ")
     answer.click()
@@ -81,3 +83,29 @@ def test_one_click_decides_between_rivals(user):
     pairs = downloaded(user)
     same_side = [one[-1] == other[-1] for one, other in pairs.items()]
     assert pairs[g] == h and sum(same_side) / len(pairs) == pytest.approx(int(g[-1] == h[-1]), abs=0.05)
+
+
+def test_weights_are_offered_and_a_tick_applies_to_the_next_solve(user):
+    ring = "".join(f"{{0}}{k} {{0}}{(k + 1) % 12} {2**k}\n" for k in range(12))
+    user.press("Your files…")
+    for side in "GH":
+        user.upload(
+            f"Network {side}",
+            {"name": "n.txt", "mimeType": "text/plain", "buffer": ring.format(side).encode()},
+        )
+    user.sees("tick their box")
+    user.press("Solve")
+    user.sees("weights that were not used")
+    user.page.get_by_label("Use the weights").check()
+    user.sees("Press Solve to use these settings")
+    user.press("Solve")
+    expect(user.tile("edges, by weight")).to_be_visible()
+    expect(user.tile("sure pairs")).to_have_text("12")
+    assert downloaded(user) == {f"G{k}": f"H{k}" for k in range(12)}
+
+
+def test_on_a_phone_a_tapped_pair_brings_its_card_and_pin_into_view(visit, address):
+    user = visit(address + "/?step=2&tab=pairs", (390, 780))
+    user.page.locator("tr[data-key] td").first.click()
+    expect(user.page.get_by_role("heading", name="The chosen pair")).to_be_in_viewport(ratio=1)
+    expect(user.page.locator(".head button.pin")).to_be_in_viewport(ratio=1)

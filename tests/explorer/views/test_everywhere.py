@@ -45,8 +45,14 @@ def test_every_tab_fits_and_passes_axe(visit, address, size, scheme):
     user.page.wait_for_url("**example=classroom*then=swap*")
     user.page.get_by_role("application").press("Enter")
     wrong = []
-    for name in TABS:
-        user.tab(name.capitalize())
+    for name in [
+        *(tab.capitalize() for tab in TABS),
+        "Your files…",
+        "Options",
+        "More downloads",
+        "Get an answer",
+    ]:
+        user.tab(name) if name.lower() in TABS else user.press(name)
         user.settles()
         wrong += [f"{name}: {fault}" for fault in faults(user) + user.page.evaluate(CUT_OFF)]
     assert wrong == []

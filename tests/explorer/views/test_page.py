@@ -98,6 +98,16 @@ def test_upload_step_change_settings_refine_and_download(user, classroom, tmp_pa
     expect(user.tile("conserved triangles")).to_have_text(f"{expected.scores.triangles:,}")
 
 
+def test_beta_chooses_itself_and_shows_its_choice(user, classroom):
+    *_, expected = tame.iterate(classroom[0], beta="auto", iterations=2)
+    user.page.get_by_label("Let β choose itself").check()
+    step_to(user, 2)
+    expect(user.page.get_by_label("β, the shift")).to_have_value(f"{expected.shift:.3g}")
+    expect(user.page).to_have_url(re.compile("beta=auto"))
+    user.page.get_by_label("Let β choose itself").uncheck()
+    expect(user.page.get_by_label("β, the shift")).to_be_enabled()
+
+
 def test_play_scrub_and_reset(user, classroom):
     _, steps = classroom
     first = user.checksum()
@@ -157,6 +167,7 @@ def test_overlays_colours_and_orders_change_the_picture(user, classroom):
     _, steps = classroom
     step_to(user, 2)
     user.drawn(2)
+    user.press("Order, colours and marks")
     user.page.get_by_label("Matching ●").check()
     user.page.get_by_label("Truth □").check()
     marks = "Bokeh.documents[0].get_model_by_name('%s').data_source.data"
@@ -221,7 +232,8 @@ def test_sweep_keep_import_and_undo(user, classroom):
     user.page.get_by_label("Another aligner's pairs").set_input_files(pairs)
     row = user.page.get_by_role("row", name="other.tsv")
     expect(row).to_contain_text(f"{steps[1].scores.triangles:,}")
-    row.get_by_role("button", name="Improve").click()
+    row.get_by_role("button", name="Refine").click()
+    user.press("Run")
     user.sees("Pairs that moved")
     user.press("Undo")
     expect(user.tile("conserved triangles")).to_have_text(f"{steps[1].scores.triangles:,}")
@@ -230,7 +242,7 @@ def test_sweep_keep_import_and_undo(user, classroom):
 def test_exports_open_and_the_project_and_link_come_back(user, visit, classroom):
     _, steps = classroom
     step_to(user, 2)
-    user.tab("Export")
+    user.press("More downloads")
     assert len(user.download("Triangles (CSV)").splitlines()) == steps[2].scores.triangles + 1
     assert len(user.download("Pairs with scores (CSV)").splitlines()) == len(steps[2].alignment) + 1
     assert len(nx.parse_graphml(user.download("Conserved network (GraphML)")).edges) == steps[2].scores.edges
@@ -248,7 +260,7 @@ def test_exports_open_and_the_project_and_link_come_back(user, visit, classroom)
     other.sees("The same in Python")
     other.choose("Example", "toy")
     other.rests_at(0)
-    other.tab("Data")
+    other.press("Your files…")
     other.page.get_by_label("Open a project").set_input_files(file("p.tame", project))
     other.rests_at(2)
     expect(other.tile("conserved triangles")).to_have_text(f"{steps[2].scores.triangles:,}")
@@ -256,7 +268,7 @@ def test_exports_open_and_the_project_and_link_come_back(user, visit, classroom)
 
 def test_a_bad_file_gets_a_message_and_an_override_changes_the_reading(user):
     step_to(user, 1)
-    user.tab("Data")
+    user.press("Your files…")
     user.upload("Network G", file("empty.txt", ""))
     expect(user.page.get_by_role("alert")).to_contain_text("empty.txt")
     user.upload("Network G", file("three.txt", "a b p\nb c q\nc a r\n"))
@@ -272,7 +284,7 @@ def test_names_stay_text_everywhere(user):
     alerts = []
     user.page.on("dialog", lambda dialog: (alerts.append(dialog.message), dialog.dismiss()))
     edges = f"a\tb\nb\t{MARKUP}\n{MARKUP}\ta\na\t=1+1\nb\t=1+1\na\t$$x$$\n"
-    user.tab("Data")
+    user.press("Your files…")
     user.upload("Network G", file("<b>g<b>.txt", edges))
     user.upload("Network H", file("$$h$$.txt", edges))
     user.press("Load these files")
@@ -285,7 +297,7 @@ def test_names_stay_text_everywhere(user):
     expect(user.page.get_by_role("alert")).to_contain_text(MARKUP)
     user.tab("Triangles")
     expect(user.page.locator("tr[data-key]:visible", has_text=MARKUP).first).to_be_visible()
-    user.tab("Export")
+    user.press("More downloads")
     user.sees("'<b>g<b>.txt'")
     assert b"'=1+1" in user.download("Pairs with scores (CSV)")
     assert (alerts, user.page.locator("img[src^=x]").count()) == ([], 0)
@@ -316,6 +328,8 @@ def test_new_data_during_play_and_visitors_kept_apart(user, visit, address):
     other = visit(address + "/?example=no-prior")
     other.sees("No prior")
     other.sees("Press Solve")
+    for visitor in (user, other):
+        visitor.press("Change the method")
     other.choose("Method", "Balanced")
     user.press("Play")
     expect(user.button("Show step 2")).to_be_visible()
@@ -335,16 +349,16 @@ def test_a_waiting_visitor_is_told_and_goes_on_when_the_other_closes_the_tab(vis
     first.enter("Effort", "100")
     first.press("Run")
     expect(first.button("Step")).to_be_disabled()
-    second.press("Step")
+    second.press("Run")
     second.sees("Waiting for the server")
     first.page.on("dialog", lambda question: question.accept())
     first.page.close(run_before_unload=True)
-    expect(second.page.locator("header .iteration")).to_have_text("Step 2", timeout=60_000)
+    expect(second.page.get_by_text("Triangles, round by round")).to_be_visible(timeout=60_000)
 
 
 def test_stop_during_refine_leaves_a_usable_page(user):
     step_to(user, 1)
-    user.tab("Refine")
+    user.press("Options")
     user.choose("Refinement", "Anneal")
     user.sees("projected power iteration")
     user.enter("Effort", "100")
@@ -357,5 +371,6 @@ def test_stop_during_refine_leaves_a_usable_page(user):
 
 def test_a_missing_download_says_what_to_do(user):
     user.choose("Example", "napabench")
-    expect(user.page.get_by_role("alert")).to_contain_text("A.net")
+    expect(user.page.get_by_role("alert")).to_contain_text("tame fetch napabench")
+    assert "/" not in user.page.get_by_role("alert").inner_text()
     expect(user.page.get_by_role("combobox", name="Example")).to_have_value("classroom")

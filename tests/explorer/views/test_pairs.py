@@ -53,7 +53,7 @@ def test_a_row_without_a_partner_is_marked_only_when_it_is_chosen(named):
 
     def marked(name):
         session.find(name)
-        session.search = "n"
+        session.choice.search = "n"
         session.worker.wait()
         rows = view.select(Html)[-1].markup.split("<tr")
         return [row for row in rows if "chosen" in row]

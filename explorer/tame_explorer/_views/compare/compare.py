@@ -9,11 +9,11 @@ import panel as pn
 import tame
 from tame_explorer._engine import TITLES, biology_warning
 from tame_explorer._jobs.findings import Evidence, scores_of
-from tame_explorer._session import inputs
 from tame_explorer._session.records import Run
 from tame_explorer._session.session import Session
 from tame_explorer._session.stepping import PLAY_STEPS
 from tame_explorer._session.story import measures
+from tame_explorer._views.compare.sweep import SweepMap
 from tame_explorer._views.widgets import charts, controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html, Upload
@@ -25,15 +25,22 @@ _COLUMNS = {
     "edges": "Edges",
     "similarity": "Similarity",
     "correct": "Correct",
-    "f_nc": "F-NC",
+    "f_nc": "F-score",
     "expected_precision": "Confidence",
-    "f_pf": "F-PF",
-    "coexpression_conserved": "Co-expr.",
+    "f_pf": "Function",
+    "coexpression_conserved": "Co-expression",
 }
 
 
 class Compare(View):
-    watches = (*RESULT, "runs", "frontier", "biology", "baselines", "insisted")
+    watches = (
+        *RESULT,
+        "comparison.runs",
+        "solver.frontier",
+        "uploads.biology",
+        "comparison.baselines",
+        "results.insisted",
+    )
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -53,7 +60,7 @@ class Compare(View):
         )
         other = Upload(
             session,
-            partial(inputs.import_pairs, session),
+            session.import_pairs,
             label="Another aligner's pairs",
             help="Two columns of names, to score or to refine.",
         )
@@ -63,14 +70,27 @@ class Compare(View):
 
     def refresh(self) -> None:
         session, key = self.session, self._measure.value
-        kept, others = session.runs, _unkept(session)
+        kept, others = session.comparison.runs, _unkept(session)
         runs = (*kept, *others)
-        drawn = [run for run in runs if not any(run.result is point for point in session.frontier)]
+        drawn = [run for run in runs if not any(run.result is point for point in session.solver.frontier)]
         last = max(PLAY_STEPS, *(len(run.curve) - 1 for run in drawn))
-        self._chart.object = charts.lines([_series(run, key, last) for run in drawn], "Step", TITLES[key])
-        spoilt = f"Step {session.index} has collapsed, so “Keep this run” keeps {session.handed.title}."
-        note = spoilt if session.spoilt else ""
-        state = runs, len(kept), len(drawn), session.alignment, session.evidence, session.baselines, note
+        # Level lines alone would say less than the table does.
+        self._chart.visible = self._measure.visible = any(len(run.curve) > 1 for run in drawn)
+        if self._chart.visible:
+            self._chart.object = charts.lines([_series(run, key, last) for run in drawn], "Step", TITLES[key])
+        else:
+            drawn = []
+        spoilt = f"This step has collapsed, so “Keep this run” keeps {session.results.handed.title}."
+        note = spoilt if session.results.spoilt else ""
+        state = (
+            runs,
+            len(kept),
+            len(drawn),
+            session.alignment,
+            session.uploads.evidence,
+            session.comparison.baselines,
+            note,
+        )
         session.worker.look(self, partial(_render, *state), partial(self._show, runs))
 
     def _show(self, runs: Sequence[Run], markup: Markup) -> None:
@@ -83,24 +103,39 @@ class Compare(View):
             return
         run = self._runs[int(number)]
         if action == "remove":
-            session.runs = session.runs[:1] + tuple(other for other in session.runs[1:] if other is not run)
+            session.comparison.remove(run)
             return
         if run.result.alignment is not session.alignment or action == "refine":
-            session.show(run.result)
-        session.tab = "pairs" if action == "view" else "refine"
+            session.jobs.stop()
+            session.results.show(run.result)
+            session.solver.follow_result()
+        session.place.tab = "pairs" if action == "view" else "refine"
         if action == "refine":
-            session.refine_from = "last"
-            session.refine()
+            session.refiner.start = "last"
+
+
+class CompareTab(View):
+    """The sweep belongs to the method, and makes way on the other path."""
+
+    watches = ("place.answering",)
+
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__(session, tab)
+        self._sweep = controls.pane(SweepMap(session, tab))
+        self.layout = controls.panes(controls.pane(Compare(session, tab)), self._sweep)
+
+    def refresh(self) -> None:
+        self._sweep.visible = not self.session.place.answering
 
 
 def _unkept(session: Session) -> list[Run]:
     """What is compared without being kept: the run in view, the latest solution, and the frontier."""
-    result = session.result
-    own_steps = bool(result.path) and session.path(len(result.path) - 1) == result.path
-    curve = tuple(measures(frame.summary) for frame in session.frames) if own_steps else ()
-    solved = [each for each in session.refinements if each.is_solved][-1:]
-    points = [Run(f"Frontier, α {point.solution.alpha:.2g}", point) for point in session.frontier]
-    seen, found = {id(run.result.alignment) for run in (*session.runs, *points)}, []
+    result = session.results.current
+    own_steps = bool(result.path) and session.steps.path(len(result.path) - 1) == result.path
+    curve = tuple(measures(frame.summary) for frame in session.steps.frames) if own_steps else ()
+    solved = [each for each in session.results.stack if each.is_solved][-1:]
+    points = [Run(f"Frontier, dial {point.solution.alpha:.2g}", point) for point in session.solver.frontier]
+    seen, found = {id(run.result.alignment) for run in (*session.comparison.runs, *points)}, []
     for each in (result, *solved):
         if id(each.alignment) not in seen and (len(each.path) != 1 or each.passes):  # step 0 is the first run
             seen.add(id(each.alignment))
@@ -137,9 +172,9 @@ def _render(
             tag("span.mark.ours", "less biology", title=warnings[k]) if warnings[k] else None,
         ]
         links = [
-            tag("button.link", "View", data_key=f"view {k}"),
-            tag("button.link", "Improve", data_key=f"refine {k}", title="Refine these pairs"),
-            tag("button.link", "Remove", data_key=f"remove {k}") if 0 < k < n_kept else None,
+            _link("View", "view", k, run),
+            None if run.result.solution else _link("Refine…", "refine", k, run),
+            _link("Remove", "remove", k, run) if 0 < k < n_kept else None,
         ]
         rows.append(
             [
@@ -158,6 +193,10 @@ def _render(
             hint(advice, "" if evidence else " Files on the Biology tab add its measures."),
         ]
     )
+
+
+def _link(words: str, action: str, k: int, run: Run) -> Markup:
+    return tag("button.link", words, data_key=f"{action} {k}", aria_label=f"{words} {run.name}")
 
 
 def _cells(scores: dict[str, Any], columns: list[str]) -> list[float | None]:

@@ -7,7 +7,7 @@ from bokeh.palettes import Viridis256
 
 from tame_explorer._engine import ALPHAS, BETAS
 from tame_explorer._session.estimates import in_words
-from tame_explorer._session.records import Notice
+from tame_explorer._session.records import Notice, Sweep
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import View
@@ -24,7 +24,14 @@ _MEASURES = {
 
 
 class SweepMap(View):
-    watches = ("sweep", "beta", "alpha", "activity", "method", "constraint")
+    watches = (
+        "comparison.sweep",
+        "steps.beta",
+        "steps.alpha",
+        "jobs.activity",
+        "steps.method",
+        "steps.constraint",
+    )
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -68,17 +75,18 @@ class SweepMap(View):
     def _start(self) -> None:
         betas, alphas = self._grid()
         if 0 < len(betas) <= MOST_VALUES and 0 < len(alphas) <= MOST_VALUES:
-            self.session.run_sweep(betas, alphas, self._steps.value or 3)
+            plan = Sweep(self.session.steps.settings, betas, alphas)
+            self.session.comparison.run_sweep(self.session.problem, plan, self._steps.value or 3)
         else:
-            self.session.notice = Notice(
+            self.session.jobs.notice = Notice(
                 f"Give 1 to {MOST_VALUES} numbers for each of β and α, with commas between them."
             )
 
     def refresh(self) -> None:
-        session, sweep, key = self.session, self.session.sweep, self._measure.value
-        self._run.disabled = session.activity not in ("", "step")
+        session, sweep, key = self.session, self.session.comparison.sweep, self._measure.value
+        self._run.disabled = session.jobs.activity not in ("", "step")
         betas, alphas = self._grid()
-        time = in_words(session.step_seconds * len(betas) * len(alphas) * (self._steps.value or 3))
+        time = in_words(session.steps.seconds * len(betas) * len(alphas) * (self._steps.value or 3))
         time = time and f" A sweep of these values takes {time}."
         if not sweep:
             advice = "Press “Run the sweep” to try every pair of the values below."
@@ -97,7 +105,7 @@ class SweepMap(View):
                 number(sweep.rows[k][key]),
                 style=f"background: {Viridis256[int(255 * level)]}; color: {ink}",
                 title=f"β {beta:g}, α {alpha:g}: step {sweep.rows[k]['best_step']} is best",
-                aria_current="true" if (beta, alpha) == (session.beta, session.alpha) else None,
+                aria_current="true" if (beta, alpha) == (session.steps.beta, session.steps.alpha) else None,
                 data_key=k,
             )
             return tag("td", button)
@@ -114,8 +122,9 @@ class SweepMap(View):
 
     def _adopt(self, key: str) -> None:
         session = self.session
-        if session.sweep and int(key) < len(session.sweep.rows):
-            row = session.sweep.rows[int(key)]
-            settings = replace(session.sweep.settings, beta=row["beta"], alpha=row["alpha"])
-            session.replay([settings] * row["best_step"])
-            session.param.update(beta=settings.beta, alpha=settings.alpha)
+        if session.comparison.sweep and int(key) < len(session.comparison.sweep.rows):
+            row = session.comparison.sweep.rows[int(key)]
+            settings = replace(session.comparison.sweep.settings, beta=row["beta"], alpha=row["alpha"])
+            session.choose_path(answering=False)
+            session.steps.replay([settings] * row["best_step"])
+            session.steps.param.update(beta=settings.beta, alpha=settings.alpha)

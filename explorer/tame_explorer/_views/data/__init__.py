@@ -1,1 +1,1 @@
-"""The Data tab: examples, uploads and how they were read."""
+"""Choosing the data: examples, uploads and how they were read."""

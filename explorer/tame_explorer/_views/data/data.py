@@ -10,7 +10,7 @@ from tame_explorer._views.data.files import MAIN_SLOTS, Reading, Slots
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import View
 from tame_explorer._views.widgets.components import Html, Upload
-from tame_explorer._views.widgets.markup import heading, hint, tag
+from tame_explorer._views.widgets.markup import hint, tag
 
 _EXAMPLES = EXAMPLES | inputs.FETCHED
 
@@ -18,19 +18,22 @@ _EXAMPLES = EXAMPLES | inputs.FETCHED
 class Picker(View):
     """The example menu, and the size of what is loaded."""
 
-    watches = ("data", "activity", "files", "unloaded")
+    watches = ("steering.data", "jobs.activity", "uploads.files", "uploads.unloaded")
+    can_wait = True
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self._menu = controls.select("Example", {"": "(choose one)"} | {name: name for name in _EXAMPLES})
         controls.on_input(self._menu, lambda name: session.load(inputs.example(name)) if name else None)
-        own = controls.button("Your files…", partial(setattr, session, "tab", "data"), width=96, align="end")
-        self._sizes = Html(on_key=lambda _: inputs.load_files(session))
+        own = controls.button(
+            "Your files…", partial(setattr, session.place, "tab", "data"), width=96, align="end"
+        )
+        self._sizes = Html(on_key=lambda _: session.load_files())
         self.layout = controls.column(controls.row(self._menu, own), self._sizes, gap=4)
 
     def refresh(self) -> None:
         data, problem = self.session.data, self.session.problem
-        if self.session.activity != "load":
+        if self.session.jobs.activity != "load":
             choices = {name: name for name in _EXAMPLES} | ({} if data.example else {"": "(your own)"})
             controls.put(self._menu, options=controls.options(choices), value=data.example)
         lines = [
@@ -48,12 +51,14 @@ class Picker(View):
         lines += [", ".join(extras).capitalize()] * bool(extras)
         sizes = tag("div.hint", *(tag("div", line) for line in lines), title=_EXAMPLES.get(data.example))
         load = tag("button.link", "Load them", data_key="load")
-        waiting = tag("div.callout.warn", "The files that you chose are not loaded yet. ", load)
-        self._sizes.write(waiting if inputs.files_wait(self.session) else sizes)
+        waiting = tag(
+            "div.callout.warn", "Step and Solve will load your files first.", load, style="margin: 0"
+        )
+        self._sizes.write(waiting if self.session.uploads.waiting else sizes)
 
 
-class DataTab(View):
-    watches = ("data",)
+class DataSheet(View):
+    watches = ("steering.data",)
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -62,24 +67,18 @@ class DataTab(View):
             session,
             partial(open_project, session),
             label="Open a project",
-            help="A file saved on the Export tab.",
+            help="A file saved under “More downloads”.",
         )
         load = controls.button(
             "Load these files",
-            partial(inputs.load_files, session),
-            "Replaces the present problem and its steps.",
+            session.load_files,
+            "Replaces the present problem.",
             primary=True,
         )
-        switches = {"weighted": "Keep the edges' weights", "directed": "Keep the edges' directions"}
-        session.param.watch(lambda *_: inputs.apply_switches(session), list(inputs.SWITCHES))
         more = tuple(slot for slot in inputs.PROBLEM_SLOTS if slot not in MAIN_SLOTS)
         self.layout = controls.panes(
             controls.pane(
-                Html(heading("Your files")),
                 Slots(session, MAIN_SLOTS, tab),
-                controls.switches(
-                    session, switches, "Solve and the edge methods use them. TAME's triangles do not."
-                ),
                 controls.fold("Aliases, known pairs and features", partial(Slots, session, more, tab)),
                 load,
                 project,

@@ -1,5 +1,6 @@
 """Uploads, what was read from them, and the options that change how they are read."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
@@ -17,19 +18,22 @@ from tame_explorer._views.widgets.components import Html, Upload
 from tame_explorer._views.widgets.markup import Markup, empty, heading, hint, join, table, tag
 
 MAIN_SLOTS = ("g", "h", "similarity", "truth")
+# The readers' advice on weights and directions is for Python and the command line.
+_OPTION = re.compile(r"To use them, set the (weighted|directed) option\.")
+_TICK = "To use them, tick their box under “Get an answer”."
 
 
 class Slots(View):
     """An upload box for each of some slots."""
 
-    watches = ("files", "biology")
+    watches = ("uploads.files", "uploads.biology")
 
     def __init__(self, session: Session, slots: tuple[str, ...], tab: str = "") -> None:
         super().__init__(session, tab)
         self._boxes = {
             slot: Upload(
                 session,
-                partial(inputs.receive, session, slot),
+                partial(session.uploads.receive, slot),
                 label=SLOTS[slot].label,
                 help=SLOTS[slot].help,
                 multiple=slot == "truth",
@@ -40,7 +44,7 @@ class Slots(View):
 
     def refresh(self) -> None:
         for slot, box in self._boxes.items():
-            entry = inputs.entries(self.session, slot).get(slot)
+            entry = self.session.uploads.entry(slot)
             state = entry and ("✗ " if entry.error else "… " if entry.value is None else "✓ ")
             box.caption = f"{state}{entry.received.name}" if entry else ""
             box.caption += ", with a warning" * bool(entry and entry.warnings)
@@ -49,7 +53,7 @@ class Slots(View):
 class Reading(View):
     """The load report of one slot, and its overrides."""
 
-    watches = ("data", "files", "biology", "slot")
+    watches = ("steering.data", "uploads.files", "uploads.biology", "uploads.slot")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -66,8 +70,8 @@ class Reading(View):
         self.layout = controls.column(self._choices, controls.row(self._report, self._options, gap=24), gap=0)
 
     def refresh(self) -> None:
-        session, slot = self.session, self.session.slot
-        entry = inputs.entries(session, slot).get(slot)
+        session, slot = self.session, self.session.uploads.slot
+        entry = session.uploads.entry(slot)
         slots = [*MAIN_SLOTS, *(name for name in SLOTS if name not in MAIN_SLOTS and self._has(name))]
         choices = (
             tag("button", SLOTS[name].label, data_key=name, aria_current="true" if name == slot else None)
@@ -86,13 +90,13 @@ class Reading(View):
 
     def _has(self, slot: str) -> bool:
         session = self.session
-        return slot in (session.slot, *session.files, *session.biology) or bool(
+        return slot in (session.uploads.slot, *session.uploads.files, *session.uploads.biology) or bool(
             _loaded(session.data.problem, slot)
         )
 
     def _describe(self, slot: str, entry: Entry | None) -> Markup:
         if not entry:
-            report = None if self.session.files else self.session.data.problem.reports.get(slot)
+            report = None if self.session.uploads.files else self.session.data.problem.reports.get(slot)
             if report and self.session.data.example not in inputs.EXAMPLES:
                 return _report(_without_folders(report))
             if words := _loaded(self.session.data.problem, slot):
@@ -123,15 +127,15 @@ class Reading(View):
         return controls.on_input(widget, partial(self._override, slot, option.name))
 
     def _override(self, slot: str, name: str, value: str) -> None:
-        if entry := inputs.entries(self.session, slot).get(slot):
+        if entry := self.session.uploads.entry(slot):
             overrides = {key: text for key, text in (entry.overrides | {name: value.strip()}).items() if text}
-            inputs.put(self.session, slot, Entry(entry.received, overrides))
+            self.session.uploads.put(slot, Entry(entry.received, overrides))
 
     def _act(self, key: str) -> None:
         if key == "remove":
-            inputs.put(self.session, self.session.slot, None)
+            self.session.uploads.put(self.session.uploads.slot, None)
         elif key in SLOTS:
-            self.session.slot = key
+            self.session.uploads.slot = key
 
 
 def _loaded(problem: tame.Problem, slot: str) -> str:
@@ -168,7 +172,7 @@ def _report(report: Report) -> Markup:
     ]
     parts = [tag("p", tag("b", report.name), " ", ", ".join(totals))]
     parts += [tag("p.callout.warn", text) for text in report.warnings]
-    parts += [tag("p.callout", text) for text in report.notes]
+    parts += [tag("p.callout", _OPTION.sub(_TICK, text)) for text in report.notes]
     if report.preview:
         parts += [
             hint("The first rows, as they were understood:"),

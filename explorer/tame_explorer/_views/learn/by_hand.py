@@ -3,6 +3,7 @@
 from typing import Any
 
 import tame
+from tame_explorer._engine import AUTO
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets.markup import Markup, hint, join, table, tag
 from tame_explorer._views.widgets.style import INK, MUTED, PAPER, SKY
@@ -49,12 +50,17 @@ def _drawing(network: tame.Network, side: int, chosen: int) -> Markup:
 
 
 def arithmetic(session: Session) -> Markup | None:
-    used = session.frame.summary.settings
-    plain = used == tame.Settings(beta=used.beta) and not session.pins and not session.refined
-    if not (session.data.example == "toy" and session.selection and session.previous and plain):
+    used = session.steps.frame.summary.settings
+    plain = used == tame.Settings(beta=used.beta) and not session.steering.pins and not session.results.top
+    if not (
+        session.data.example == "toy"
+        and session.choice.selection
+        and session.results.previous_frame
+        and plain
+    ):
         return None
-    g, h, x = session.problem.g, session.problem.h, session.previous.x
-    i, i2 = session.selection.g[0], session.selection.h[0]
+    g, h, x = session.problem.g, session.problem.h, session.results.previous_frame.x
+    i, i2 = session.choice.selection.g[0], session.choice.selection.h[0]
     rows: list[list[Any]] = [
         [
             f"{g.labels[j]}, {g.labels[k]} with {h.labels[a]}, {h.labels[b]}",
@@ -64,8 +70,9 @@ def arithmetic(session: Session) -> Markup | None:
         for j, k in _corners(g, i)
         for a, b in _corners(h, i2)
     ]
-    rows.append(["β times the old value", f"{used.beta:g} × {x[i, i2]:.2f}", float(used.beta * x[i, i2])])
-    total, value = sum(row[2] for row in rows), float(session.frame.x[i, i2])
+    beta = session.steps.frame.summary.shift if used.beta == AUTO else used.beta
+    rows.append(["β times the old value", f"{beta:.4g} × {x[i, i2]:.2f}", float(beta * x[i, i2])])
+    total, value = sum(row[2] for row in rows), float(session.steps.frame.x[i, i2])
     scaling = f"Dividing by {total / value:.4g}, the length of the whole new matrix, gives" if value else "So"
     return join(
         [

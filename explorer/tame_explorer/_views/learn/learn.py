@@ -8,7 +8,7 @@ import numpy as np
 import tame
 from tame_explorer._drawing.ordering import Ordering
 from tame_explorer._drawing.picture import Style, thumbnail
-from tame_explorer._engine import Array
+from tame_explorer._engine import AUTO, Array
 from tame_explorer._jobs.history import Frame
 from tame_explorer._session import inputs
 from tame_explorer._session.pins import Pins
@@ -28,7 +28,7 @@ _toy = cache(partial(tame.example, "toy"))
 
 
 class Learn(View):
-    watches = ("data", "frames", "index", "selection", "lesson")
+    watches = ("steering.data", "steps.frames", "steps.index", "choice.selection", "place.lesson")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -39,7 +39,7 @@ class Learn(View):
 
     @property
     def _number(self) -> int:
-        return min(self.session.lesson, len(LESSONS) - 1)
+        return min(self.session.place.lesson, len(LESSONS) - 1)
 
     def refresh(self) -> None:
         session, number = self.session, self._number
@@ -72,7 +72,7 @@ class Learn(View):
 
     @property
     def _chosen(self) -> tuple[int, int] | None:
-        chosen = self.session.selection
+        chosen = self.session.choice.selection
         return (chosen.g[0], chosen.h[0]) if chosen and self.session.data.example == "toy" else None
 
     def _act(self, key: str) -> None:
@@ -81,12 +81,12 @@ class Learn(View):
             self._run(int(numbers[0]))
         elif kind == "node" and self._chosen:
             pair = dict(enumerate(self._chosen)) | {int(numbers[0]): int(numbers[1])}
-            self.session.select(f"{pair[0]}:{pair[1]}")
+            self.session.choice.select(f"{pair[0]}:{pair[1]}")
         elif kind == "node":
             self._run(0)
         else:
             moved = {"next": self._number + 1, "previous": self._number - 1}
-            self.session.lesson = (int(numbers[0]) if numbers else moved[kind]) % len(LESSONS)
+            self.session.place.lesson = (int(numbers[0]) if numbers else moved[kind]) % len(LESSONS)
             self._html.reveal()
 
     def _run(self, number: int) -> None:
@@ -99,25 +99,22 @@ class Learn(View):
 
     def _begin(self, trial: Trial) -> None:
         session, given = self.session, Pins.of(self.session.data.problem)
-        session.set_pins(given.known, given.forbidden)
-        session.param.update(
-            selection=None,
-            window=None,
-            change=False,
-            show_truth=False,
-            show_matching=trial.then == "match",
-        )
-        session.replay([checked_settings(trial.settings)] * trial.steps, partial(self._finish, trial))
+        session.steering.set_pins(given.known, given.forbidden)
+        session.choose_path(answering=False)
+        session.choice.selection = None
+        session.display.clear("window", "change", "show_truth")
+        session.display.show_matching = trial.then == "match"
+        session.steps.replay([checked_settings(trial.settings)] * trial.steps, partial(self._finish, trial))
 
     def _finish(self, trial: Trial) -> None:
         session = self.session
         if trial.then == "explain":
-            i, j = np.unravel_index(session.frame.x.argmax(), session.problem.shape)
-            session.selection = Selection((int(i),), (int(j),))
+            i, j = np.unravel_index(session.steps.frame.x.argmax(), session.problem.shape)
+            session.choice.selection = Selection((int(i),), (int(j),))
         elif trial.refine:
-            session.param.update(refine_method=trial.refine, refine_from=trial.steps)
-            session.refine(partial(self._record, trial))
-            session.refine_from = "best"
+            session.refiner.param.update(method=trial.refine, start=trial.steps)
+            session.refiner.refine(partial(self._record, trial))
+            session.refiner.start = "best"
         else:
             self._record(trial)
 
@@ -125,9 +122,15 @@ class Learn(View):
         """Leave the outcome under its button, so that the trials of a lesson stand side by side."""
         session, scores = self.session, self.session.alignment.scores
 
+        eigenvalue = session.steps.frame.summary.eigenvalue
+        climbed = tag("div", f"eigenvalue {eigenvalue:.4g}") if trial.settings.get("beta") == AUTO else None
+
         def done(picture: Markup) -> None:
             words = tag(
-                "div.hint", f"{scores.triangles:,} triangles", tag("div", f"{scores.correct:,} correct")
+                "div.hint",
+                f"{scores.triangles:,} triangles",
+                tag("div", f"{scores.correct:,} correct"),
+                climbed,
             )
             self._outcomes[trial] = join([picture, words])
             self.redraw()
@@ -135,7 +138,9 @@ class Learn(View):
         marked = session.alignment.confident(0.5) if trial.then == "believe" else session.alignment
         partner = marked.partner if trial.then else None
         session.worker.look(
-            trial, partial(_picture, session.frame, session.ordering, partner, trial.label), done
+            trial,
+            partial(_picture, session.steps.frame, session.display.ordering, partner, trial.label),
+            done,
         )
 
 

@@ -83,6 +83,18 @@ LESSONS = (
         (Trial("Two steps", 2), Trial("Six steps", 6), Trial("Fifteen steps", 15)),
     ),
     Lesson(
+        "β can choose itself",
+        (
+            "The paper points to an adaptive shift, GEAP (Kolda and Mayo, 2014). At each step it measures "
+            "how the objective curves at X, and takes the least β that makes it convex there. The side bar "
+            "shows each β that it picks.",
+            "That guarantees one thing: the eigenvalue rises at every step. It does not promise a better "
+            "alignment. Compare these three: the eigenvalue climbs on, while the triangles peak and fall.",
+        ),
+        tuple(Trial(f"Adapt for {steps} steps", steps, {"beta": "auto"}) for steps in (4, 9, 15)),
+        in_paper=False,
+    ),
+    Lesson(
         "A cure for the collapse",
         (
             "The paper leaves the collapse as an open problem. The Balanced method gives every row and "

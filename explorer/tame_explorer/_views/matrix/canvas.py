@@ -27,7 +27,8 @@ _THROTTLED = """
 outbox._latest = (() => {{ {report} }})();
 outbox._timer ??= setTimeout(() => {{ outbox._timer = null; outbox.tags = outbox._latest }}, {wait});
 """
-_VIEWPORT = "return [x.start, x.end, y.end, y.start, plot.inner_width, plot.inner_height]"
+_VIEWPORT = """const shape = [y.bounds?.[1], x.bounds?.[1]].map((size) => size ?? 0);
+return [x.start, x.end, y.end, y.start, plot.inner_width, plot.inner_height, ...shape]"""
 _POINTER = "return [cb_obj.x, cb_obj.y]"
 
 
@@ -61,7 +62,10 @@ class Canvas:
             source("x", "y"),
         )
         self.chosen, self.hovered = source("x", "y"), source("width", "height", "g", "h", "value", "note")
-        plot.image_rgba("image", "x", "y", "dw", "dh", source=self.image, name="X")
+        # The browser colours the picture, so that a pixel travels as one byte.
+        self._colours = models.LinearColorMapper(palette=["white"], low=0, high=1)
+        picture = models.Image(image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=self._colours)
+        plot.add_glyph(self.image, picture, name="X")
         self._rings = plot.scatter(
             source=self.truth,
             name="truth",
@@ -140,14 +144,15 @@ class Canvas:
     def show(self, picture: Picture, labels: Sequence[Sequence[Hashable]], size: tuple[int, int]) -> None:
         down, across = picture.down, picture.across
         self.image.data = {
-            "image": [picture.pixels],
+            "image": [picture.levels],
             "x": [across.start],
             "y": [down.start],
             "dw": [across.bins * across.size],
             "dh": [down.bins * down.size],
         }
         if self._bar.color_mapper.palette != picture.scale.palette:  # Bokeh would check each colour anew
-            self._bar.color_mapper.palette = picture.scale.palette
+            self._bar.color_mapper.palette = palette = picture.scale.palette
+            self._colours.update(palette=palette, low=-0.5, high=len(palette) - 0.5)
         self._bar.major_label_overrides = {
             int(place) if place.is_integer() else place: label
             for place, label in picture.scale.ticks().items()

@@ -7,13 +7,15 @@ import numpy as np
 from tame_explorer._session.session import Session
 from tame_explorer._session.stepping import PLAY_STEPS
 from tame_explorer._session.story import has_collapsed, measures, verdict
+from tame_explorer._views.matrix.welcome import welcome
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, number, tag
-from tame_explorer._views.widgets.style import BLUE, GREEN, INK, LINE, MUTED, PAPER, PURPLE, VERMILION
+from tame_explorer._views.widgets.style import BLUE, GREEN, INK, LINE, MUTED, ORANGE, PAPER, PURPLE, VERMILION
 
 _CURVES = {
     "eigenvalue": ("Eigenvalue", INK),
+    "shift": ("The β that it chose", ORANGE),
     "triangles": ("Conserved triangles", BLUE),
     "motifs": ("Conserved motifs", VERMILION),
     "correct": ("Correct pairs", GREEN),
@@ -61,7 +63,9 @@ def sparkline(
         parts.append(
             tag("g", star, style=f"font-size: 17px; fill: #e69f00; stroke: {PAPER}; stroke-width: 0.6")
         )
-    style = f"height: clamp(2.6em, 100vh / 4.4 - 9.2em, 16em); margin-bottom: 0.9em; {_PLOT}"
+    style = (
+        f"height: clamp(2.6em, (100vh - 24em) / var(--curves, 4) - 3em, 16em); margin-bottom: 0.9em; {_PLOT}"
+    )
     return tag(
         "svg", *parts, style=style, role="img", aria_label=f"A curve between {_short(low)} and {_short(high)}"
     )
@@ -87,35 +91,44 @@ def _short(value: float) -> str:
 
 
 class Curves(View):
-    watches = (*RESULT, "advice")
+    """Until there are steps to plot, it welcomes."""
+
+    watches = (*RESULT, "place.answering")
+    can_wait = True
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        self.layout = self._html = Html(on_key=lambda key: session.go_to(int(key)))
+        self.layout = self._html = Html(on_key=self._act)
+
+    def _act(self, key: str) -> None:
+        if key.isdigit():
+            self.session.steps.go_to(int(key))
+        else:
+            self.session.place.tab = key
 
     def refresh(self) -> None:
         session = self.session
-        steps, here = [frame.summary for frame in session.frames], session.index
+        if len(session.steps.frames) == 1 or (self.tab and session.place.answering):
+            self._html.write(welcome(session.data))
+            return
+        steps, here = [frame.summary for frame in session.steps.frames], session.steps.index
         points, last = [measures(step) for step in steps], max(len(steps) - 1, PLAY_STEPS)
-        best = session.best if len(steps) > 1 else None
+        best = session.steps.best
         tone = "warn" if has_collapsed(steps[: here + 1]) else ""
-        go = tag("button.link", "Show it", data_key=best) if best not in (None, here) else None
+        go = tag("button.link", "Show it", data_key=best) if best != here else None
         refined = any(
-            result.before is steps[here].alignment and not result.solution for result in session.refinements
+            result.before is steps[here].alignment and not result.solution for result in session.results.stack
         )
         words = verdict(steps, here, refined)
-        if session.advice and len(steps) == 1 and not session.refinements:
-            words = f"{session.advice} Press Solve for the best answer, or Step to watch."
         parts = [tag(f"p.callout.{tone}", words, go, style="min-height: 5.4em")]
         for key, (title, colour) in _CURVES.items():
             values = [point.get(key) for point in points]
-            if key == "eigenvalue" or any(value is not None for value in values):
+            if any(value is not None for value in values):
                 now, ends = values[here], None
                 if key == "participation":
                     cells = [max(value or 1, 1) for value in values]
                     now, ends, values = round(now or 0), (1, max(cells)), np.log(cells).tolist()
                 parts.append(tag("div.spread", tag("b", title), number(now)))
                 parts.append(sparkline(values, colour, last, here, best, ends))
-        self._html.write(
-            *parts, ticks(last), tag("div.hint", "Steps; ★ is the best.", style="text-align: center")
-        )
+        parts += [ticks(last), tag("div.hint", "Steps; ★ is the best.", style="text-align: center")]
+        self._html.write(tag("div", *parts, style=f"--curves: {len(parts) // 2 - 1}"))

@@ -15,16 +15,18 @@ from tame_explorer._views.widgets.markup import Markup, empty, hint, join, numbe
 
 
 class Explanation(View):
-    watches = (*RESULT, "selection", "pinned")
+    watches = (*RESULT, "choice.selection", "steering.pinned")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self.layout = self._html = Html(on_key=partial(actions.act, session), css=actions.CSS)
 
     def refresh(self) -> None:
-        session, chosen = self.session, self.session.selection
+        session, chosen = self.session, self.session.choice.selection
         top = chosen and head("Why this value?", session.problem, session.alignment, chosen, self.tab)
-        self.fill(self._html, _render, top, session.previous, session.shown, chosen)
+        self.fill_for_choice(
+            self._html, _render, top, session.results.previous_frame, session.results.frame, chosen
+        )
 
 
 def _render(top: Markup, previous: Frame | None, frame: Frame, selection: Selection | None) -> Markup:

@@ -10,11 +10,18 @@ _ZOOMS = {"+": 0.5, "-": 2.0}
 def press(session: Session, key: str) -> None:
     if not session.data:
         return
-    if key in ("Escape", "0"):
-        session.param.update({"selection" if key == "Escape" else "window": None})
+    if key == "Escape":
+        session.choice.selection = None
         return
-    ordering, chosen, (n_rows, n_columns) = session.ordering, session.selection, session.problem.shape
-    left, right, top, bottom = session.window or (0, n_columns, 0, n_rows)
+    if key == "0":
+        session.display.window = None
+        return
+    ordering, chosen, (n_rows, n_columns) = (
+        session.display.ordering,
+        session.choice.selection,
+        session.problem.shape,
+    )
+    left, right, top, bottom = session.display.window or (0, n_columns, 0, n_rows)
     row, column = int(top), int(left)
     if chosen:
         down, across = _MOVES.get(key, (0, 0))
@@ -22,10 +29,8 @@ def press(session: Session, key: str) -> None:
     row, column = (int(min(max(at, 0), n - 1)) for at, n in ((row, n_rows), (column, n_columns)))
     zoom = _ZOOMS.get(key, 1.0)
     window = (*_around(column, left, right, n_columns, zoom), *_around(row, top, bottom, n_rows, zoom))
-    session.param.update(
-        selection=Selection((int(ordering.rows[row]),), (int(ordering.columns[column]),)),
-        window=None if window == (0, n_columns, 0, n_rows) else window,
-    )
+    session.choice.selection = Selection((int(ordering.rows[row]),), (int(ordering.columns[column]),))
+    session.display.window = None if window == (0, n_columns, 0, n_rows) else window
 
 
 def _around(cell: int, low: float, high: float, n: int, zoom: float) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""X, with its zoom, hover, overlays and search."""
+"""X, with its zoom, hover and overlays."""
 
 from functools import partial
 from typing import Any
@@ -7,15 +7,15 @@ import numpy as np
 import panel as pn
 
 import tame
-from tame_explorer._drawing.colour import COLOURS
 from tame_explorer._drawing.names import with_label
-from tame_explorer._drawing.ordering import FOLLOWING, ORDERS
-from tame_explorer._drawing.picture import Picture, Style, Window, draw
+from tame_explorer._drawing.ordering import FOLLOWING
+from tame_explorer._drawing.picture import Picture, Window, draw
 from tame_explorer._engine import Array
-from tame_explorer._session.records import SOLVED, Selection
+from tame_explorer._session.records import SOLVED, Data, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.matrix.canvas import Canvas
 from tame_explorer._views.matrix.keys import press
+from tame_explorer._views.matrix.toolbar import Toolbar
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
@@ -25,18 +25,7 @@ _NO_PAIRS = np.empty((0, 2), int)
 
 
 class Matrix(View):
-    watches = (
-        *RESULT,
-        "ordering",
-        "colour",
-        "change",
-        "lock",
-        "show_matching",
-        "show_truth",
-        "window",
-        "selection",
-        "pinned",
-    )
+    watches = (*RESULT, "display", "choice.selection", "steering.pinned")
 
     def __init__(self, session: Session, tab: str = "", tools: bool = True) -> None:
         super().__init__(session, tab)
@@ -44,32 +33,18 @@ class Matrix(View):
         self._picture: Picture | None = None
         self._asked: tuple[Any, ...] = ()
         self._size = (720, 480)
-        self._data = None
+        self._data: Data | None = None
         self._window: Window | None = None
         canvas.viewport.on_change("tags", self._moved)
         canvas.pointer.on_change("tags", self._pointed)
         canvas.plot.on_event("tap", self._tapped)
 
-        self._order = controls.select("Order", ORDERS, "Holds still between steps.")
-        colour = controls.select("Colour", COLOURS, "How values become colours.")
-        self._finder = controls.text(
-            "Find a node", "Enter shows it under Pairs.", placeholder="name in G or H"
-        )
-        overlays = {"show_matching": "Matching ●", "show_truth": "Truth □"}
-        across = {"lock": "Lock colours", "change": "Show change"}
-        toolbar = controls.row(
-            controls.bound(self._order, session, "order", session.reorder),
-            controls.bound(colour, session, "colour"),
-            controls.on_input(self._finder, self._find),
-            controls.switches(session, overlays, "Marks over X.", width=92),
-            controls.switches(session, across, "Compare steps.", width=104),
-            wrap=8,
-            style={"max-width": "980px", "order": "var(--narrow-last, 0)"},
-        )
         self._plot = pn.pane.Bokeh(canvas.plot, sizing_mode="stretch_both", margin=0)
         self._caption = Html(on_key=self._act)
         plot = controls.keyed(self._plot, "X. Arrows choose a cell, + and - zoom.", partial(press, session))
-        self.layout = controls.filling(*[toolbar] * tools, plot, self._caption, style={"gap": "2px"})
+        self.layout = controls.filling(
+            *([Toolbar(session, tab)] if tools else []), plot, self._caption, style={"gap": "2px"}
+        )
 
     def refresh(self) -> None:
         # Panel calls a widget's watchers without the document's lock, which Bokeh's own models need.
@@ -81,18 +56,14 @@ class Matrix(View):
             self._data, self._window = session.data, None
             self._canvas.frame_matrix(problem.shape, (problem.g.name, problem.h.name))
             self._canvas.zoom(self._whole)
-            orders = {
-                name: words for name, words in ORDERS.items() if name != "truth" or problem.truth is not None
-            }
-            controls.put(self._order, options=controls.options(orders), value=session.order)
-        if self._window != session.window:
-            self._window = session.window
-            self._canvas.zoom(session.window or self._whole)
-        if not session.lock:
-            session.locked = None
-        previous = session.previous if session.change else None
-        style = Style(session.ordering, session.colour, session.locked)
-        wanted = (session.shown, style, self._size, session.window, previous)
+        if self._window != session.display.window:
+            self._window = session.display.window
+            self._canvas.zoom(session.display.window or self._whole)
+        if session.display.locked and not session.display.lock:
+            session.display.locked = None
+        previous = session.results.previous_frame if session.display.change else None
+        style = session.display.style
+        wanted = (session.results.frame, style, self._size, session.display.window, previous)
         if wanted != self._asked:
             self._asked = wanted
             session.worker.look(self, partial(draw, *wanted), self._drawn)
@@ -126,12 +97,16 @@ class Matrix(View):
         session, canvas = self.session, self._canvas
         if not (picture := self._current):
             return
-        if session.lock and picture.scale.kind == session.colour:
-            session.locked = picture.scale
-        truth, chosen = session.problem.truth, session.selection
+        if (
+            session.display.lock
+            and picture.scale.kind == session.display.colour
+            and picture.scale is not session.display.locked
+        ):
+            session.display.locked = picture.scale
+        truth, chosen = session.problem.truth, session.choice.selection
         for source, pairs in (
-            (canvas.matching, _pairs(session.alignment) if session.show_matching else _NO_PAIRS),
-            (canvas.truth, truth if session.show_truth and truth is not None else _NO_PAIRS),
+            (canvas.matching, _pairs(session.alignment) if session.display.show_matching else _NO_PAIRS),
+            (canvas.truth, truth if session.display.show_truth and truth is not None else _NO_PAIRS),
             (canvas.known, session.problem.known),
             (canvas.forbidden, session.problem.forbidden),
             (canvas.chosen, np.column_stack([chosen.g, chosen.h]) if chosen else _NO_PAIRS),
@@ -140,9 +115,9 @@ class Matrix(View):
                 source.data = picture.centres(pairs)
         links = [
             tag("button.link", "Sort again", data_key="sort", title="Sort by the X in view")
-            if session.order in FOLLOWING
+            if session.display.order in FOLLOWING
             else None,
-            tag("button.link", "Zoom out", data_key="whole") if session.window else None,
+            tag("button.link", "Zoom out", data_key="whole") if session.display.window else None,
         ]
         step = picture.frame.summary.index
         self._caption.write(
@@ -158,20 +133,21 @@ class Matrix(View):
 
     def _act(self, key: str) -> None:
         if key == "sort":
-            self.session.reorder(self.session.order)
+            self.session.display.reorder(self.session.display.order)
         else:
-            self.session.window = None
+            self.session.display.window = None
 
     def _moved(self, attr: str, old: Any, new: list[float]) -> None:
         if not self.session.data or None in new:
             return
-        left, right, top, bottom, width, height = new
+        left, right, top, bottom, width, height, *shape = new
         if width > 0 and height > 0:
             self._size = (min(int(width), 2560), min(int(height), 1600))
         window = (round(left, 2), round(right, 2), round(top, 2), round(bottom, 2))
-        if right > 0:
+        # A plot that is hidden or slow may still report on the matrix that it had before.
+        if right > 0 and self._data is self.session.data and tuple(shape) == self.session.problem.shape:
             self._window = None if np.allclose(window, self._whole, atol=0.05) else window
-            self.session.window = self._window
+            self.session.display.window = self._window
         self.redraw()
 
     def _pointed(self, attr: str, old: Any, new: list[float]) -> None:
@@ -183,7 +159,7 @@ class Matrix(View):
             return
         (i, j, value), problem = cell, self.session.problem
         notes = ["matched"] * int(self.session.alignment.partner[i] == j)
-        pins = self.session.pins
+        pins = self.session.steering.pins
         notes += ["pinned"] * ((i, j) in pins.known) + ["forbidden"] * ((i, j) in pins.forbidden)
         if problem.truth is not None and (problem.truth == (i, j)).all(axis=1).any():
             notes.append("a true pair")
@@ -198,22 +174,17 @@ class Matrix(View):
 
     def _tapped(self, event: Any) -> None:
         if (picture := self._current) and (cell := picture.cell_at(event.x, event.y)):
-            self.session.selection = Selection((cell[0],), (cell[1],))
-
-    def _find(self, name: str) -> None:
-        # An emptied box lets the same name be entered again.
-        controls.put(self._finder, value="")
-        self.session.find(name)
+            self.session.choice.selection = Selection((cell[0],), (cell[1],))
 
 
 def _caption(picture: Picture, session: Session) -> str:
-    if session.show_truth and session.problem.truth is None:
-        return "This problem has no truth to mark. One can be loaded with your files, on the Data tab."
-    if session.change and session.solution:
+    if session.display.show_truth and session.problem.truth is None:
+        return "This problem has no truth to mark. One can be loaded with your files."
+    if session.display.change and session.results.solution:
         return "A solution has no step before it to show a change from. The Pairs tab lists what moved."
-    if session.change and not picture.previous:
+    if session.display.change and not picture.previous:
         return "Step 0 has no change to show. Press Step."
-    if session.change:
+    if session.display.change:
         about = "Red rose since the last step; blue fell."
     elif picture.down.size * picture.across.size > 1:
         about = f"A pixel is the largest of {picture.down.size} × {picture.across.size} cells."
@@ -224,8 +195,10 @@ def _caption(picture: Picture, session: Session) -> str:
         about = ""
     if picture.frame.summary.index == SOLVED:
         about = "Each cell is a pair's chance of being right."
-    marks = " ◆ is pinned." * bool(session.pins.known) + " ✕ is forbidden." * bool(session.pins.forbidden)
-    return f"{about}{marks} Scroll to zoom, drag to move, click a cell to explain it."
+    marks = " ◆ is pinned." * bool(session.steering.pins.known) + " ✕ is forbidden." * bool(
+        session.steering.pins.forbidden
+    )
+    return f"{about}{marks} Scroll to zoom; click a cell to explain it."
 
 
 def _pairs(alignment: tame.Alignment) -> Array:

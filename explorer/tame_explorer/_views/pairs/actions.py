@@ -40,27 +40,30 @@ def to_list(words: str, listing: str) -> Markup:
 def act(session: Session, key: str) -> None:
     """Keys: ``pin i:j`` (or forbid, or answer), ``g i``, ``h j``, ``list name``, a word, or a selection's."""
     verb, _, rest = key.partition(" ")
-    if not session.data:
+    if not session.data or session.jobs.activity == "load":
         return
     if verb in ("pin", "forbid"):
         i, j = map(int, rest.split(":"))
-        held = session.pins.known if verb == "pin" else session.pins.forbidden
-        (session.release if (i, j) in held else getattr(session, verb))(i, j)
+        steering = session.steering
+        held = steering.pins.known if verb == "pin" else steering.pins.forbidden
+        (steering.release if (i, j) in held else getattr(steering, verb))(i, j)
     elif verb == "answer":
-        session.pin(*map(int, rest.split(":")))
+        session.steering.pin(*map(int, rest.split(":")))
         session.solve()
     elif verb in ("g", "h"):
-        session.select_node(verb, int(rest))
+        session.choice.select_node(verb, int(rest))
     elif verb == "list":
-        session.param.update(listing=rest, search="", tab="pairs")
-    elif verb == "row" and (chosen := session.selection):
+        session.choice.param.update(listing=rest, search="")
+        session.place.tab = "pairs"
+    elif verb == "row" and (chosen := session.choice.selection):
         side = chosen.follows or "g"
         name = getattr(session.problem, side).names[getattr(chosen, side)[0]]
-        session.param.update(listing="all", search=name, tab="pairs")
-    elif verb == "cell":
-        session.zoom_to_selection()
-        session.tab = "matrix"
+        session.choice.param.update(listing="all", search=name)
+        session.place.tab = "pairs"
+    elif verb == "cell" and (chosen := session.choice.selection):
+        session.display.zoom_to(chosen.g[0], chosen.h[0])
+        session.place.tab = "matrix"
     elif verb == "close":
-        session.selection = None
+        session.choice.selection = None
     elif ":" in verb:
-        session.select(key)
+        session.choice.select(key)

@@ -14,6 +14,7 @@ from tame_explorer._session.records import SOLVED, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.pairs.evidence import advice_of, alternatives, ranked, weigh
+from tame_explorer._views.pairs.module import module_card
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, empty, heading, hint, join, number, table, tag
@@ -22,7 +23,7 @@ MOST_TERMS = 4
 
 
 class Card(View):
-    watches = (*RESULT, "pinned", "selection", "biology")
+    watches = (*RESULT, "steering.pinned", "choice.selection", "uploads.biology")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -30,8 +31,8 @@ class Card(View):
 
     def refresh(self) -> None:
         session = self.session
-        what = session.alignment, session.shown, session.solution, session.evidence
-        self.fill(self._html, _render, session.problem, session.selection, *what, self.tab)
+        what = session.alignment, session.results.frame, session.results.solution, session.uploads.evidence
+        self.fill_for_choice(self._html, _render, session.problem, session.choice.selection, *what, self.tab)
 
 
 def cell(key: str, value: float) -> Any:
@@ -59,6 +60,8 @@ def _render(
         return empty(
             "No pair is chosen", "Click a row for its evidence, and for the node's other candidates."
         )
+    if chosen.module:
+        return module_card(alignment, chosen, evidence)
     i, j, side = chosen.g[0], chosen.h[0], chosen.follows or "g"
     x = frame.x
     chances = x if frame.summary.alignment.confidence is not None else None
@@ -111,7 +114,8 @@ def head(title: str, problem: tame.Problem, alignment: tame.Alignment, chosen: S
     buttons = actions.steering(problem, (chosen.g[0], chosen.h[0])), tag("button.link", words, data_key=key)
     close = tag("button.link", "Close", data_key="close")
     sentence = _sentence(problem, chosen.follows or "g", *_roles(alignment, chosen))
-    return join([tag("div.spread", heading(title), close), tag("p", *sentence), tag("p.spread", *buttons)])
+    parts = tag("div.spread", heading(title), close), tag("p", *sentence), tag("p.spread", *buttons)
+    return tag("div.head", *parts)
 
 
 def _roles(alignment: tame.Alignment, chosen: Selection) -> tuple[int, int, int]:

@@ -9,6 +9,7 @@ import numpy as np
 
 import tame
 from tame_explorer._engine import Array
+from tame_explorer._session.changes import moves
 from tame_explorer._session.pins import Pins, as_rows
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
@@ -27,8 +28,13 @@ _LISTS = {
     "all": ("All pairs", "", "No node has a partner yet. Press Step or Solve."),
     "moved": (
         "Pairs that moved",
-        "Partners that the last step, solve or refinement changed.",
+        "Partners that the last step, solve or refinement changed. A solution's mere guesses are left out.",
         "The last step, solve or refinement changed no partner.",
+    ),
+    "guessed": (
+        "Guesses that changed",
+        "These were guesses before the last solve, and still are. Their chances hardly changed.",
+        "No guess has changed since the solution before this one.",
     ),
     "pins": (
         "Pinned and forbidden",
@@ -46,6 +52,7 @@ _LISTS = {
         "No solution in view speaks against a known pair.",
     ),
 }
+_MOVED = ("moved", "guessed")
 _COLUMNS = {
     "g": ("In G", "The node of G"),
     "h": ("In H", "Its partner in H"),
@@ -78,10 +85,10 @@ class _Source:
         partner, (n, m) = self.alignment.partner, self.alignment.problem.shape
         if self.listing == "pins":
             return np.vstack([as_rows(self.pins.known), as_rows(self.pins.forbidden)]).T
-        if self.listing == "moved":
-            moved = np.flatnonzero(
-                partner != (self.alignment if self.before is None else self.before).partner
-            )
+        if self.listing in _MOVED:
+            before = self.alignment if self.before is None else self.before
+            solution = self.solution if self.solution and self.solution.alignment is self.alignment else None
+            moved = moves(before, self.alignment, solution)[_MOVED.index(self.listing)]
             return np.array([moved, partner[moved]])
         if self.listing == "all":
             single = np.setdiff1d(np.arange(m), partner)
@@ -99,7 +106,15 @@ class _Query:
 
 
 class PairsTable(View):
-    watches = (*RESULT, "pinned", "biology", "selection", "search", "listing", "min_confidence")
+    watches = (
+        *RESULT,
+        "steering.pinned",
+        "uploads.biology",
+        "choice.selection",
+        "choice.search",
+        "choice.listing",
+        "results.min_confidence",
+    )
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -113,35 +128,42 @@ class PairsTable(View):
         self._table = Html(on_key=self._act, css=actions.CSS)
         tools = controls.row(
             self._search,
-            controls.bound(listing, session, "listing"),
-            controls.bound(self._least, session, "min_confidence"),
+            controls.bound(listing, session.choice, "listing"),
+            controls.bound(self._least, session.results, "min_confidence"),
             wrap=10,
         )
         self.layout = controls.column(tools, self._table)
 
     def refresh(self) -> None:
-        session, annotations = self.session, self.session.evidence.get("annotations")
-        self._least.disabled = session.alignment.confidence is None
-        if (self._search.value_input or "") != session.search:
-            controls.put(self._search, value=session.search, value_input=session.search)
-        listing = session.listing if session.listing in _LISTS else "all"
+        session, annotations = self.session, self.session.uploads.evidence.get("annotations")
+        self._least.visible = session.alignment.confidence is not None
+        if (self._search.value_input or "") != session.choice.search:
+            controls.put(self._search, value=session.choice.search, value_input=session.choice.search)
+        listing = session.choice.listing if session.choice.listing in _LISTS else "all"
         source = _Source(
-            listing, session.alignment, session.before, session.pins, session.solution, annotations
+            listing,
+            session.alignment,
+            session.results.before,
+            session.steering.pins,
+            session.results.solution,
+            annotations,
         )
-        pins = session.pins if listing == "pins" else None
+        pins = session.steering.pins if listing == "pins" else None
         parts = session.alignment, source.before, *(annotations or ())
         made_from = hash(listing), hash(pins), *map(id, parts)
         if made_from != self._made_from:
             self._made_from, self._sheet = made_from, cache(source.sheet)
-        query = _Query(session.search, session.min_confidence, self._sort, self._falling)
+        query = _Query(session.choice.search, session.results.min_confidence, self._sort, self._falling)
         if (made_from, query) != self._asked:
             self._page, self._asked = 0, (made_from, query)
             self._found = cache(partial(_find, source, self._sheet, query))
-        self.fill(self._table, _render, source, self._found, session.problem, self._page, session.selection)
+        self.fill(
+            self._table, _render, source, self._found, session.problem, self._page, session.choice.selection
+        )
 
     def _typed(self, event: Any) -> None:
         if "put" not in self._search.tags:
-            self.session.search = event.new or ""
+            self.session.choice.search = event.new or ""
 
     def _act(self, key: str) -> None:
         verb, _, rest = key.partition(" ")
@@ -195,12 +217,12 @@ def _render(
         values = [cell(key, values[k]) for key, values in shown.columns.items()]
         buttons = actions.steering(steered, (i, j)) if min(i, j) >= 0 else ""
         rows.append([_node(problem.g, i), _node(problem.h, j), *values, buttons])
-        if source.listing == "moved" and source.before is not None:
+        if source.listing in _MOVED and source.before is not None:
             rows[-1].insert(2, _node(problem.h, int(source.before.partner[i])))
         keys.append(f"h {j}" if i < 0 else f"g {i}" if source.alignment.partner[i] == j else f"{i}:{j}")
         if chosen and _is_row(chosen, i, j):
             marked = keys[-1]
-    if source.listing == "moved":
+    if source.listing in _MOVED:
         header.insert(2, "Before")
     body = table([*header, tag("span.unseen", "Steer")], rows, keys, marked)
     return join(

@@ -1,1 +1,1 @@
-"""What stays in view beside the tabs: the header, the step buttons and the curves."""
+"""What stays in view beside the tabs: the header, and the side bar with its two paths."""

@@ -10,26 +10,40 @@ from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, number, tag
 
+_BRAND = tag(
+    "div.brand",
+    tag("h1", "TAME ", tag("span", "Explorer")),
+    tag("small", "Pairs the nodes of two networks, so that their edges and triangles line up."),
+)
+
 
 class Status(View):
-    watches = (*RESULT, "pinned", "baselines", "activity", "progress", "notice")
+    watches = (
+        *RESULT,
+        "steering.pinned",
+        "comparison.baselines",
+        "jobs.activity",
+        "jobs.progress",
+        "jobs.notice",
+        "place.answering",
+    )
     needs_data = False
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        self._bar = Html()
+        self._bar = Html(on_key=lambda _: session.jobs.stop())
         self._notice = Html(on_key=self._answer, css=actions.CSS)
         self.layout = controls.column(self._bar, self._notice, gap=0)
 
     def refresh(self) -> None:
         session = self.session
-        stage, fraction = session.progress
-        bar = tag("progress", value=fraction and round(fraction, 2)) if session.activity else None
-        activity = tag("div.activity", stage if session.activity else "Ready", bar, role="status")
-        title = tag("h1", "TAME ", tag("span", "Explorer"))
-        self._bar.write(tag("header", title, *(self._tiles() if session.data else ()), activity))
+        stage, fraction = session.jobs.progress
+        bar = tag("progress", value=fraction and round(fraction, 2)) if session.jobs.activity else None
+        activity = tag("div.activity", stage if session.jobs.activity else "Ready", bar, role="status")
+        stop = tag("button.stop", "Stop", data_key="stop") if session.jobs.activity else None
+        self._bar.write(tag("header", _BRAND, *(self._tiles() if session.data else ()), activity, stop))
 
-        if notice := session.notice:
+        if notice := session.jobs.notice:
             buttons = [tag("button", notice.button, data_key="act")] if notice.button else []
             buttons.append(tag("button.link", "Dismiss", data_key="dismiss"))
             name = f"div.callout.notice.spread.{notice.kind}"
@@ -41,12 +55,14 @@ class Status(View):
     def _tiles(self) -> list[Markup]:
         session, scores = self.session, self.session.alignment.scores
         tiles: list[tuple[str, str, str]] = []
-        if session.refined and not session.result.is_solved:
-            tiles.append((shorten(session.result.title, 26), "alignment in view", ""))
-        elif session.solution:
-            tiles.append(_trust(session.solution, finished=session.activity != "solve"))
-        else:
-            tiles.append((number(session.frame.summary.eigenvalue), "eigenvalue", ""))
+        if session.results.top and not session.results.current.is_solved:
+            tiles.append((shorten(session.results.current.title, 26), "alignment in view", ""))
+        elif session.results.solution:
+            tiles.append(_trust(session.results.solution, finished=session.jobs.activity != "solve"))
+        elif previous := session.results.previous_frame:
+            was = previous.summary.eigenvalue
+            now = number(session.steps.frame.summary.eigenvalue)
+            tiles.append((now, "eigenvalue", "" if was is None else f"last step {number(was)}"))
         names = {key: f"conserved {key}" for key in ("triangles", "edges", "motifs")}
         names |= (
             {"weighted_edges": "edges, by weight"}
@@ -57,13 +73,14 @@ class Status(View):
         tiles += [
             (number(scores[key]), name, self._against(key)) for key, name in names.items() if key in scores
         ]
-        if "correct" not in scores and (prior := session.baselines.get("prior")):
+        if "correct" not in scores and (prior := session.comparison.baselines.get("prior")):
             kept = [
-                f"{each.similarity / prior.similarity:.0%}" for each in (scores, session.baselines["random"])
+                f"{each.similarity / prior.similarity:.0%}"
+                for each in (scores, session.comparison.baselines["random"])
             ]
             tiles.append((kept[0], "similarity kept", f"prior 100%, random {kept[1]}"))
         return [
-            tag("div.iteration", "Solution" if session.solution else f"Step {session.index}"),
+            tag("div.iteration", "Solution" if session.results.solution else f"Step {session.steps.index}"),
             *(
                 tag(
                     "div.tile",
@@ -77,14 +94,14 @@ class Status(View):
 
     def _against(self, key: str) -> str:
         """The same score for the prior alone, and for a random alignment."""
-        known = self.session.baselines.items()
+        known = self.session.comparison.baselines.items()
         return ", ".join(f"{name} {number(scores[key])}" for name, scores in known if key in scores)
 
     def _answer(self, key: str) -> None:
         if key == "undo":
             self.session.undo_pin()
         elif key in ("act", "dismiss"):
-            notice, self.session.notice = self.session.notice, None
+            notice, self.session.jobs.notice = self.session.jobs.notice, None
             if key == "act" and notice and notice.action:
                 notice.action()
         else:

@@ -1,1 +1,1 @@
-"""What stands beside the matrix when a solution is in view: its verdict, its dial and the frontier."""
+"""What stands beside the matrix when a solution is in view: its verdict and the frontier."""

@@ -17,26 +17,33 @@ from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, hint, join, number, table, tag
 from tame_explorer._views.widgets.style import BLUE, LINE, MUTED, PAPER, VERMILION
 
-_MEASURES = {"triangles": "Triangles", "edges": "Edges", "correct": "Correct", "f_pf": "F-PF"}
+_MEASURES = {"triangles": "Triangles", "edges": "Edges", "correct": "Correct", "f_pf": "Function"}
 LEFT, RIGHT, TOP, BOTTOM = 46, 268, 10, 128
 
 
 class Frontier(View):
-    watches = (*RESULT, "frontier", "activity", "pinned", "baselines", "solve_effort")
+    watches = (
+        *RESULT,
+        "solver.frontier",
+        "jobs.activity",
+        "steering.pinned",
+        "comparison.baselines",
+        "solver.effort",
+    )
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self._measure = "triangles"
         self._scores: WeakKeyDictionary[tame.Alignment, dict[str, Any]] = WeakKeyDictionary()
-        self._biology = session.biology
+        self._biology = session.uploads.biology
         self.layout = self._html = Html(on_key=self._act, css=actions.CSS)
 
     def refresh(self) -> None:
-        session, points = self.session, self.session.frontier
-        if self._biology is not session.biology:
-            self._biology, self._scores = session.biology, WeakKeyDictionary()
-        takes = in_words(seconds(session.problem, FRONTIER, session.solve_effort))
-        outdated = bool(points) and not session.is_current(points[0].alignment)
+        session, points = self.session, self.session.solver.frontier
+        if self._biology is not session.uploads.biology:
+            self._biology, self._scores = session.uploads.biology, WeakKeyDictionary()
+        takes = in_words(seconds(session.problem, FRONTIER, session.solver.effort))
+        outdated = bool(points) and not session.steering.is_current(points[0].alignment)
         partial = bool(points) and points[-1].solution.alpha < 1
         label = "Trace it again" if points else "Trace the frontier"
         button = tag(
@@ -44,31 +51,37 @@ class Frontier(View):
             label,
             takes and f" ({takes})",
             data_key="trace",
-            disabled="" if session.activity else None,
+            disabled="" if session.jobs.activity else None,
         )
         offer = hint(button) if not points or outdated or partial else None
         if session.problem.similarity is None:
             self.fill(self._html, Markup)
         elif not points:
             about = (
-                "Tracing the frontier…" if session.activity == "frontier" else "It solves at each α in turn."
+                "Tracing the frontier…"
+                if session.jobs.activity == "frontier"
+                else "It solves at each setting of the dial, to show what each gains and gives up."
             )
             self.fill(self._html, join, [offer, hint(about)])
         else:
             note = (
-                "It was traced before the last change of pins." if outdated else "Click a point to adopt it."
+                "It was traced before the last change of pins."
+                if outdated
+                else "Click a point to adopt it. Points to the left give up similarity and sure pairs."
             )
-            what = points, session.alignment, session.evidence, self._scores, self._measure
-            self.fill(self._html, _render, *what, join([hint(note), None if session.activity else offer]))
+            what = points, session.alignment, session.uploads.evidence, self._scores, self._measure
+            self.fill(
+                self._html, _render, *what, join([hint(note), None if session.jobs.activity else offer])
+            )
 
     def _act(self, key: str) -> None:
         if key == "trace":
-            self.session.trace_frontier()
+            self.session.solver.trace_frontier()
         elif key in _MEASURES:
             self._measure = key
             self.redraw()
         else:
-            self.session.adopt(int(key.split()[1]))
+            self.session.solver.adopt(int(key.split()[1]))
 
 
 def _render(
@@ -104,7 +117,7 @@ def _render(
         for alpha, row in zip(alphas, rows, strict=True)
     ]
     keys = [f"row {k}" for k in range(len(rows))]
-    numbers = table(["α", "Sim.", *offered.values()], lines, keys, f"row {adopted}")
+    numbers = table(["Dial", "Sim.", *offered.values()], lines, keys, f"row {adopted}")
     places = [(100 * row["similarity"] / most, row[key]) for row in (*rows, now)]
     return join(
         [
@@ -158,7 +171,7 @@ def _plot(
     parts.append(tag("polyline", points=line, fill="none", stroke=BLUE, stroke_width=2))
     for k, (place, alpha) in enumerate(zip(places, alphas, strict=True)):
         x, y = at(*place)
-        words = f"Adopt α = {alpha}: {title} {number(place[1])}, similarity {place[0]:.0f}%"
+        words = f"Adopt the dial at {alpha}: {title} {number(place[1])}, similarity {place[0]:.0f}%"
         dot = tag("circle", tag("title", words), cx=x, cy=y, r=5.5, fill=BLUE, stroke=PAPER)
         parts.append(
             tag(

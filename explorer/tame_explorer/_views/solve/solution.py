@@ -1,11 +1,12 @@
-"""How far to trust the solution in view, what Solve tried, and its one dial."""
+"""How far to trust the solution in view, and what Solve tried."""
 
 from typing import Any
 
+import numpy as np
+
 import tame
-from tame_explorer._engine import ALPHA, biology_warning, choices_of, measure
-from tame_explorer._session.estimates import in_words, seconds
-from tame_explorer._session.records import FRONTIER, SOLVE, Outcome
+from tame_explorer._engine import biology_warning, choices_of, measure
+from tame_explorer._session.records import Outcome
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.pairs.evidence import advice_of
@@ -13,11 +14,12 @@ from tame_explorer._views.solve.frontier import Frontier
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, empty, hint, join, origin, tag
+from tame_explorer._views.widgets.markup import Markup, empty, hint, join, tag
+from tame_explorer._views.widgets.style import BLUE, MUTED
 
 
 class Verdict(View):
-    watches = (*RESULT, "activity", "baselines")
+    watches = (*RESULT, "jobs.activity", "comparison.baselines")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -25,8 +27,15 @@ class Verdict(View):
 
     def refresh(self) -> None:
         session = self.session
-        running = session.activity == "solve"
-        self.fill(self._html, _render, session.result, running, session.evidence, session.baselines)
+        running = session.jobs.activity == "solve"
+        self.fill(
+            self._html,
+            _render,
+            session.results.current,
+            running,
+            session.uploads.evidence,
+            session.comparison.baselines,
+        )
 
 
 def _render(result: Outcome, running: bool, evidence: dict[str, Any], baselines: Any) -> Markup:
@@ -41,7 +50,7 @@ def _render(result: Outcome, running: bool, evidence: dict[str, Any], baselines:
     if not result.is_solved:
         words.append(" That was before refinement, which leaves the pairs that it moves without confidence.")
     callout = "p.callout.warn" if solution.failed or solution.rivals else "p.callout"
-    parts = [tag(callout, *words, role="status"), _rivals(solution)]
+    parts = [tag(callout, *words, role="status"), _rivals(solution) or _histogram(result.alignment)]
     parts.append(_biology(result.alignment, evidence, baselines))
     if count := len(advice.doubts):
         doubt = f"The result speaks against {count:,} known pair{'s' * (count > 1)}. "
@@ -50,6 +59,39 @@ def _render(result: Outcome, running: bool, evidence: dict[str, Any], baselines:
     if count := len(advice.questions):
         links.append(actions.to_list(f"{count} worth checking", "questions"))
     return join([*parts, tag("p.spread", *links)])
+
+
+def _histogram(alignment: tame.Alignment) -> Markup:
+    """How many pairs have each tenth of confidence."""
+    if alignment.confidence is None or not len(alignment):
+        return Markup()
+    counts = np.histogram(alignment.confidence[alignment.partner >= 0], np.linspace(0, 1, 11))[0].tolist()
+    parts = []
+    for tenth, count in enumerate(counts):
+        height, x = 52 * count / max(counts), 28 * tenth
+        parts.append(
+            tag(
+                "rect", x=x + 1, y=66 - height, width=26, height=height, fill=BLUE, opacity=0.3 + 0.07 * tenth
+            )
+        )
+        parts.append(
+            tag(
+                "text",
+                f"{count:,}" if count else "",
+                x=x + 14,
+                y=63 - height,
+                text_anchor="middle",
+                font_size=9,
+            )
+        )
+    for x, words, anchor in (
+        (0, "guesses", "start"),
+        (140, "Pairs by confidence", "middle"),
+        (280, "sure", "end"),
+    ):
+        parts.append(tag("text", words, x=x, y=80, text_anchor=anchor, fill=MUTED))
+    about = f"Pairs in each tenth of confidence, from the lowest: {', '.join(map(str, counts))}"
+    return tag("svg", *parts, viewBox="0 0 280 90", role="img", aria_label=about, style="max-width: 28em")
 
 
 def _rivals(solution: tame.Solution) -> Markup:
@@ -73,71 +115,25 @@ def _biology(alignment: tame.Alignment, evidence: dict[str, Any], baselines: Any
     if warning := biology_warning(scores, baselines):
         return tag("p.callout.warn", warning)
     against = "".join(f", {name} {other['f_pf']:.3f}" for name, other in baselines.items() if "f_pf" in other)
-    return hint("Shared function (F-PF): ", tag("b", f"{scores['f_pf']:.3f}"), against, ".")
-
-
-class Dial(View):
-    watches = (*RESULT, "activity", "solve_alpha", "solve_effort")
-
-    def __init__(self, session: Session, tab: str = "") -> None:
-        super().__init__(session, tab)
-        self._words, self._again = Html(on_key=self._act), Html(on_key=self._act)
-        self._slider = controls.slider("", 100, "Solve's α")
-        controls.on_input(self._slider, lambda stop: setattr(session, "solve_alpha", stop / 100))
-        effort = controls.decimal("Solve's effort", "More tries take longer.", start=0.1, end=100, step=0.5)
-        more = controls.fold("Effort", controls.bound(effort, session, "solve_effort"))
-        self.layout = controls.column(self._words, self._slider, self._again, more, gap=2)
-
-    def refresh(self) -> None:
-        session, chosen = self.session, self.session.solve_alpha
-        alpha, dialled = ALPHA if chosen is None else chosen, session.problem.similarity is not None
-        self._words.visible = self._slider.visible = dialled
-        controls.put(self._slider, value=round(100 * alpha))
-        auto = tag("button.link", "Use the default", data_key="auto")
-        self._words.write(
-            tag(
-                "div.spread",
-                tag("b", f"Solve's α = {alpha:.2g}"),
-                tag("span.hint", "the default") if chosen is None else auto,
-            )
-        )
-        ends = tag("div.spread.hint", tag("span", "0: the prior alone"), tag("span", "1: topology alone"))
-        solution, result = session.solution, session.result
-        efforts = [
-            options.get("effort") for options in result.passes if options["method"] in (SOLVE, FRONTIER)
-        ]
-        differs = solution and (
-            efforts[-1:] != [session.solve_effort] or (dialled and solution.alpha != alpha)
-        )
-        takes = in_words(seconds(session.problem, SOLVE, session.solve_effort))
-        again = tag("button.go", "Solve again", takes and f" ({takes})", data_key="solve")
-        self._again.write(
-            ends if dialled else None, hint(again) if differs and not session.activity else None
-        )
-
-    def _act(self, key: str) -> None:
-        if key == "auto":
-            self.session.solve_alpha = None
-        else:
-            self.session.solve()
+    return hint("Shared function: ", tag("b", f"{scores['f_pf']:.3f}"), against, ".")
 
 
 class Notes(View):
-    watches = (*RESULT, "activity")
+    watches = (*RESULT, "jobs.activity")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self.layout = self._html = Html(css=actions.CSS)
 
     def refresh(self) -> None:
-        if not (solution := self.session.solution) or self.session.activity == "solve":
+        if not (solution := self.session.results.solution) or self.session.jobs.activity == "solve":
             return self._html.write()
         notes = tag("ul.notes.hint", *(tag("li", note) for note in solution.notes))
-        return self._html.write(tag("b", "What Solve did"), origin(False), notes)
+        return self._html.write(tag("details", tag("summary", "What Solve did"), notes))
 
 
 class SolutionPanel(View):
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        parts = (part(session, tab) for part in (Verdict, Dial, Frontier, Notes))
+        parts = (part(session, tab) for part in (Verdict, Frontier, Notes))
         self.layout = controls.column(*parts, gap=6)

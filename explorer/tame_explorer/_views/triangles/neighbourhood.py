@@ -28,7 +28,7 @@ Slot = tuple[int, int]  # a node of G and the node of H drawn in the same place;
 
 
 class Neighbourhood(View):
-    watches = (*RESULT, "selection", "biology")
+    watches = (*RESULT, "choice.selection", "uploads.biology")
 
     def __init__(self, session: Session, tab: str = "", quiet: bool = False) -> None:
         """`quiet` is for a place under the pair's card, which has the terms and says what to click."""
@@ -38,13 +38,15 @@ class Neighbourhood(View):
 
     def refresh(self) -> None:
         session = self.session
-        render = _render if session.selection or not self._quiet else lambda *_: None
+        chosen = session.choice.selection
+        chosen = None if chosen and chosen.module else chosen
+        render = _render if chosen or not self._quiet else lambda *_: None
         self.fill(
-            self._html, render, session.alignment, session.selection, {} if self._quiet else session.evidence
+            self._html, render, session.alignment, chosen, {} if self._quiet else session.uploads.evidence
         )
 
     def _choose(self, key: str) -> None:
-        self.session.select(key)
+        self.session.choice.select(key)
 
 
 def _neighbours(network: tame.Network, node: int) -> set[int]:

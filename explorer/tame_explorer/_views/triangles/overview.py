@@ -7,22 +7,22 @@ from typing import Any
 
 import tame
 from tame_explorer._drawing.modules import Map, chart, title_of
-from tame_explorer._drawing.names import with_label
 from tame_explorer._engine import MIN_CONFIDENCE, Module
 from tame_explorer._jobs.findings import Evidence, modules_of
+from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
+from tame_explorer._views.pairs.module import module_card
 from tame_explorer._views.widgets import style
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, empty, heading, hint, join, table, tag
 
 PAGE = 10
-MOST_TERMS = 5
 _CSS = style.read(Path(__file__).with_name("overview.css"))
 
 
 class Overview(View):
-    watches = (*RESULT, "module", "biology", "min_confidence")
+    watches = (*RESULT, "choice.selection", "uploads.biology", "results.min_confidence")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -32,7 +32,13 @@ class Overview(View):
 
     def refresh(self) -> None:
         session = self.session
-        state = session.alignment, session.evidence, session.min_confidence, session.module, self._page
+        state = (
+            session.alignment,
+            session.uploads.evidence,
+            session.results.min_confidence,
+            session.choice.selection,
+            self._page,
+        )
         session.worker.look(self, partial(_render, *state), self._show)
 
     def _show(self, answer: tuple[Sequence[Module], Markup]) -> None:
@@ -44,22 +50,20 @@ class Overview(View):
         if action == "page":
             self._page = int(rest)
             self.redraw()
-        elif action == "pair":
-            session.select(rest)
-            session.tab = session.tab if self.tab in ("", "triangles") else "pairs"
+        elif ":" in action:
+            session.choice.select(key)
+            session.place.tab = session.place.tab if self.tab in ("", "triangles") else "pairs"
         elif action == "tab":
-            session.tab = rest
+            session.place.tab = rest
+        elif action == "close":
+            session.choice.selection = None
         elif int(key) < len(self._modules):
-            nodes = _nodes(self._modules[int(key)])
-            session.module = None if nodes == session.module else nodes
-
-
-def _nodes(module: Module) -> frozenset[int]:
-    return frozenset(module.g.tolist())
+            module = self._modules[int(key)]
+            session.choice.select_module(module, title_of(module, session.problem))
 
 
 def _render(
-    alignment: tame.Alignment, evidence: Evidence, least: float, chosen: frozenset[int] | None, page: int
+    alignment: tame.Alignment, evidence: Evidence, least: float, chosen: Selection | None, page: int
 ) -> tuple[Sequence[Module], Markup]:
     modules, title = modules_of(alignment, evidence, least), heading("Conserved modules")
     sure = f" of confidence {max(least, MIN_CONFIDENCE):.0%} or more" * (alignment.confidence is not None)
@@ -68,7 +72,7 @@ def _render(
         return [], join([title, empty("No module yet", advice)])
     page = min(max(page, 0), (len(modules) - 1) // PAGE)
     listed = dict(list(enumerate(modules))[page * PAGE : (page + 1) * PAGE])
-    picked = next((k for k, module in enumerate(modules) if _nodes(module) == chosen), None)
+    picked = next((k for k, module in enumerate(modules) if chosen and chosen.g == tuple(module.g)), None)
     about = (
         f"{len(modules):,} tightly knit groups of pairs{sure}, the strongest first. Click one for its pairs."
     )
@@ -82,7 +86,7 @@ def _render(
         hint(about),
         _drawing(chart(alignment, list(listed.values()), page * PAGE + 1), listed, picked),
         hint("Grey bands are the conserved edges between modules."),
-        None if picked is None else _details(alignment.problem, picked, modules[picked]),
+        tag("div.callout", module_card(alignment, chosen, evidence)) if chosen and chosen.module else None,
         _listing(alignment, listed, picked, "annotations" in evidence),
         _pager(page, len(modules)) if len(modules) > PAGE else None,
         naming,
@@ -143,29 +147,3 @@ def _pager(page: int, count: int) -> Markup:
         return tag("button", label, data_key=f"page {to}", disabled=None if 0 <= to * PAGE < count else "")
 
     return tag("p.spread", turn("Stronger modules", page - 1), turn("Weaker modules", page + 1))
-
-
-def _details(problem: tame.Problem, k: int, module: Module) -> Markup:
-    pairs = (
-        tag(
-            "button.link",
-            f"{problem.g.names[i]} ~ {problem.h.names[j]}",
-            title=f"{with_label(problem.g, i)} with {with_label(problem.h, j)}",
-            data_key=f"pair {i}:{j}",
-        )
-        for i, j in zip(module.g.tolist(), module.h.tolist(), strict=True)
-    )
-    terms = (
-        tag("li", term.name, " ", tag("span.hint", f"{term.in_g} in G, {term.in_h} in H, q {term.q:.0e}"))
-        for term in module.terms[:MOST_TERMS]
-    )
-    return tag(
-        "div.callout",
-        tag(
-            "p.spread",
-            tag("b", f"{k + 1}. {title_of(module, problem)}"),
-            tag("button.link", "Close", data_key=k),
-        ),
-        tag("p", join(pairs, " ")),
-        tag("ul", *terms) if module.terms else None,
-    )

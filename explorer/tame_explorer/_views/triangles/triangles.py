@@ -34,7 +34,7 @@ def _rows(alignment: tame.Alignment, before: tame.Alignment | None, kind: str) -
 
 
 class Triangles(View):
-    watches = (*RESULT, "selection", "module", "min_confidence")
+    watches = (*RESULT, "choice.selection", "results.min_confidence")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -42,37 +42,43 @@ class Triangles(View):
         self._query: tuple[Any, ...] = ()
         self._kind = controls.select("List", _KINDS, "Gained and lost look back one step or refinement.")
         self._search = controls.text("Search", "Parts of names, in either network.")
-        self._stage = controls.select(
-            "Alignment", {False: "Of the step", True: "Solved or refined"}, "The step's, or the last result."
-        )
+        self._module: frozenset[int] | None = None  # the last one chosen, whose triangles stay listed
+        self._data = session.data
         self._kind.param.watch(self.redraw, "value")
         self._search.param.watch(self.redraw, "value_input")
         self._table = Html(on_key=self._act)
         self._found: Callable[..., Rows] | None = None
-        stage = controls.bound(self._stage, session, "refined")
-        self.layout = controls.column(controls.row(self._kind, self._search, stage), self._table)
+        self.layout = controls.column(controls.row(self._kind, self._search), self._table)
 
     def refresh(self) -> None:
         session = self.session
-        self._stage.disabled = not session.refinements
-        before = session.before
-        against = "the alignment that this one replaced" if session.refined else f"step {session.index - 1}"
+        if (chosen := session.choice.selection) and chosen.module:
+            self._module = frozenset(chosen.g)
+        elif not chosen or len(chosen.g) < 3 or self._data is not session.data:
+            self._module = None
+        self._data = session.data
+        before = session.results.before
+        against = (
+            "the alignment that this one replaced"
+            if session.results.top
+            else f"step {session.steps.index - 1}"
+        )
         kind, text = self._kind.value, self._search.value_input or ""
-        query = (session.alignment, before, kind, text, session.module, session.min_confidence)
+        query = (session.alignment, before, kind, text, self._module, session.results.min_confidence)
         if query != self._query:
             self._page, self._query = 0, query
             self._found = lru_cache(1)(lambda: _find(*query))
         note = f"Against {against}." if kind in ("gained", "lost") and before is not None else ""
-        if session.min_confidence and session.alignment.confidence is not None:
-            note += f" Confidence of at least {session.min_confidence:g}, as set under Pairs."
+        if session.results.min_confidence and session.alignment.confidence is not None:
+            note += f" Confidence of at least {session.results.min_confidence:g}, as set under Pairs."
         self.fill(
             self._table,
             _render,
             session.alignment,
             self._found,
             self._page,
-            session.selection,
-            session.module is not None,
+            session.choice.selection,
+            self._module is not None,
             note,
         )
 
@@ -81,9 +87,9 @@ class Triangles(View):
             self._page = int(key[5:])
             self.redraw()
         elif key == "all":
-            self.session.module = None
+            self.session.choice.selection = None
         else:
-            self.session.select(key)
+            self.session.choice.select(key)
 
 
 def _find(

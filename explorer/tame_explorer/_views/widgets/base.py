@@ -6,13 +6,13 @@ from typing import Any, ClassVar
 
 import panel as pn
 
-from tame_explorer._session.session import Session
+from tame_explorer._session.records import Selection
+from tame_explorer._session.session import RESULT, Session
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.style import THEME
 
-# The parameters that together say which alignment is in view.
-RESULT = ("data", "frames", "index", "refinements", "refined")
+__all__ = ["RESULT", "View"]
 
 
 class View(pn.viewable.Viewer):
@@ -22,14 +22,17 @@ class View(pn.viewable.Viewer):
     """
 
     watches: ClassVar[Sequence[str]] = ()
+    can_wait: ClassVar[bool] = False  # on a busy server, until all visitors have their picture and scores
     needs_data: ClassVar[bool] = True
     layout: pn.viewable.Viewable
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__()
         self.session, self.tab = session, tab
-        self._stale = True
-        session.param.watch(self._changed, sorted({*self.watches, "data", "tab"}))
+        self._stale, self._put_off = True, False
+        self._revealed: Selection | None = None
+        session.watch(self._changed, self.watches)
+        session.watch(lambda *_: self._changed_elsewhere(), ["steering.data", "place.tab"])
 
     def __panel__(self) -> pn.viewable.Viewable:
         self._catch_up()
@@ -51,24 +54,84 @@ class View(pn.viewable.Viewer):
 
     def redraw(self, *_: Any) -> None:
         """Refresh because something of the view's own has changed."""
-        self._stale = True
         self._changed()
 
     def fill(self, html: Html, render: Callable[..., Any], *args: Any) -> None:
         """Show ``render(*args)``, computed off the page's thread."""
         self.session.worker.look(html, partial(render, *args), html.write)
 
+    def fill_for_choice(self, html: Html, render: Callable[..., Any], *args: Any) -> None:
+        """The same, and scroll to it when something new is chosen. On a phone it is far from the tap."""
+        chosen, earlier = self.session.choice.selection, self._revealed
+        self._revealed = chosen
+
+        def show(markup: Any) -> None:
+            html.write(markup)
+            if self.tab and chosen and (not earlier or chosen.g != earlier.g):
+                html.reveal()
+
+        self.session.worker.look(html, partial(render, *args), show)
+
     def _changed(self, *events: Any) -> None:
-        names = {event.name for event in events}
-        self._stale |= not names.isdisjoint(self.watches)
-        worker = self.session.worker
-        if names and names <= {"activity", "progress"} and self.session.activity == "step":
-            # Most steps are over before anyone could read that they have begun.
-            worker.after(0.3, lambda: worker.post(self._catch_up) if self._stale else None)
-        elif self._stale:
+        self._stale = True
+        names, worker = {event.name for event in events}, self.session.worker
+        # Most steps are over before anyone could read that they have begun.
+        has_begun = names and names <= {"activity", "progress"} and self.session.jobs.activity == "step"
+        if not (has_begun or (self.can_wait and worker.is_crowded)):
             worker.once(self._catch_up)
+        elif not self._put_off:
+            self._put_off = True
+            worker.later(self._resume)
+
+    def _resume(self) -> None:
+        self._put_off = False
+        if self._stale:
+            self.session.worker.post(self._catch_up)
+
+    def _changed_elsewhere(self) -> None:
+        """The data may have come, or this view's tab may have been opened."""
+        if self._stale:
+            self.session.worker.once(self._catch_up)
 
     def _catch_up(self) -> None:
-        if self._stale and (self.session.data or not self.needs_data) and self.tab in ("", self.session.tab):
+        if (
+            self._stale
+            and (self.session.data or not self.needs_data)
+            and self.tab in ("", self.session.place.tab)
+        ):
             self._stale = False
             self.refresh()
+
+
+class Parts(View):
+    """Shows some of several views, each built when it is first wanted. That keeps the first screen light."""
+
+    def __init__(self, session: Session, tab: str = "") -> None:
+        super().__init__(session, tab)
+        self._built: dict[Callable[..., View], Any] = {}
+        self.layout = self._column = controls.column()
+
+    def wanted(self) -> dict[Callable[..., View], bool]:
+        """For each kind of view, in order, whether it is on show."""
+        raise NotImplementedError
+
+    def refresh(self) -> None:
+        wanted = self.wanted()
+        new = [kind for kind, shown in wanted.items() if shown and kind not in self._built]
+        self._built |= {kind: kind(self.session, self.tab).__panel__() for kind in new}
+        for kind, part in self._built.items():
+            part.visible = wanted[kind]
+        if new:
+            self._column.objects = [self._built[kind] for kind in wanted if kind in self._built]
+
+
+def stacked(*kinds: Callable[[Session], View]) -> Callable[[Session], View]:
+    """Several views as one."""
+
+    def make(session: Session) -> View:
+        view, parts = View(session), [kind(session) for kind in kinds]
+        fills = any(part.layout.sizing_mode == "stretch_both" for part in parts)
+        view.layout = controls.filling(*parts) if fills else controls.column(*parts)
+        return view
+
+    return make

@@ -47,7 +47,8 @@ class Html(Lean, JSComponent):
         self._on_key = on_key
 
     def write(self, *content: Any) -> None:
-        self.markup = str(join(content))
+        if (markup := str(join(content))) != self.markup:
+            self.markup = markup
 
     def download(self, name: str, data: bytes) -> None:
         self._ask(name=name, base64=base64.b64encode(data).decode())
@@ -107,12 +108,12 @@ class Upload(Lean, JSComponent):
             if "files" in data:
                 self._arriving, self._buffer = None, bytearray()
                 self._announced = [(str(file["name"]), int(file["size"])) for file in data["files"]]
-                self._arriving = Received(self._announced, self._session.inputs)
+                self._arriving = Received(self._announced, self._session.uploads.share)
             elif "resume" not in data and not self._accept(data):
                 return
         except (tame.TameError, binascii.Error) as error:
             self._arriving, self._buffer = None, bytearray()
-            self._session.fail(error)
+            self._session.jobs.fail(error)
         if not self._arriving:
             self._want(done=True)
         elif len(self._arriving.files) < len(self._announced):

@@ -6,16 +6,11 @@ from typing import Any
 
 import panel as pn
 
-from tame_explorer._session.session import Session
+from tame_explorer._session.part import Part
 from tame_explorer._views.widgets.components import Html, Slider
 from tame_explorer._views.widgets.markup import tag
 from tame_explorer._views.widgets.style import CONTROL, fixed_width, scaled
 from tame_explorer._workarounds.lean import Lean, lean
-
-_TRANSPORT = """@container page (width < 1000px) { :host {
-    position: fixed; inset: auto 0 0; z-index: 5; height: 3.8em !important; padding: 0 1em;
-    border-top: 1px solid var(--line); background: var(--wash);
-} :host > * { align-self: center !important } }"""
 
 
 def _widget(kind: Any, label: str, help: str, **params: Any) -> Any:
@@ -45,16 +40,21 @@ def options(choices: dict[Any, str]) -> dict[str, Any]:
     return {words: value for value, words in choices.items()}
 
 
-def switches(session: Session, choices: dict[str, str], help: str, **params: Any) -> Any:
-    """A tick box for each of these Boolean parameters of the session."""
+def switches(part: Part, choices: dict[str, str], help: str = "", **params: Any) -> Any:
+    """A tick box for each of these Boolean parameters of a part of the session."""
     widget = _widget(pn.widgets.CheckBoxGroup, "", help, options=options(choices), **params)
 
     def show(*_: Any) -> None:
-        put(widget, value=[name for name in choices if getattr(session, name)])
+        put(widget, value=[name for name in choices if getattr(part, name)])
 
     show()
-    session.param.watch(show, list(choices))
-    return on_input(widget, lambda on: session.param.update({name: name in on for name in choices}))
+    part.param.watch(show, list(choices))
+    return on_input(widget, lambda on: part.param.update({name: name in on for name in choices}))
+
+
+def ticks(action: Callable[[list[str]], Any], **params: Any) -> Any:
+    """Tick boxes, whose choices and values the view will `put`."""
+    return on_input(_widget(pn.widgets.CheckBoxGroup, "", "", **params), action)
 
 
 def text(label: str, help: str = "", **params: Any) -> Any:
@@ -70,7 +70,8 @@ def integer(label: str, help: str = "", **params: Any) -> Any:
 
 
 def slider(help: str, end: int, label: str = "", **params: Any) -> Any:
-    return _widget(Slider, label or help, help, end=end, css_classes=["slider"], **params)
+    classes = ["slider", *params.pop("css_classes", [])]
+    return _widget(Slider, label or help, help, end=end, css_classes=classes, **params)
 
 
 def on_input(widget: Any, action: Callable[[Any], Any]) -> Any:
@@ -80,6 +81,8 @@ def on_input(widget: Any, action: Callable[[Any], Any]) -> Any:
 
 
 def put(widget: Any, **params: Any) -> None:
+    if all(getattr(widget, name) == value for name, value in params.items()):
+        return
     widget.tags.append("put")
     try:
         widget.param.update(**params)
@@ -87,24 +90,26 @@ def put(widget: Any, **params: Any) -> None:
         widget.tags.remove("put")
 
 
-def bound(widget: Any, session: Session, name: str, action: Callable[[Any], Any] | None = None) -> Any:
-    """Keep the widget and a parameter of the session equal. An emptied box gets the old value back."""
+def bound(widget: Any, part: Part, name: str, action: Callable[[Any], Any] | None = None) -> Any:
+    """Keep the widget and a parameter of a part equal. An emptied box gets the old value back."""
 
     def entered(value: Any) -> None:
         if value is None:
-            put(widget, value=getattr(session, name))
+            put(widget, value=getattr(part, name))
         elif action:
             action(value)
         else:
-            setattr(session, name, value)
+            setattr(part, name, value)
 
-    put(widget, value=getattr(session, name))
-    session.param.watch(lambda _: put(widget, value=getattr(session, name)), name)
+    put(widget, value=getattr(part, name))
+    part.param.watch(lambda _: put(widget, value=getattr(part, name)), name)
     return on_input(widget, entered)
 
 
 def _box(kind: Any, parts: tuple[Any, ...], gap: int, style: dict[str, str] | None, params: Any) -> Any:
     params = {"margin": 0, "sizing_mode": "stretch_width"} | params
+    if gap and kind is pn.Column:  # its unused scroll button would get a gap too
+        params["stylesheets"] = [*params.get("stylesheets", ()), ".scroll-button { display: none }"]
     # Bokeh would hold it to its parent's height, although the parent scrolls.
     styles = {"gap": f"{gap}px", "max-height": "none"} | (style or {})
     return lean(kind)(*parts, styles={name: _scale(name, value) for name, value in styles.items()}, **params)
@@ -123,11 +128,6 @@ def row(
         least = f':host > :not([style*="flex:"]) {{ min-width: min({wrap}em, 100%) !important }}'
         params["stylesheets"] = [least]
     return _box(pn.Row, parts, gap, style, params)
-
-
-def transport(*buttons: Any) -> Any:
-    """The row of buttons that a narrow page keeps at the bottom of the screen."""
-    return row(*buttons, gap=4, stylesheets=[_TRANSPORT])
 
 
 def column(*parts: Any, gap: int = 10, style: dict[str, str] | None = None, **params: Any) -> Any:
@@ -167,8 +167,12 @@ def panes(*parts: Any) -> Any:
     return filling(*parts, across=True)
 
 
-def fold(title: str, *parts: Any, **params: Any) -> Any:
-    """Parts that are hidden until `title` is pressed. A function among them is called at that time."""
+def fold(title: str, *parts: Any) -> Any:
+    return column(*folded(title, *parts), gap=4)
+
+
+def folded(title: str, *parts: Any) -> tuple[Html, Any]:
+    """A button, and parts that are hidden until it is pressed. A function among them is called then."""
     inside = column(visible=False)
 
     def toggle(_: str) -> None:
@@ -181,8 +185,8 @@ def fold(title: str, *parts: Any, **params: Any) -> Any:
     def words() -> Any:
         return tag("button.fold", title, data_key="fold", aria_expanded=str(inside.visible).lower())
 
-    handle = Html(words(), on_key=toggle)
-    return column(handle, inside, gap=4, **params)
+    handle = Html(words(), on_key=toggle, align="center")
+    return handle, inside
 
 
 def keyed(plot: Any, name: str, on_key: Callable[[str], Any]) -> Any:

@@ -1,27 +1,45 @@
 """HTML in which text stays text: whatever is not already `Markup` is escaped."""
 
+import html
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
-__all__ = ["Markup", "empty", "heading", "hint", "join", "number", "origin", "pager", "table", "tag"]
+__all__ = [
+    "Markup",
+    "button",
+    "counted",
+    "empty",
+    "heading",
+    "hint",
+    "join",
+    "number",
+    "origin",
+    "pager",
+    "table",
+    "tag",
+]
+
+
+def _text(part: Any) -> str:
+    """Plain text, since making a Markup of every small part would be a tenth of a step's time."""
+    return part if isinstance(part, Markup) else html.escape(str(part))
 
 
 def join(parts: Iterable[Any], separator: str = "") -> Markup:
-    return escape(separator).join(part for part in parts if part is not None)
+    return Markup(html.escape(separator).join([_text(part) for part in parts if part is not None]))
 
 
 def tag(name: str, /, *children: Any, **attributes: Any) -> Markup:
     """``tag("p.hint", text, data_key=3)``. An attribute that is None is left out."""
     name, *classes = name.split(".")
     attributes["class"] = " ".join(filter(None, classes)) or None
-    pairs = "".join(
-        f' {key.replace("_", "-")}="{escape(value)}"'
-        for key, value in attributes.items()
-        if value is not None
-    )
-    return Markup(f"<{name}{pairs}>{join(children)}</{name}>")
+    pairs = [
+        f' {key.replace("_", "-")}="{_text(value)}"' for key, value in attributes.items() if value is not None
+    ]
+    inside = [_text(child) for child in children if child is not None]
+    return Markup(f"<{name}{''.join(pairs)}>{''.join(inside)}</{name}>")
 
 
 def hint(*text: Any) -> Markup:
@@ -30,6 +48,14 @@ def hint(*text: Any) -> Markup:
 
 def heading(text: str, *more: Any) -> Markup:
     return tag("h3", text, *more)
+
+
+def button(words: str, key: object, enabled: bool = True, title: str | None = None) -> Markup:
+    return tag("button", words, data_key=key, disabled=None if enabled else "", title=title)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def empty(title: str, advice: str) -> Markup:
@@ -77,7 +103,7 @@ def pager(page: int, size: int, count: int, note: str = "") -> Markup:
     """Which rows are on show, with buttons whose keys are ``page <number>``."""
 
     def turn(label: str, to: int) -> Markup:
-        return tag("button", label, data_key=f"page {to}", disabled=None if 0 <= to * size < count else "")
+        return button(label, f"page {to}", 0 <= to * size < count)
 
     words = f"Rows {page * size + 1:,} to {min((page + 1) * size, count):,} of {count:,}. {note}"
     buttons = tag(

@@ -1,0 +1,46 @@
+"""The one thing that is chosen, which every view shows; and what the table of pairs lists."""
+
+import numpy as np
+import param
+
+from tame_explorer._engine import Module
+from tame_explorer._session.part import Part
+from tame_explorer._session.records import Selection
+from tame_explorer._session.results import Results
+
+
+class Choice(Part):
+    selection = param.Parameter(doc="The Selection, or None.")
+    search = param.String(doc="What the table of pairs is searched for.")
+    listing = param.String("all", doc="Which pairs it lists.")
+
+    def __init__(self, results: Results) -> None:
+        super().__init__()
+        self._results = results
+
+    def select(self, key: str) -> None:
+        """Choose a pair or a triangle by its `Selection.key`. A click on outdated rows is ignored."""
+        g, h = zip(*(map(int, pair.split(":")) for pair in key.split()), strict=True)
+        n, m = self._results.alignment.problem.shape
+        if len(g) <= 3 and min(g + h) >= 0 and max(g) < n and max(h) < m:
+            self.selection = Selection(g, h)
+
+    def select_module(self, module: Module, title: str) -> None:
+        self.selection = Selection(tuple(module.g.tolist()), tuple(module.h.tolist()), module=title)
+
+    def select_node(self, side: str, node: int) -> None:
+        """Choose a node with its partner, or with its strongest cell if it has none."""
+        alignment, x = self._results.alignment, self._results.frame.x
+        if not 0 <= node < alignment.problem.shape[side == "h"]:
+            return
+        if side == "g":
+            i, j = node, alignment.partner[node] if alignment.partner[node] >= 0 else x[[node]].argmax()
+        else:
+            owners = np.flatnonzero(alignment.partner == node)
+            i, j = owners[0] if len(owners) else x[:, [node]].argmax(), node
+        self.selection = Selection((int(i),), (int(j),), side)
+
+    def follow(self) -> None:
+        """Move a chosen node to its partner in the alignment that is now in view."""
+        if (chosen := self.selection) and chosen.follows:
+            self.select_node(chosen.follows, getattr(chosen, chosen.follows)[0])

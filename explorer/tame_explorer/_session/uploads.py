@@ -1,0 +1,94 @@
+"""A visitor's files, which are read as they arrive."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import param
+
+from tame_explorer._jobs.findings import Evidence
+from tame_explorer._jobs.worker import Task
+from tame_explorer._session.inputs import (
+    BIOLOGY_SLOTS,
+    Entry,
+    Received,
+    read_waiting,
+    replaced,
+)
+from tame_explorer._session.jobs import Jobs
+from tame_explorer._session.part import Part
+from tame_explorer._session.records import Notice
+from tame_explorer._session.steering import Steering
+
+
+class Uploads(Part):
+    files = param.Parameter({}, doc="Uploads for the next problem, as an Entry for each slot.")
+    unloaded = param.Boolean(False, doc="Whether those have changed since a problem was last loaded.")
+    switches = param.Parameter(
+        {}, doc="Weighted and directed, where they were ticked or unticked since then."
+    )
+    biology = param.Parameter({}, doc="Annotations and expression of this problem, as Entries too.")
+    slot = param.String("g", doc="The upload whose report is on show.")
+
+    def __init__(self, jobs: Jobs, steering: Steering) -> None:
+        super().__init__()
+        self._jobs, self._steering = jobs, steering
+        self.share = jobs.worker.budget.inputs.share()
+
+    @property
+    def waiting(self) -> bool:
+        """Whether two networks have been uploaded that are not yet the problem."""
+        return self.unloaded and {"g", "h"} <= set(self.files) and self._jobs.activity != "load"
+
+    @property
+    def evidence(self) -> Evidence:
+        """The biology that has been read, as `tame.evaluate` takes it."""
+        read = {slot: entry.value for slot, entry in self.biology.items() if entry.value is not None}
+        found = {"expression": read["expression"]} if "expression" in read else {}
+        if {"annotations_g", "annotations_h"} <= set(read):
+            found["annotations"] = read["annotations_g"], read["annotations_h"]
+            found |= {"ontology": read["ontology"]} if "ontology" in read else {}
+        return found
+
+    @property
+    def obstacle(self) -> Notice | None:
+        """Why the files, once read, cannot become a problem."""
+        if errors := [entry.error for entry in self.files.values() if entry.error]:
+            return Notice(f"{errors[0]}\nReplace or remove that file, or change how it is read.")
+        if not {"g", "h"} <= set(self.files):
+            return Notice("Choose a file for each of the two networks first.", "warn")
+        if ("features_g" in self.files) != ("features_h" in self.files):
+            return Notice("Features need a file for each network. Add the other, or remove this one.", "warn")
+        return None
+
+    def entry(self, slot: str) -> Entry | None:
+        return (self.files | self.biology).get(slot)
+
+    def receive(self, slot: str, received: Received) -> None:
+        self.slot = slot
+        self.put(slot, Entry(received))
+
+    def put(self, slot: str, entry: Entry | None) -> None:
+        """Fill or empty a slot, then read whatever can now be read."""
+        if slot not in BIOLOGY_SLOTS:
+            self.param.update(files=replaced(self.files, slot, entry), unloaded=True)
+        elif self._jobs.activity == "load":  # it is meant for the problem that is coming
+            return self._jobs.when_free(partial(self.put, slot, entry))
+        else:
+            self.biology = replaced(self.biology, slot, entry)
+        return self._jobs.when_free(self.read)
+
+    def read(self, then: Callable[[], Any] | None = None) -> None:
+        held, data = self.files | self.biology, self._steering.data
+
+        def job(task: Task) -> None:
+            for slot, entry in read_waiting(held, data and data.problem, task):
+                task.post(store, slot, entry)
+
+        def store(slot: str, entry: Entry) -> None:
+            name = "biology" if slot in BIOLOGY_SLOTS else "files"
+            self.param.update({name: getattr(self, name) | {slot: entry}})
+            if entry.error:
+                self._jobs.notice = Notice(entry.error)
+
+        self._jobs.run("file", "Reading the files", job, then=then)
