@@ -6,6 +6,7 @@ from tame._base import limits
 from tame._base.machine import cpus, free_memory
 from tame._base.network import listing
 from tame._base.report import shorten
+from tame._base.work import QUIET, Work
 from tame._measures.biology import coexpression, measure, read_biology, shared_terms
 from tame._measures.modules import MIN_CONFIDENCE, Module, find_modules, modules_frame
 from tame._methods.method import best_step, explain, method_of

@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 import tame
-from tame_explorer._engine import Array
+from tame_explorer._engine import Array, Module
 
 EXACT, ALIAS, START, PART, NO_MATCH = range(5)
 _folded: WeakKeyDictionary[tame.Network, list[str]] = WeakKeyDictionary()
@@ -15,6 +15,11 @@ def with_label(network: tame.Network, node: int) -> str:
     """A node's symbol, and after it the label, where they differ."""
     name, label = network.names[node], str(network.labels[node])
     return name if name == label else f"{name} ({label})"
+
+
+def module_title(module: Module, problem: tame.Problem) -> str:
+    """Its enriched term, or else its best tied nodes."""
+    return module.name or ", ".join(problem.g.names[i] for i in module.g[:3]) + "…" * (len(module.g) > 3)
 
 
 def closeness(network: tame.Network, word: str) -> Array:

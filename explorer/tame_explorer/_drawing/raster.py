@@ -17,7 +17,7 @@ from tame_explorer._engine import Array, frozen, kernel
 from tame_explorer._jobs.history import Matrix
 
 # Datashader's raster kernels are parallel, and Numba's workqueue layer aborts if two threads enter.
-_DATASHADER = threading.Lock()
+DATASHADER = threading.Lock()
 # NumPy bins this many cells in a few milliseconds, so a first picture need not wait for anything to compile.
 SMALL = 250_000
 
@@ -122,7 +122,7 @@ def _rasterise(folded: Array, width: int) -> Array:
     grid = np.repeat(folded, 2, axis=0) if len(folded) == 1 else folded
     coords = {"y": np.arange(grid.shape[0]) + 0.5, "x": np.arange(grid.shape[1]) + 0.5}
     canvas = datashader.Canvas(plot_width=width, plot_height=len(grid))
-    with _DATASHADER:
+    with DATASHADER:
         pooled = canvas.raster(xarray.DataArray(grid, coords, ("y", "x")), agg="max")
     return pooled.to_numpy()[: len(folded)]
 

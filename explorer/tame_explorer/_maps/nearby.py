@@ -1,0 +1,101 @@
+"""What lies around a chosen pair, triangle or module, and the window that shows it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+import tame
+from tame_explorer._drawing.names import module_title
+from tame_explorer._engine import Array, Module
+from tame_explorer._maps.differences import companions
+from tame_explorer._maps.layout import Layout, closeup
+from tame_explorer._maps.scene import CLOSEST, Region, Scene, Window, core
+
+MOST_NEIGHBOURS = 14
+MOST_DRAWN = 24  # of a module's pairs, in a drawing of it alone
+Slot = tuple[int, int]  # a node of G and the node of H drawn in the same place; -1 for none
+
+
+def _neighbours(network: tame.Network, node: int) -> set[int]:
+    if node < 0:
+        return set()
+    adjacency = network.adjacency
+    return set(adjacency.indices[adjacency.indptr[node] : adjacency.indptr[node + 1]].tolist())
+
+
+def surroundings(alignment: tame.Alignment, g: Sequence[int], h: Sequence[int]) -> tuple[list[Slot], int]:
+    """The chosen slots, then the neighbours best tied to them; and how many neighbours there are."""
+    problem, core = alignment.problem, list(zip(g, h, strict=True))
+    # A chosen cell need not be matched. It is drawn as if it were, and its nodes' real partners are set free.
+    partner = {i: j for i, j in enumerate(alignment.partner.tolist()) if j >= 0 and i not in g and j not in h}
+    owner = {j: i for i, j in partner.items()}
+    ties: Counter[Slot] = Counter()
+    pull: defaultdict[Slot, complex] = defaultdict(complex)
+    for k, (i, j) in enumerate(core):
+        of_g = {(a, partner.get(a, -1)) for a in _neighbours(problem.g, i) - set(g)}
+        of_h = {(owner.get(b, -1), b) for b in _neighbours(problem.h, j) - set(h)}
+        for slot in of_g | of_h:
+            ties[slot] += 4 if slot in of_g and slot in of_h else 1
+            pull[slot] += np.exp(2j * np.pi * k / len(core))
+    ring = sorted(ties, key=lambda slot: (-ties[slot], min(slot) < 0, slot))[:MOST_NEIGHBOURS]
+    # Each goes on the side of the corners that it is tied to, which spares crossings.
+    return core + sorted(ring, key=lambda slot: round(np.angle(pull[slot]), 3) % (2 * np.pi)), len(ties)
+
+
+def is_module(g: Sequence[int]) -> bool:
+    """A module of three pairs is drawn as any triangle is."""
+    return len(g) > 3
+
+
+def alone(
+    alignment: tame.Alignment, g: Sequence[int], h: Sequence[int], size: tuple[int, int]
+) -> tuple[Scene, int]:
+    """The chosen nodes and their best neighbours, laid out by themselves; and how many are left out."""
+    if is_module(g):
+        of_g, of_h = (nodes[:3] for nodes in companions(alignment, g, h))
+        slots = [*zip(g[:MOST_DRAWN], h, strict=False), *((i, -1) for i in of_g), *((-1, j) for j in of_h)]
+        chosen, left_out = 0, max(0, len(g) - MOST_DRAWN)
+    else:
+        slots, count = surroundings(alignment, g, h)
+        chosen, left_out = len(g), max(0, count - MOST_NEIGHBOURS)
+    layout = closeup(alignment, slots)
+    window = Window.around(layout.bounds, size, font=11.5, closest=2 * CLOSEST)
+    return Scene(layout, window, chosen=np.arange(chosen), dims=False), left_out
+
+
+def chosen_places(layout: Layout, g: Sequence[int], h: Sequence[int]) -> Array:
+    """With a module come the nodes that belong with it in one network only."""
+    of_g, of_h = companions(layout.alignment, g, h) if is_module(g) else ([], [])
+    return layout.places([*g, *of_g], [*h, *of_h])
+
+
+def window_on(layout: Layout, chosen: Array, size: tuple[int, int], font: float) -> Window:
+    """On a pair's first node, on a triangle, or on a module without its strays."""
+    places = chosen[:1] if len(chosen) == 2 else chosen if len(chosen) == 3 else core(layout, chosen)
+    return window_around(layout, places, size, font)
+
+
+def window_around(layout: Layout, places: Array, size: tuple[int, int], font: float) -> Window:
+    """Near enough to read their names, and never further out than the whole map."""
+    closest = (2.5 if len(places) > 3 else 1) * CLOSEST * font / 12
+    near, whole = (
+        Window.around(layout.at[places], size, font, closest),
+        Window.around(layout.bounds, size, font),
+    )
+    return whole if whole.scale > near.scale else near
+
+
+def regions(modules: Sequence[Module], problem: tame.Problem) -> list[Region]:
+    """Where some modules are named by their terms, only those. The key is the place in `modules`."""
+    any_named = any(module.name for module in modules)
+    return [
+        Region(module_title(module, problem), module.g, f"module {k}")
+        for k, module in enumerate(modules)
+        if module.name or (not any_named and has_symbols(problem))
+    ]
+
+
+def has_symbols(problem: tame.Problem) -> bool:
+    """Whether its nodes have names of their own, and not only ids."""
+    return any(name != str(label) for name, label in zip(problem.g.names, problem.g.labels, strict=True))
