@@ -54,7 +54,7 @@ class Shown(pn.viewable.Viewer):
         holder = controls.column(view, caller, gap=0, style=_HIDDEN)
 
         def go_live(_: Any) -> None:
-            # With Run All, later cells may have changed it before the browser could hear. Then it is sent anew.
+            # With Run All, later cells may change it before the browser can hear. Then it is sent anew.
             if changes:
                 holder.objects = [caller]
                 holder.objects = [view, caller]

@@ -44,7 +44,7 @@ class Tab(Lean, JSComponent):
         self._following, self._due, self._lost = True, False, False
         # The name of the data, with the work on it if Back would need more than the address to return to it.
         self._unlinked: tuple[str, Work | None] = "", None
-        session.watch(self._changed, [*session.snapshot(), "jobs.activity"])
+        session.watch(self._changed, [*session.snapshot(), "jobs.activity", "atlas.shown"])
 
     def leave(self) -> None:
         """The tab has closed, or has been silent for too long."""

@@ -12,6 +12,7 @@ from functools import cache
 
 from tame_explorer._drawing import raster
 from tame_explorer._engine import warm_up
+from tame_explorer._maps import forces, shading
 
 _not_before = 0.0
 
@@ -34,7 +35,7 @@ def compile_elsewhere() -> None:
 
 
 def _work() -> None:
-    for stage in (warm_up, raster.warm_up, _import_charts):
+    for stage in (warm_up, raster.warm_up, forces.warm_up, shading.warm_up, _import_charts):
         while time.monotonic() < _not_before:
             time.sleep(0.05)
         stage()

@@ -80,6 +80,11 @@ class Outcome:
         return bool(self.passes) and self.passes[-1]["method"] in (SOLVE, FRONTIER)
 
     @property
+    def holds_still(self) -> bool:
+        """Whether its map keeps G's own layout, as it does for all but a finished solution."""
+        return self.solution is None or self.solution.stopped
+
+    @property
     def title(self) -> str:
         words = [f"step {len(self.path) - 1}" if self.path else self.file]
         for options in self.passes:

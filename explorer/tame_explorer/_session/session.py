@@ -16,6 +16,7 @@ from tame_explorer._jobs.budget import Budget, process_budget
 from tame_explorer._jobs.history import Frame
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session import inputs
+from tame_explorer._session.atlas import Atlas
 from tame_explorer._session.choice import Choice
 from tame_explorer._session.comparing import Comparison
 from tame_explorer._session.display import Display
@@ -70,6 +71,7 @@ class Session:
         self.comparison = Comparison(jobs)
         self.display = Display(self.worker, steering, results)
         self.choice = Choice(results)
+        self.atlas = Atlas(self.worker)
         self._parts = {name: part for name, part in vars(self).items() if isinstance(part, Part)}
         self.watch(lambda *_: self.choice.follow(), RESULT)
         self.watch(self._follow_path, ["results.stack", "steps.in_view"])
@@ -222,7 +224,7 @@ class Session:
         self._redo([checked_pass(options) for options in passes], then, first=True)
 
     def snapshot(self) -> Snapshot:
-        return {name: part.values() for name, part in self._parts.items() if part is not self.jobs}
+        return {name: part.values() for name, part in self._parts.items() if name not in ("jobs", "atlas")}
 
     def restore(self, snapshot: Snapshot) -> None:
         self.jobs.stop()
@@ -230,6 +232,7 @@ class Session:
             for name, values in snapshot.items():
                 self._parts[name].param.update(values)
             self.steps.playing, self.jobs.notice = False, None
+            self.atlas.forget()
 
     def close(self) -> None:
         """Stop all work, and give back memory and temporary files."""
@@ -244,6 +247,7 @@ class Session:
                 if part is not self.place:
                     part.clear()
             self.jobs.stop()
+            self.atlas.forget()
 
     def _on_the_data_meant(self, action: Callable[[], Any]) -> None:
         """Whoever has uploaded networks, or ticked their weights, means Step or Solve to use them."""
@@ -267,6 +271,7 @@ class Session:
             self.steps.param.update(as_dict(settings), frames=(frame,), index=0, in_view=True)
             self.results.clear()
             self.choice.clear()
+            self.atlas.forget()
             self.refiner.clear("start")
             self.solver.clear("frontier")
             self.comparison.param.update(runs=(first,), sweep=None)

@@ -18,7 +18,7 @@ from tame_explorer._session.session import Session
 from tame_explorer._session.stepping import MAX_STEPS
 
 _SWITCHES = {"change": "change", "lock": "lock", "matching": "show_matching", "truth": "show_truth"}
-TABS = ("matrix", "pairs", "triangles", "compare", "biology", "learn")
+TABS = ("matrix", "map", "pairs", "triangles", "compare", "biology", "learn")
 SHEETS = ("data", "refine", "export")  # for actions: they cover the tab until they are closed
 PLACES = (*TABS, *SHEETS)
 _NOT_YOURS = (
@@ -90,6 +90,7 @@ def query(session: Session, default: Default | None = None) -> str:
         "colour": session.display.colour,
         "tab": session.place.tab,
         "path": "answer" if session.place.answering and not session.results.solution else "",
+        "networks": "" if session.atlas.shown == "both" else session.atlas.shown,
         "lesson": str(session.place.lesson + 1) if session.place.lesson else "",
         "show": ",".join(word for word, name in _SWITCHES.items() if getattr(session.display, name)),
         "zoom": ",".join(f"{edge:.10g}" for edge in session.display.window or ()),
@@ -162,6 +163,7 @@ def follow(session: Session, fields: Mapping[str, str], default: Default) -> Non
     shown = fields.get("show", "").split(",")
     session.display.param.update({name: word in shown for word, name in _SWITCHES.items()})
     session.place.lesson = lesson
+    session.atlas.shown = fields["networks"] if fields.get("networks") in ("g", "h") else "both"
     for part, option, choices in ((session.display, "colour", COLOURS), (session.place, "tab", PLACES)):
         if fields.get(option, "") in choices:
             setattr(part, option, fields[option])

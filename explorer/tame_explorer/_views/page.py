@@ -11,7 +11,10 @@ from tame_explorer._views.compare.compare import Compare, CompareTab
 from tame_explorer._views.compare.sweep import SweepMap
 from tame_explorer._views.data.data import DataSheet, Picker
 from tame_explorer._views.export import Export, PairsButton
-from tame_explorer._views.learn.learn import Learn
+from tame_explorer._views.learn.learn import Learn, LessonPicture
+from tame_explorer._views.map.beside import BesideMap
+from tame_explorer._views.map.differing import Differing
+from tame_explorer._views.map.map import Map
 from tame_explorer._views.matrix.beside import Beside
 from tame_explorer._views.matrix.curves import Curves
 from tame_explorer._views.matrix.explanation import Explanation
@@ -40,26 +43,32 @@ _FRAME = read(Path(__file__).with_name("page.css"))
 _SHEET_TITLES = {"data": "Your files", "refine": "Refinement", "export": "Downloads and sharing"}
 
 
-def _stage(session: Session, tab: str, beside: Any, width: str, tools: bool) -> Any:
-    """The matrix with something beside it, above the film. On a phone, a lesson's words come first."""
-    matrix = controls.pane(Matrix(session, tab, tools), style={"padding": "8px 8px 0 12px"})
+def _stage(session: Session, tab: str, picture: View, beside: View, width: str) -> Any:
+    """A picture with something beside it, above the film. On a phone, a lesson's words come first."""
+    matrix = controls.pane(picture, style={"padding": "8px 8px 0 12px"})
     words = controls.pane(beside, style={"padding": "12px 16px 4px 8px"}, css_classes=["beside"])
     film = controls.column(Film(session, tab), style={"padding": "4px 16px 4px 12px"}, css_classes=["strip"])
-    classes = ["stage"] if tools else ["stage", "words-first"]
+    classes = ["stage", "words-first"] if tab == "learn" else ["stage"]
     return controls.filling(
         matrix, words, film, style={"--beside": width}, css_classes=classes, stylesheets=[_FRAME]
     )
 
 
 _PLACES: dict[str, Callable[[Session, str], Any]] = {
-    "matrix": lambda s, tab: _stage(s, tab, Beside(s, tab), "clamp(250px, 23cqw, 440px)", True),
+    "matrix": lambda s, tab: _stage(s, tab, Matrix(s, tab), Beside(s, tab), "clamp(215px, 23cqw, 440px)"),
+    "map": lambda s, tab: controls.panes(
+        controls.pane(Map(s, tab), style={"padding": "8px 8px 6px 12px"}),
+        controls.pane(BesideMap(s, tab), width="clamp(270px, 23cqw, 480px)"),
+    ),
     "pairs": pairs_tab,
     "triangles": lambda s, tab: controls.panes(
         controls.pane(Triangles(s, tab)), controls.pane(Neighbourhood(s, tab), Overview(s, tab))
     ),
     "compare": CompareTab,
     "biology": Biology,
-    "learn": lambda s, tab: _stage(s, tab, Learn(s, tab), "clamp(340px, 32cqw, 600px)", False),
+    "learn": lambda s, tab: _stage(
+        s, tab, LessonPicture(s, tab), Learn(s, tab), "clamp(300px, 32cqw, 600px)"
+    ),
     "data": DataSheet,
     "refine": RefineSheet,
     "export": Export,
@@ -70,6 +79,8 @@ VIEWS: dict[str, Callable[[Session], View]] = {
     "status": Status,
     "controls": stacked(Paths, Trade),
     "matrix": Matrix,
+    "map": Map,
+    "differences": Differing,
     "film": Film,
     "curves": Curves,
     "explanation": Explanation,

@@ -63,6 +63,8 @@ def act(session: Session, key: str) -> None:
     elif verb == "cell" and (chosen := session.choice.selection):
         session.display.zoom_to(chosen.g[0], chosen.h[0])
         session.place.tab = "matrix"
+    elif verb == "map":
+        session.place.tab = "map"
     elif verb == "close":
         session.choice.selection = None
     elif ":" in verb:

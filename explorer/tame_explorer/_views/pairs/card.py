@@ -61,7 +61,7 @@ def _render(
             "No pair is chosen", "Click a row for its evidence, and for the node's other candidates."
         )
     if chosen.module:
-        return module_card(alignment, chosen, evidence)
+        return module_card(alignment, chosen, evidence, tab)
     i, j, side = chosen.g[0], chosen.h[0], chosen.follows or "g"
     x = frame.x
     chances = x if frame.summary.alignment.confidence is not None else None
@@ -74,7 +74,15 @@ def _render(
     own = {key: values[others == other][0] for key, values in sheet.columns.items()}
     here, there = (problem.h, problem.g) if side == "h" else (problem.g, problem.h)
 
-    parts = [head("The chosen pair", problem, alignment, chosen, tab)]
+    parts = [
+        head(
+            "The chosen pair" if len(chosen.g) == 1 else "A corner of the triangle",
+            problem,
+            alignment,
+            chosen,
+            tab,
+        )
+    ]
     if instead is not None:
         better = f", and for {problem.h.names[instead]}" if instead >= 0 else ""
         parts.append(
@@ -110,8 +118,13 @@ def _render(
 
 def head(title: str, problem: tame.Problem, alignment: tame.Alignment, chosen: Selection, tab: str) -> Markup:
     """Whether the chosen nodes are partners, with the buttons that steer and that lead on."""
-    words, key = ("Show in the matrix", "cell") if tab == "pairs" else ("Show in Pairs", "row")
-    buttons = actions.steering(problem, (chosen.g[0], chosen.h[0])), tag("button.link", words, data_key=key)
+    elsewhere = {"map": ("Map", "map"), "matrix": ("Matrix", "cell"), "pairs": ("Pairs", "row")}
+    links = (
+        tag("button.link", title, data_key=key, aria_label=f"Show in {title}")
+        for name, (title, key) in elsewhere.items()
+        if name != tab
+    )
+    buttons = actions.steering(problem, (chosen.g[0], chosen.h[0])), tag("span.hint", "Show in", *links)
     close = tag("button.link", "Close", data_key="close")
     sentence = _sentence(problem, chosen.follows or "g", *_roles(alignment, chosen))
     parts = tag("div.spread", heading(title), close), tag("p", *sentence), tag("p.spread", *buttons)

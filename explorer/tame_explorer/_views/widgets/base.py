@@ -106,10 +106,12 @@ class View(pn.viewable.Viewer):
 class Parts(View):
     """Shows some of several views, each built when it is first wanted. That keeps the first screen light."""
 
+    fills: ClassVar[bool] = False  # whether it takes all the room that there is
+
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self._built: dict[Callable[..., View], Any] = {}
-        self.layout = self._column = controls.column()
+        self.layout = self._column = controls.filling() if self.fills else controls.column()
 
     def wanted(self) -> dict[Callable[..., View], bool]:
         """For each kind of view, in order, whether it is on show."""

@@ -1,0 +1,229 @@
+"""The map, which follows the alignment in view and goes to whatever is chosen."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from tame_explorer._drawing.names import module_title
+from tame_explorer._engine import Array, Module
+from tame_explorer._jobs.findings import modules_of
+from tame_explorer._maps import nearby, svg
+from tame_explorer._maps.layout import BOTH, ONLY_G, ONLY_H, Layout
+from tame_explorer._maps.scene import Scene, Window
+from tame_explorer._session.records import Selection
+from tame_explorer._session.session import Session
+from tame_explorer._views.map import words
+from tame_explorer._views.map.viewport import Viewport
+from tame_explorer._views.matrix.toolbar import finder
+from tame_explorer._views.widgets import controls
+from tame_explorer._views.widgets.base import RESULT, View
+from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.markup import Markup, button, tag
+
+_SHOWN = {"both": (BOTH, "Both"), "g": (ONLY_G, "G alone"), "h": (ONLY_H, "H alone")}
+_ARROWS = {"ArrowLeft": -1, "ArrowRight": 1, "ArrowUp": -1j, "ArrowDown": 1j}
+_ZOOMS = {"+": 2.0, "-": 0.5}
+LARGEST = 2560, 1600  # pixels
+NEAR = 9  # pixels from a dot, within which the pointer means it
+
+
+class Map(View):
+    watches = (*RESULT, "atlas", "choice.selection", "uploads.biology", "results.min_confidence")
+
+    def __init__(self, session: Session, tab: str = "", tools: bool = True) -> None:
+        super().__init__(session, tab)
+        self._size, self._font = (760, 560), 12.0
+        self._view: tuple[complex, float] | None = None  # the centre and the scale, or None for the whole
+        self._moves = 0
+        self._scene: Scene | None = None  # what is on the screen, which is what a click means
+        self._modules: tuple[Any, Sequence[Module]] = None, ()  # with the alignment that they are of
+        self._went_to: tuple[Any, ...] = ()
+        self._in_sight = False  # whether the next choice was made on the map, which then need not move
+        self._asked: tuple[Any, ...] = ()
+        self._viewport = Viewport("The map. Arrows choose a node, + and - zoom.", self._hear)
+        self._tools, self._key = Html(on_key=self._press), Html(on_key=self._press, css=svg.CSS)
+        toolbar = [controls.row(finder(session), self._tools, wrap=22)] if tools else []
+        picture = controls.filling(self._viewport, style={"flex": "var(--narrow-map, 1 1 0)"})
+        self.layout = controls.filling(*toolbar, picture, self._key, style={"gap": "4px"})
+
+    def refresh(self) -> None:
+        session, atlas = self.session, self.session.atlas
+        top, layout = session.results.top, atlas.layout
+        atlas.want(session.alignment, not top or top.holds_still)
+        self._tools.write(_tools(atlas.shown))
+        if not layout or atlas.progress is not None:
+            self._key.write(_waiting(atlas.progress, atlas.stopped))
+        if not layout:
+            self._scene, self._viewport.picture, self._asked = None, {}, ()
+            return
+        chosen, (alignment, modules) = session.choice.selection, self._modules
+        places = nearby.chosen_places(layout, chosen.g, chosen.h) if chosen else np.zeros(0, int)
+        if chosen and chosen.follows == "h":
+            places = places[::-1]
+        self._go_to(layout, chosen, places)
+        modules = modules if alignment is layout.alignment else ()
+        wanted = layout, self._window(layout), atlas.shown, chosen, id(modules)
+        if wanted != self._asked:
+            self._asked = wanted
+            regions = nearby.regions(modules, session.problem)
+            scene = Scene(layout, wanted[1], _SHOWN[atlas.shown][0], places, regions)
+            session.worker.look(self, partial(_draw, scene), partial(self._show, scene, self._moves))
+        find = partial(modules_of, layout.alignment, session.uploads.evidence, session.results.min_confidence)
+        session.worker.look((self, "modules"), find, partial(self._found, layout.alignment))
+
+    def _window(self, layout: Layout) -> Window:
+        whole = Window.around(layout.bounds, self._size, self._font)
+        return Window(*self._view, self._size, self._font) if self._view else whole
+
+    def _go_to(self, layout: Layout, chosen: Selection | None, places: Array) -> None:
+        """To a new choice. In a layout that has moved G's nodes, to the choice or else to the whole."""
+        ground = layout.at[: min(3, self.session.problem.shape[0])].tolist()
+        earlier, self._went_to = (
+            self._went_to,
+            (ground, chosen and (chosen.h if chosen.follows == "h" else chosen.g, chosen.module)),
+        )
+        in_sight, self._in_sight = self._in_sight, False
+        if earlier[:1] != (ground,) and not chosen:
+            self._move(None)
+        elif chosen and earlier != self._went_to and not in_sight:
+            window = nearby.window_on(layout, places, self._size, self._font)
+            self._move((window.centre, window.scale))
+
+    def _move(self, view: tuple[complex, float] | None) -> None:
+        self._view, self._moves = view, self._moves + 1
+        self._asked = ()
+
+    def _found(self, alignment: Any, modules: Sequence[Module]) -> None:
+        if modules is not self._modules[1]:
+            self._modules = alignment, modules
+            self.redraw()
+
+    def _show(self, scene: Scene, moves: int, drawn: tuple[Markup, Markup]) -> None:
+        session, window = self.session, scene.window
+        if not session.atlas.layout:
+            return
+        self._scene = scene
+        frame = {"x": window.centre.real, "y": window.centre.imag, "scale": window.scale, "moves": moves}
+        self._viewport.picture = frame | {
+            "markup": str(drawn[0]),
+            "width": window.size[0],
+            "height": window.size[1],
+        }
+        if session.atlas.progress is None:
+            caption = tag("div.hint", words.caption(scene))
+            self._key.write(
+                tag("div", drawn[1], caption, data_mapped=scene.layout.alignment.scores.triangles)
+            )
+
+    def _hear(self, message: dict[str, Any]) -> None:
+        if "size" in message:
+            width, height = (
+                min(max(int(pixels), 50), most) for pixels, most in zip(message["size"], LARGEST, strict=True)
+            )
+            self._size, self._font = (width, height), min(max(0.92 * float(message["font"]), 8), 40)
+            if not self._view:
+                self._move(None)
+        if "view" in message and message["moves"] == self._moves:
+            x, y, scale = map(float, message["view"])
+            self._view = complex(x, y), min(max(scale, 1e-3), 1e3)
+        if "size" in message or "view" in message:
+            self.redraw()
+        elif "point" in message:
+            place = self._place_at(message["point"])
+            self._viewport.tip = (
+                words.about_place(self._scene.layout, place) if self._scene and place is not None else ""
+            )
+        elif "tap" in message:
+            self._tap(message["tap"])
+        elif "key" in message:
+            self._press(str(message["key"]))
+
+    def _place_at(self, point: list[float] | None) -> int | None:
+        scene = self._scene
+        return (
+            scene.place_at(scene.window.pixels(np.array(complex(*point))).item(), NEAR)
+            if scene and point
+            else None
+        )
+
+    def _tap(self, point: list[float]) -> None:
+        if not (scene := self._scene):
+            return
+        layout, place = scene.layout, self._place_at(point)
+        corners = (
+            scene.triangle_at(scene.window.pixels(np.array(complex(*point))).item())
+            if scene.is_close
+            else None
+        )
+        if place is not None:
+            self._choose(scene, place)
+        elif corners is not None:
+            self._in_sight = True
+            self.session.choice.select(" ".join(f"{layout.g[k]}:{layout.h[k]}" for k in corners))
+        else:
+            self.session.choice.selection = None
+
+    def _choose(self, scene: Scene, place: int) -> None:
+        i, j = int(scene.layout.g[place]), int(scene.layout.h[place])
+        self._in_sight = scene.is_close and bool(scene.window.holds(scene.pixels[place]))
+        self.session.choice.select_node(*(("g", i) if i >= 0 else ("h", j)))
+
+    def _press(self, key: str) -> None:
+        session, scene, (verb, _, rest) = self.session, self._scene, key.partition(" ")
+        if verb == "show" and rest in _SHOWN:
+            session.atlas.shown = rest
+        elif key == "stop":
+            session.atlas.stop()
+        elif key == "again":
+            session.atlas.forget()
+        elif key == "Escape":
+            session.choice.selection = None
+        elif verb in ("g", "h"):
+            self._in_sight = True
+            session.choice.select_node(verb, int(rest))
+        elif verb == "module" and int(rest) < len(self._modules[1]):
+            module = self._modules[1][int(rest)]
+            session.choice.select_module(module, module_title(module, session.problem))
+        elif scene and (key in _ZOOMS or key == "0"):
+            window = self._window(scene.layout)
+            self._move((window.centre, window.scale * _ZOOMS[key]) if key in _ZOOMS else None)
+            self.redraw()
+        elif scene and (key in _ARROWS or key == "Enter"):
+            self._choose(scene, _next_place(scene, _ARROWS.get(key, 0)))
+
+
+def _next_place(scene: Scene, way: complex) -> int:
+    """The nearest place in that direction from the chosen one; without either, the nearest to the centre."""
+    layout = scene.layout
+    start = layout.at[scene.chosen[0]] if len(scene.chosen) else scene.window.centre
+    steps = layout.at - start
+    costs = np.where(layout.kinds & scene.shown > 0, np.abs(steps), np.inf)
+    if way and len(scene.chosen):
+        ahead = steps * np.conj(way)
+        costs = np.where(ahead.real > np.abs(ahead.imag) / 2, costs + np.abs(ahead.imag), np.inf)
+    return int(costs.argmin() if np.isfinite(costs.min()) else scene.chosen[0])
+
+
+def _draw(scene: Scene) -> tuple[Markup, Markup]:
+    return svg.draw(scene, "Both networks"), svg.key(scene)
+
+
+def _tools(shown: str) -> Markup:
+    networks = (
+        tag("button", title, data_key=f"show {name}", aria_current="true" if name == shown else None)
+        for name, (_, title) in _SHOWN.items()
+    )
+    zooms = (
+        tag("button", sign, data_key=key, aria_label=name, title=name)
+        for sign, key, name in (("+", "+", "Zoom in"), ("−", "-", "Zoom out"), ("Whole", "0", "Whole map"))
+    )
+    return tag("div.spread", tag("div.lessons.tools", *networks), tag("div.lessons.tools", *zooms))
+
+
+def _waiting(progress: float | None, stopped: bool) -> Markup:
+    if stopped:
+        return tag("p.callout.spread", "The layout was stopped.", button("Lay it out", "again"))
+    bar = tag("progress", value=progress and round(progress, 2), aria_label="Layout")
+    return tag("p.callout.spread", "Laying out the map…", bar, button("Stop the layout", "stop"))

@@ -1,0 +1,40 @@
+"""What the map says: of the place under the pointer, and of the whole picture."""
+
+import numpy as np
+
+from tame_explorer._drawing.names import with_label
+from tame_explorer._maps.layout import BOTH, ONLY_G, ONLY_H, Layout
+from tame_explorer._maps.scene import Scene
+from tame_explorer._views.pairs.card import percent
+from tame_explorer._views.widgets.markup import counted, number
+
+
+def about_place(layout: Layout, place: int) -> str:
+    problem, i, j = layout.alignment.problem, layout.g[place], layout.h[place]
+    ends, kinds = layout.edges
+    counts = np.bincount(kinds[(ends == place).any(axis=1)], minlength=BOTH + 1).tolist()
+    if min(i, j) < 0:
+        side, network, node = ("G", problem.g, i) if j < 0 else ("H", problem.h, j)
+        edges = counted(sum(counts), "edge")
+        return f"{with_label(network, node)}\nA node of {side}, with {edges} and no likely partner"
+    lines = [f"{with_label(problem.g, i)} with {with_label(problem.h, j)}"]
+    if layout.alignment.confidence is not None:
+        lines.append(f"Confidence {percent(layout.confidence[place])}")
+    if not np.isnan(similarity := layout.similarity[place]):
+        lines.append(
+            f"Similarity {number(similarity)}" if similarity else "No similarity: only its edges speak for it"
+        )
+    lines.append(
+        f"Edges: {counts[BOTH]:,} in both, {counts[ONLY_G]:,} only in G, {counts[ONLY_H]:,} only in H"
+    )
+    return "\n".join(lines)
+
+
+def caption(scene: Scene) -> str:
+    words = ["Likely partners share a place."]
+    if scene.layout.still:
+        words = ["G holds still, and H's nodes sit on their partners."]
+    if scene.is_shaded:
+        words.append("Long edges fade out.")
+    words.append("Click a node for its pair." if scene.is_close else "Zoom in for names.")
+    return " ".join(words)
