@@ -1,5 +1,6 @@
 """The guided lesson. Its buttons work the same session as the side bar does."""
 
+from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 
@@ -10,15 +11,19 @@ from tame_explorer._drawing.ordering import Ordering
 from tame_explorer._drawing.picture import Style, thumbnail
 from tame_explorer._engine import AUTO, Array
 from tame_explorer._jobs.history import Frame
+from tame_explorer._maps import svg
 from tame_explorer._session import inputs
 from tame_explorer._session.pins import Pins
 from tame_explorer._session.records import Selection, checked_settings
 from tame_explorer._session.session import Session
 from tame_explorer._views.learn import by_hand
 from tame_explorer._views.learn.lessons import LESSONS, Trial
+from tame_explorer._views.learn.networks import side_by_side, small_map
+from tame_explorer._views.map.map import Map
+from tame_explorer._views.matrix.matrix import Matrix
 from tame_explorer._views.matrix.rule import Rule
 from tame_explorer._views.widgets import controls
-from tame_explorer._views.widgets.base import View
+from tame_explorer._views.widgets.base import Parts, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, join, origin, tag
 from tame_explorer._views.widgets.style import ORANGE, read
@@ -27,13 +32,26 @@ _CSS = read(Path(__file__).with_name("learn.css"))
 _toy = cache(partial(tame.example, "toy"))
 
 
+class LessonPicture(Parts):
+    watches = ("place.lesson",)
+    fills = True
+
+    def wanted(self) -> dict[Callable[..., View], bool]:
+        on_map = LESSONS[min(self.session.place.lesson, len(LESSONS) - 1)].on_map
+        return {_bare_matrix: not on_map, _bare_map: on_map}
+
+
+_bare_matrix, _bare_map = partial(Matrix, tools=False), partial(Map, tools=False)
+
+
 class Learn(View):
     watches = ("steering.data", "steps.frames", "steps.index", "choice.selection", "place.lesson")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self._outcomes: dict[Trial, Markup] = {}
-        self._html = Html(on_key=self._act, css=_CSS)
+        self._networks: Markup | None = None  # the first lesson's
+        self._html = Html(on_key=self._act, css=_CSS + svg.CSS)
         self._rule = controls.column(Rule(session, tab))
         self.layout = controls.column(self._html, self._rule)
 
@@ -52,6 +70,8 @@ class Learn(View):
         way_back = (
             "The browser's Back brings it back." if session.worker.served else "Save your project first."
         )
+        if number == 0 and self._networks is None:
+            session.worker.look(self, partial(side_by_side, lesson.trials[0].example), self._drawn)
         self._rule.visible = lesson.shows_rule
         self._html.write(
             _contents(number),
@@ -61,10 +81,15 @@ class Learn(View):
             if own_data
             else None,
             by_hand.networks(_toy(), self._chosen) if self._by_hand else None,
+            self._networks if number == 0 else None,
             tag("div.trials", *trials),
             by_hand.arithmetic(session) if self._by_hand else None,
             _turn(number),
         )
+
+    def _drawn(self, networks: Markup) -> None:
+        self._networks = networks
+        self.redraw()
 
     @property
     def _by_hand(self) -> bool:
@@ -103,6 +128,7 @@ class Learn(View):
         session.choose_path(answering=False)
         session.choice.selection = None
         session.display.clear("window", "change", "show_truth")
+        session.atlas.shown = "g" if LESSONS[self._number].on_map else session.atlas.shown
         session.display.show_matching = trial.then == "match"
         session.steps.replay([checked_settings(trial.settings)] * trial.steps, partial(self._finish, trial))
 
@@ -135,6 +161,9 @@ class Learn(View):
             self._outcomes[trial] = join([picture, words])
             self.redraw()
 
+        if LESSONS[self._number].on_map:
+            session.worker.look(trial, partial(small_map, session.alignment, trial.label), done)
+            return
         marked = session.alignment.confident(0.5) if trial.then == "believe" else session.alignment
         partner = marked.partner if trial.then else None
         session.worker.look(

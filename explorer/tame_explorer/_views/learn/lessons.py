@@ -28,6 +28,7 @@ class Lesson:
     trials: tuple[Trial, ...]
     in_paper: bool = True
     shows_rule: bool = True
+    on_map: bool = False  # beside the map, and not the matrix
 
 
 LESSONS = (
@@ -81,6 +82,18 @@ LESSONS = (
             "TAME keeps its best step and not its last.",
         ),
         (Trial("Two steps", 2), Trial("Six steps", 6), Trial("Fifteen steps", 15)),
+    ),
+    Lesson(
+        "The collapse, on the network",
+        (
+            "This is G itself, and it holds still. An edge turns blue when the matching lays it on an edge "
+            "of H, and a conserved triangle is filled.",
+            "The prior conserves almost nothing. Two steps later the blue has spread to every cluster. Then "
+            "it drains away, until one region is left. Press Reset and then Play to watch it happen.",
+        ),
+        (Trial("At the start", 0), Trial("Spread out", 2), Trial("Collapsed", 15)),
+        shows_rule=False,
+        on_map=True,
     ),
     Lesson(
         "β can choose itself",
