@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from bokeh import models
+from bokeh.core.properties import value
 from bokeh.models.annotations.legends import ColorBar
 from bokeh.plotting import figure
 
@@ -97,6 +98,12 @@ class Canvas:
         numbers = plot.text("x", "y", source=self._numbers, y_offset=-24, text_font_size="12px")
         numbers.glyph.update(text_align="center", text_baseline="middle", text_color="black")
         numbers.glyph.update(background_fill_color="#ffffffcc", padding=2)
+        self.blocks = source("x", "y", "text")
+        blocks = plot.text(
+            "x", "y", source=self.blocks, name="blocks", text_font=value(FONT), text_font_size="11px"
+        )
+        blocks.glyph.update(text_align="center", text_baseline="middle", text_color="white")
+        blocks.glyph.update(background_fill_color="#000000a0", padding=2, border_radius=3)
         # One invisible sheet over the matrix carries the tooltip, whose text the server writes.
         sheet = plot.quad(left=0, top=0, right="width", bottom="height", source=self.hovered, alpha=0)
         plot.add_tools(models.HoverTool(renderers=[sheet], tooltips=_TOOLTIP, point_policy="follow_mouse"))
@@ -178,7 +185,7 @@ class Canvas:
             self._numbers.data = {
                 "x": picture.across.start + c + 0.5,
                 "y": picture.down.start + r + 0.5,
-                "text": [f"{value:.3g}" for value in values[r, c]],
+                "text": [f"{each:.3g}" for each in values[r, c]],
             }
 
 

@@ -11,8 +11,10 @@ from tame_explorer._drawing.names import with_label
 from tame_explorer._drawing.ordering import FOLLOWING
 from tame_explorer._drawing.picture import Picture, Window, draw
 from tame_explorer._engine import Array
+from tame_explorer._maps.nearby import has_symbols
 from tame_explorer._session.records import SOLVED, Data, Selection
 from tame_explorer._session.session import Session
+from tame_explorer._views.matrix.blocks import block_names
 from tame_explorer._views.matrix.canvas import Canvas
 from tame_explorer._views.matrix.keys import press
 from tame_explorer._views.matrix.toolbar import Toolbar
@@ -25,7 +27,7 @@ _NO_PAIRS = np.empty((0, 2), int)
 
 
 class Matrix(View):
-    watches = (*RESULT, "display", "choice.selection", "steering.pinned")
+    watches = (*RESULT, "display", "choice.selection", "steering.pinned", "uploads.biology")
 
     def __init__(self, session: Session, tab: str = "", tools: bool = True) -> None:
         super().__init__(session, tab)
@@ -34,6 +36,7 @@ class Matrix(View):
         self._asked: tuple[Any, ...] = ()
         self._size = (720, 480)
         self._data: Data | None = None
+        self._has_symbols = False
         self._window: Window | None = None
         canvas.viewport.on_change("tags", self._moved)
         canvas.pointer.on_change("tags", self._pointed)
@@ -53,7 +56,7 @@ class Matrix(View):
     def _update(self) -> None:
         session, problem = self.session, self.session.problem
         if self._data is not session.data:
-            self._data, self._window = session.data, None
+            self._data, self._window, self._has_symbols = session.data, None, has_symbols(problem)
             self._canvas.frame_matrix(problem.shape, (problem.g.name, problem.h.name))
             self._canvas.zoom(self._whole)
         if self._window != session.display.window:
@@ -113,6 +116,7 @@ class Matrix(View):
         ):
             if len(pairs) or len(source.data["x"]):
                 source.data = picture.centres(pairs)
+        self._name_blocks(picture)
         links = [
             tag("button.link", "Sort again", data_key="sort", title="Sort by the X in view")
             if session.display.order in FOLLOWING
@@ -130,6 +134,22 @@ class Matrix(View):
             )
         )
         pn.io.push_notebook(self._plot)
+
+    def _name_blocks(self, picture: Picture) -> None:
+        session, blocks = self.session, self._canvas.blocks
+
+        def show(names: dict[str, Any]) -> None:
+            if picture is self._picture and (names["x"] or len(blocks.data["x"])):
+                blocks.data = names
+                pn.io.push_notebook(self._plot)
+
+        evidence = session.uploads.evidence
+        if self._has_symbols or "annotations" in evidence:
+            session.worker.look(
+                blocks, partial(block_names, picture, self._size, session.alignment, evidence), show
+            )
+        else:
+            show({"x": [], "y": [], "text": []})
 
     def _act(self, key: str) -> None:
         if key == "sort":
