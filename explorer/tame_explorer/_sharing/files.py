@@ -8,16 +8,20 @@ from tame_explorer._drawing import picture
 from tame_explorer._engine import exports, modules_frame, pairs_tsv
 from tame_explorer._jobs.findings import modules_of
 from tame_explorer._jobs.history import Frame
+from tame_explorer._maps.differences import edges_frame
+from tame_explorer._maps.layout import layout_of
 from tame_explorer._session.session import Session
 from tame_explorer._sharing import project, report
 
+PIXELS = 80  # for each unit of the layout: room for a node of Cytoscape's default size
 FILES = {
     "report.html": ("Report (HTML)", "One file for someone without Python: scores, modules and pairs."),
     "pairs.tsv": ("Pairs (TSV)", "Two columns of ids, as other aligners' tools expect."),
     "pairs.csv": ("Pairs with scores (CSV)", "With any gene symbols. Safe to open in a spreadsheet."),
     "modules.csv": ("Modules (CSV)", "Each conserved module, with its members and enriched terms."),
     "triangles.csv": ("Triangles (CSV)", "Each conserved triangle, with both networks' names."),
-    "conserved.graphml": ("Conserved network (GraphML)", "For Cytoscape, with each pair's module."),
+    "differences.csv": ("Differences (CSV)", "The edges that only one network has, between sure pairs."),
+    "conserved.graphml": ("Conserved network (GraphML)", "For Cytoscape, with each pair's module and place."),
     "matrix.png": ("Matrix picture (PNG)", "As it is ordered, coloured and zoomed now."),
     "film.png": ("Film strip (PNG)", "Every step on one sheet."),
     "film.gif": ("Film (GIF)", "The steps as an animation, for slides."),
@@ -37,12 +41,15 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
         else "These pairs date from before the last change of pins."
     )
 
-    def membership() -> dict[int, dict[str, Any]]:
-        return {
-            node: {"module": k, "module_name": module.name} if module.name else {"module": k}
-            for k, module in enumerate(modules(), 1)
-            for node in module.g.tolist()
+    def attributes() -> dict[int, dict[str, Any]]:
+        at = PIXELS * layout_of(handed.alignment, handed.holds_still).at[: len(alignment.partner)]
+        found: dict[int, dict[str, Any]] = {
+            i: {"x": place.real, "y": place.imag} for i, place in enumerate(at.tolist())
         }
+        for k, module in enumerate(modules(), 1):
+            for node in module.g.tolist():
+                found[node] |= {"module": k, "module_name": module.name} if module.name else {"module": k}
+        return found
 
     writers: dict[str, Callable[[], bytes]] = {
         "report.html": partial(
@@ -54,7 +61,8 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
             modules_frame(alignment, modules(), "annotations" in evidence)
         ),
         "triangles.csv": partial(exports.triangles_csv, alignment),
-        "conserved.graphml": lambda: exports.conserved_graphml(alignment, membership()),
+        "differences.csv": lambda: exports.frame_csv(edges_frame(handed.alignment)),
+        "conserved.graphml": lambda: exports.conserved_graphml(alignment, attributes()),
         "matrix.png": partial(
             picture.matrix_png, session.results.frame, style, session.display.window, previous
         ),

@@ -6,8 +6,7 @@ import holoviews as hv
 import numpy as np
 
 import tame
-from tame_explorer._session.records import Selection
-from tame_explorer._views.triangles.neighbourhood import surroundings
+from tame_explorer._maps.nearby import surroundings
 from tame_explorer._views.widgets.style import BLUE, ORANGE, PURPLE
 from tame_explorer.plots._look import GREY, dress, framed, name_of, plain
 from tame_explorer.plots._nodes import alignment_of, positions
@@ -35,7 +34,7 @@ def neighbourhood(source: Any, nodes: Any) -> hv.Layout:
     places = np.exp(-2j * np.pi * np.arange(len(slots)) / len(slots)) * 1j
     if len(rows) == 1:
         i, j = slots[0].tolist()
-        slots = np.array(surroundings(alignment, Selection((i,), (j,)))[0])
+        slots = np.array(surroundings(alignment, [i], [j])[0])
         around = np.arange(len(slots) - 1) / max(len(slots) - 1, 1)
         places = np.append(0, np.exp(-2j * np.pi * around) * np.exp(0.1j))
     networks = problem.g, problem.h

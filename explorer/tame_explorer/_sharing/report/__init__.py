@@ -10,16 +10,21 @@ from typing import Any
 import jinja2
 
 import tame
-from tame_explorer._drawing import modules as maps
 from tame_explorer._drawing.ordering import make_ordering
 from tame_explorer._drawing.picture import Style, draw
-from tame_explorer._engine import BASELINES, TITLES, baselines, biology_warning, cell, meanings
+from tame_explorer._engine import BASELINES, TITLES, Module, baselines, biology_warning, cell, meanings
 from tame_explorer._jobs.findings import Evidence, modules_of, scores_of
 from tame_explorer._jobs.history import Frame
+from tame_explorer._maps import svg
+from tame_explorer._maps.layout import layout_of
+from tame_explorer._maps.nearby import regions
+from tame_explorer._maps.scene import Scene, Window
+from tame_explorer._markup import Markup, join
 from tame_explorer._session.records import Data, Outcome
 from tame_explorer._sharing.snippet import snippet
 
-MAPPED_MODULES = 15
+FIRST_MODULES = 15
+MAP_SIZE = 1000, 740
 FIRST_PAIRS = 25
 _HEADINGS = {
     "g_symbol": "In G",
@@ -72,17 +77,26 @@ def write(subject: Subject) -> bytes:
         against={BASELINES[name]: each for name, each in against.items()},
         picture=subject.frame and _picture(problem, subject.frame),
         modules=modules,
-        map=maps.chart(alignment, modules[:MAPPED_MODULES]),
+        first_modules=FIRST_MODULES,
+        map=_map(result, modules),
         pairs=_pairs(alignment, {i: k for k, module in enumerate(modules, 1) for i in module.g.tolist()}),
         first_pairs=FIRST_PAIRS,
         notes=result.solution.notes if result.solution else (),
         sources=[*evidence.get("annotations", ()), *(evidence[k] for k in evidence if k != "annotations")],
         code=snippet(subject.data, result, subject.min_confidence),
         version=metadata.version("tame-explorer"),
-        style=(files / "report.css").read_text("utf-8"),
+        style=(files / "report.css").read_text("utf-8") + svg.CSS,
         script=(files / "report.js").read_text("utf-8"),
     )
     return page.encode(errors="backslashreplace")
+
+
+def _map(result: Outcome, modules: list[Module]) -> Markup:
+    layout = layout_of(result.alignment, result.holds_still)
+    scene = Scene(
+        layout, Window.around(layout.bounds, MAP_SIZE), regions=regions(modules, layout.alignment.problem)
+    )
+    return join([svg.draw(scene, "A map of both networks", keys=False), svg.key(scene)])
 
 
 def _picture(problem: tame.Problem, frame: Frame) -> dict[str, Any]:
