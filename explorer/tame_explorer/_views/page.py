@@ -22,6 +22,7 @@ from tame_explorer._views.matrix.film import Film
 from tame_explorer._views.matrix.matrix import Matrix
 from tame_explorer._views.matrix.rule import Rule
 from tame_explorer._views.pairs.card import Card
+from tame_explorer._views.pairs.neighbourhood import Neighbourhood
 from tame_explorer._views.pairs.pairs import PairsTable, pairs_tab
 from tame_explorer._views.refine import RefineSheet
 from tame_explorer._views.side.answering import Answering
@@ -30,7 +31,6 @@ from tame_explorer._views.side.status import Status
 from tame_explorer._views.side.trade import Trade
 from tame_explorer._views.solve.frontier import Frontier
 from tame_explorer._views.solve.solution import SolutionPanel
-from tame_explorer._views.triangles.neighbourhood import Neighbourhood
 from tame_explorer._views.triangles.overview import Overview
 from tame_explorer._views.triangles.triangles import Triangles
 from tame_explorer._views.widgets import controls

@@ -10,7 +10,7 @@ from tame_explorer._engine import REFINEMENTS, Option
 from tame_explorer._session.records import Outcome, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.matrix.curves import sparkline, ticks
-from tame_explorer._views.triangles.neighbourhood import Neighbourhood
+from tame_explorer._views.pairs.neighbourhood import Neighbourhood
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html

@@ -6,8 +6,8 @@ from tame_explorer._session.session import Session
 from tame_explorer._views.matrix.curves import Curves
 from tame_explorer._views.matrix.explanation import Explanation
 from tame_explorer._views.pairs.card import Card
+from tame_explorer._views.pairs.neighbourhood import Neighbourhood
 from tame_explorer._views.solve.solution import SolutionPanel
-from tame_explorer._views.triangles.neighbourhood import Neighbourhood
 from tame_explorer._views.widgets.base import RESULT, Parts, View
 
 

@@ -16,7 +16,7 @@ from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.pairs.card import Card, cell
 from tame_explorer._views.pairs.evidence import Sheet, advice_of, weigh
-from tame_explorer._views.triangles.neighbourhood import Neighbourhood
+from tame_explorer._views.pairs.neighbourhood import Neighbourhood
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
