@@ -61,8 +61,15 @@ def of_modules(alignment: tame.Alignment, modules: Sequence[Module]) -> list[Dif
     return _ranked(*(np.bincount(each, minlength=len(modules)) for each in within))
 
 
-def companions(alignment: tame.Alignment, g: Sequence[int], h: Sequence[int]) -> tuple[list[int], list[int]]:
-    """For each network, the nodes that belong with a module, and have no partner that does in the other."""
+class Companions(NamedTuple):
+    """The nodes that belong with a module without being in it."""
+
+    only_g: list[int]
+    only_h: list[int]
+    paired: list[int]  # of G, whose partners belong with it too
+
+
+def companions(alignment: tame.Alignment, g: Sequence[int], h: Sequence[int]) -> Companions:
     found = []
     for network, members in (alignment.problem.g, list(g)), (alignment.problem.h, list(h)):
         links = network.adjacency[members].sum(axis=0)
@@ -72,8 +79,9 @@ def companions(alignment: tame.Alignment, g: Sequence[int], h: Sequence[int]) ->
         found.append(near[np.argsort(-(links * loyalty)[near], kind="stable")])
     of_g, of_h = found
     partners = alignment.partner[of_g]
-    lone = of_g[~np.isin(partners, of_h)], of_h[~np.isin(of_h, partners)]
-    return lone[0][:MOST_COMPANIONS].tolist(), lone[1][:MOST_COMPANIONS].tolist()
+    paired = np.isin(partners, of_h)
+    kinds = of_g[~paired], of_h[~np.isin(of_h, partners)], of_g[paired]
+    return Companions(*(nodes[:MOST_COMPANIONS].tolist() for nodes in kinds))
 
 
 def edges_frame(alignment: tame.Alignment) -> "pd.DataFrame":

@@ -53,7 +53,7 @@ def alone(
 ) -> tuple[Scene, int]:
     """The chosen nodes and their best neighbours, laid out by themselves; and how many are left out."""
     if is_module(g):
-        of_g, of_h = (nodes[:3] for nodes in companions(alignment, g, h))
+        of_g, of_h, _ = (nodes[:3] for nodes in companions(alignment, g, h))
         slots = [*zip(g[:MOST_DRAWN], h, strict=False), *((i, -1) for i in of_g), *((-1, j) for j in of_h)]
         chosen, left_out = 0, max(0, len(g) - MOST_DRAWN)
     else:
@@ -65,9 +65,11 @@ def alone(
 
 
 def chosen_places(layout: Layout, g: Sequence[int], h: Sequence[int]) -> Array:
-    """With a module come the nodes that belong with it in one network only."""
-    of_g, of_h = companions(layout.alignment, g, h) if is_module(g) else ([], [])
-    return layout.places([*g, *of_g], [*h, *of_h])
+    """With a module come its companions."""
+    if not is_module(g):
+        return layout.places(g, h)
+    of_g, of_h, paired = companions(layout.alignment, g, h)
+    return layout.places([*g, *of_g, *paired], [*h, *of_h, *layout.alignment.partner[paired]])
 
 
 def window_on(layout: Layout, chosen: Array, size: tuple[int, int], font: float) -> Window:

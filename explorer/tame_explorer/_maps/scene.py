@@ -216,6 +216,10 @@ class Scene:
         self._name(board, self.chosen, "chosen", must=True)
         if len(self.chosen) <= 2:
             self._weigh(board, self.own)
+        if not self.is_close:
+            board.avoid(
+                np.array([at for _, at, _ in self.halos]), np.array([r for _, _, r in self.halos]) / 2
+            )
         for region, middle, radius in self.halos:
             label = Label(shortened(region.title), middle, font, "region", region.key)
             board.write(label, radius - 1, must=True)

@@ -17,6 +17,7 @@ from tame_explorer._markup import Markup, tag
 CSS = Path(__file__).with_name("map.css").read_text("utf-8")
 KINDS = {ONLY_H: "h", ONLY_G: "g", BOTH: "both"}
 WIDTHS = (0.6, 1.2, 2.4)  # times the usual, for the lightest, middling and heaviest third of the weights
+CROWD = 150  # edges, beyond which the long ones are faint
 MOST_DOTS = 15_000  # of one look; more would only tint the picture
 _masks = itertools.count()
 
@@ -96,7 +97,9 @@ def _lines(scene: Scene, lines: Lines, stand_out: bool = False) -> Iterator[Mark
             if np.ptp(weights)
             else thirds
         )
-    far = (scene.fade(lines) == 0) & (count > 150) & (not stand_out)
+    far = (scene.fade(lines) == 0) & (count > CROWD)
+    if stand_out:
+        far = ~scene.window.holds(scene.pixels[lines.ends]).all(axis=1) & (count > CROWD / 5)
     usual = np.clip(14 / count**0.4, 0.6, 1.7)
     for is_far, kind, third in itertools.product((True, False), KINDS, range(3)):
         wanted = (lines.kinds == kind) & (thirds == third) & (far == is_far)
