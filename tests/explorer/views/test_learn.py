@@ -30,6 +30,7 @@ def test_next_leads_through_every_lesson_and_each_shows_what_it_says(visit, addr
             correct[trial.label] = int(re.findall(r"(\d+) correct", outcome.inner_text())[0])
     assert correct["Take two steps"] > 5 * correct["Show the prior"]
     assert correct["Adapt for 4 steps"] < correct["Adapt for 9 steps"] > correct["Adapt for 15 steps"]
+    assert correct["At the start"] < correct["Spread out"] > 3 * correct["Collapsed"]
     assert correct["Balanced"] > 3 * correct["TAME"]
     assert correct["Then swap"] > 2 * correct["Match step 6"]
     assert correct["Spread to step 1"] < correct["Spread to step 3"] < correct["Spread to step 6"] > 300

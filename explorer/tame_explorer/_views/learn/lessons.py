@@ -31,6 +31,7 @@ class Lesson:
     on_map: bool = False  # beside the map, and not the matrix
 
 
+# Links name lessons by number, so a new one goes last.
 LESSONS = (
     Lesson(
         "The problem",
@@ -84,30 +85,6 @@ LESSONS = (
         (Trial("Two steps", 2), Trial("Six steps", 6), Trial("Fifteen steps", 15)),
     ),
     Lesson(
-        "The collapse, on the network",
-        (
-            "This is G itself, and it holds still. An edge turns blue when the matching lays it on an edge "
-            "of H, and a conserved triangle is filled.",
-            "The prior conserves almost nothing. Two steps later the blue has spread to every cluster. Then "
-            "it drains away, until one region is left. Press Reset and then Play to watch it happen.",
-        ),
-        (Trial("At the start", 0), Trial("Spread out", 2), Trial("Collapsed", 15)),
-        shows_rule=False,
-        on_map=True,
-    ),
-    Lesson(
-        "β can choose itself",
-        (
-            "The paper points to an adaptive shift, GEAP (Kolda and Mayo, 2014). At each step it measures "
-            "how the objective curves at X, and takes the least β that makes it convex there. The side bar "
-            "shows each β that it picks.",
-            "That guarantees one thing: the eigenvalue rises at every step. It does not promise a better "
-            "alignment. Compare these three: the eigenvalue climbs on, while the triangles peak and fall.",
-        ),
-        tuple(Trial(f"Adapt for {steps} steps", steps, {"beta": "auto"}) for steps in (4, 9, 15)),
-        in_paper=False,
-    ),
-    Lesson(
         "A cure for the collapse",
         (
             "The paper leaves the collapse as an open problem. The Balanced method gives every row and "
@@ -142,6 +119,30 @@ LESSONS = (
             Trial(f"Spread to step {steps}", steps, {"method": "propagation"}, "foothold", then="believe")
             for steps in (1, 3, 6)
         ),
+        in_paper=False,
+    ),
+    Lesson(
+        "The collapse, on the network",
+        (
+            "This is G itself, and it holds still. An edge turns blue when the matching lays it on an edge "
+            "of H, and a conserved triangle is filled.",
+            "The prior conserves almost nothing. Two steps later the blue has spread to every cluster. Then "
+            "it drains away, until one region is left. Press Reset and then Play to watch it happen.",
+        ),
+        (Trial("At the start", 0), Trial("Spread out", 2), Trial("Collapsed", 15)),
+        shows_rule=False,
+        on_map=True,
+    ),
+    Lesson(
+        "β can choose itself",
+        (
+            "The paper points to an adaptive shift, GEAP (Kolda and Mayo, 2014). At each step it measures "
+            "how the objective curves at X, and takes the least β that makes it convex there. The side bar "
+            "shows each β that it picks.",
+            "That guarantees one thing: the eigenvalue rises at every step. It does not promise a better "
+            "alignment. Compare these three: the eigenvalue climbs on, while the triangles peak and fall.",
+        ),
+        tuple(Trial(f"Adapt for {steps} steps", steps, {"beta": "auto"}) for steps in (4, 9, 15)),
         in_paper=False,
     ),
 )
