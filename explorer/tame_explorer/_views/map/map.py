@@ -168,6 +168,7 @@ class Map(View):
     def _choose(self, scene: Scene, place: int) -> None:
         i, j = int(scene.layout.g[place]), int(scene.layout.h[place])
         self._in_sight = scene.is_close and bool(scene.window.holds(scene.pixels[place]))
+        self.session.choice.search = ""  # or the table of pairs would hide it
         self.session.choice.select_node(*(("g", i) if i >= 0 else ("h", j)))
 
     def _press(self, key: str) -> None:
@@ -180,9 +181,8 @@ class Map(View):
             session.atlas.forget()
         elif key == "Escape":
             session.choice.selection = None
-        elif verb in ("g", "h"):
-            self._in_sight = True
-            session.choice.select_node(verb, int(rest))
+        elif scene and verb in ("g", "h"):
+            self._choose(scene, (scene.layout.of_g if verb == "g" else scene.layout.of_h)[int(rest)])
         elif verb == "module" and int(rest) < len(self._modules[1]):
             module = self._modules[1][int(rest)]
             session.choice.select_module(module, module_title(module, session.problem))

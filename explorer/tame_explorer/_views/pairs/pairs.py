@@ -120,6 +120,8 @@ class PairsTable(View):
         super().__init__(session, tab)
         self._page, self._sort, self._falling = 0, "", True
         self._asked: tuple[Any, ...] = ()
+        self._chosen: Selection | None = None
+        self._follows = False  # whether the page is that of the chosen node
         self._made_from: tuple[int, ...] = ()
         self._search = controls.text("Search pairs", "A symbol, id or alias, in G or H.")
         self._search.param.watch(self._typed, "value_input")
@@ -155,11 +157,12 @@ class PairsTable(View):
             self._made_from, self._sheet = made_from, cache(source.sheet)
         query = _Query(session.choice.search, session.results.min_confidence, self._sort, self._falling)
         if (made_from, query) != self._asked:
-            self._page, self._asked = 0, (made_from, query)
+            self._page, self._asked, self._follows = 0, (made_from, query), False
             self._found = cache(partial(_find, source, self._sheet, query))
-        self.fill(
-            self._table, _render, source, self._found, session.problem, self._page, session.choice.selection
-        )
+        if (chosen := session.choice.selection) and chosen is not self._chosen:
+            self._chosen, self._follows = chosen, True
+        followed = self._chosen if self._follows else None
+        self.fill(self._table, _render, source, self._found, session.problem, self._page, followed, chosen)
 
     def _typed(self, event: Any) -> None:
         if "put" not in self._search.tags:
@@ -168,7 +171,7 @@ class PairsTable(View):
     def _act(self, key: str) -> None:
         verb, _, rest = key.partition(" ")
         if verb == "page":
-            self._page = max(0, int(rest))
+            self._page, self._follows = max(0, int(rest)), False
         elif verb == "sort":
             self._sort, _, way = rest.partition(" ")
             self._falling = way == "down"
@@ -201,6 +204,7 @@ def _render(
     found: Callable[[], tuple[Sheet, _Query, int]],
     steered: tame.Problem,
     page: int,
+    followed: Selection | None,
     chosen: Selection | None,
 ) -> Markup:
     (sheet, query, unsure), problem = found(), source.alignment.problem
@@ -209,6 +213,8 @@ def _render(
     if not len(sheet):
         searched = "No node in this list has such a name." if query.search.strip() else if_empty
         return empty("Nothing to list", hidden or searched)
+    if followed and len(found_at := np.flatnonzero(sheet.g == followed.g[0])):
+        page = int(found_at[0]) // PAGE
     page = min(page, (len(sheet) - 1) // PAGE)
     shown = sheet[page * PAGE : (page + 1) * PAGE]
     header: list[Any] = [_heading(key, query) for key in ("g", "h", *shown.columns)]
