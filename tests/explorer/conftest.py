@@ -153,7 +153,7 @@ class Visitor:
         expect(self.tab_button(name)).to_have_attribute("aria-selected", "true")
 
     def enter(self, label, text):
-        box = self.page.get_by_label(label, exact=True)
+        box = self.page.get_by_label(label, exact=True).filter(visible=True)
         box.fill(text)
         box.press("Enter")
 

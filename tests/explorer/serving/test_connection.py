@@ -66,7 +66,7 @@ def test_controls_used_while_it_is_down_go_back_to_what_the_server_holds(connect
 
 @pytest.mark.parametrize("heard", [0, 1], ids=["nothing", "part of a message"])
 def test_updates_lost_on_the_way_are_made_up(connect, address, heard):
-    user = connect(address + "/?tab=data")
+    user = connect(address + "/?tab=biology")
     user.page.evaluate(
         """(heard) => {
         const socket = sockets[0], deliver = socket.onmessage;
@@ -89,7 +89,7 @@ def test_updates_lost_on_the_way_are_made_up(connect, address, heard):
 
 
 def test_an_upload_goes_on_after_a_drop(connect, address):
-    user = connect(address + "/?tab=data")
+    user = connect(address + "/?tab=biology")
     user.page.evaluate(
         """() => {
         const socket = sockets[0], send = socket.send.bind(socket);

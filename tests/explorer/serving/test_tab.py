@@ -49,7 +49,7 @@ def test_uploads_come_back_after_a_reload_and_after_back_but_not_through_a_link(
     user.sees("Rows 1 to 4")
     user.tab("Matrix")
     user.drawn(1)
-    assert user.plot("[plot.x_range.end, plot.y_range.start]") == [4, 4] and "zoom" not in user.page.url
+    assert user.plot("[plot.x_range.end, plot.y_range.start]") == [5, 4] and "zoom" not in user.page.url
 
     stranger = visit(user.page.url)
     stranger.sees("a link does not carry those")

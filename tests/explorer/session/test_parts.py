@@ -1,5 +1,6 @@
 """The session's parts, each with only those that it needs."""
 
+import threading
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import sparse
 import tame
 from tame_explorer._jobs.budget import Budget
 from tame_explorer._session import changes, results
+from tame_explorer._session.atlas import Atlas
 from tame_explorer._session.choice import Choice
 from tame_explorer._session.jobs import Jobs
 from tame_explorer._session.part import together
@@ -91,3 +93,17 @@ def test_pairs_that_a_pin_moved_are_told_from_guesses():
     x[2, 2], x[3, 3] = 0.19, 0.05
     swayed, guessed = changes.moves(before, after, SimpleNamespace(x=sparse.csr_array(x)))
     assert (swayed.tolist(), guessed.tolist()) == ([0, 1, 3], [2])
+
+
+def test_a_stopped_layout_stays_stopped_until_it_is_asked_for_again(jobs):
+    atlas, alignment = Atlas(jobs.worker), tame.align(TOY).alignment
+    with jobs.worker.budget.turn("layout", 0, threading.Event(), print):  # so that it cannot finish first
+        atlas.want(alignment, still=True)
+        atlas.stop()
+    atlas.want(alignment, still=True)
+    jobs.worker.wait()
+    assert atlas.stopped and atlas.layout is None
+    atlas.forget()
+    atlas.want(alignment, still=True)
+    jobs.worker.wait()
+    assert not atlas.stopped and atlas.layout.alignment is alignment

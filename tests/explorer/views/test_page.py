@@ -133,7 +133,7 @@ def test_zoom_hover_and_click_agree_and_hold_still(user, classroom):
     step_to(user, 1)
     i = problem.truth[7, 0]
     user.enter("Find a node", str(problem.g.labels[i]))
-    user.press("Show in the matrix")
+    user.press("Show in Matrix")
     user.sees("Why this value?")
     user.page.wait_for_function(
         "() => Bokeh.documents[0].get_model_by_name('X').data_source.data.dw[0] == 31"
@@ -205,14 +205,14 @@ def test_triangles_are_listed_searched_and_drawn(user, classroom):
     user.press("Next")
     user.sees("Rows 19 to 36")
     user.page.locator("tr[data-key]").first.click()
-    expect(user.page.locator("polygon").first).to_be_visible()
+    expect(user.page.locator("svg.map text.chosen")).to_have_count(3)
     user.choose("List", "Gapped: a triangle only in G")
     user.sees(f"of {len(steps[2].alignment.triangles('only_g')):,}.")
     user.choose("List", "Conserved triangles")
     name = max((problem.g.labels[i] for i in steps[2].alignment.triangles()[:, 0]), key=len)
     user.page.get_by_label("Search").fill(name)
     user.sees(f"of {(steps[2].alignment.triangles() == problem.g.index[name]).sum()}.")
-    user.page.locator("circle[data-key='0']").click()
+    user.page.locator("tr[data-key='0']").click()
     user.sees("Only the chosen module")
 
 
@@ -320,7 +320,7 @@ def test_biology_is_scored_and_shared_terms_are_shown(user, classroom):
     user.upload("Expression", file("e.tsv", "gene\ta\tb\tc\td\te\tf\n" + rows))
     user.sees("covers 100% of the nodes of H")
     user.tab("Triangles")
-    user.page.locator("tr[data-key]").first.click()
+    user.page.locator("tr[data-key*=':']:visible").first.click()
     user.sees("GO:0000007")
 
 
