@@ -1,7 +1,7 @@
 """Read a truth or an alignment: a list of pairs, or tables that put nodes into groups."""
 
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ from tame.io._announce import announcing
 from tame.io._formats import matrices, objects
 from tame.io._formats.matrices import Entries
 from tame.io._joining import groups
+from tame.io._joining.clusters import rows_of_clusters
 from tame.io._joining.nodes import any_node, join_pairs
 from tame.io._joining.positions import place_entries
 from tame.io._joining.rows import Rows, read_rows
@@ -52,13 +53,18 @@ def read_pairs(
 
     `source` is a pair list (a path, an `Upload`, a DataFrame, a dict or a list of pairs); two sequences of
     nodes; a matrix of 0 and 1, laid out as a similarity would be; or two tables of ``node, group`` rows, one
-    for each network, in which nodes that share a group are a pair.
+    for each network, in which nodes that share a group are a pair. So are those that share a cluster: a
+    row of a file whose rows differ in length, a set in a list of sets, or a family of `tame.families`.
     The other arguments are those of `read_network`.
     """
     if isinstance(source, Pairs):
         if (source.pairs >= (g.n_nodes, h.n_nodes)).any():
             raise InputError(f"{source.report.name} was read for other networks. Read it again.")
         return source
+    if hasattr(source, "family") and hasattr(source, "to_frame"):  # `tame.Families`
+        source = source.to_frame()
+    elif isinstance(source, list | tuple) and source and all(isinstance(row, Set) for row in source):
+        source = [(node, f"cluster {k}") for k, row in enumerate(source) for node in row]
     source = objects.framed(source, lambda keys: any_node((g, h), keys))
     several = isinstance(source, tuple | list) and 0 < len(source) <= 2
     several = several and all(is_file(s) or objects.is_frame(s) or isinstance(s, Mapping) for s in source)
@@ -119,6 +125,8 @@ def _content(reading: Reading, held: Any, g: Network, h: Network) -> Rows | Entr
 
 
 def pairs_in_table(table: Table, networks: Sequence[Network] = ()) -> Rows:
+    if clustered := rows_of_clusters(table, networks):
+        return clustered
     if table.width < 2:
         raise table.document.error(
             "a pair needs two names on a row, but the rows have one. Check the delimiter option."

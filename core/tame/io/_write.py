@@ -13,7 +13,14 @@ from tame._base.errors import InputError
 
 def pairs_tsv(pairs: Iterable[tuple[Hashable, Hashable]]) -> bytes:
     """``name in G<TAB>name in H`` rows with no header, as other aligners' tools expect."""
-    return "".join(f"{_tsv_cell(g)}\t{_tsv_cell(h)}\n" for g, h in pairs).encode(errors="backslashreplace")
+    return clusters_tsv(pairs)
+
+
+def clusters_tsv(clusters: Iterable[Iterable[Hashable]]) -> bytes:
+    """A row of names for each."""
+    return "".join("\t".join(map(_tsv_cell, row)) + "\n" for row in clusters).encode(
+        errors="backslashreplace"
+    )
 
 
 def _tsv_cell(label: Hashable) -> str:

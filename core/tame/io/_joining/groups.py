@@ -103,7 +103,20 @@ def rows_of_groups(table: Table, networks: Sequence[Network]) -> Rows | None:
         ids, groups = ids.take(likely), groups.take(likely)
     else:
         return None
-    pairs, sizes = _within_groups(reading, [(_codes_that_join(ids, among), groups) for among in nodes])
+    return pairs_of_members(reading, ids, groups, nodes, how)
+
+
+def pairs_of_members(
+    reading: Reading,
+    ids: Column,
+    groups: Column,
+    nodes: list[Nodes],
+    how: str,
+    own: Sequence[Any] = (True, True),
+) -> Rows | None:
+    """`own` marks the rows that may be of each network."""
+    sides = [np.where(rows, _codes_that_join(ids, among), -1) for among, rows in zip(nodes, own, strict=True)]
+    pairs, sizes = _within_groups(reading, [(codes, groups) for codes in sides])
     if not len(pairs):
         return None
     reading.choose("columns", how)
