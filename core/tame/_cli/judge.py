@@ -9,6 +9,7 @@ from tame._cli.terminal import note, printable, progress_bar, scores_table, tabl
 from tame._measures.biology import measure
 from tame._measures.modules import Module, find_modules, modules_frame
 from tame._model.alignment import Alignment
+from tame._model.correspondence import Pairing
 from tame._model.exports import frame_csv
 from tame._runs.baselines import baselines, biology_warning
 from tame.io._write import write_atomically
@@ -17,34 +18,37 @@ SHOWN_MODULES = 10
 
 
 def judge(
-    alignment: Alignment, scores: Mapping[str, Any], biology: Mapping[str, Any], modules_to: str | None = None
+    alignment: Pairing, scores: Mapping[str, Any], biology: Mapping[str, Any], modules_to: str | None = None
 ) -> tuple[dict[str, Any], str]:
     """What to add to the JSON, and the text to show in its place. A warning goes to standard error.
 
     The biological measures are added to `scores`. `modules_to` is a path for a table of all modules.
     """
-    named, found = "annotations" in biology, None
     with progress_bar() as progress:
         scores = {**scores, **measure(alignment, **biology)}
         against = baselines(alignment.problem, alignment.alpha, Work(progress), **biology)
-        if named or modules_to:
-            sources = biology.get("annotations"), biology.get("ontology")
-            found = find_modules(alignment, *sources, work=Work(progress))
     warning = biology_warning(scores, against)
     result: dict[str, Any] = {"scores": scores, "baselines": against, "warnings": [warning] * bool(warning)}
     text = scores_table(scores, against)
-    if found is not None:
-        frame = modules_frame(alignment, found, named)
-        result["modules"] = frame.astype(object).where(frame.notna(), None).to_dict("records")
-        text += f"\n\n{_modules_table(alignment, found)}"
-        if modules_to:
-            write_atomically(modules_to, frame_csv(frame))
-            note(f"Wrote {len(found):,} modules to {printable(modules_to)}.")
-        elif len(found) > SHOWN_MODULES:
-            text += f"\n  ... of {len(found):,}. To keep them all, add --modules modules.csv."
+    if isinstance(alignment, Alignment) and ("annotations" in biology or modules_to):
+        result["modules"], listed = _modules(alignment, biology, modules_to)
+        text += f"\n\n{listed}"
     if warning:
         note(f"warning: {warning}")
     return result, text
+
+
+def _modules(alignment: Alignment, biology: Mapping[str, Any], path: str | None) -> tuple[Any, str]:
+    with progress_bar() as progress:
+        sources = biology.get("annotations"), biology.get("ontology")
+        found = find_modules(alignment, *sources, work=Work(progress))
+    frame, text = modules_frame(alignment, found, "annotations" in biology), _modules_table(alignment, found)
+    if path:
+        write_atomically(path, frame_csv(frame))
+        note(f"Wrote {len(found):,} modules to {printable(path)}.")
+    elif len(found) > SHOWN_MODULES:
+        text += f"\n  ... of {len(found):,}. To keep them all, add --modules modules.csv."
+    return frame.astype(object).where(frame.notna(), None).to_dict("records"), text
 
 
 def _modules_table(alignment: Alignment, found: Sequence[Module]) -> str:

@@ -3,20 +3,23 @@
 import argparse
 from argparse import Namespace
 
-import tame
 from tame import io
+from tame._base import checks
 from tame._base.errors import InputError
 from tame._cli import flags
 from tame._cli.inputs import ROLES, check_output, load_biology, load_problem, read
 from tame._cli.judge import judge
-from tame._cli.terminal import printable, show, show_json, sizes_table
+from tame._cli.terminal import note, printable, show, show_json, sizes_table
+from tame._model.correspondence import Correspondence, as_pairing
 
 USAGE, SUMMARY = "G H PAIRS", "score an alignment"
 EXAMPLE = "A.net B.net pairs.tsv --truth A.fo B.fo"
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    flags.add_inputs(parser, "G H PAIRS", "the two networks, then a file with a pair of names on each row")
+    flags.add_inputs(
+        parser, "G H PAIRS", "the two networks, then a file with a pair or a cluster on each row"
+    )
     parser.add_argument("--alpha", type=float, metavar="A", help="the alpha of the objective (default: 1)")
     flags.add_biology(parser)
     flags.add_output(parser)
@@ -29,11 +32,14 @@ def run(args: Namespace) -> int:
     check_output(args)
     problem = load_problem(args, args.files[:-1])
     pairs = read(args, "pairs", io.read_pairs, args.files[-1], problem.g, problem.h)
-    try:
-        alignment = tame.Alignment.from_pairs(problem, pairs)
-    except InputError as error:
-        raise InputError(f"{printable(pairs.report.name)}: {error}") from None
-    alignment = tame.Alignment(problem, alignment.partner, alpha=1.0 if args.alpha is None else args.alpha)
+    alignment = as_pairing(
+        problem, pairs, None if args.alpha is None else checks.number("alpha", args.alpha, 1)
+    )
+    if isinstance(alignment, Correspondence):
+        name = printable(pairs.report.name)
+        if args.modules:
+            raise InputError(f"--modules needs one partner for each node, but {name} gives some several.")
+        note(f"note: {name}: some nodes have several partners, so edges and triangles count between pairs.")
     result, text = judge(alignment, alignment.scores, load_biology(args, problem), args.modules)
     if args.json:
         show_json(result)

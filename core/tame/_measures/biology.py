@@ -1,6 +1,6 @@
 """The paper's biological measures of an alignment: function prediction and co-expression."""
 
-from collections import ChainMap
+from collections import ChainMap, defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from tame._base.errors import InputError
 from tame._base.report import examples
 from tame._base.work import spans
-from tame._model.alignment import Alignment
+from tame._model.correspondence import Pairing, conserved_in, pairs_of
 from tame._model.problem import Problem
 from tame.io import read_annotations, read_expression
 from tame.io._annotations import Annotations
@@ -44,7 +44,7 @@ def read_biology(
 
 
 def measure(
-    alignment: Alignment, annotations: Any = None, expression: Any = None, ontology: Any = None
+    alignment: Pairing, annotations: Any = None, expression: Any = None, ontology: Any = None
 ) -> dict[str, Any]:
     """The scores that the given sources allow."""
     biology = read_biology(alignment.problem, annotations, expression, ontology)
@@ -67,16 +67,24 @@ def with_ancestors(annotations: Annotations, ontology: Ontology | None) -> Annot
     return replace(annotations, terms=terms, names=annotations.names | ontology.names)
 
 
-def function_scores(alignment: Alignment, of_g: Annotations, of_h: Annotations) -> dict[str, float]:
-    """In each pair with both nodes annotated, predict each node's terms to be its partner's.
+def function_scores(alignment: Pairing, of_g: Annotations, of_h: Annotations) -> dict[str, float]:
+    """In each pair with both nodes annotated, predict each node's terms to be its partners'.
 
     Precision is right predictions over all predictions. Recall is right predictions over all annotations
     of the two networks' nodes.
     """
-    pairs = [(of_g.terms[i], of_h.terms[j]) for i, j in enumerate(alignment.partner.tolist()) if j >= 0]
-    pairs = [(one, other) for one, other in pairs if one and other]
-    right = sum(2 * len(one & other) for one, other in pairs)
-    predicted = sum(len(one) + len(other) for one, other in pairs)
+    pairs = [(i, j) for i, j in pairs_of(alignment).tolist() if of_g.terms[i] and of_h.terms[j]]
+    foretold: list[defaultdict[int, set[str]]] = [defaultdict(set), defaultdict(set)]
+    for i, j in pairs:
+        foretold[0][i] |= of_h.terms[j]
+        foretold[1][j] |= of_g.terms[i]
+    nodes = [
+        (terms, side.terms[node])
+        for side, found in zip((of_g, of_h), foretold, strict=True)
+        for node, terms in found.items()
+    ]
+    right = sum(len(terms & own) for terms, own in nodes)
+    predicted = sum(len(terms) for terms, _ in nodes)
     known = sum(map(len, of_g.terms + of_h.terms))
     return {
         "p_pf": right / predicted if predicted else 0.0,
@@ -85,7 +93,7 @@ def function_scores(alignment: Alignment, of_g: Annotations, of_h: Annotations) 
         "annotated_pairs": len(pairs),
         "annotated_g": sum(map(bool, of_g.terms)) / len(of_g.terms),
         "annotated_h": sum(map(bool, of_h.terms)) / len(of_h.terms),
-        "pf_coverage": 2 * len(pairs) / (len(of_g.terms) + len(of_h.terms)),
+        "pf_coverage": len(nodes) / (len(of_g.terms) + len(of_h.terms)),
     }
 
 
@@ -124,10 +132,9 @@ class Coexpression:
         }
 
 
-def coexpression(alignment: Alignment, expression: Expression) -> Coexpression:
-    network, conserved = alignment.problem.g, alignment.edges("conserved")
-    if expression.side == "h":
-        network, conserved = alignment.problem.h, alignment.partner[conserved]
+def coexpression(alignment: Pairing, expression: Expression) -> Coexpression:
+    network = getattr(alignment.problem, expression.side)
+    conserved = conserved_in(alignment, expression.side)
     profiles = expression.profiles
     coverage = float(np.mean(~np.isnan(profiles).all(axis=1)))
     return Coexpression(

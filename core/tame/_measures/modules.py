@@ -142,13 +142,13 @@ def _weights(alignment: Alignment, min_confidence: float) -> sparse.csr_array:
     edges = alignment.edges()
     edges = edges[trust[edges].all(axis=1)]
     weight = trust[edges].prod(axis=1) * np.sqrt(
-        _overlap(problem.g, edges) * _overlap(problem.h, partner[edges])
+        overlap(problem.g, edges) * overlap(problem.h, partner[edges])
     )
     half = sparse.csr_array((weight, edges.T), shape=(len(partner), len(partner)))
     return (half + half.T).tocsr()
 
 
-def _overlap(network: Network, edges: Array) -> Array:
+def overlap(network: Network, edges: Array) -> Array:
     """The Jaccard index of each edge's two neighbourhoods, which include the ends themselves."""
     adjacency = network.adjacency
     degrees = np.diff(adjacency.indptr)[edges].sum(axis=1)

@@ -1,7 +1,7 @@
 """How good an alignment is, by the paper's measures."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -29,31 +29,59 @@ class Scores(dict[str, Any]):
         return html_scores(self)
 
 
+class Conserved(NamedTuple):
+    """Edges or triangles among the aligned nodes."""
+
+    both: int
+    in_g: int
+    in_h: int
+
+    @property
+    def share(self) -> float:
+        return _share(self.both, self.in_g + self.in_h - self.both)
+
+
+class Counts(NamedTuple):
+    pairs: int
+    nodes: int  # of both networks, that are in a pair
+    similarity: float
+    edges: Conserved
+    triangles: Conserved
+    correct: int
+
+
 def score(problem: Problem, partner: Array, alpha: float) -> Scores:
     pairs = int(np.count_nonzero(partner >= 0))
     similarity = float(similarities(problem, partner).sum())
-    (edges, gs3), (triangles, tgs3) = _conservation(problem, partner)
-    ncv = 2 * pairs / sum(problem.shape)
+    right = 0 if problem.truth is None else int(correct(problem.truth, partner).sum())
+    counts = Counts(pairs, 2 * pairs, similarity, *_conservation(problem, partner), right)
+    of_arcs: dict[str, float] = {}
+    if problem.g.directed or problem.h.directed:
+        of_arcs["directed_edges"] = len(_met(problem.g.arcs, problem.h.arcs, partner))
+    if problem.g.weighted or problem.h.weighted:
+        of_arcs["weighted_edges"] = edge_worth(problem, partner)
+    return scores_from(problem, counts, of_arcs, alpha)
+
+
+def scores_from(problem: Problem, counts: Counts, of_arcs: dict[str, float], alpha: float) -> Scores:
+    ncv, gs3, tgs3 = counts.nodes / sum(problem.shape), counts.edges.share, counts.triangles.share
     scores = Scores(
-        pairs=pairs,
-        edges=edges,
-        triangles=triangles,
-        similarity=similarity,
-        objective=(1 - alpha) * similarity + alpha * triangles,
+        pairs=counts.pairs,
+        edges=counts.edges.both,
+        triangles=counts.triangles.both,
+        similarity=counts.similarity,
+        objective=(1 - alpha) * counts.similarity + alpha * counts.triangles.both,
         ncv=ncv,
         gs3=gs3,
         tgs3=tgs3,
         ncv_gs3=math.sqrt(ncv * gs3),
         ncv_tgs3=math.sqrt(ncv * tgs3),
+        **of_arcs,
     )
-    if problem.g.directed or problem.h.directed:
-        scores["directed_edges"] = len(_met(problem.g.arcs, problem.h.arcs, partner))
-    if problem.g.weighted or problem.h.weighted:
-        scores["weighted_edges"] = edge_worth(problem, partner)
     if problem.truth is not None:
-        right, true = int(correct(problem.truth, partner).sum()), len(problem.truth)
-        scores.update(correct=right, true_pairs=true, precision=_share(right, pairs))
-        scores.update(recall=_share(right, true), f_nc=_share(2 * right, pairs + true))
+        right, true = counts.correct, len(problem.truth)
+        scores.update(correct=right, true_pairs=true, precision=_share(right, counts.pairs))
+        scores.update(recall=_share(right, true), f_nc=_share(2 * right, counts.pairs + true))
     return scores
 
 
@@ -111,14 +139,13 @@ def aligned(members: Array, partner: Array) -> Array:
     return members[np.logical_and.reduce([has[column] for column in members.T])]
 
 
-def _conservation(problem: Problem, partner: Array) -> list[tuple[int, float]]:
-    """Of edges and of triangles: how many are conserved, and their share of those among aligned nodes."""
+def _conservation(problem: Problem, partner: Array) -> tuple[Conserved, Conserved]:
+    """Of edges, and of triangles."""
     g, h = problem.g, problem.h
     in_g, in_h = aligned(g.edges, partner), aligned(h.edges, inverse(partner, h.n_nodes))
     both = in_g[is_copy(h, partner[in_g], "edge")]
-    edges = len(in_g), len(in_h), len(both)
-    triangles = _triangles_among(in_g, g), _triangles_among(in_h, h), _triangles_among(both, g)
-    return [(common, _share(common, of_g + of_h - common)) for of_g, of_h, common in (edges, triangles)]
+    triangles = _triangles_among(both, g), _triangles_among(in_g, g), _triangles_among(in_h, h)
+    return Conserved(len(both), len(in_g), len(in_h)), Conserved(*triangles)
 
 
 def _triangles_among(edges: Array, network: Network) -> int:

@@ -13,9 +13,10 @@ from tame._measures.biology import measure
 from tame._methods.method import best_step, method_of
 from tame._methods.settings import METHODS, Beta, Settings, resolve
 from tame._methods.step import Rounding, Step, StepSummary, is_matched, rounding_of, without_x
-from tame._model.alignment import Alignment, as_alignment
+from tame._model.alignment import Alignment
+from tame._model.correspondence import as_pairing
 from tame._model.problem import Problem
-from tame._model.scores import Scores, score
+from tame._model.scores import Scores
 from tame._model.tables import html_scores, html_table
 from tame._product.space import conserved_motifs
 from tame._refinement.refinement import REFINEMENTS, refinement_of
@@ -149,7 +150,9 @@ def evaluate(
     expression: Any = None,
     ontology: Any = None,
 ) -> Scores:
-    """Score an `Alignment`, or pairs that `Alignment.from_pairs` reads.
+    """Score an `Alignment`, `Families`, or the pairs or clusters that `tame.io.read_pairs` reads.
+
+    A node may have several partners. Edges and triangles are then counted between pairs, as in the paper.
 
     Parameters
     ----------
@@ -168,6 +171,5 @@ def evaluate(
     >>> tame.evaluate(tame.example("toy"), {"A": "a", "B": "b", "C": "c"}).triangles
     1
     """
-    found = as_alignment(problem, alignment)
-    alpha = found.alpha if alpha is None else checks.number("alpha", alpha, 1)
-    return Scores(**score(problem, found.partner, alpha), **measure(found, annotations, expression, ontology))
+    found = as_pairing(problem, alignment, None if alpha is None else checks.number("alpha", alpha, 1))
+    return Scores(**found.scores, **measure(found, annotations, expression, ontology))
