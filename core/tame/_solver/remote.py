@@ -3,30 +3,29 @@
 import sys
 import tempfile
 import uuid
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future, wait
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from tame._base.errors import Cancelled
 from tame._base.work import Work
-from tame._solver import runs
-from tame._solver.outcome import Run
 
+T = TypeVar("T")
 POLL = 0.1  # seconds between looks at Stop, while waiting
 
 
 def results(
-    executor: Executor, jobs: Sequence[tuple[Any, ...]], work: Work
-) -> Generator[Run | Exception, None, None]:
-    """Yield each job's run in order, or else what became of it. Closing the iterator stops those that remain.
+    executor: Executor, call: Callable[..., T], jobs: Sequence[tuple[Any, ...]], work: Work
+) -> Generator[T | Exception, None, None]:
+    """Yield each ``call(*job, work)`` in order, or else what became of it. Closing stops those that remain.
 
     An executor can only cancel what has not begun. So a run watches for a file, which threads and processes
     of this machine can see; and on Dask, for its task being cancelled.
     """
     stop = Path(tempfile.gettempdir(), f"tame-stop-{uuid.uuid4().hex}")
-    futures = [_submit(executor, stop, job) for job in jobs]
+    futures = [_submit(executor, stop, call, *job) for job in jobs]
     try:
         for future in futures:
             while wait([future], POLL).not_done:
@@ -39,17 +38,17 @@ def results(
         _stop([future for future in futures if not future.cancel() and not future.done()], stop)
 
 
-def _submit(executor: Executor, stop: Path, job: tuple[Any, ...]) -> Future[Run]:
+def _submit(executor: Executor, stop: Path, *job: Any) -> Future[Any]:
     try:
         return executor.submit(_run, stop, *job)
     except RuntimeError as error:  # a pool of processes takes no more work once one has died
-        lost = Future[Run]()
+        lost = Future[Any]()
         lost.set_exception(error)
         return lost
 
 
-def _stop(running: list[Future[Run]], stop: Path) -> None:
-    def tidy(_: Future[Run]) -> None:
+def _stop(running: list[Future[Any]], stop: Path) -> None:
+    def tidy(_: Future[Any]) -> None:
         if all(future.done() for future in running):
             stop.unlink(missing_ok=True)
 
@@ -60,13 +59,12 @@ def _stop(running: list[Future[Run]], stop: Path) -> None:
         future.add_done_callback(tidy)
 
 
-def _run(stop: Path, *job: Any) -> Run:
+def _run(stop: Path, call: Callable[..., T], *job: Any) -> T:
     def check(*_: object) -> None:
         if stop.exists() or _cancelled_on_dask():
             raise Cancelled("Stopped.")
 
-    problem, start, seed, effort = job
-    return runs.run(problem, start, seed, effort, Work(check))
+    return call(*job, Work(check))
 
 
 def _cancelled_on_dask() -> bool:

@@ -89,7 +89,7 @@ class Search:
 
         here = (runs.run(*job, Work(report)) for job in jobs)
         with closing(
-            remote.results(self._executor, jobs, Work(report)) if self._executor else here
+            remote.results(self._executor, runs.run, jobs, Work(report)) if self._executor else here
         ) as results:
             for result in results:
                 if isinstance(result, Run):

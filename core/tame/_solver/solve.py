@@ -72,7 +72,7 @@ def solve(
     earlier, starts = (None, []) if start is None else _going_on_from(problem, start)
 
     def improving() -> Iterator[Solution]:
-        for consensus in _search(problem, earlier, starts, effort, seed, executor, work):
+        for consensus in probabilities(problem, earlier, starts, effort, seed, executor, work):
             partners = consensus.exact or [heaviest(problem, x, work) for x in consensus.readings]
             yield _solution(problem, consensus, partners)
         rivals = _arranged_rivals(problem, consensus, effort, seed, work)
@@ -117,7 +117,7 @@ def frontier(
     work = Work(progress, cancel)
 
     def points() -> Iterator[Solution]:
-        *_, consensus = _search(problem, None, [], effort, seed, executor, work)
+        *_, consensus = probabilities(problem, None, [], effort, seed, executor, work)
         rivals, partner = _arranged_rivals(problem, consensus, effort, seed, work), None
         for k, alpha in enumerate(ALPHAS):
             stage = work.within(f"The frontier at α = {alpha:g}", k / len(ALPHAS))
@@ -135,6 +135,10 @@ def _checked(problem: Problem, effort: float, seed: int, needs_prior: bool) -> t
         raise InputError(
             "Alpha and the frontier trade a similarity against topology, and there is no similarity."
         )
+    return checked_effort(effort, seed)
+
+
+def checked_effort(effort: float, seed: int) -> tuple[float, int]:
     if not checks.number("effort", effort, 1000):
         raise InputError("effort must be above 0.")
     return float(effort), checks.count("seed", seed)
@@ -152,7 +156,7 @@ def _going_on_from(problem: Problem, start: Any) -> tuple[Array, list[Initialisa
     return partners[0], [from_pairs("the earlier result", problem, partner) for partner in partners]
 
 
-def _search(
+def probabilities(
     problem: Problem, earlier: Array | None, starts: list[Initialisation],
     effort: float, seed: int, executor: Executor | None, work: Work,
 ) -> Iterator[Consensus]:  # fmt: skip
