@@ -90,3 +90,31 @@ def bilateral(seed=0, size=60, kept=0.9):
 
 def edge_list(network):
     return "".join(f"{network.labels[i]}\t{network.labels[j]}\n" for i, j in network.edges)
+
+
+def species(count, genes=60, seed=0):
+    """Networks from one ancestor, each of which has lost some genes and edges, and copied others.
+
+    Node "b7.1" is a copy of gene 7 in the second network. The rows of scores are for all of them together.
+    """
+    random = np.random.default_rng(seed)
+    ancestor, graphs = nx.powerlaw_cluster_graph(genes, 3, 0.6, seed=seed), []
+    for letter in "abcde"[:count]:
+        copies = {
+            gene: [f"{letter}{gene}.{k}" for k in range(random.choice(3, p=[0.05, 0.75, 0.2]))]
+            for gene in ancestor
+        }
+        edges = [(u, v) for one, other in ancestor.edges for u in copies[one] for v in copies[other]]
+        graphs.append(nx.Graph(edges[k] for k in random.permutation(len(edges)) if random.random() < 0.9))
+    rows = [
+        (u, v, random.uniform(60, 100) if gene_of(u) == gene_of(v) else random.uniform(10, 70))
+        for g, h in combinations(graphs, 2)
+        for u in g
+        for v in h
+        if gene_of(u) == gene_of(v) or random.random() < 0.06
+    ]
+    return graphs, rows
+
+
+def gene_of(node):
+    return node[1:].partition(".")[0]

@@ -6,6 +6,8 @@ The names below, and those of `tame.io`, are the public interface. Everything el
 from tame import io
 from tame._base.errors import Cancelled, InputError, InputWarning, NoSignal, TameError, TooLarge
 from tame._base.network import Network
+from tame._families.find import families
+from tame._families.result import Families
 from tame._measures.modules import modules
 from tame._methods.settings import Settings
 from tame._methods.step import Step, StepSummary
@@ -25,6 +27,7 @@ from tame.io._fetch import fetch
 __all__ = [
     "Alignment",
     "Cancelled",
+    "Families",
     "InputError",
     "InputWarning",
     "Network",
@@ -42,6 +45,7 @@ __all__ = [
     "contract",
     "evaluate",
     "example",
+    "families",
     "fetch",
     "frontier",
     "io",
