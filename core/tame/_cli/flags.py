@@ -52,6 +52,13 @@ def add_iteration(parser: argparse.ArgumentParser) -> Any:
     return add
 
 
+def add_search(group: Any) -> None:
+    add = group.add_argument
+    add("--effort", type=float, metavar="E", help="scales the number and length of the runs (default: 1)")
+    add("--seed", type=int, metavar="N", help="the same seed gives the same pairs (default: 0)")
+    add("--scheduler", metavar="URL", help="make the runs on the Dask cluster with this scheduler")
+
+
 def add_biology(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("biological measures").add_argument
     add("--annotations", nargs=2, metavar=("FILE_G", "FILE_H"), help="GAF, gene2go or gene-to-term tables")
@@ -87,6 +94,19 @@ def add_overrides(parser: argparse.ArgumentParser, *roles: str) -> None:
             metavar="FILE",
             help=f"names for the nodes of {role.upper()}, one a line",
         )
+
+
+def add_plain_overrides(parser: argparse.ArgumentParser) -> None:
+    """For any number of networks, which are all read alike, and their similarities."""
+    about = "These apply to every network. For the similarities, put --similarity- in front."
+    group = parser.add_argument_group("overriding the readers' guesses", about)
+    for option in OVERRIDES:
+        if option.name != "network" and ("network" in option.kinds or option.name == "score"):
+            add_override(group, option, f"--{option.name}", option.name, shown=True)
+        if "similarity" in option.kinds:
+            add_override(
+                group, option, f"--similarity-{option.name}", f"similarity_{option.name}", shown=False
+            )
 
 
 def add_override(group: Any, option: Override, flag: str, name: str, shown: bool) -> None:

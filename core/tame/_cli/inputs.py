@@ -33,7 +33,7 @@ _BARE = {"score": "similarity", "evidence": "annotations"}
 
 
 def flag_for(role: str, option: str) -> str:
-    bare = not role or _BARE.get(option) == role or option in ("weighted", "directed")
+    bare = role in ("", "network") or _BARE.get(option) == role or option in ("weighted", "directed")
     return f"--{option}" if bare else f"--{role}-{option}"
 
 
@@ -59,7 +59,7 @@ def read(args: Namespace, role: str, reader: Callable[..., Any], *sources: Any) 
     overrides = {}
     for name in [*(option.name for option in OVERRIDES), "labels"]:
         value = getattr(args, f"{role}_{name}", None)
-        if value is None and role in ([_BARE[name]] if name in _BARE else ["g", "h"]):
+        if value is None and role in ([_BARE[name]] if name in _BARE else ["g", "h", "network"]):
             value = getattr(args, name, None)
         if value is not None:
             overrides[name] = value

@@ -27,16 +27,14 @@ _SHOWN_DOUBTS = 10
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     flags.add_inputs(parser)
-    add = parser.add_argument_group("solving").add_argument
-    add(
+    group = parser.add_argument_group("solving")
+    group.add_argument(
         "--alpha",
         type=float,
         metavar="A",
         help="from 0, the similarity alone, to 1, topology alone (default: 0.5)",
     )
-    add("--effort", type=float, metavar="E", help="scales the number and length of the runs (default: 1)")
-    add("--seed", type=int, metavar="N", help="the same seed gives the same pairs (default: 0)")
-    add("--scheduler", metavar="URL", help="make the runs on the Dask cluster with this scheduler")
+    flags.add_search(group)
     flags.add_biology(parser)
     add = flags.add_output(
         parser, "PAIRS", "write the pairs: two names a row, or with confidences if it ends in .csv"
