@@ -7,6 +7,9 @@ from tame._base.machine import cpus, free_memory
 from tame._base.network import listing
 from tame._base.report import shorten
 from tame._base.work import QUIET, Work
+from tame._families.find import families_of
+from tame._families.modules import shared_modules
+from tame._families.result import copies_in
 from tame._measures.biology import coexpression, measure, read_biology, shared_terms
 from tame._measures.modules import MIN_CONFIDENCE, Module, find_modules, modules_frame
 from tame._methods.method import best_step, explain, method_of

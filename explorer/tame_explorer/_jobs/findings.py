@@ -1,11 +1,11 @@
-"""An alignment's biological scores and modules, found once however many views and files want them."""
+"""An alignment's biological scores, modules and families, found once however many views want them."""
 
 import weakref
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import tame
-from tame_explorer._engine import MIN_CONFIDENCE, Module, find_modules, measure
+from tame_explorer._engine import MIN_CONFIDENCE, Module, families_of, find_modules, measure
 
 T = TypeVar("T")
 Evidence = dict[str, Any]  # as `Uploads.evidence` gives it
@@ -25,6 +25,10 @@ def modules_of(alignment: tame.Alignment, evidence: Evidence, min_confidence: fl
     return _once(
         alignment, "modules", terms, least, lambda: find_modules(alignment, **terms, min_confidence=least)
     )
+
+
+def families_in(solution: tame.Solution) -> tame.Families:
+    return _once(solution.alignment, "families", {}, None, lambda: families_of(solution))
 
 
 def _once(

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import tame
 from tame_explorer._drawing import picture
 from tame_explorer._engine import exports, modules_frame, pairs_tsv
-from tame_explorer._jobs.findings import modules_of
+from tame_explorer._jobs.findings import families_in, modules_of
 from tame_explorer._jobs.history import Frame
 from tame_explorer._maps.differences import edges_frame
 from tame_explorer._maps.layout import layout_of
@@ -18,6 +19,7 @@ FILES = {
     "report.html": ("Report (HTML)", "One file for someone without Python: scores, modules and pairs."),
     "pairs.tsv": ("Pairs (TSV)", "Two columns of ids, as other aligners' tools expect."),
     "pairs.csv": ("Pairs with scores (CSV)", "With any gene symbols. Safe to open in a spreadsheet."),
+    "families.csv": ("Families (CSV)", "Many to many: the solution's genes with their copies."),
     "modules.csv": ("Modules (CSV)", "Each conserved module, with its members and enriched terms."),
     "triangles.csv": ("Triangles (CSV)", "Each conserved triangle, with both networks' names."),
     "differences.csv": ("Differences (CSV)", "The edges that only one network has, between sure pairs."),
@@ -27,6 +29,10 @@ FILES = {
     "film.gif": ("Film (GIF)", "The steps as an animation, for slides."),
     "project.tame": ("Save the project", "Inputs, settings and alignments. Open it under “Your files”."),
 }
+
+
+def offered(session: Session) -> list[str]:
+    return [name for name in FILES if name != "families.csv" or session.results.handed.solution]
 
 
 def exporter(session: Session, name: str) -> Callable[[], bytes]:
@@ -51,12 +57,19 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
                 found[node] |= {"module": k, "module_name": module.name} if module.name else {"module": k}
         return found
 
+    def families() -> bytes:
+        if not handed.solution:
+            raise tame.InputError("Families come with a solution. Press Solve.")
+        members = families_in(handed.solution).to_frame()
+        return exports.frame_csv(members[members.confidence >= least])
+
     writers: dict[str, Callable[[], bytes]] = {
         "report.html": partial(
             report.write, report.Subject(session.data, handed, evidence, least, _behind(session), stale)
         ),
         "pairs.tsv": partial(pairs_tsv, alignment),
         "pairs.csv": partial(exports.pairs_csv, alignment),
+        "families.csv": families,
         "modules.csv": lambda: exports.frame_csv(
             modules_frame(alignment, modules(), "annotations" in evidence)
         ),

@@ -5,7 +5,7 @@ from typing import Any
 
 from tame_explorer._engine import name_columns
 from tame_explorer._session.session import Session
-from tame_explorer._sharing.files import FILES, exporter
+from tame_explorer._sharing.files import FILES, exporter, offered
 from tame_explorer._sharing.snippet import snippet
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
@@ -105,7 +105,7 @@ class Export(View):
             )
             return tag("p.spread", button, tag("span.hint", help, style="flex: 1"))
 
-        files = (offer(name, *words) for name, words in FILES.items())
+        files = (offer(name, *FILES[name]) for name in offered(session))
         # On the page, the side bar has its button.
         caveat = (
             tag("p.callout.warn", *words[: 1 if self.tab else 2]) if (words := _caveat(session)) else None

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import tame
+from oracles import species
 from tame_explorer import plots
 
 ODD = r"$\frac{<b>$ {x}"
@@ -89,3 +90,38 @@ def test_bad_arguments_are_named(steps, tmp_path):
     }.items():
         with pytest.raises(tame.InputError, match=cause):
             call()
+
+
+def test_positions_name_each_node_once_and_the_network_draws_them(steps, tmp_path):
+    alignment = steps[2].alignment
+    places, problem = plots.positions(steps[2]), alignment.problem
+    assert sorted(places.g.dropna()) == sorted(problem.g.labels)
+    assert sorted(places.h.dropna()) == sorted(problem.h.labels)
+    assert dict(places.dropna()[["g", "h"]].to_numpy()) == alignment.to_dict()
+    figure = plots.network(steps[2])
+    [pairs] = (part for part in figure if part.label == "pair")
+    assert np.corrcoef(pairs["across"], places.dropna().x)[0, 1] == pytest.approx(1)
+    [conserved] = (part for part in figure if part.label == "edge in both")
+    assert np.isnan(conserved["up"]).sum() == alignment.scores.edges
+    plots.save(figure, tmp_path / "map.svg")
+    assert f"B · {alignment.to_dict()['B']}" in (tmp_path / "map.svg").read_text("utf-8")
+
+
+def test_a_large_network_is_shaded_and_a_part_of_it_is_named(tmp_path):
+    graph = nx.relabel_nodes(nx.powerlaw_cluster_graph(1500, 4, 0.6, seed=0), {700: ODD})
+    alignment = tame.Alignment.from_pairs(tame.Problem(graph, graph), [(node, node) for node in graph])
+    whole, part = plots.network(alignment), plots.network(alignment, ODD)
+    assert whole.traverse(specs=[hv.RGB])
+    assert any("frac" in text for labels in part.traverse(specs=[hv.Labels]) for text in labels["text"])
+    for name, figure in ("whole.pdf", whole), ("part.png", part):
+        plots.save(figure, tmp_path / name)
+        hv.render(figure, "bokeh")
+
+
+def test_families_are_counted_by_the_networks_that_have_them(tmp_path):
+    found = tame.families(*species(3), effort=0.3)
+    figure = plots.families(found)
+    plots.save(figure, tmp_path / "families.svg")
+    everywhere = (found.to_frame().groupby("family").network.nunique() == 3).sum()
+    assert f"{everywhere} families" in (tmp_path / "families.svg").read_text("utf-8") and len(figure) == 2
+    hv.render(figure, "bokeh")

@@ -8,14 +8,18 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+import oracles
 import tame
+from tame_explorer import plots
+from tame_explorer._jobs.findings import modules_of
 from tame_explorer._session import inputs
 from tame_explorer._session.records import Data
 from tame_explorer._session.session import Session
-from tame_explorer._sharing.files import exporter
+from tame_explorer._sharing.files import PIXELS, exporter, offered
 from tame_explorer._views.biology import Biology
 from tame_explorer._views.compare.compare import Compare
 from tame_explorer._views.export import PairsButton
+from tame_explorer._views.pairs.card import Card
 from tame_explorer._views.widgets.components import Html
 
 ODD = "</script><img src=x onerror=alert(1)>"
@@ -62,6 +66,13 @@ def test_modules_are_in_the_exports(species):
     graph = nx.read_graphml(io.BytesIO(exporter(species, "conserved.graphml")()))
     inside = {node["g"] for node in graph.nodes.values() if node.get("module_name") == first["name"]}
     assert inside == set(first.g.split(" | "))
+
+
+def test_graphml_has_the_places_of_the_map(species):
+    graph = nx.read_graphml(io.BytesIO(exporter(species, "conserved.graphml")()))
+    places = plots.positions(species.alignment).dropna().set_index("g")
+    saved = pd.DataFrame(graph.nodes.values()).set_index("g").loc[places.index]
+    assert saved[["x", "y"]].to_numpy() == pytest.approx(PIXELS * places[["x", "y"]].to_numpy())
 
 
 def test_biology_and_compare_warn_when_biology_gets_worse(species):
@@ -137,6 +148,7 @@ def test_the_report_stands_alone(species, visit):
         "tame.solve",
     ):
         reader.sees(text)
+    expect(reader.page.locator("svg.map text.region")).to_have_text("<b>ring</b> complex")
     assert reader.page.locator("img").evaluate("image => image.naturalWidth") == 800
     names = reader.page.locator("#pairs tbody td:first-child")
     reader.press("Show more")
@@ -147,3 +159,30 @@ def test_the_report_stands_alone(species, visit):
     reader.enter("Search by name or id", "script")
     expect(names).to_have_text([ODD])
     assert complaints == []
+
+
+def test_families_are_on_the_cards_and_in_the_downloads():
+    graphs, rows = oracles.species(2)
+    session = Session()
+    session.load(lambda _: Data(tame.Problem(*graphs, rows), "copies"))
+    session.worker.wait()
+    assert "families.csv" not in offered(session)
+    session.solver.effort = 0.3
+    session.solve()
+    session.worker.wait()
+    members = pd.read_csv(io.BytesIO(exporter(session, "families.csv")()))
+    first, card = members[members.family == 1], Card(session)
+    session.find(first.node.iloc[0])
+    said = texts(card).partition("|Family|")[2].partition("the right family")[0]
+    assert len(first) > 2 and all(f"{node}|" in said for node in first.node)
+    assert f"{first.confidence.iloc[0]:.0%}" in said
+    module = modules_of(session.alignment, {})[0]
+    session.choice.select_module(module, "A module")
+    inside = members.node.isin(
+        [session.problem.g.labels[i] for i in module.g] + [session.problem.h.labels[j] for j in module.h]
+    )
+    copies = members[members.family.isin(members.family[inside]) & ~inside]
+    assert all(
+        f"{(copies.network == k).sum()} more in {side}" in texts(card) for k, side in ((1, "G"), (2, "H"))
+    )
+    session.close()

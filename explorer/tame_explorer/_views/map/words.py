@@ -5,8 +5,7 @@ import numpy as np
 from tame_explorer._drawing.names import with_label
 from tame_explorer._maps.layout import BOTH, ONLY_G, ONLY_H, Layout
 from tame_explorer._maps.scene import Scene
-from tame_explorer._views.pairs.card import percent
-from tame_explorer._views.widgets.markup import counted, number
+from tame_explorer._views.widgets.markup import counted, number, percent
 
 
 def about_place(layout: Layout, place: int) -> str:

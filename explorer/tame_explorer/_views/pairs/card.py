@@ -14,10 +14,21 @@ from tame_explorer._session.records import SOLVED, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.pairs.evidence import advice_of, alternatives, ranked, weigh
+from tame_explorer._views.pairs.family import family_of, has_families
 from tame_explorer._views.pairs.module import module_card
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, empty, heading, hint, join, number, table, tag
+from tame_explorer._views.widgets.markup import (
+    Markup,
+    empty,
+    heading,
+    hint,
+    join,
+    number,
+    percent,
+    table,
+    tag,
+)
 
 MOST_TERMS = 4
 
@@ -42,11 +53,6 @@ def cell(key: str, value: float) -> Any:
     return {0.0: "no", 1.0: "yes"}.get(value, "–") if key == "correct" else float(value)
 
 
-def percent(share: float) -> str:
-    """Rounding never claims certainty, nor rules a pair out."""
-    return ">99%" if share >= 0.995 else "<1%" if 0 < share < 0.005 else f"{share:.0%}"
-
-
 def _render(
     problem: tame.Problem,
     chosen: Selection | None,
@@ -61,7 +67,7 @@ def _render(
             "No pair is chosen", "Click a row for its evidence, and for the node's other candidates."
         )
     if chosen.module:
-        return module_card(alignment, chosen, evidence, tab)
+        return module_card(alignment, chosen, solution, evidence, tab)
     i, j, side = chosen.g[0], chosen.h[0], chosen.follows or "g"
     x = frame.x
     chances = x if frame.summary.alignment.confidence is not None else None
@@ -88,7 +94,9 @@ def _render(
         parts.append(
             tag("p.callout.warn", f"The other pairs speak strongly against this known pair{better}.")
         )
-    facts = _facts(alignment.problem, i, j, own, partner == other, evidence)
+    facts = list(_facts(alignment.problem, i, j, own, partner == other, evidence))
+    if solution and has_families(solution):
+        facts.insert(1, ("Family", family_of(solution, side, node)))
     parts.append(tag("dl.facts", *(join([tag("dt", name), tag("dd", words)]) for name, words in facts)))
 
     columns = [key for key in ("similarity", "edges") if key in sheet.columns]

@@ -9,12 +9,15 @@ from tame_explorer._drawing.names import with_label
 from tame_explorer._jobs.findings import Evidence, modules_of
 from tame_explorer._maps.differences import companions
 from tame_explorer._session.records import Selection
+from tame_explorer._views.pairs.family import copies_of, has_families, node_link
 from tame_explorer._views.widgets.markup import Markup, counted, heading, join, tag
 
 MOST_TERMS = 5
 
 
-def module_card(alignment: tame.Alignment, chosen: Selection, evidence: Evidence, tab: str) -> Markup:
+def module_card(
+    alignment: tame.Alignment, chosen: Selection, solution: tame.Solution | None, evidence: Evidence, tab: str
+) -> Markup:
     problem, g, h = alignment.problem, list(chosen.g), list(chosen.h)
     same = (module for module in modules_of(alignment, evidence) if np.array_equal(module.g, g))
     terms = [
@@ -27,11 +30,13 @@ def module_card(alignment: tame.Alignment, chosen: Selection, evidence: Evidence
         for module in same
         for term in module.terms[:MOST_TERMS]
     ]
-    facts = (join([tag("dt", name), tag("dd", words)]) for name, words in _facts(alignment, g, h).items())
+    facts = _facts(alignment, g, h)
+    if solution and has_families(solution):
+        facts["Copies"] = copies_of(solution, g, h)
     return join(
         [
             tag("div.spread.head", heading(chosen.module), tag("button.link", "Close", data_key="close")),
-            tag("dl.facts", *facts),
+            tag("dl.facts", *(join([tag("dt", name), tag("dd", words)]) for name, words in facts.items())),
             tag("p", tag("button.link.words", "Show on the map", data_key="map")) if tab != "map" else None,
             tag("p", _pairs(problem, g, h)),
             tag("ul.notes", *terms) if terms else None,
@@ -48,7 +53,7 @@ def _facts(alignment: tame.Alignment, g: list[int], h: list[int]) -> dict[str, A
         ("g", problem.g, in_g, near.only_g),
         ("h", problem.h, in_h, near.only_h),
     ):
-        links = [_link(network.names[node], with_label(network, node), f"{side} {node}") for node in nodes]
+        links = [node_link(network, side, node) for node in nodes]
         lacking = counted(edges.nnz // 2 - both, "edge")
         facts[f"Only in {side.upper()}"] = join([lacking, ", and " if links else None, join(links, ", ")])
     if near.paired:
@@ -60,9 +65,6 @@ def _pairs(problem: tame.Problem, g: list[int], h: list[int]) -> Markup:
     links = []
     for i, j in zip(g, h, strict=True):
         title = f"{with_label(problem.g, i)} with {with_label(problem.h, j)}"
-        links.append(_link(f"{problem.g.names[i]} · {problem.h.names[j]}", title, f"{i}:{j}"))
+        names = f"{problem.g.names[i]} · {problem.h.names[j]}"
+        links.append(tag("button.link.words", names, title=title, data_key=f"{i}:{j}"))
     return join(links, ", ")
-
-
-def _link(words: str, title: str, key: str) -> Markup:
-    return tag("button.link.words", words, title=title, data_key=key)

@@ -53,6 +53,11 @@ def number(value: Any) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 or value == int(value) else f"{value:.4g}"
 
 
+def percent(share: float) -> str:
+    """Rounding never claims certainty, nor rules a pair out."""
+    return ">99%" if share >= 0.995 else "<1%" if 0 < share < 0.005 else f"{share:.0%}"
+
+
 def table(
     header: Sequence[Any], rows: Iterable[Sequence[Any]], keys: Iterable[str] = (), chosen: str = ""
 ) -> Markup:
