@@ -75,7 +75,7 @@ def test_mirror_images_are_reported_and_one_reading_is_kept():
     problem = bilateral()
     found = tame.families([problem.g, problem.h, problem.g])
     frame = found.to_frame()
-    assert "mirror image" in found.verdict and frame.confidence.mean() < 0.7
+    assert "mirror image" in found.verdict and frame[frame.network == 2].confidence.max() < 0.75
     assert not frame.duplicated(["family", "network"]).any()
     both = tame.Problem(problem.g, problem.h)
     assert tame.evaluate(both, found.pairs(1, 2)).edges > 0.9 * tame.solve(both).scores.edges

@@ -11,7 +11,9 @@ from tame._base.work import Work
 from tame._families.inputs import Two
 from tame._families.links import family_links, pruned
 from tame._model.problem import Problem
+from tame._model.scores import as_matrix
 from tame._solver import remote, runs
+from tame._solver.dial import heaviest
 from tame._solver.initialisations import Initialisation
 from tame._solver.solve import probabilities
 
@@ -21,12 +23,14 @@ HINT = 0.5  # the probability with which a search starts on the pairs that the o
 
 class Comparison(NamedTuple):
     links: sparse.csr_array
-    has_rivals: bool
+    readings: list[sparse.csr_array]  # the matchings that fit about as well, the best first
 
 
 def compare(problem: Problem, effort: float, seed: int, executor: Executor | None, work: Work) -> Comparison:
     *_, consensus = probabilities(problem, None, [], effort, seed, executor, work)
-    return Comparison(family_links(problem, consensus.x, work), len(consensus.readings) > 1)
+    partners = consensus.exact or [heaviest(problem, x, work) for x in consensus.readings]
+    readings = [as_matrix(partner, problem.shape) for partner in partners]
+    return Comparison(family_links(problem, consensus.x, work), readings)
 
 
 def compare_again(

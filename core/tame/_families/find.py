@@ -11,12 +11,14 @@ from scipy import sparse
 
 from tame._base.network import Network
 from tame._base.work import QUIET, Progress, Work
-from tame._families.comparing import compare, compare_again, for_each
+from tame._families.comparing import Comparison, compare, compare_again, for_each
 from tame._families.grouping import confidences, group, through_thirds
 from tame._families.inputs import Two, labelled, problems_among, read_networks
 from tame._families.links import family_links
-from tame._families.result import Families, together
+from tame._families.readings import agreed
+from tame._families.result import Families
 from tame._model.problem import Problem
+from tame._model.scores import as_matrix
 from tame._solver.solution import Solution
 from tame._solver.solve import checked_effort
 
@@ -75,40 +77,51 @@ def families_among(
     else:
         jobs = {two: (problem, effort, seed, None) for two, problem in problems.items()}
         compared = for_each(compare, jobs, executor, work)
-    links = {two: each.links for two, each in compared.items()}
-    found = _families(networks, problems, links, links, work)
-    if len(networks) > 2 and (bare := [two for two in problems if problems[two].similarity is None]):
-        repeats = {two: (problems[two], together(found, *two), effort, seed) for two in bare}
-        again = for_each(compare_again, repeats, executor, work)
-        agreed = links | {two: (links[two] + again[two]) / 2 for two in bare}
-        found = _families(networks, problems, agreed, links, work)
-    return replace(found, notes=_notes([two for two, each in compared.items() if each.has_rivals]))
+    return _reconciled(networks, problems, compared, effort, seed, executor, work)
 
 
 def families_of(solution: Solution, work: Work = QUIET) -> Families:
     """For two networks that are solved already."""
     problem = solution.alignment.problem
-    links = {(0, 1): family_links(problem, solution.x, work)}
-    return _families([problem.g, problem.h], {(0, 1): problem}, links, links, work)
+    readings = [as_matrix(each.partner, problem.shape) for each in (solution.alignment, *solution.rivals)]
+    compared = {(0, 1): Comparison(family_links(problem, solution.x, work), readings)}
+    return _reconciled([problem.g, problem.h], {(0, 1): problem}, compared, 1, 0, None, work)
+
+
+def _reconciled(
+    networks: Sequence[Network], problems: Mapping[Two, Problem], compared: Mapping[Two, Comparison],
+    effort: float, seed: int, executor: Executor | None, work: Work,
+) -> Families:  # fmt: skip
+    links = {two: each.links for two, each in compared.items()}
+    bare = [two for two in problems if problems[two].similarity is None]
+    if bare and len(networks) > 2:
+        starts = agreed(networks, {two: each.readings for two, each in compared.items()}, work)
+        repeats = {two: (problems[two], starts[two], effort, seed) for two in bare if starts}
+        for two, again in for_each(compare_again, repeats, executor, work).items():
+            links[two] = (links[two] + again) / 2  # so a rival that was outvoted still leaves doubt
+    elif bare:  # so that the families follow one reading, and not a little of each
+        links = {two: links[two] * compared[two].readings[0] for two in bare}
+    found = _families(networks, problems, links, work)
+    return replace(found, notes=_notes([two for two, each in compared.items() if len(each.readings) > 1]))
 
 
 def _families(
-    networks: Sequence[Network], problems: Mapping[Two, Problem], links: Links, unswayed: Links, work: Work
+    networks: Sequence[Network], problems: Mapping[Two, Problem], links: Links, work: Work
 ) -> Families:
-    """The confidences come from the `unswayed` links: a search that starts from the families favours them."""
     sizes = [network.n_nodes for network in networks]
     home = np.repeat(np.arange(len(sizes)), sizes)
     compared, single = np.zeros((len(sizes), len(sizes))), np.ones(len(sizes), bool)
     for (s, t), problem in problems.items():
         compared[s, t] = compared[t, s] = 1
         single[[s, t]] &= problem.similarity is None
-    evidence = through_thirds(_among_all(links, sizes), home, compared)
+    direct = _among_all(links, sizes)
+    evidence = through_thirds(direct, home, compared)
     leader = group(evidence, home, compared, single, LEAST_BY_TOPOLOGY if single.all() else LEAST, work)
     members = np.bincount(leader, minlength=len(home))
     number = np.empty(len(home), int)
     number[np.argsort(-members, kind="stable")] = np.arange(len(home)) + 1
     family = np.where(members[leader] > 1, number[leader], 0)
-    confidence, cuts = confidences(_among_all(unswayed, sizes), family, home, compared), np.cumsum(sizes)[:-1]
+    confidence, cuts = confidences(direct, family), np.cumsum(sizes)[:-1]
     return Families(tuple(networks), tuple(np.split(family, cuts)), tuple(np.split(confidence, cuts)))
 
 

@@ -10,7 +10,7 @@ from tame._families.links import pruned
 from tame.kernels.jit import Array
 
 DIRECT = 2  # what a link itself counts, beside 1 for a way through a third network
-TRUST = 0.95  # of members whose links leave no doubt, about this share are right
+TRUST = 0.97  # of members whose links leave no doubt, about this share are right
 
 
 def through_thirds(links: sparse.csr_array, home: Array, compared: Array) -> sparse.csr_array:
@@ -74,12 +74,9 @@ def group(
     return leader
 
 
-def confidences(links: sparse.csr_array, family: Array, home: Array, compared: Array) -> Array:
-    """Each node's best link to its family in each other network that has it, as a mean over those."""
-    a, b = links.nonzero()
-    within = (family[a] == family[b]) & (family[a] > 0)
-    best = np.zeros((len(home), len(compared)))
-    np.maximum.at(best, (a[within], home[b[within]]), links.data[links.data != 0][within])
-    present = np.zeros((family.max() + 1, len(compared)))
-    present[family, home] = 1
-    return TRUST * best.sum(axis=1) / np.maximum((present[family] * compared[home]).sum(axis=1), 1)
+def confidences(links: sparse.csr_array, family: Array) -> Array:
+    """Each node's best link to another member of its family."""
+    listed, best = links.tocoo(), np.zeros(len(family))
+    within = (family[listed.row] == family[listed.col]) & (family[listed.row] > 0)
+    np.maximum.at(best, listed.row[within], listed.data[within])
+    return TRUST * best

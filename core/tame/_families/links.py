@@ -51,7 +51,8 @@ def _shared_neighbours(problem: Problem, alike: sparse.csr_array, work: Work) ->
     for start, stop in pairwise(uneven_spans(of_g @ np.diff(reached.indptr), problem.shape[0])):
         work.tick("Comparing neighbours", start / problem.shape[0])
         if (listed := prior[start:stop].tocoo()).nnz:
-            found.append((of_g[start:stop] @ reached).sorted_indices()[listed.coords])
+            shared = (of_g[start:stop] @ reached) * prior[start:stop].astype(bool)
+            found.append(shared.sorted_indices()[listed.coords])
     rows, columns = prior.tocoo().coords
     degrees = np.diff(of_g.indptr)[rows].astype(float) * np.diff(of_h.indptr)[columns]
     return np.minimum(np.concatenate(found) / np.sqrt(np.maximum(degrees, 1)), 1)

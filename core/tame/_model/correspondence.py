@@ -73,7 +73,7 @@ class Correspondence:
 
         counts = Counts(
             pairs=len(rows),
-            nodes=sum(map(np.count_nonzero, partners)),
+            nodes=int(sum(map(np.count_nonzero, partners))),
             similarity=0.0 if problem.similarity is None else float((problem.similarity * chosen).sum()),
             edges=Conserved(len(self.edges), *between_pairs("edges")),
             triangles=Conserved(triangles, *between_pairs("triangles")),
