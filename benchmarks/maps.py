@@ -65,10 +65,10 @@ def growth(u: float) -> None:
     table("Laying out generated networks", "Nodes a side", "Edges", "In u", "Bytes for each edge")
     for size in 10_000, 100_000:
         problem = descendants(size * 2 // 3, (size, size), size // 100, 20, np.random.default_rng(0))
-        alignment, edges = (
-            tame.Alignment.from_pairs(problem, problem.truth),
-            problem.g.n_edges + problem.h.n_edges,
-        )
+        assert problem.truth is not None
+        partner, edges = np.full(size, -1), problem.g.n_edges + problem.h.n_edges
+        partner[problem.truth[:, 0]] = problem.truth[:, 1]
+        alignment = tame.Alignment(problem, partner)
         tracemalloc.start()
         began = time.perf_counter()
         layout_of(alignment, still=False)

@@ -106,6 +106,15 @@ def _among(matrix: sparse.csr_array, nodes: Array) -> sparse.csr_array:
     return sparse.csr_array(pick @ matrix @ pick.T)
 
 
+def _affinities(network: tame.Network) -> sparse.csr_array:
+    """Weights count too: in a dense network, they are most of what there is to know."""
+    found = forces.affinities(network.adjacency)
+    if not network.weighted or not network.n_edges:
+        return found
+    weights = abs(network.arcs).maximum(abs(network.arcs).T).sqrt()
+    return sparse.csr_array(found * weights / weights.data.mean())
+
+
 def _nodes(alignment: tame.Alignment) -> tuple[Array, Array]:
     """A place for each node of G, in order, which a likely partner shares; then those of H's other nodes."""
     (n, m), partner = alignment.problem.shape, alignment.partner
@@ -121,7 +130,7 @@ def layout_of(alignment: tame.Alignment, still: bool, work: Work = QUIET) -> Lay
     if still:
         return Layout(alignment, _around(places_of(problem.g, work), problem.h, h, work), g, h, still)
     if alignment not in _known:
-        of_g, of_h = (forces.affinities(network.adjacency) for network in (problem.g, problem.h))
+        of_g, of_h = _affinities(problem.g), _affinities(problem.h)
         _known[alignment] = forces.lay_out(_among(of_g, g) + _among(of_h, h), work)
     return Layout(alignment, _known[alignment], g, h)
 
@@ -129,13 +138,13 @@ def layout_of(alignment: tame.Alignment, still: bool, work: Work = QUIET) -> Lay
 def places_of(network: tame.Network, work: Work = QUIET) -> Array:
     """For one network alone."""
     if network not in _known:
-        _known[network] = forces.lay_out(forces.affinities(network.adjacency), work)
+        _known[network] = forces.lay_out(_affinities(network), work)
     return _known[network]
 
 
 def _around(fixed: Array, network: tame.Network, h: Array, work: Work) -> Array:
     """Put each lone node of H beside its closest neighbour that has a place, or else on the rim."""
-    weights, n = _among(forces.affinities(network.adjacency), h), len(fixed)
+    weights, n = _among(_affinities(network), h), len(fixed)
     at, placed = np.r_[fixed, np.zeros(len(h) - n)], np.arange(len(h)) < n
     while not placed.all():
         waiting = np.flatnonzero(~placed)
@@ -146,7 +155,9 @@ def _around(fixed: Array, network: tame.Network, h: Array, work: Work) -> Array:
             across, down = np.abs(fixed.real).max() + 0.3, np.abs(fixed.imag).max() + 0.3
             at[waiting] = across * np.cos(turns) + 1j * down * np.sin(turns)
             break
-        at[waiting[tied]], placed[waiting[tied]] = at[ties.argmax(axis=1)[tied]], True
+        beside = at[ties.argmax(axis=1)[tied]]
+        aside = 0.2j * np.exp(1j * np.angle(beside))  # not on the way to the middle, where edges lie
+        at[waiting[tied]], placed[waiting[tied]] = beside + aside, True
     return forces.spread(at, work, fixed=n)
 
 

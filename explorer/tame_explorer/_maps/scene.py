@@ -19,6 +19,7 @@ MOST_OWN = 300  # edges of the chosen nodes that stand out
 MOST_NAMES = 220
 REGION_ROOM = 170  # square em of the picture for each module that is named
 REACH = 0.2  # of the picture's diagonal. Longer edges fade, or they would hide all else.
+UNSEEN = 0.2  # an edge that has faded so far adds no ink that could be seen
 NAMED = 9  # pixels between the nearest nodes, from which they have names
 ALL_NAMED = 1.8  # the same in em, below which only the FEW_NAMES best connected have one
 FEW_NAMES = 40
@@ -100,13 +101,18 @@ class Scene:
         """Whether nodes are far enough apart to have shapes and names."""
         return self.window.scale >= NAMED * self.window.font / 12
 
+    @property
+    def is_roomy(self) -> bool:
+        """Whether there is room for every name, and for the ring of a pair with no similarity."""
+        return self.window.scale > ALL_NAMED * self.window.font
+
     @cached_property
     def radii(self) -> Array:
         """Hubs are larger, and lone nodes smaller."""
         layout = self.layout
         sizes = (0.13 + 0.035 * np.log1p(layout.degrees)) * np.where(layout.kinds == BOTH, 1.25, 0.85)
         return np.minimum(
-            sizes * min(self.window.scale, 2.2 * self.window.font) + 0.3, 0.7 * self.window.font
+            sizes * min(0.8 * self.window.scale, 2.2 * self.window.font) + 0.3, 0.7 * self.window.font
         )
 
     def fade(self, lines: Lines) -> Array:
@@ -132,14 +138,14 @@ class Scene:
 
     @cached_property
     def own(self) -> Lines:
-        """The edges at a chosen pair, however long; or among the chosen places, if there are more."""
+        """The edges at a chosen pair, however long; or among more chosen places. Of many, the shortest."""
         every = Lines(*self.layout.edges)
         touching = np.isin(every.ends, self.chosen)
         wanted = touching.any(axis=1) if len(self.chosen) <= 2 else touching.all(axis=1)
         found = every.where(wanted & (every.kinds & self.shown > 0))
-        return found.where(
-            np.argsort(-found.kinds, kind="stable")[: MOST_OWN if len(self.chosen) <= 2 else MOST_LINES]
-        )
+        lengths = np.abs(np.diff(self.pixels[found.ends]).ravel())
+        later = (found.kinds != BOTH) & (len(self.chosen) <= 2)  # a hub's conserved edges come first
+        return found.where(np.lexsort((lengths, later))[:MOST_OWN])
 
     @cached_property
     def shades(self) -> dict[int, Array]:
@@ -150,7 +156,7 @@ class Scene:
         lengths = np.abs(np.diff(self.pixels[edges.ends]).ravel())
         found = {}
         for kind, ink in ((ONLY_H, 0.16), (ONLY_G, 0.16), (BOTH, 0.3)):
-            if (wanted := (edges.kinds == kind) & (fade > 0)).any():
+            if (wanted := (edges.kinds == kind) & (fade > UNSEEN)).any():
                 weights = fade[wanted] ** 4
                 # `ink` is the share of the picture that it covers, so a dense network is no darker.
                 weights *= min(1.5, ink * np.prod(self.window.size) / (weights @ lengths[wanted] + 1))
@@ -190,7 +196,7 @@ class Scene:
             "g": kinds == ONLY_G,
             "doubtful": (kinds == BOTH) & ~sure,
             "pair": (kinds == BOTH) & sure,
-            "unlike": layout.similarity[places] == 0,
+            "unlike": (layout.similarity[places] == 0) & self.is_roomy,
         }
         return {name: places[which] for name, which in wanted.items() if which.any()}
 
@@ -229,7 +235,7 @@ class Scene:
             order = np.lexsort((-self.layout.degrees[rest], self.layout.kinds[rest] != BOTH))
             self._name(
                 board,
-                rest[order][: 3 * MOST_NAMES if self.window.scale > ALL_NAMED * font else FEW_NAMES],
+                rest[order][: 3 * MOST_NAMES if self.is_roomy else FEW_NAMES],
                 "faint" if len(self.chosen) and self.dims else "name",
                 must=len(rest) < 30,
             )

@@ -135,7 +135,7 @@ def _nodes(scene: Scene, looks: dict[str, Array]) -> Iterator[Markup]:
     for name, places in looks.items():
         pixels, radii = scene.pixels[places], scene.radii[places]
         if not scene.is_close:
-            if name != "unlike" and len(places) <= MOST_DOTS:
+            if len(places) <= MOST_DOTS:
                 dots = "".join(f"M{x} {y}h0" for x, y in np.c_[pixels.real, pixels.imag].round(1).tolist())
                 yield tag(f"path.dots.{name}", d=dots, stroke_width=f"{2 * np.median(radii):.2g}")
         elif name in ("g", "h"):  # a square for G, and a diamond for H

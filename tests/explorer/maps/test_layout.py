@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 import tame
 from tame_explorer._engine import Work
 from tame_explorer._maps import forces
-from tame_explorer._maps.layout import BOTH, ONLY_G, ONLY_H, layout_of
+from tame_explorer._maps.layout import BOTH, ONLY_G, ONLY_H, layout_of, places_of
 
 GROUPS, SIZE = 12, 15
 
@@ -46,6 +46,14 @@ def test_groups_lie_together_and_no_two_nodes_in_one_spot(still):
     nearest = KDTree(at).query(at, 6)[1][:, 1:]
     assert (group[nearest] == group[:, None]).mean() > 0.8
     assert KDTree(xy(layout.at)).query(xy(layout.at), 2)[0][:, 1].min() > 0.3
+
+
+def test_weights_shape_a_complete_network():
+    graph = nx.complete_graph(90)
+    nx.set_edge_attributes(graph, {(u, v): 9 if u % 3 == v % 3 else 1 for u, v in graph.edges}, "weight")
+    network = tame.io.read_network(graph, weighted=True)
+    at, group = xy(places_of(network)), np.array(network.labels) % 3
+    assert (group[KDTree(at).query(at, 4)[1]] == group[:, None]).mean() > 0.9
 
 
 def test_the_same_input_gives_the_same_places():
