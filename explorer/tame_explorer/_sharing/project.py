@@ -268,6 +268,8 @@ def open_project(session: Session, received: Received) -> None:
         session.results.stack, session.solver.frontier = project.refinements, project.frontier
         session.comparison.runs, session.uploads.biology = project.runs, project.biology
         session.place.answering = False
+        if session.place.tab == "data":
+            session.place.tab = "matrix"
         session.steps.replay(
             project.path[1:], restore, [alignment.problem for alignment in project.alignments[1:]]
         )

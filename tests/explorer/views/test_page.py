@@ -263,6 +263,7 @@ def test_exports_open_and_the_project_and_link_come_back(user, visit, classroom)
     other.press("Your files…")
     other.page.get_by_label("Open a project").set_input_files(file("p.tame", project))
     other.rests_at(2)
+    other.drawn(2)
     expect(other.tile("conserved triangles")).to_have_text(f"{steps[2].scores.triangles:,}")
 
 
