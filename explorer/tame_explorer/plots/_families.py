@@ -12,6 +12,7 @@ from tame_explorer._engine import copies_in, shared_modules
 from tame_explorer.plots._look import dress, framed, plain
 
 MOST_ROWS = 14
+SHADES = ["#f1f3f6", "#d7e8f6", "#bad9f0", "#98c6e9", "#72b1e0"]  # all light enough to write on
 
 
 def families(found: tame.Families) -> hv.Layout:
@@ -33,7 +34,7 @@ def families(found: tame.Families) -> hv.Layout:
         ]
         shares = np.array([each.shares for each in modules])
         parts.append(_grid(found, titles, shares, "Share of a module's edges", written=True))
-    return hv.Layout(parts)
+    return dress(hv.Layout(parts), matplotlib={"sublabel_format": "", "hspace": 0.8})
 
 
 def _grid(found: tame.Families, titles: list[str], values: Any, title: str, written: bool = False) -> Any:
@@ -45,11 +46,13 @@ def _grid(found: tame.Families, titles: list[str], values: Any, title: str, writ
     axes = [hv.Dimension("network", label="Network"), hv.Dimension("row", label=" ")]
     cells = [(k - 0.46, -r - 0.44, k + 0.46, -r + 0.44, value) for (r, k), value in np.ndenumerate(values)]
     tiles = hv.Rectangles(cells, [*axes, "right", "top"], "share")
-    look = {"color": "share", "cmap": ["#eef2f6", "#c9e0f2", "#9cc7e8", "#6cabdc", "#3d8fcf"], "clim": (0, 1)}
+    look = {"color": "share", "cmap": SHADES, "clim": (0, 1)}
     parts = [dress(tiles, {"line_color": None}, {"linewidth": 0}, **look)]
     if written:
         texts = hv.Labels([(k, -r, f"{value:.0%}") for (r, k), value in np.ndenumerate(values)], axes, "text")
-        parts.append(dress(texts, {"text_font_size": "10px"}, {"size": 8}))
+        parts.append(
+            dress(texts, {"text_font_size": "10px", "text_color": "black"}, {"size": 8, "color": "black"})
+        )
     return framed(
         hv.Overlay(parts),
         title,

@@ -21,7 +21,9 @@ def side_by_side(example: str) -> Markup:
     for side, network in ("G", problem.g), ("H", problem.h):
         nodes, none = np.arange(network.n_nodes), np.full(network.n_nodes, -1)
         layout = Layout(unpaired, places_of(network), *((nodes, none) if side == "G" else (none, nodes)))
-        drawing = svg.draw(Scene(layout, Window.around(layout.bounds, SIZE)), f"Network {side}", keys=False)
+        drawing = svg.draw(
+            Scene(layout, Window.around(layout.bounds, SIZE)), f"A drawing of {side}", keys=False
+        )
         figures.append(
             tag("div.solid", drawing, tag("div.hint", tag("b", side), f": {network.n_nodes} nodes"))
         )

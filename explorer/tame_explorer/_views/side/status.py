@@ -13,7 +13,7 @@ from tame_explorer._views.widgets.markup import Markup, number, tag
 _BRAND = tag(
     "div.brand",
     tag("h1", "TAME ", tag("span", "Explorer")),
-    tag("small", "Pairs the nodes of two networks, so that their edges and triangles line up."),
+    tag("small", "Pairs the nodes of two networks, so that edges and triangles line up."),
 )
 
 

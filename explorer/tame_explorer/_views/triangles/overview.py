@@ -13,7 +13,17 @@ from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, button, empty, heading, hint, join, table, tag
+from tame_explorer._views.widgets.markup import (
+    Markup,
+    button,
+    counted,
+    empty,
+    heading,
+    hint,
+    join,
+    table,
+    tag,
+)
 
 PAGE = 12
 
@@ -77,9 +87,10 @@ class Overview(View):
             q = "" if self._brief else "; q is its corrected p-value"
             naming = hint(f"A name is a term enriched in both networks{q}.{words}")
         rows = [self._row(alignment, module, "annotations" in evidence) for module in listed.values()]
+        groups = counted(len(modules), "tightly knit group")
         parts = [
             title,
-            hint(f"{len(modules):,} tightly knit groups of pairs{sure}, the strongest first. Click one."),
+            hint(f"{groups} of pairs{sure}, the strongest first. Click one."),
             tag(
                 "div.scroll",
                 table(list(rows[0]), [list(row.values()) for row in rows], map(str, listed), picked),
