@@ -6,8 +6,6 @@ compares that with libraries. Places are complex numbers, and about 1 is the lea
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import shortest_path
-from scipy.spatial import KDTree
 
 from tame_explorer._engine import QUIET, Array, Work, kernel
 
@@ -68,7 +66,7 @@ def lay_out(weights: sparse.csr_array, work: Work = QUIET) -> Array:
 def _by_distances(weights: sparse.csr_array) -> Array:
     import networkx as nx
 
-    n, hops = weights.shape[0], shortest_path(weights, unweighted=True)
+    n, hops = weights.shape[0], sparse.csgraph.shortest_path(weights, unweighted=True)
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
     distances = {i: dict(enumerate(row)) for i, row in enumerate(hops)}
     found = nx.kamada_kawai_layout(nx.empty_graph(n), distances, scale=np.sqrt(n))
@@ -146,6 +144,8 @@ def spread(places: Array, work: Work = QUIET, fixed: int = 0) -> Array:
 
     It is done slowly, since hard pushes would shuffle the nodes within a group.
     """
+    from scipy.spatial import KDTree  # slow to import, and the first picture needs no map
+
     places, n = places.copy(), len(places)
     places[fixed:] += 0.01 * np.exp(1j * np.arange(n - fixed))  # no two in one spot
     for done in range(SPREADS):

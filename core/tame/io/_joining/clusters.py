@@ -14,6 +14,7 @@ from tame.io._text.columns import Column
 from tame.io._text.table import Table
 
 FAMILY_COLUMNS = "family", "network", "node"
+OURS = 0.1  # the least share of members that are of G or H; the rest may be of other networks
 
 
 def rows_of_clusters(table: Table, networks: Sequence[Network]) -> Rows | None:
@@ -47,14 +48,15 @@ def _are_nodes(cells: list[Any], nodes: list[Nodes]) -> Any:
 def _are_clusters(rows: list[list[str]], nodes: list[Nodes]) -> bool:
     """Rows of differing lengths that begin with a node, and have nodes past the second cell.
 
-    Pairs of numbers, some with a score after them, are not clusters.
+    Pairs of numbers, some with scores after them, are not clusters; and numbered rows begin with no node.
     """
     lengths, later = set(map(len, rows)), [cell for row in rows for cell in row[2:]]
-    if len(lengths) < 2 or (lengths == {2, 3} and all(map(layout.is_number, later))):
+    if not later or len(lengths) < (3 if all(map(layout.is_number, later)) else 2):
         return False
-    if any(layout.has_fractions(rows, column) for column in (1, 2)):
+    if any(layout.has_fractions(rows, column) for column in (1, 2)) or layout.is_row_number(rows, 0):
         return False
-    return bool(_are_nodes([row[0] for row in rows if row], nodes).any() and _are_nodes(later, nodes).any())
+    first = [row[0] for row in rows if row]
+    return bool(_are_nodes(first, nodes).any() and _are_nodes(later, nodes).mean() >= OURS)
 
 
 def _families(table: Table, nodes: list[Nodes]) -> Rows | None:
