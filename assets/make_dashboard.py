@@ -1,4 +1,7 @@
-"""Take the README's picture from the real page: ``python assets/make_dashboard.py``. Needs Chromium."""
+"""Take the README's pictures from the real page: ``python assets/make_dashboard.py [PROJECT]``.
+
+It needs Chromium. The map needs a project: yeast-human, solved, with its aliases, annotations and ontology.
+"""
 
 import re
 import shutil
@@ -12,7 +15,7 @@ QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
 QUIET += ["--disable-background-networking", "--disable-component-update"]
 
 
-def photograph(url: str, target: Path) -> None:
+def photograph(url: str, folder: Path) -> None:
     expect.set_options(timeout=180_000)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
@@ -22,7 +25,15 @@ def photograph(url: str, target: Path) -> None:
         page.get_by_role("button", name="Show step 2").click()
         expect(page.locator("[data-drawn='2']")).to_be_visible()
         page.wait_for_function("() => Bokeh.documents[0].is_idle")
-        page.screenshot(path=target)
+        page.screenshot(path=folder / "dashboard.png")
+        if len(sys.argv) > 1:
+            page.emulate_media(color_scheme="dark")
+            page.goto(f"{url}?tab=data")
+            page.get_by_label("Open a project").set_input_files(sys.argv[1])
+            expect(page.locator("header").get_by_text("sure pairs")).to_be_visible()
+            page.get_by_role("tab", name="Map", exact=True).click()
+            expect(page.locator("text.region").nth(10)).to_be_visible()
+            page.screenshot(path=folder / "map.png")
 
 
 def main() -> None:
@@ -31,7 +42,7 @@ def main() -> None:
         try:
             assert server.stdout
             url = re.findall(r"http://\S+", server.stdout.readline())[0]
-            photograph(url, Path(__file__).with_name("dashboard.png"))
+            photograph(url, Path(__file__).parent)
         finally:
             server.terminate()
             server.communicate()
