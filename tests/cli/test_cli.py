@@ -133,6 +133,7 @@ def test_explore_hands_over_to_the_server_on_loopback(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "tame_explorer._serving.serve", server)
     run("explore --example toy --no-browser")
     run("explore g.txt h.txt --port 0")
+    assert callable(calls[0][2].pop("read_again"))
     assert calls[0] == (None, "toy", {"port": 5006, "address": "127.0.0.1", "browser": False, "allowed": []})
     assert calls[1][0].shape == (3, 5)
 
@@ -152,7 +153,7 @@ def test_explore_hands_over_to_the_server_on_loopback(run, monkeypatch):
         ("align g.txt empty.txt -o no/such/out.tsv", "Cannot write"),
         ("align g.txt h.txt -o h.txt", "one of the inputs"),
         ("align huge.smat huge.smat", "GB"),
-        ("score g.txt h.txt s.txt", "s.txt: "),
+        ("score g.txt h.txt s.txt --modules m.csv", "s.txt gives some several"),
         ("info empty.txt", "empty"),
         ("explore --port 99999", "--port"),
     ],

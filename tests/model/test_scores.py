@@ -58,7 +58,7 @@ def test_either_network_may_be_larger_and_labels_stay_the_users(flip):
 )
 def test_an_alignment_must_be_one_to_one(pairs, name):
     with pytest.raises(tame.InputError, match=f"{name} is in 2 pairs"):
-        tame.evaluate(tame.example("toy"), pairs)
+        tame.Alignment.from_pairs(tame.example("toy"), pairs)
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,7 @@ def test_updates_lost_on_the_way_are_made_up(connect, address, heard):
 
 
 def test_an_upload_goes_on_after_a_drop(connect, address):
-    user = connect(address + "/?tab=biology")
+    user = connect(address + "/?tab=data")
     user.page.evaluate(
         """() => {
         const socket = sockets[0], send = socket.send.bind(socket);
