@@ -91,3 +91,8 @@ def test_pairs_with_a_score_on_some_rows_stay_pairs():
         [2, 3],
         [4, 6],
     ]
+
+
+def test_the_columns_of_families_may_come_in_any_order():
+    table = upload("confidence,node,network,family\n0.9,g1,1,1\n0.9,h1,2,1\n0.8,h2,2,1\n")
+    assert tame.evaluate(tame.Problem(G, H), table).pairs == 2

@@ -22,7 +22,7 @@ def rows_of_clusters(table: Table, networks: Sequence[Network]) -> Rows | None:
     if not networks or "columns" in table.document.options:
         return None
     nodes = [Nodes(network) for network in networks]
-    if tuple(map(layout.key, table.header[:3])) == FAMILY_COLUMNS:
+    if set(FAMILY_COLUMNS) <= set(map(layout.key, table.header)):
         return _families(table, nodes)
     if table.header:
         return None
@@ -61,7 +61,8 @@ def _are_clusters(rows: list[list[str]], nodes: list[Nodes]) -> bool:
 
 def _families(table: Table, nodes: list[Nodes]) -> Rows | None:
     """Of several networks, G and H are those whose nodes join them best; of equals, the first."""
-    (families, numbers, ids), _, _ = table.read([0, 1, 2])
+    headings = list(map(layout.key, table.header))
+    (families, numbers, ids), _, _ = table.read([headings.index(name) for name in FAMILY_COLUMNS])
     order, chosen = np.argsort([str(number).zfill(9) for number in numbers.values]), list[int]()
     for among in nodes:
         joined = (among.find(ids.values) >= 0)[ids.codes]
