@@ -90,11 +90,11 @@ def window_around(layout: Layout, places: Array, size: tuple[int, int], font: fl
 
 def regions(modules: Sequence[Module], problem: tame.Problem) -> list[Region]:
     """Where some modules are named by their terms, only those. The key is the place in `modules`."""
-    any_named = any(module.name for module in modules)
+    by_members = bool(modules) and not any(module.name for module in modules) and has_symbols(problem)
     return [
         Region(module_title(module, problem), module.g, f"module {k}")
         for k, module in enumerate(modules)
-        if module.name or (not any_named and has_symbols(problem))
+        if module.name or by_members
     ]
 
 

@@ -115,9 +115,12 @@ class Scene:
             sizes * min(0.8 * self.window.scale, 2.2 * self.window.font) + 0.3, 0.7 * self.window.font
         )
 
+    def _lengths(self, lines: Lines) -> Array:
+        return np.abs(np.diff(self.pixels[lines.ends]).ravel())
+
     def fade(self, lines: Lines) -> Array:
         """From 1 for a short edge, to 0 for one beyond reach."""
-        lengths = np.abs(np.diff(self.pixels[lines.ends]).ravel())
+        lengths = self._lengths(lines)
         return np.clip(1 - lengths / (REACH * np.hypot(*self.window.size)), 0, 1)
 
     @cached_property
@@ -143,7 +146,7 @@ class Scene:
         touching = np.isin(every.ends, self.chosen)
         wanted = touching.any(axis=1) if len(self.chosen) <= 2 else touching.all(axis=1)
         found = every.where(wanted & (every.kinds & self.shown > 0))
-        lengths = np.abs(np.diff(self.pixels[found.ends]).ravel())
+        lengths = self._lengths(found)
         later = (found.kinds != BOTH) & (len(self.chosen) <= 2)  # a hub's conserved edges come first
         return found.where(np.lexsort((lengths, later))[:MOST_OWN])
 
@@ -153,7 +156,7 @@ class Scene:
         if not self.is_shaded:
             return {}
         edges, fade = self._edges, self.fade(self._edges)
-        lengths = np.abs(np.diff(self.pixels[edges.ends]).ravel())
+        lengths = self._lengths(edges)
         found = {}
         for kind, ink in ((ONLY_H, 0.16), (ONLY_G, 0.16), (BOTH, 0.3)):
             if (wanted := (edges.kinds == kind) & (fade > UNSEEN)).any():
@@ -167,7 +170,7 @@ class Scene:
     def triangles(self) -> Array:
         """The conserved ones, by their places. Of too many, those of the shortest edges."""
         edges = self._edges.where(self._edges.kinds == BOTH)
-        lengths = np.abs(np.diff(self.pixels[edges.ends]).ravel())
+        lengths = self._lengths(edges)
         wanted = np.argsort(lengths, kind="stable")[:MOST_LINES]
         if self.is_shaded:
             wanted = wanted[self.fade(edges.where(wanted)) > 0.5]
