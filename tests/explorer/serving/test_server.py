@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import urlparse
 
 import pytest
+from playwright.sync_api import expect
 
 import tame
 from benchmarks.classroom import Visitor
@@ -120,3 +121,26 @@ def test_panel_serve(launch, visit, flags):
         user.drawn(2)
         user.page.wait_for_url("**beta=0.1,7,7&*")
         user.context.close()
+
+
+CROWDED = """
+from tame._cli import main
+from tame_explorer._jobs.budget import Budget
+Budget.is_crowded = True
+main(["explore", "--no-browser", "--port", "{port}"])
+"""
+
+
+@pytest.mark.browser
+def test_a_crowded_server_draws_the_film_late_but_answers_it_at_once(launch, visit):
+    with launch("-c", CROWDED) as url:
+        user = visit(url)
+        user.drawn(0)
+        for index in 1, 2, 3:
+            user.press("Step")
+            user.drawn(index)
+        expect(user.button("Show step 3")).to_be_visible()
+        user.press("Show step 1")
+        user.drawn(1)
+        user.page.get_by_role("slider", name="Step in view").press("ArrowRight")
+        user.rests_at(2)

@@ -61,6 +61,7 @@ class Film(View):
     def _choose(self, key: object) -> None:
         self.session.choose_path(answering=False)
         self.session.steps.go_to(int(str(key)))
+        self.refresh()  # even on a crowded server, or the next arrow key would start from the wrong step
 
     def _add(self, frame: Frame, style: Style, picture: str) -> None:
         self._thumbnails[frame] = style, picture
