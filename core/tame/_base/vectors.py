@@ -24,8 +24,8 @@ def norm(x: Array) -> float:
 def moments(x: Array) -> Array:
     """The sums of the first, second and fourth powers."""
     if len(x) <= SMALL:
-        squares = np.square(x, dtype=float)
-        return np.array([x.sum(dtype=float), squares.sum(), np.square(squares).sum()])
+        powers = x.astype(float)  # squared in place, twice
+        return np.array([powers.sum(), np.square(powers, powers).sum(), np.square(powers, powers).sum()])
     x = frozen(x)
     return np.sum(QUIET.map("", lambda a, b: vectors.moments(x[a:b]), spans(len(x))), axis=0)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from tame._base import vectors
 from tame._base.errors import TooLarge
-from tame._base.work import QUIET, Work, spans, uneven_spans
+from tame._base.work import QUIET, TASK, Work, spans, uneven_spans
 from tame._product.hypergraph import Hypergraph
 from tame.kernels import dense, sparse
 from tame.kernels.jit import Array, Lists, Rows, frozen, sized
@@ -150,5 +150,7 @@ def _dense_product(g: Hypergraph, h: Hypergraph, tiles: Array, factor: float, wo
             mine.scratch = dense.scratch(tiles, len(h.faces), h.n)
         kernel(closers, (y, factor, halt), mine.scratch, start, stop)
 
-    work.map(STAGE, task, uneven_spans(costs / 4), halt)
+    cells = costs / 4
+    is_brief = cells.sum() < 2 * TASK  # over before a Stop could matter, so no thread need watch for one
+    work.map(STAGE, task, uneven_spans(cells), None if is_brief else halt)
     return y

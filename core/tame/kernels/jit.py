@@ -75,9 +75,11 @@ def sized(function: F, steps: float) -> F:
     Only for kernels that give the same bits either way, which those in integers and float64 do.
     """
     compiled: Any = function
+    if compiled.overloads:
+        return function
     # Loading a kernel from disk is quick, but the first also starts Numba up.
-    worth_loading = steps > LARGE_JOB or any(each.signatures for each in _KERNELS)
-    if compiled.signatures or (worth_loading and _is_on_disk(compiled)):
+    worth_loading = steps > LARGE_JOB or any(each.overloads for each in _KERNELS)
+    if worth_loading and _is_on_disk(compiled):
         return function
     _steps_taken[function] += int(steps)
     return cast(F, compiled.py_func) if _steps_taken[function] < PLAIN_STEPS else function
