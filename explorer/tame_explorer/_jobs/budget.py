@@ -22,7 +22,8 @@ Lane = Literal["step", "read", "fetch", "refine", "sweep", "solve", "layout"]
 # Work that needs less memory than this is small, and never queues behind large work.
 SMALL = 64 * 2**20
 POLL, REPORT = 0.5, 2  # seconds between a waiting job's looks at Stop, and between its reports
-LATE, CROWDED = 0.06, 1.0  # an answer that waits so many seconds marks the server as crowded for so many
+LATE = 0.06  # seconds that an answer may wait for the event loop
+CROWDED = 1.0  # late answers to two visitors within so many seconds mark the server as crowded, for as long
 MOST_AT_ONCE = 4  # small jobs in a lane; more would only contend for Python's lock
 # One visitor keeps at most this much of X in memory; older steps go to disk.
 HISTORY_BYTES = 800 * 2**20
@@ -94,7 +95,8 @@ class Budget:
         )
         lanes = product(get_args(Lane), (False, True))
         self._queues: dict[tuple[Lane, bool], list[_Ticket]] = {key: [] for key in lanes}
-        self._lock, self._crowded_until = threading.Lock(), 0.0
+        self._lock = threading.Lock()
+        self._late_for, self._late_at, self._crowded_until = 0, 0.0, 0.0
 
     @property
     def is_tight(self) -> bool:
@@ -106,9 +108,13 @@ class Budget:
         """Whether answers have lately had to wait for the event loop, as when a whole class presses Step."""
         return time.monotonic() < self._crowded_until
 
-    def note_wait(self, seconds: float) -> None:
-        if seconds > LATE:
-            self._crowded_until = time.monotonic() + CROWDED
+    def note_wait(self, visitor: int, seconds: float) -> None:
+        if seconds <= LATE:
+            return
+        now = time.monotonic()
+        if visitor != self._late_for and now < self._late_at + CROWDED:
+            self._crowded_until = now + CROWDED
+        self._late_for, self._late_at = visitor, now
 
     @contextmanager
     def turn(

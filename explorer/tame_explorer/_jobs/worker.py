@@ -21,7 +21,8 @@ from tame_explorer._jobs.budget import Budget, Lane
 from tame_explorer._workarounds import connection
 
 Callback = Callable[..., Any]
-MOMENT, PATIENCE = 0.3, 30  # what is put off waits so many seconds, at most so many times
+MOMENT = 0.3  # seconds between looks at whether what was put off can be done
+PATIENCE = 9.0  # seconds after which it is done, however crowded the server
 
 
 class Task:
@@ -73,6 +74,7 @@ class Worker:
         self._task: Task | None = None
         self._looks: dict[Hashable, tuple[Callback, Callback] | None] = {}
         self._at_end: dict[Callback, None] | None = None
+        self._put_off: list[Callback] = []
         self._one_job = threading.Lock()
         self._one_reader = threading.RLock()
         self._closed, self._reader, self._posted = False, 0, 0.0
@@ -109,10 +111,16 @@ class Worker:
             self._task.cancel.set()
             self._task = None
 
-    def look(self, key: Hashable, compute: Callback, done: Callback) -> None:
-        """Compute something for a view. Of the requests that pile up under a key, only the last is run."""
+    def look(self, key: Hashable, compute: Callback, done: Callback, quick: bool = False) -> None:
+        """Compute something for a view. Of the requests that pile up under a key, only the last is run.
+
+        What is `quick` takes less time than a thread and a second message to the browser would.
+        """
         if key in self._looks:
             self._looks[key] = (compute, done)
+            return
+        if quick:
+            done(compute())
             return
         self._looks[key] = None
 
@@ -136,19 +144,22 @@ class Worker:
         else:
             self._at_end[callback] = None
 
-    def later(self, callback: Callback, tries: int = PATIENCE) -> None:
+    def later(self, callback: Callback) -> None:
         """Call something that can wait: on a served page in a moment, or once the server is less crowded."""
         if not (self._document and self._loop):
             callback()
             return
+        if not self._put_off:
+            self._loop.call_later(MOMENT, self._catch_up, time.monotonic() + PATIENCE)
+        self._put_off.append(callback)
 
-        def call() -> None:
-            if tries and self.budget.is_crowded:
-                self.later(callback, tries - 1)
-            else:
-                callback()
-
-        self._loop.call_later(MOMENT, call)
+    def _catch_up(self, deadline: float) -> None:
+        if self._loop and self.budget.is_crowded and time.monotonic() < deadline:
+            self._loop.call_later(MOMENT, self._catch_up, deadline)
+            return
+        callbacks, self._put_off = self._put_off, []
+        for callback in callbacks:
+            callback()
 
     @property
     def is_crowded(self) -> bool:
@@ -213,7 +224,7 @@ class Worker:
         if self._mail.empty() or unheard:
             return
         if self._has_shown and self._document:
-            self.budget.note_wait(time.monotonic() - self._posted)
+            self.budget.note_wait(id(self), time.monotonic() - self._posted)
         self._has_shown = self._page_ready  # the first mail has waited for the browser
         with self._one_reader, pn.io.hold(self._document) if self._document else nullcontext():
             waiting: dict[Callback, None] = {}

@@ -107,3 +107,12 @@ def test_a_stopped_layout_stays_stopped_until_it_is_asked_for_again(jobs):
     atlas.want(alignment, still=True)
     jobs.worker.wait()
     assert not atlas.stopped and atlas.layout.alignment is alignment
+
+
+def test_one_slow_visitor_is_no_crowd_and_two_are():
+    budget = Budget(2**30, 2**30)
+    for visitor, seconds in (1, 0.5), (2, 0.001), (1, 0.5):
+        budget.note_wait(visitor, seconds)
+    assert not budget.is_crowded
+    budget.note_wait(2, 0.5)
+    assert budget.is_crowded
