@@ -86,6 +86,10 @@ def _bin_entries(
                 out[r // size, c] = max(out[r // size, c], data[e])
 
 
+def is_small(shape: tuple[int, int]) -> bool:
+    return shape[0] * shape[1] <= SMALL
+
+
 def _dense(x: Matrix) -> Array:
     return x.toarray() if sparse.issparse(x) else x
 
@@ -93,7 +97,7 @@ def _dense(x: Matrix) -> Array:
 def _largest(x: Matrix, minus: Matrix | None, ordering: Ordering, down: Span, across: Span) -> Array:
     """The largest of ``x - minus`` in each bin, and at least 0."""
     rows, columns = ordering.rows[down.cells], ordering.columns[across.cells]
-    if x.shape[0] * x.shape[1] <= SMALL:
+    if is_small(x.shape):
         cells = np.zeros((down.bins * down.size, across.bins * across.size), np.float32)
         whole = _dense(x) if minus is None else _dense(x) - _dense(minus)
         cells[: len(rows), : len(columns)] = whole[rows].take(columns, axis=1)

@@ -120,6 +120,7 @@ class Canvas:
         )
         plot.add_layout(self._bar, "right")
 
+        self._view: tuple[Any, ...] = ()
         self.viewport = self._reporter(_VIEWPORT, 60)
         for model, names in (
             (self.x, "start end"),
@@ -137,6 +138,7 @@ class Canvas:
         return script
 
     def frame_matrix(self, shape: tuple[int, int], names: tuple[str, str]) -> None:
+        self._view = ()
         self.x.bounds, self.y.bounds = (0, shape[1]), (0, shape[0])
         self.plot.yaxis.axis_label, self.plot.xaxis.axis_label = (
             _plain(f"Nodes of {side}" + f" ({name})" * (name != side))
@@ -165,6 +167,15 @@ class Canvas:
             for place, label in picture.scale.ticks().items()
         }
         self._write_numbers(picture, size)
+        # From step to step these stay the same, and Bokeh takes long to find that out.
+        if (view := (picture.ordering, down, across, size)) != self._view:
+            self._view = view
+            self._fit_marks_and_axes(picture, labels, size)
+
+    def _fit_marks_and_axes(
+        self, picture: Picture, labels: Sequence[Sequence[Hashable]], size: tuple[int, int]
+    ) -> None:
+        down, across = picture.down, picture.across
         self._paired.glyph.update(right=picture.ordering.paired, bottom=picture.ordering.paired)
         cell = min(size[0] / (across.stop - across.start), size[1] / (down.stop - down.start))
         self._dots.glyph.size = round(min(max(0.45 * cell, 2.5), 16), 1)

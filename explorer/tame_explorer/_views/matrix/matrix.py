@@ -10,6 +10,7 @@ import tame
 from tame_explorer._drawing.names import with_label
 from tame_explorer._drawing.ordering import FOLLOWING
 from tame_explorer._drawing.picture import Picture, Window, draw
+from tame_explorer._drawing.raster import is_small
 from tame_explorer._engine import Array
 from tame_explorer._maps.nearby import has_symbols
 from tame_explorer._session.records import SOLVED, Data, Selection
@@ -69,7 +70,7 @@ class Matrix(View):
         wanted = (session.results.frame, style, self._size, session.display.window, previous)
         if wanted != self._asked:
             self._asked = wanted
-            session.worker.look(self, partial(draw, *wanted), self._drawn)
+            session.worker.look(self, partial(draw, *wanted), self._drawn, quick=is_small(problem.shape))
         else:
             self._annotate()
 
