@@ -91,6 +91,13 @@ class Lean(pn.reactive.Reactive if TYPE_CHECKING else object):  # type: ignore[m
             self._change_event(doc)
 
 
+@no_instance_params
+class Button(Lean, pn.widgets.Button):
+    def _process_event(self, event: Any) -> None:
+        """`on_click` listens to this. Panel would also trigger `value`, which reads every parameter."""
+        self.clicks += 1
+
+
 @cache
 def lean(kind: Any) -> Any:
     return type(kind.__name__, (Lean, kind), {})

@@ -10,7 +10,7 @@ from tame_explorer._session.part import Part
 from tame_explorer._views.widgets.components import Html, Slider
 from tame_explorer._views.widgets.markup import tag
 from tame_explorer._views.widgets.style import CONTROL, fixed_width, scaled
-from tame_explorer._workarounds.lean import Lean, lean
+from tame_explorer._workarounds.lean import Button, Lean, lean
 
 
 def _widget(kind: Any, label: str, help: str, **params: Any) -> Any:
@@ -26,7 +26,7 @@ def _widget(kind: Any, label: str, help: str, **params: Any) -> Any:
 def button(
     label: str, action: Callable[[], Any], help: str = "", primary: bool = False, **params: Any
 ) -> Any:
-    widget = _widget(pn.widgets.Button, label, help, color="primary" if primary else "default", **params)
+    widget = _widget(Button, label, help, color="primary" if primary else "default", **params)
     widget.on_click(lambda _: action())
     return widget
 
