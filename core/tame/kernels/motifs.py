@@ -51,26 +51,41 @@ def list_copies(graph: Lists, linked: Array, before: Array, arcs: Array) -> Arra
     return np.array(found, np.int32).reshape(-1, size)
 
 
+@helper
+def _meet_face(x: Array, face: Array, of_h: Array, ways: Array, values: Array) -> None:
+    if len(face) == 2:  # triangles, written out: two hubs have billions of meetings
+        first, second = x[face[0]], x[face[1]]
+        for g in range(len(of_h)):
+            a, b = np.uintp(of_h[g, 0]), np.uintp(of_h[g, 1])
+            values[g] = first[a] * second[b] + first[b] * second[a]
+        return
+    for g in range(len(of_h)):
+        values[g] = 0.0
+        for w in range(len(ways)):
+            product = 1.0
+            for p in range(len(face)):
+                product *= x[np.uintp(face[p]), np.uintp(of_h[g, np.uintp(ways[w, p])])]
+            values[g] += product
+
+
 @kernel
 def meet(
     x: Array, of_g: Array, of_h: Array, ways: Array, top: int
 ) -> tuple[int, float, list[tuple[float, int, int]]]:
     """Meet each face of G with each of H. Give how many meetings are above zero, their sum, and the `top`."""
     count, total, largest = 0, 0.0, [(0.0, 0, 0)] * (top + 1)
+    values, least = np.empty(len(of_h)), 0.0
     for f in range(len(of_g)):
+        _meet_face(x, of_g[f], of_h, ways, values)
         for g in range(len(of_h)):
-            value = 0.0
-            for w in range(len(ways)):
-                product = 1.0
-                for p in range(ways.shape[1]):
-                    product *= x[np.uintp(of_g[f, p]), np.uintp(of_h[g, np.uintp(ways[w, p])])]
-                value += product
+            value = values[g]
             count += value > 0
             total += value
-            if value > largest[top][0]:
+            if value > least:
                 at = top
                 while at > 0 and largest[at - 1][0] < value:
                     largest[at] = largest[at - 1]
                     at -= 1
                 largest[at] = (value, f, g)
+                least = largest[top][0]
     return count, total, largest[: min(top, count)]
