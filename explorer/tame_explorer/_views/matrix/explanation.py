@@ -24,9 +24,8 @@ class Explanation(View):
     def refresh(self) -> None:
         session, chosen = self.session, self.session.choice.selection
         top = chosen and head("Why this value?", session.problem, session.alignment, chosen, self.tab)
-        self.fill_for_choice(
-            self._html, _render, top, session.results.previous_frame, session.results.frame, chosen
-        )
+        frames = session.results.previous_frame, session.results.frame
+        self.fill_for_choice(self._html, partial(_render, top, *frames, chosen), top)
 
 
 def _render(top: Markup, previous: Frame | None, frame: Frame, selection: Selection | None) -> Markup:

@@ -1,6 +1,7 @@
 """The chosen pair: whether it is matched, why, how surely, and what else its node could be paired with."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -41,9 +42,14 @@ class Card(View):
         self.layout = self._html = Html(on_key=lambda key: actions.act(session, key), css=actions.CSS)
 
     def refresh(self) -> None:
-        session = self.session
+        session, chosen = self.session, self.session.choice.selection
         what = session.alignment, session.results.frame, session.results.solution, session.uploads.evidence
-        self.fill_for_choice(self._html, _render, session.problem, session.choice.selection, *what, self.tab)
+        title = chosen and heading(chosen.module or _title(chosen))
+        self.fill_for_choice(self._html, partial(_render, session.problem, chosen, *what, self.tab), title)
+
+
+def _title(chosen: Selection) -> str:
+    return "The chosen pair" if len(chosen.g) == 1 else "A corner of the triangle"
 
 
 def cell(key: str, value: float) -> Any:
@@ -80,15 +86,7 @@ def _render(
     own = {key: values[others == other][0] for key, values in sheet.columns.items()}
     here, there = (problem.h, problem.g) if side == "h" else (problem.g, problem.h)
 
-    parts = [
-        head(
-            "The chosen pair" if len(chosen.g) == 1 else "A corner of the triangle",
-            problem,
-            alignment,
-            chosen,
-            tab,
-        )
-    ]
+    parts = [head(_title(chosen), problem, alignment, chosen, tab)]
     if instead is not None:
         better = f", and for {problem.h.names[instead]}" if instead >= 0 else ""
         parts.append(

@@ -32,7 +32,8 @@ class Neighbourhood(View):
         if self._quiet:
             self.fill(self._html, _drawing if chosen else lambda *_: None, session.alignment, chosen, NARROW)
         else:
-            self.fill_for_choice(self._html, _render, session.alignment, chosen, session.uploads.evidence)
+            render = partial(_render, session.alignment, chosen, session.uploads.evidence)
+            self.fill_for_choice(self._html, render, None)
 
 
 def _drawing(alignment: tame.Alignment, chosen: Selection, size: tuple[int, int]) -> Markup:

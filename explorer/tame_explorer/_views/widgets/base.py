@@ -10,6 +10,7 @@ from tame_explorer._session.records import Selection
 from tame_explorer._session.session import RESULT, Session
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.markup import Markup, hint
 from tame_explorer._views.widgets.style import THEME
 
 __all__ = ["RESULT", "View"]
@@ -31,6 +32,7 @@ class View(pn.viewable.Viewer):
         self.session, self.tab = session, tab
         self._stale, self._put_off = True, False
         self._revealed: Selection | None = None
+        self._awaited: Selection | None = None
         session.watch(self._changed, self.watches)
         session.watch(lambda *_: self._changed_elsewhere(), ["steering.data", "place.tab"])
 
@@ -60,17 +62,33 @@ class View(pn.viewable.Viewer):
         """Show ``render(*args)``, computed off the page's thread."""
         self.session.worker.look(html, partial(render, *args), html.write)
 
-    def fill_for_choice(self, html: Html, render: Callable[..., Any], *args: Any) -> None:
-        """The same, and scroll to it when something new is chosen. On a phone it is far from the tap."""
-        chosen, earlier = self.session.choice.selection, self._revealed
-        self._revealed = chosen
+    def fill_for_choice(self, html: Html, render: Callable[[], Markup], title: Markup | None) -> None:
+        """The same, and scroll to it when something new is chosen. On a phone it is far from the tap.
 
-        def show(markup: Any) -> None:
-            html.write(markup)
+        If the answer is slow, `title` stands in its place meanwhile.
+        """
+        worker, chosen, earlier = self.session.worker, self.session.choice.selection, self._revealed
+        self._revealed = chosen
+        if chosen != earlier:
+            self._awaited = chosen
+
+        def show(*content: Any) -> None:
+            html.write(*content)
             if self.tab and chosen and (not earlier or chosen.g != earlier.g):
                 html.reveal()
 
-        self.session.worker.look(html, partial(render, *args), show)
+        def answer(markup: Markup) -> None:
+            if self._awaited == chosen:
+                self._awaited = None
+            show(markup)
+
+        def stand_in() -> None:
+            if self._awaited == chosen:
+                show(title, hint("Working this out…"))
+
+        worker.look(html, render, answer)
+        if chosen and chosen != earlier and worker.served:
+            worker.later(partial(worker.post, stand_in))
 
     def _changed(self, *events: Any) -> None:
         self._stale = True
