@@ -2,7 +2,6 @@
 
 import argparse
 import re
-import textwrap
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from tame._base.errors import InputError
 from tame._base.work import Work
 from tame._cli import flags
 from tame._cli.inputs import check_output, read
-from tame._cli.terminal import note, printable, progress_bar, show, show_json, table
+from tame._cli.terminal import note, printable, progress_bar, show, show_json, table, wrapped
 from tame._families.find import families_among
 from tame._families.inputs import problems_among
 from tame._families.result import copies_in
@@ -62,8 +61,7 @@ def run(args: Namespace) -> int:
         show_json(result | {"members": frame.to_dict("records")})
         return 0
     cells = [list(rows[0]), *(list(row.values()) for row in rows)]
-    verdict = textwrap.fill(found.verdict, 100, initial_indent="  ", subsequent_indent="  ")
-    show(f"{table(cells, '><>>>>')}\n\n{verdict}")
+    show(f"{table(cells, '><>>>>')}\n\n{wrapped(found.verdict)}")
     kept = f"Wrote {len(found):,} families to {printable(args.output)}." if args.output else ""
     note(kept or "To keep the families with their confidences, add -o families.csv.")
     return 0

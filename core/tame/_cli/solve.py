@@ -1,7 +1,6 @@
 """``tame solve``."""
 
 import argparse
-import textwrap
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,17 @@ from tame._base.errors import InputError
 from tame._cli import flags
 from tame._cli.inputs import check_output, load_biology, load_problem
 from tame._cli.judge import judge
-from tame._cli.terminal import INTERRUPTED, note, printable, progress_bar, show, show_json, sizes_table, table
+from tame._cli.terminal import (
+    INTERRUPTED,
+    note,
+    printable,
+    progress_bar,
+    show,
+    show_json,
+    sizes_table,
+    table,
+    wrapped,
+)
 from tame._measures.biology import measure
 from tame._model.exports import pairs_csv
 from tame._solver.dial import ALPHA
@@ -73,8 +82,8 @@ def run(args: Namespace) -> int:
     if args.json:
         show_json(result)
     else:
-        parts = sizes_table(problem), _wrapped(*solution.notes), _frontier_table(result), text
-        show("\n\n".join(filter(None, [*parts, _wrapped(solution.verdict), _rivals_table(solution)])))
+        parts = sizes_table(problem), wrapped(*solution.notes), _frontier_table(result), text
+        show("\n\n".join(filter(None, [*parts, wrapped(solution.verdict), _rivals_table(solution)])))
         say_where(alignment, args.output, "To keep the pairs with their confidences, add -o pairs.csv.")
     if (solution.failed or solution.rivals) and args.json:
         note(f"warning: {solution.verdict}")
@@ -156,7 +165,7 @@ def _rivals_table(solution: tame.Solution) -> str:
             [f"rival {number}" if number else "this result", *(each.scores[key] for key in keys), pair]
         )
     advice = "Write the right pair's two names in a file, and solve again with --known FILE."
-    return table(rows, "<>><") + "\n" + _wrapped(advice)
+    return table(rows, "<>><") + "\n" + wrapped(advice)
 
 
 def _confident(args: Namespace, solution: tame.Solution) -> tame.Alignment:
@@ -165,9 +174,3 @@ def _confident(args: Namespace, solution: tame.Solution) -> tame.Alignment:
 
 def _scores(alignment: tame.Alignment) -> dict[str, Any]:
     return {**alignment.scores, "expected_precision": expected_precision(alignment)}
-
-
-def _wrapped(*sentences: str) -> str:
-    return "\n".join(
-        textwrap.fill(each, 100, initial_indent="  ", subsequent_indent="  ") for each in sentences
-    )

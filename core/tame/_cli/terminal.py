@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+import textwrap
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -48,6 +49,13 @@ def table(rows: Iterable[Sequence[object]], alignment: str) -> str:
     sides = alignment.ljust(len(widths), alignment[-1])
     lines = ("  ".join(f"{c:{s}{w}}" for c, s, w in zip(row, sides, widths, strict=False)) for row in cells)
     return "\n".join(f"  {line}".rstrip() for line in lines)
+
+
+def wrapped(*paragraphs: str) -> str:
+    """Indented as a table is."""
+    return "\n".join(
+        textwrap.fill(each, 100, initial_indent="  ", subsequent_indent="  ") for each in paragraphs
+    )
 
 
 def sizes_table(problem: Problem) -> str:
