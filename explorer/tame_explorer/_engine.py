@@ -4,7 +4,7 @@
 
 from tame._base import limits
 from tame._base.machine import cpus, free_memory
-from tame._base.network import listing
+from tame._base.network import UNNAMED, has_symbols, listing
 from tame._base.report import shorten
 from tame._base.work import QUIET, Work
 from tame._families.find import families_of
@@ -15,7 +15,6 @@ from tame._measures.modules import MIN_CONFIDENCE, Module, find_modules, modules
 from tame._methods.method import best_step, explain, method_of
 from tame._methods.settings import AUTO, METHODS, MOTIFS, resolve
 from tame._model import exports
-from tame._model.alignment import name_columns
 from tame._model.examples import EXAMPLES
 from tame._model.motifs import DEGREES
 from tame._model.tables import BASELINES, TITLES, cell, meanings

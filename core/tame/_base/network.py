@@ -14,6 +14,8 @@ from tame._base.report import Report
 from tame.kernels.jit import Array, frozen
 from tame.kernels.triangles import count_triangles, list_triangles
 
+UNNAMED = "network"
+
 
 class Network:
     """A graph. Its `edges`, `adjacency` and `triangles` are simple and undirected.
@@ -55,7 +57,7 @@ class Network:
         self,
         labels: Iterable[Hashable],
         edges: ArrayLike,
-        name: str = "network",
+        name: str = UNNAMED,
         *,
         weights: ArrayLike | None = None,
         directed: bool = False,
@@ -176,3 +178,8 @@ def _checked_weights(weights: ArrayLike, count: int, name: str) -> Array:
     if (wrong := ~np.isfinite(values)).any():
         raise InputError(f"{name} has the weight {values[wrong][0]:g}; each must be finite.")
     return values
+
+
+def has_symbols(network: Network) -> bool:
+    """Whether its nodes have names of their own, and not only ids."""
+    return any(name != str(label) for name, label in zip(network.names, network.labels, strict=True))

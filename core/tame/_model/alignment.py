@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from tame._base import checks
 from tame._base.errors import InputError
+from tame._base.network import has_symbols
 from tame._model.motifs import is_copy
 from tame._model.problem import Problem
 from tame._model.scores import Scores, aligned, correct, inverse, score, similarities
@@ -157,9 +158,7 @@ def name_columns(problem: Problem) -> dict[str, tuple[str, tuple[Hashable, ...]]
     """The columns that name nodes in a table, each with its side: ids, and symbols where they differ."""
     networks = {"g": problem.g, "h": problem.h}
     return {side: (side, network.labels) for side, network in networks.items()} | {
-        f"{side}_symbol": (side, network.names)
-        for side, network in networks.items()
-        if any(name != str(label) for name, label in zip(network.names, network.labels, strict=True))
+        f"{side}_symbol": (side, network.names) for side, network in networks.items() if has_symbols(network)
     }
 
 

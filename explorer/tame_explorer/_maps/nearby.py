@@ -1,13 +1,13 @@
 """What lies around a chosen pair, triangle or module, and the window that shows it."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 import tame
 from tame_explorer._drawing.names import module_title
-from tame_explorer._engine import Array, Module
+from tame_explorer._engine import Array, Module, has_symbols
 from tame_explorer._maps.differences import companions
 from tame_explorer._maps.layout import Layout, closeup
 from tame_explorer._maps.scene import CLOSEST, Region, Scene, Window, core
@@ -26,21 +26,18 @@ def _neighbours(network: tame.Network, node: int) -> set[int]:
 
 def surroundings(alignment: tame.Alignment, g: Sequence[int], h: Sequence[int]) -> tuple[list[Slot], int]:
     """The chosen slots, then the neighbours best tied to them; and how many neighbours there are."""
-    problem, core = alignment.problem, list(zip(g, h, strict=True))
+    problem, chosen = alignment.problem, list(zip(g, h, strict=True))
     # A chosen cell need not be matched. It is drawn as if it were, and its nodes' real partners are set free.
     partner = {i: j for i, j in enumerate(alignment.partner.tolist()) if j >= 0 and i not in g and j not in h}
     owner = {j: i for i, j in partner.items()}
     ties: Counter[Slot] = Counter()
-    pull: defaultdict[Slot, complex] = defaultdict(complex)
-    for k, (i, j) in enumerate(core):
+    for i, j in chosen:
         of_g = {(a, partner.get(a, -1)) for a in _neighbours(problem.g, i) - set(g)}
         of_h = {(owner.get(b, -1), b) for b in _neighbours(problem.h, j) - set(h)}
         for slot in of_g | of_h:
             ties[slot] += 4 if slot in of_g and slot in of_h else 1
-            pull[slot] += np.exp(2j * np.pi * k / len(core))
-    ring = sorted(ties, key=lambda slot: (-ties[slot], min(slot) < 0, slot))[:MOST_NEIGHBOURS]
-    # Each goes on the side of the corners that it is tied to, which spares crossings.
-    return core + sorted(ring, key=lambda slot: round(np.angle(pull[slot]), 3) % (2 * np.pi)), len(ties)
+    best = sorted(ties, key=lambda slot: (-ties[slot], min(slot) < 0, slot))[:MOST_NEIGHBOURS]
+    return chosen + best, len(ties)
 
 
 def is_module(g: Sequence[int]) -> bool:
@@ -90,14 +87,9 @@ def window_around(layout: Layout, places: Array, size: tuple[int, int], font: fl
 
 def regions(modules: Sequence[Module], problem: tame.Problem) -> list[Region]:
     """Where some modules are named by their terms, only those. The key is the place in `modules`."""
-    by_members = bool(modules) and not any(module.name for module in modules) and has_symbols(problem)
+    by_members = bool(modules) and not any(module.name for module in modules) and has_symbols(problem.g)
     return [
         Region(module_title(module, problem), module.g, f"module {k}")
         for k, module in enumerate(modules)
         if module.name or by_members
     ]
-
-
-def has_symbols(problem: tame.Problem) -> bool:
-    """Whether its nodes have names of their own, and not only ids."""
-    return any(name != str(label) for name, label in zip(problem.g.names, problem.g.labels, strict=True))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import tame
 from tame import io
-from tame_explorer._engine import DATASETS, EXAMPLES, credit, limits
+from tame_explorer._engine import DATASETS, EXAMPLES, UNNAMED, credit, limits
 from tame_explorer._jobs.budget import Pool, size_text
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session.records import Data, Outcome, Run
@@ -258,7 +258,8 @@ def given(problem: tame.Problem, read: Callable[..., tame.Problem] | None = None
         with task.turn("read"):
             return given(read(**wanted | dict(switches)), read)
 
-    title = " and ".join(network.name for network in (problem.g, problem.h))
+    names = problem.g.name, problem.h.name
+    title = "your networks" if UNNAMED in names else " and ".join(names)
     return Data(problem, title, read_again=read_again if read else None)
 
 

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from tame_explorer._engine import name_columns
+from tame_explorer._engine import has_symbols
 from tame_explorer._session.session import Session
 from tame_explorer._sharing.files import FILES, exporter, offered
 from tame_explorer._sharing.snippet import snippet
@@ -63,7 +63,8 @@ class PairsButton(View):
 
     def _download(self) -> None:
         """Where nodes have symbols, two columns of ids would tell their owner nothing."""
-        symbols = self.session.data and len(name_columns(self.session.problem)) > 2
+        problem = self.session.data and self.session.problem
+        symbols = problem and (has_symbols(problem.g) or has_symbols(problem.h))
         _download(self.session, self._html, "pairs.csv" if symbols else "pairs.tsv")
 
     def _act(self, key: str) -> None:

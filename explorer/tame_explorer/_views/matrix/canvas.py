@@ -15,7 +15,7 @@ from bokeh.plotting import figure
 
 from tame_explorer._drawing.picture import Picture, Window
 from tame_explorer._drawing.raster import Span
-from tame_explorer._engine import Array
+from tame_explorer._engine import UNNAMED, Array
 from tame_explorer._views.widgets.style import AXIS, FONT, VERMILION
 
 # The fields are escaped by Bokeh; the template holds nothing of the user's.
@@ -141,7 +141,7 @@ class Canvas:
         self._view = ()
         self.x.bounds, self.y.bounds = (0, shape[1]), (0, shape[0])
         self.plot.yaxis.axis_label, self.plot.xaxis.axis_label = (
-            _plain(f"Nodes of {side}" + f" ({name})" * (name != side))
+            _plain(f"Nodes of {side}" if name in (side, UNNAMED) else f"Nodes of {side} ({name})")
             for side, name in zip("GH", names, strict=True)
         )
 

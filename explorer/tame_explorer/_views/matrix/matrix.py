@@ -11,8 +11,7 @@ from tame_explorer._drawing.names import with_label
 from tame_explorer._drawing.ordering import FOLLOWING
 from tame_explorer._drawing.picture import Picture, Window, draw
 from tame_explorer._drawing.raster import is_small
-from tame_explorer._engine import Array
-from tame_explorer._maps.nearby import has_symbols
+from tame_explorer._engine import Array, has_symbols
 from tame_explorer._session.records import SOLVED, Data, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.matrix.blocks import block_names
@@ -57,7 +56,7 @@ class Matrix(View):
     def _update(self) -> None:
         session, problem = self.session, self.session.problem
         if self._data is not session.data:
-            self._data, self._window, self._has_symbols = session.data, None, has_symbols(problem)
+            self._data, self._window, self._has_symbols = session.data, None, has_symbols(problem.g)
             self._canvas.frame_matrix(problem.shape, (problem.g.name, problem.h.name))
             self._canvas.zoom(self._whole)
         if self._window != session.display.window:
@@ -179,18 +178,20 @@ class Matrix(View):
         if not (picture := self._current) or not (cell := picture.cell_at(x, y)):
             return
         (i, j, value), problem = cell, self.session.problem
-        notes = ["matched"] * int(self.session.alignment.partner[i] == j)
         pins = self.session.steering.pins
-        notes += ["pinned"] * ((i, j) in pins.known) + ["forbidden"] * ((i, j) in pins.forbidden)
-        if problem.truth is not None and (problem.truth == (i, j)).all(axis=1).any():
-            notes.append("a true pair")
+        notes = {
+            "matched": self.session.alignment.partner[i] == j,
+            "pinned": (i, j) in pins.known,
+            "forbidden": (i, j) in pins.forbidden,
+            "a true pair": problem.truth is not None and (problem.truth == (i, j)).all(axis=1).any(),
+        }
         self._canvas.hovered.data = {
             "height": [problem.shape[0]],
             "width": [problem.shape[1]],
             "g": [with_label(problem.g, i)],
             "h": [with_label(problem.h, j)],
             "value": [f"change = {value:+.4g}" if picture.previous else f"X = {value:.4g}"],
-            "note": [", ".join(notes)],
+            "note": [", ".join(note for note, holds in notes.items() if holds)],
         }
 
     def _tapped(self, event: Any) -> None:
@@ -216,10 +217,11 @@ def _caption(picture: Picture, session: Session) -> str:
         about = ""
     if picture.frame.summary.index == SOLVED:
         about = "Each cell is a pair's chance of being right."
-    marks = " ◆ is pinned." * bool(session.steering.pins.known) + " ✕ is forbidden." * bool(
-        session.steering.pins.forbidden
-    )
-    return f"{about}{marks} Scroll to zoom; click a cell to explain it."
+    if session.steering.pins.known:
+        about += " ◆ is pinned."
+    if session.steering.pins.forbidden:
+        about += " ✕ is forbidden."
+    return f"{about} Scroll to zoom; click a cell to explain it."
 
 
 def _pairs(alignment: tame.Alignment) -> Array:
