@@ -24,6 +24,9 @@ NAMED = 9  # pixels between the nearest nodes, from which they have names
 ALL_NAMED = 1.8  # the same in em, below which only the FEW_NAMES best connected have one
 FEW_NAMES = 40
 CLOSEST = 60  # pixels again, when the map goes to a chosen pair
+STRAY = 1.8  # radii of a module, beyond which a member is no part of its region
+SCATTERED = 3  # times the root of its size: a module of a wider radius has no region of its own
+CLUMP = 1 / 3  # of a module, so that one which lies in two places is ringed in one of them
 MARGIN = 0.07  # of the picture, around what it is fitted to
 
 
@@ -211,9 +214,12 @@ class Scene:
         for region in self.regions if len(self.chosen) <= 3 else ():
             places = self.layout.of_g[region.g]
             if len(found) < most and region.title not in found and self._is_seen[places].any():
-                pixels = self.pixels[core(self.layout, places)]
+                pixels = self.pixels[core(self.layout, places, CLUMP)]
                 radius = np.abs(pixels - pixels.mean()).max() + 0.4 * self.window.scale + 4
-                if self.window.holds(pixels.mean()) and radius < min(self.window.size) / 3:
+                widest = min(
+                    SCATTERED * np.sqrt(len(places)) * self.window.scale + 4, min(self.window.size) / 3
+                )
+                if self.window.holds(pixels.mean()) and radius < widest:
                     found[region.title] = region, pixels.mean(), radius
         return list(found.values())
 
@@ -278,8 +284,11 @@ class Scene:
         return self.triangles[inside[0]] if len(inside) else None
 
 
-def core(layout: Layout, places: Array) -> Array:
-    """The places of a module without its strays, which other ties have drawn far away."""
+def core(layout: Layout, places: Array, share: float = 0.5) -> Array:
+    """The places of a module without its strays: the tightest `share` of them, and those around it."""
     at = layout.at[places]
-    distances = np.abs(at - at[np.abs(at[:, None] - at).sum(axis=1).argmin()])
-    return places[distances <= 2.5 * np.median(distances) + 2]
+    distances = np.abs(at[:, None] - at)
+    radii = np.quantile(distances, share, axis=1)
+    middle = radii.argmin()
+    even = radii[middle] / np.sqrt(share)  # the radius of all, if all lay as densely
+    return places[distances[middle] <= STRAY * even + 2]

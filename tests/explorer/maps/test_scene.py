@@ -1,4 +1,5 @@
 from itertools import combinations
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -92,3 +93,9 @@ def test_doubt_and_a_missing_similarity_show():
 def test_names_stay_text():
     picture = ElementTree.fromstring(svg.draw(whole(itself(nx.cycle_graph([ODD, "b", "c"]))), ODD))
     assert ODD in [text.text for text in picture.iter("text")] and not list(picture.iter("img"))
+
+
+def test_a_module_that_lies_in_two_places_is_ringed_in_one():
+    clump = np.exp(2j * np.pi * np.arange(10) / 10)
+    apart = SimpleNamespace(at=np.r_[clump, clump[:9] + 100, 50j])
+    assert scenes.core(apart, np.arange(20), scenes.CLUMP).tolist() in ([*range(10)], [*range(10, 19)])
