@@ -99,7 +99,7 @@ class Session:
         return self.results.alignment
 
     def choose_path(self, answering: bool) -> None:
-        """Each path brings its own result into view: the latest solution, or the present step."""
+        """Each path brings its own result into view: the latest solution; or the present step, as refined."""
         if answering == self.place.answering == bool(self.data and self.results.solution):
             return
         with together(self.place, self.steps, self.results):
@@ -108,6 +108,8 @@ class Session:
                 self.results.show(solved)
             elif not answering and self.results.solution:
                 self.steps.in_view = True
+                if (refined := self.refiner.last) and refined.path == self.steps.path(self.steps.index):
+                    self.results.show(refined)
 
     def step(self, play: bool = False) -> None:
         self.choose_path(answering=False)

@@ -9,6 +9,7 @@ from tame_explorer._session import estimates
 from tame_explorer._session.records import Data
 from tame_explorer._sharing.snippet import snippet
 from tame_explorer._views.side.trade import Trade
+from tame_explorer._views.triangles import triangles
 from tame_explorer._views.widgets.components import Html
 
 EFFORT = 0.2
@@ -44,6 +45,28 @@ def test_nothing_on_the_other_path_spoils_or_drops_a_solution(solved):
         assert not solved.place.answering and solved.results.solution is None
     solved.choose_path(answering=True)
     assert solved.results.top is answer and solved.results.exported is answer.alignment
+
+
+def test_each_path_comes_back_as_it_was_left(solved):
+    for action in solved.step, solved.refiner.refine:
+        action()
+        solved.worker.wait()
+    refined = solved.results.top
+    solved.choose_path(answering=True)
+    solved.choose_path(answering=False)
+    assert solved.results.top is refined and refined.title == "step 1 + swap"
+    solved.steps.back()
+    solved.choose_path(answering=True)
+    solved.choose_path(answering=False)
+    assert (solved.results.top, solved.steps.index) == (None, 0)
+
+
+def test_a_solutions_triangles_are_listed_surest_first(solved):
+    alignment = solved.alignment
+    every, sure = (triangles._find(alignment, None, "conserved", "", None, least) for least in (0, 0.9))
+    least = alignment.confidence[every.g].min(axis=1)
+    assert len(every) == alignment.scores.triangles and (np.diff(least) <= 0).all()
+    assert 0 < len(sure) == (least >= 0.9).sum() < len(every)
 
 
 def test_a_turn_of_the_dial_says_what_it_gave_up_and_is_undone(solved):

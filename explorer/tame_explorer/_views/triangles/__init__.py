@@ -1,1 +1,1 @@
-"""The Triangles tab: the table, a neighbourhood and the conserved network."""
+"""The Triangles tab: the table of triangles, and the list of modules."""

@@ -11,6 +11,7 @@ from tame_explorer._jobs.findings import Evidence, modules_of
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
+from tame_explorer._views.pairs.card import cell
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import (
@@ -107,7 +108,7 @@ class Overview(View):
         members = tag("div.hint", module.members(alignment.problem, 3))
         row = {"Module": join([tag("b", title), members]), "Pairs": len(module.g), "Edges": module.edges}
         if alignment.confidence is not None:
-            row["Confidence"] = round(float(alignment.confidence[module.g].mean()), 2)
+            row["Confidence"] = cell("confidence", alignment.confidence[module.g].mean())
         if named:
             row["q"] = tag("span.whole", f"{module.terms[0].q:.0e}" if module.terms else "–")
         return row

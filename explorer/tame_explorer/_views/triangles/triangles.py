@@ -10,6 +10,7 @@ import tame
 from tame_explorer._engine import Array
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
+from tame_explorer._views.pairs.card import cell
 from tame_explorer._views.triangles.tables import Rows, triangle_rows
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
@@ -103,9 +104,11 @@ def _find(
     rows = _rows(alignment, before, kind).naming(alignment.problem, text)
     if module is not None:
         rows = rows[np.isin(rows.g, list(module)).all(axis=1)]
-    if least and alignment.confidence is not None:
-        rows = rows[(alignment.confidence[rows.g] >= least).all(axis=1)]
-    return rows
+    if alignment.confidence is None:
+        return rows
+    confidence = alignment.confidence[rows.g].min(axis=1)
+    surest_first = np.argsort(-confidence, kind="stable")
+    return rows[surest_first[confidence[surest_first] >= least]]
 
 
 def _render(
@@ -126,14 +129,14 @@ def _render(
     def names(network: tame.Network, nodes: Array) -> str:
         return " · ".join(network.names[node] for node in nodes)
 
-    header = ["In G", "In H"]
+    header: list[Any] = ["In G", "In H"]
     lines: list[list[Any]] = [
         [names(problem.g, g), names(problem.h, h)] for g, h in zip(shown.g, shown.h, strict=True)
     ]
     if alignment.confidence is not None:
-        header.append("Least confidence")
+        header.append(tag("div.number", "Least sure pair"))
         for line, corners in zip(lines, shown.g, strict=True):
-            line.append(float(alignment.confidence[corners].min()))
+            line.append(cell("confidence", alignment.confidence[corners].min()))
     keys = [
         Selection(tuple(g), tuple(h)).key for g, h in zip(shown.g.tolist(), shown.h.tolist(), strict=True)
     ]
