@@ -51,6 +51,6 @@ def verdict(steps: Sequence[tame.StepSummary], index: int, refined: bool = False
             else praise
         )
     if index == best.index:
-        more = "" if refined else " Step on, or press Refine to improve its alignment."
-        return f"This is the best step so far.{more}"
+        more = "" if refined else " Step on, or let Refine look for more."
+        return f"This step conserves the most so far.{more}"
     return praise

@@ -56,7 +56,7 @@ class Status(View):
         session, scores = self.session, self.session.alignment.scores
         tiles: list[tuple[str, str, str]] = []
         if session.results.top and not session.results.current.is_solved:
-            tiles.append((shorten(session.results.current.title, 26), "alignment in view", ""))
+            tiles.append((shorten(session.results.current.title, 26), "in view", ""))
         elif session.results.solution:
             tiles.append(_trust(session.results.solution, finished=session.jobs.activity != "solve"))
         elif previous := session.results.previous_frame:

@@ -39,7 +39,12 @@ class Trade(View):
             return tag("div.spread", change.name, tag("b" if change.is_loss else "span", " → ".join(shown)))
 
         lost = [key for key in ("similarity", "confidence") if key in changes and changes[key].is_loss]
-        title = f"{cause} gave up {' and '.join(lost)}." if lost else f"{cause} changed this:"
+        if lost:
+            title = f"{cause} gave up {' and '.join(lost)}."
+        elif all(change.before == change.after for change in changes.values()):
+            title = f"{cause} changed no score."
+        else:
+            title = f"{cause} changed this:"
         return tag(
             "div.callout.warn" if lost else "div.callout",
             tag("div.spread", tag("b", title), button("Undo", "undo")),

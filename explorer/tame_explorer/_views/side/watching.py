@@ -127,7 +127,7 @@ def _refine(session: Session) -> Markup:
     source = refiner.source
     start = f"step {source}" if isinstance(source, int) else source.title
     words = f"{REFINEMENTS[refiner.method].title} on {start}: more triangles"
-    words += "." if session.problem.similarity is None else ", often for less similarity."
+    words += "." if session.problem.similarity is None else ", which may cost similarity."
     if takes := in_words(refiner.seconds):
         words += f" It takes {takes}."
     options = tag("button.link", "Options", data_key="options")
