@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import tame
 from tame_explorer._engine import EXAMPLES
 from tame_explorer._session import inputs
 from tame_explorer._session.session import Session
@@ -44,17 +45,22 @@ class Picker(View):
         lines.append(
             f"{prior}, " + ("no truth" if problem.truth is None else f"{len(problem.truth):,} true pairs")
         )
-        kinds = [word for word in inputs.SWITCHES if getattr(problem.g, word) or getattr(problem.h, word)]
-        extras = [f"{len(data.problem.known):,} known"] * bool(len(data.problem.known))
-        extras += [f"{len(data.problem.forbidden):,} forbidden"] * bool(len(data.problem.forbidden))
-        extras += ["features"] * (problem.features is not None) + kinds
-        lines += [", ".join(extras).capitalize()] * bool(extras)
+        if extras := _extras(data.problem):
+            lines.append(", ".join(extras).capitalize())
         sizes = tag("div.hint", *(tag("div", line) for line in lines), title=_EXAMPLES.get(data.example))
         load = tag("button.link", "Load them", data_key="load")
         waiting = tag(
             "div.callout.warn", "Step and Solve will load your files first.", load, style="margin: 0"
         )
         self._sizes.write(waiting if self.session.uploads.waiting else sizes)
+
+
+def _extras(problem: tame.Problem) -> list[str]:
+    pairs = {"known": problem.known, "forbidden": problem.forbidden}
+    extras = [f"{len(rows):,} {name}" for name, rows in pairs.items() if len(rows)]
+    if problem.features is not None:
+        extras.append("features")
+    return extras + [word for word in inputs.SWITCHES if getattr(problem.g, word) or getattr(problem.h, word)]
 
 
 class DataSheet(View):

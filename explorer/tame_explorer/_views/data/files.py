@@ -67,7 +67,9 @@ class Reading(View):
         )
         self._options = controls.column(self._fold, self._remove, visible=False)
         self._form_of: Received | None = None
-        self.layout = controls.column(self._choices, controls.row(self._report, self._options, gap=24), gap=0)
+        self.layout = controls.column(
+            self._choices, controls.row(self._report, self._options, gap=24, wrap=22), gap=0
+        )
 
     def refresh(self) -> None:
         session, slot = self.session, self.session.uploads.slot

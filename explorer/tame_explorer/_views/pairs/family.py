@@ -8,7 +8,7 @@ import numpy as np
 import tame
 from tame_explorer._drawing.names import with_label
 from tame_explorer._jobs.findings import families_in
-from tame_explorer._views.widgets.markup import Markup, join, percent, tag
+from tame_explorer._views.widgets.markup import Markup, join, listed, percent, tag
 
 MOST_NAMES = 6
 
@@ -52,5 +52,5 @@ def node_link(network: tame.Network, side: str, node: int) -> Markup:
 def _names(found: tame.Families, k: int, nodes: list[int]) -> Markup:
     """The surest first."""
     nodes = sorted(nodes, key=lambda node: -found.confidence[k][node])
-    links = join((node_link(found.networks[k], "gh"[k], node) for node in nodes[:MOST_NAMES]), ", ")
+    links = listed([node_link(found.networks[k], "gh"[k], node) for node in nodes[:MOST_NAMES]])
     return join([links, f" and {len(nodes) - MOST_NAMES:,} more" if len(nodes) > MOST_NAMES else None])

@@ -10,7 +10,7 @@ from tame_explorer._jobs.findings import Evidence, modules_of
 from tame_explorer._maps.differences import companions
 from tame_explorer._session.records import Selection
 from tame_explorer._views.pairs.family import copies_of, has_families, node_link
-from tame_explorer._views.widgets.markup import Markup, counted, heading, join, tag
+from tame_explorer._views.widgets.markup import Markup, counted, heading, join, listed, tag
 
 MOST_TERMS = 5
 
@@ -55,7 +55,7 @@ def _facts(alignment: tame.Alignment, g: list[int], h: list[int]) -> dict[str, A
     ):
         links = [node_link(network, side, node) for node in nodes]
         lacking = counted(edges.nnz // 2 - both, "edge")
-        facts[f"Only in {side.upper()}"] = join([lacking, ", and " if links else None, join(links, ", ")])
+        facts[f"Only in {side.upper()}"] = join([lacking, ", and " if links else None, listed(links)])
     if near.paired:
         facts["Perhaps too"] = _pairs(problem, near.paired, alignment.partner[near.paired].tolist())
     return facts
@@ -67,4 +67,4 @@ def _pairs(problem: tame.Problem, g: list[int], h: list[int]) -> Markup:
         title = f"{with_label(problem.g, i)} with {with_label(problem.h, j)}"
         names = f"{problem.g.names[i]} · {problem.h.names[j]}"
         links.append(tag("button.link.words", names, title=title, data_key=f"{i}:{j}"))
-    return join(links, ", ")
+    return listed(links)

@@ -13,6 +13,7 @@ __all__ = [
     "heading",
     "hint",
     "join",
+    "listed",
     "number",
     "origin",
     "pager",
@@ -31,6 +32,11 @@ def heading(text: str, *more: Any) -> Markup:
 
 def button(words: str, key: object, enabled: bool = True, title: str | None = None) -> Markup:
     return tag("button", words, data_key=key, disabled=None if enabled else "", title=title)
+
+
+def listed(links: Sequence[Markup]) -> Markup:
+    """With commas, none of which may fall to the next line alone, as it can after a button."""
+    return join([*(tag("span.whole", link, ",") for link in links[:-1]), *links[-1:]], " ")
 
 
 def counted(count: int, noun: str) -> str:
