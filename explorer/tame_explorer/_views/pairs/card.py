@@ -43,7 +43,9 @@ class Card(View):
 
     def refresh(self) -> None:
         session, chosen = self.session, self.session.choice.selection
-        what = session.alignment, session.results.frame, session.results.solution, session.uploads.evidence
+        # A solution's families and doubts take seconds, which one that is about to be replaced is not worth.
+        solution = None if session.jobs.activity == "solve" else session.results.solution
+        what = session.alignment, session.results.frame, solution, session.uploads.evidence
         title = chosen and heading(chosen.module or _title(chosen))
         self.fill_for_choice(self._html, partial(_render, session.problem, chosen, *what, self.tab), title)
 
