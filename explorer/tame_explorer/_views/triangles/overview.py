@@ -108,7 +108,7 @@ class Overview(View):
         members = tag("div.hint", module.members(alignment.problem, 3))
         row = {"Module": join([tag("b", title), members]), "Pairs": len(module.g), "Edges": module.edges}
         if alignment.confidence is not None:
-            row["Confidence"] = cell("confidence", alignment.confidence[module.g].mean())
+            row[tag("div.number", "Confidence")] = cell("confidence", alignment.confidence[module.g].mean())
         if named:
             row["q"] = tag("span.whole", f"{module.terms[0].q:.0e}" if module.terms else "–")
         return row
