@@ -226,3 +226,9 @@ def test_all_pairs_known():
 def test_bad_arguments_are_named(name, options, words):
     with pytest.raises(tame.InputError, match=words):
         tame.solve(tame.example(name), **options)
+
+
+def test_the_end_of_the_dial_keeps_the_triangles_of_its_middle():
+    problem = tame.example("classroom")
+    middle, end = (tame.solve(problem, alpha, effort=0.2).scores for alpha in (0.5, 1))
+    assert end.triangles + end.edges > 0.98 * (middle.triangles + middle.edges)

@@ -75,11 +75,11 @@ def arrange(
     rewards *= topology * RATE
     if prior is not None:
         rewards += LISTED * (prior > 0)
-    rewards *= ((1 - alpha) / alpha) ** SPREAD
-    weights = Weights(1.0, rewards=rewards)
+    # Start from the likely pairs, even at 1, where they earn nothing: annealing alone would not find them.
     partner = (
         _filled(problem, heaviest(problem, rewards, work)) if earlier is None or alpha <= ALPHA else earlier
     )
+    weights = Weights(1.0, rewards=rewards * ((1 - alpha) / alpha) ** SPREAD)
     effort *= min(1, LARGE / problem.shape[0]) ** 2
     if alpha > ALPHA:
         yield from anneal(Alignment(problem, partner), weights, ROUNDS, REBUILDING * effort, seed, work)
