@@ -38,7 +38,7 @@ _OTHERS = {
     r"dl[\s,]+n\s*=": f"UCINET DL. {_EXPORT}",
     r">.*\n[A-Z*]{20,}\n": "FASTA. Compare the sequences with BLAST (-outfmt 6), and use that table",
     r"!\s*gpad?-version": "GPAD. Download the GAF version",
-    r"format-version:": "an OBO ontology. Use an annotation file (GAF or gene2go)",
+    r"format-version:": "an OBO ontology, with terms but no genes. It serves only as the ontology",
     r"version https://git-lfs": "a Git LFS pointer, not the data. Download the raw file",
     r"\{\\rtf": "rich text (RTF). Save it as plain text",
 }
