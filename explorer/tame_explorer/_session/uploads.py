@@ -37,8 +37,12 @@ class Uploads(Part):
 
     @property
     def waiting(self) -> bool:
-        """Whether two networks have been uploaded that are not yet the problem."""
-        return self.unloaded and {"g", "h"} <= set(self.files) and self._jobs.activity != "load"
+        """Whether a network has been uploaded that is not yet in the problem."""
+        return self.unloaded and bool({"g", "h"} & set(self.files)) and self._jobs.activity != "load"
+
+    @property
+    def lacks_network(self) -> bool:
+        return not {"g", "h"} <= set(self.files)
 
     @property
     def evidence(self) -> Evidence:
@@ -55,7 +59,7 @@ class Uploads(Part):
         """Why the files, once read, cannot become a problem."""
         if errors := [entry.error for entry in self.files.values() if entry.error]:
             return Notice(f"{errors[0]}\nReplace or remove that file, or change how it is read.")
-        if not {"g", "h"} <= set(self.files):
+        if self.lacks_network:
             return Notice("Choose a file for each of the two networks first.", "warn")
         if ("features_g" in self.files) != ("features_h" in self.files):
             return Notice("Features need a file for each network. Add the other, or remove this one.", "warn")

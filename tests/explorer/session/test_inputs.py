@@ -85,6 +85,21 @@ def test_the_command_lines_files_are_read_again_too(session, tmp_path):
     assert session.alignment.problem.g.weighted and not session.problem.g.directed
 
 
+def test_with_one_network_uploaded_solve_and_step_ask_for_the_other(open_session):
+    session = open_session("toy")
+    send(session, g=FILES["g"])
+    for action in session.solve, session.step:
+        action()
+        session.worker.wait()
+        assert "each of the two networks" in session.jobs.notice.text
+        assert not session.results.stack and len(session.steps.frames) == 1
+    session.uploads.put("g", None)
+    session.worker.wait()
+    session.step()
+    session.worker.wait()
+    assert session.steps.index == 1
+
+
 def test_solve_takes_the_uploaded_networks_and_undo_brings_the_earlier_solution_back(open_session):
     session = open_session("toy")
     session.solve()

@@ -11,7 +11,7 @@ from tame_explorer._views.data.files import MAIN_SLOTS, Reading, Slots
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import View
 from tame_explorer._views.widgets.components import Html, Upload
-from tame_explorer._views.widgets.markup import hint, tag
+from tame_explorer._views.widgets.markup import Markup, hint, tag
 
 _EXAMPLES = EXAMPLES | inputs.FETCHED
 
@@ -48,11 +48,17 @@ class Picker(View):
         if extras := _extras(data.problem):
             lines.append(", ".join(extras).capitalize())
         sizes = tag("div.hint", *(tag("div", line) for line in lines), title=_EXAMPLES.get(data.example))
-        load = tag("button.link", "Load them", data_key="load")
-        waiting = tag(
-            "div.callout.warn", "Step and Solve will load your files first.", load, style="margin: 0"
-        )
-        self._sizes.write(waiting if self.session.uploads.waiting else sizes)
+        self._sizes.write(self._waiting() if self.session.uploads.waiting else sizes)
+
+    def _waiting(self) -> Markup:
+        if self.session.uploads.lacks_network:
+            words = ["One network is in “Your files”. Add the other, or remove it."]
+        else:
+            words = [
+                "Step and Solve will load your files first.",
+                tag("button.link", "Load them", data_key="load"),
+            ]
+        return tag("div.callout.warn", *words, style="margin: 0")
 
 
 def _extras(problem: tame.Problem) -> list[str]:

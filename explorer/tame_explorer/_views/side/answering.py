@@ -71,7 +71,8 @@ class Answering(View):
         """Those that the next Solve will align."""
         if not self.session.uploads.waiting:
             return [self.session.problem.g, self.session.problem.h]
-        return [entry.value for side in "gh" if (entry := self.session.uploads.files[side]).value]
+        entries = map(self.session.uploads.entry, "gh")
+        return [entry.value for entry in entries if entry and entry.value]
 
     def _show_switches(self) -> None:
         session, networks = self.session, self._networks
