@@ -19,7 +19,9 @@ def pins_line(session: Session) -> Markup | None:
         press = "Solve" if session.place.answering else "Step"
         parts.append("Working them in…" if going else f"Press {press} to go on from here with them.")
     elif before is not None and not steering.is_current(before):
-        parts += _moved(before, session.alignment, session.results.solution)
+        earlier = session.results.replaced
+        unfinished = bool(earlier and earlier.solution and earlier.solution.stopped)
+        parts += _moved(before, session.alignment, session.results.solution, unfinished)
     else:
         parts.append("The alignment in view holds them.")
     about = "Takes back the last change of pins, and what was computed after it."
@@ -29,10 +31,13 @@ def pins_line(session: Session) -> Markup | None:
     )
 
 
-def _moved(before: tame.Alignment, after: tame.Alignment, solution: tame.Solution | None) -> list[str]:
+def _moved(
+    before: tame.Alignment, after: tame.Alignment, solution: tame.Solution | None, unfinished: bool
+) -> list[str]:
+    """`unfinished` says that the solve which gave `before` was stopped."""
     swayed, guessed = moves(before, after, solution)
     see = to_list("See what moved", "moved")
-    if solution is None or before.confidence is None:
+    if solution is None or before.confidence is None or unfinished:
         return [
             f"{counted(len(swayed), 'node')} changed partner, through the pins or as they would have. ",
             see,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import tame
-from tame_explorer._engine import biology_warning, choices_of, measure
+from tame_explorer._engine import SURE, biology_warning, choices_of, correct, measure
 from tame_explorer._session.records import Outcome
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
@@ -16,6 +16,8 @@ from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, empty, hint, join, tag
 from tame_explorer._views.widgets.style import BLUE, MUTED
+
+OVERSTATED = 0.05  # of the pairs expected to be right: a smaller shortfall gets no warning
 
 
 class Verdict(View):
@@ -46,11 +48,12 @@ def _render(result: Outcome, running: bool, evidence: dict[str, Any], baselines:
     advice, (lead, stop, rest) = advice_of(solution), solution.verdict.partition(". ")
     words: list[str] = [tag("b", lead, stop), rest]
     if solution.stopped:
-        words.insert(0, "Solve was stopped early. ")
+        words.insert(0, "Solve was stopped early, by Stop or a reload, and may be too sure. Press it again. ")
     if not result.is_solved:
         words.append(" That was before refinement, which leaves the pairs that it moves without confidence.")
-    callout = "p.callout.warn" if solution.failed or solution.rivals else "p.callout"
+    callout = "p.callout.warn" if solution.failed or solution.rivals or solution.stopped else "p.callout"
     parts = [tag(callout, *words, role="status"), _rivals(solution) or _histogram(result.alignment)]
+    parts.append(_against_truth(solution.alignment))
     parts.append(_biology(result.alignment, evidence, baselines))
     if count := len(advice.doubts):
         doubt = f"The result speaks against {count:,} known pair{'s' * (count > 1)}. "
@@ -92,6 +95,24 @@ def _histogram(alignment: tame.Alignment) -> Markup:
         parts.append(tag("text", words, x=x, y=80, text_anchor=anchor, fill=MUTED))
     about = f"Pairs in each tenth of confidence, from the lowest: {', '.join(map(str, counts))}"
     return tag("svg", *parts, viewBox="0 0 280 90", role="img", aria_label=about, style="max-width: 28em")
+
+
+def _against_truth(alignment: tame.Alignment) -> Markup:
+    """How the confidences held up, for the nodes whose true partners are known."""
+    truth, confidence = alignment.problem.truth, alignment.confidence
+    if truth is None or confidence is None:
+        return hint("Confidences come from a model of the networks. On real data they can run high.")
+    nodes = np.unique(truth[:, 0])
+    right, chances = correct(truth, alignment.partner)[nodes], confidence[nodes]
+    sure = chances >= SURE
+    words = (
+        f"Where the truth is known, {right.sum():,} pairs are right, against {chances.sum():,.0f} expected; "
+        f"of the {sure.sum():,} sure ones, {right[sure].sum():,} are."
+    )
+    by_chance = 2 * np.sqrt((chances * (1 - chances)).sum())  # two standard deviations
+    if chances.sum() - right.sum() > max(by_chance, OVERSTATED * chances.sum()):
+        return tag("p.callout.warn", tag("b", "The confidences run high here. "), words)
+    return hint(words)
 
 
 def _rivals(solution: tame.Solution) -> Markup:
