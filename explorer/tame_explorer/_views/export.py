@@ -3,14 +3,15 @@
 from functools import partial
 from typing import Any
 
-from tame_explorer._engine import has_symbols
+from tame_explorer._engine import LIKELY, has_symbols
 from tame_explorer._session.session import Session
 from tame_explorer._sharing.files import FILES, exporter, offered
 from tame_explorer._sharing.snippet import snippet
+from tame_explorer._views.pairs.pairs import least_confidence
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, heading, hint, tag
+from tame_explorer._views.widgets.markup import Markup, heading, hint, percent, tag
 
 _HANDED = (*RESULT, "results.min_confidence", "results.insisted", "steering.pinned", "place.answering")
 
@@ -36,6 +37,16 @@ def _caveat(session: Session) -> list[Any]:
         return ["They are not Solve's answer.", tag("button.link", "Use the solution", data_key="solution")]
     if session.place.answering and not results.top:
         return ["For an answer, press Solve first."]
+    return _unsure(session) if results.solution else []
+
+
+def _unsure(session: Session) -> list[Any]:
+    least, alignment = session.results.min_confidence, session.alignment
+    if least:
+        return [f"Pairs under {percent(least)} are left out.", tag("button.link", "Keep all", data_key="all")]
+    if alignment.confidence is not None and (count := len(alignment) - len(alignment.confident(LIKELY))):
+        leave = tag("button.link", "Leave them out", data_key="likely")
+        return [f"They include {count:,} merely placed.", leave]
     return []
 
 
@@ -44,6 +55,8 @@ def _heed(session: Session, key: str) -> None:
         session.results.insisted = session.steps.frame
     elif key == "solution":
         session.choose_path(answering=True)
+    elif key in ("likely", "all"):
+        session.results.min_confidence = LIKELY if key == "likely" else 0.0
 
 
 class PairsButton(View):
@@ -81,15 +94,9 @@ class Export(View):
         super().__init__(session, tab)
         self._files, self._code = Html(on_key=self._act), Html(on_key=self._act)
         self._copied = ""
-        self._confidence = controls.decimal(
-            "Least confidence",
-            "Leaves out less sure pairs.",
-            start=0,
-            end=1,
-            step=0.05,
-        )
+        self._confidence = least_confidence(session, "Leaves out less sure pairs.")
         self.layout = controls.panes(
-            controls.pane(self._files, controls.bound(self._confidence, session.results, "min_confidence")),
+            controls.pane(self._files, self._confidence),
             controls.pane(self._code),
         )
 

@@ -109,3 +109,20 @@ def test_on_a_phone_a_tapped_pair_brings_its_card_and_pin_into_view(visit, addre
     user.page.locator("tr[data-key] td").first.click()
     expect(user.page.get_by_role("heading", name="The chosen pair")).to_be_in_viewport(ratio=1)
     expect(user.page.locator(".head button.pin")).to_be_in_viewport(ratio=1)
+
+
+def test_guesses_are_counted_beside_the_download_and_can_be_left_out(user):
+    alignment = tame.solve(tame.example("classroom")).alignment
+    likely = alignment.confident(0.5).to_dict()
+    user.press("Solve")
+    user.drawn("solution")
+    user.sees("See the pairs")
+    user.sees(f"They include {len(alignment) - len(likely)} merely placed.")
+    user.press("Leave them out")
+    user.sees("Pairs under 50% are left out.")
+    assert downloaded(user) == likely
+    user.tab("Pairs")
+    user.enter("Least confidence", "90")
+    user.sees("Pairs under 90% are left out.")
+    user.press("Keep all")
+    user.sees(f"{len(alignment)} pairs of the solution.")

@@ -105,6 +105,17 @@ class _Query:
     falling: bool
 
 
+def least_confidence(session: Session, help: str) -> Any:
+    """A box that takes 0.9, and also 90, since the tables show percentages."""
+
+    def enter(value: float) -> None:
+        session.results.min_confidence = value / 100 if value >= 2 else min(value, 1)
+        controls.put(box, value=session.results.min_confidence)
+
+    box = controls.decimal("Least confidence", f"From 0 to 1. {help}", start=0, end=100, step=0.1)
+    return controls.bound(box, session.results, "min_confidence", enter)
+
+
 class PairsTable(View):
     watches = (
         *RESULT,
@@ -126,12 +137,12 @@ class PairsTable(View):
         self._search = controls.text("Search pairs", "A symbol, id or alias, in G or H.")
         self._search.param.watch(self._typed, "value_input")
         listing = controls.select("Show", {key: words[0] for key, words in _LISTS.items()}, "Which pairs.")
-        self._least = controls.decimal("Least confidence", "Limits downloads too.", start=0, end=1, step=0.1)
+        self._least = least_confidence(session, "Limits downloads too.")
         self._table = Html(on_key=self._act, css=actions.CSS)
         tools = controls.row(
             self._search,
             controls.bound(listing, session.choice, "listing"),
-            controls.bound(self._least, session.results, "min_confidence"),
+            self._least,
             wrap=10,
         )
         self.layout = controls.column(tools, self._table)
