@@ -1,5 +1,6 @@
 """The run in view, the solutions and the kept runs, side by side with the baselines."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -48,7 +49,7 @@ class Compare(View):
         self._table = Html(on_key=self._act)
         self._chart = pn.pane.HoloViews(sizing_mode="stretch_width", height=220, margin=0, backend="bokeh")
         self._measure = controls.select(
-            "Curve", {key: TITLES[key] for key in _CURVES}, "What to plot for each run's steps."
+            "Curve", {key: TITLES[key] for key in _CURVES}, "A refinement rises from its step."
         )
         self._measure.param.watch(self.redraw, "value")
         keep = controls.button(
@@ -204,9 +205,11 @@ def _cells(scores: dict[str, Any], columns: list[str]) -> list[float | None]:
 
 
 def _series(run: Run, key: str, last: int) -> tuple[list[float], list[float]]:
-    """A run without steps is a level line."""
-    if run.curve:
-        steps = [k for k, point in enumerate(run.curve) if key in point]
-        return [*steps], [run.curve[k][key] for k in steps]
-    level = run.result.alignment.scores.get(key)
-    return ([], []) if level is None else ([0, last], [level, level])
+    """A run without steps is a level line, and a refinement one that rises from its step."""
+    points = [(k, point[key]) for k, point in enumerate(run.curve) if key in point]
+    level, step = run.result.alignment.scores.get(key), len(run.result.path) - 1
+    if level is not None and not points:
+        points = [(0, level), (last, level)]
+    elif level is not None and run.result.rounds and step in dict(points):
+        points += [(step, math.nan), (step, dict(points)[step]), (step, level), (last, level)]
+    return [x for x, _ in points], [y for _, y in points]
