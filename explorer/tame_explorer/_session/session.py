@@ -203,7 +203,7 @@ class Session:
 
         def load() -> None:
             if uploads.obstacle:
-                self.jobs.notice = uploads.obstacle
+                self.jobs.notice, uploads.slot = uploads.obstacle, uploads.faulty or uploads.slot
             else:
                 self.load(partial(inputs.from_files, uploads.files, uploads.share, uploads.switches), loaded)
 

@@ -45,6 +45,11 @@ class Uploads(Part):
         return not {"g", "h"} <= set(self.files)
 
     @property
+    def faulty(self) -> str | None:
+        """The first slot whose file could not be read."""
+        return next((slot for slot, entry in self.files.items() if entry.error), None)
+
+    @property
     def evidence(self) -> Evidence:
         """The biology that has been read, as `tame.evaluate` takes it."""
         read = {slot: entry.value for slot, entry in self.biology.items() if entry.value is not None}
@@ -57,8 +62,9 @@ class Uploads(Part):
     @property
     def obstacle(self) -> Notice | None:
         """Why the files, once read, cannot become a problem."""
-        if errors := [entry.error for entry in self.files.values() if entry.error]:
-            return Notice(f"{errors[0]}\nReplace or remove that file, or change how it is read.")
+        if self.faulty:
+            error = self.files[self.faulty].error
+            return Notice(f"{error}\nReplace or remove that file, or change how it is read.")
         if self.lacks_network:
             return Notice("Choose a file for each of the two networks first.", "warn")
         if ("features_g" in self.files) != ("features_h" in self.files):

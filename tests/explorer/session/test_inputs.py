@@ -100,6 +100,15 @@ def test_with_one_network_uploaded_solve_and_step_ask_for_the_other(open_session
     assert session.steps.index == 1
 
 
+def test_a_load_that_a_file_stops_shows_that_file(open_session):
+    session = open_session("toy")
+    send(session, g=FILES["g"], h=FILES["h"], truth="x y\nz w\n")
+    session.uploads.slot = "g"
+    session.load_files()
+    session.worker.wait()
+    assert "Replace or remove" in session.jobs.notice.text and session.uploads.slot == "truth"
+
+
 def test_solve_takes_the_uploaded_networks_and_undo_brings_the_earlier_solution_back(open_session):
     session = open_session("toy")
     session.solve()

@@ -76,7 +76,13 @@ class Reading(View):
         entry = session.uploads.entry(slot)
         slots = [*MAIN_SLOTS, *(name for name in SLOTS if name not in MAIN_SLOTS and self._has(name))]
         choices = (
-            tag("button", SLOTS[name].label, data_key=name, aria_current="true" if name == slot else None)
+            tag(
+                "button",
+                SLOTS[name].label,
+                data_key=name,
+                aria_label=f"What was read: {SLOTS[name].label}",
+                aria_current="true" if name == slot else None,
+            )
             for name in slots
         )
         self._choices.write(heading("What was read"), tag("div.lessons", *choices))

@@ -15,7 +15,10 @@ export function render({ model }) {
   root.append(title, state, help, input);
 
   let files = [];
-  const rest = () => (state.textContent = model.caption || "Choose a file, or drop it here");
+  function rest() {
+    state.textContent = model.caption || "Choose a file, or drop it here";
+    root.classList.toggle("failed", model.caption.startsWith("✗"));
+  }
 
   function send({ file, offset }) {
     sending.add(root);
