@@ -79,6 +79,6 @@ def arithmetic(session: Session) -> Markup | None:
             table(
                 [f"For {g.labels[i]} and {h.labels[i2]}", "", "Adds"], [*rows, [tag("b", "Sum"), "", total]]
             ),
-            hint(f"{scaling} X = {value:.4g}."),
+            hint(f"{scaling} X = {value:.4g}. The factors are cells of step {session.steps.index - 1}."),
         ]
     )

@@ -15,7 +15,7 @@ from tame_explorer._maps import svg
 from tame_explorer._session import inputs
 from tame_explorer._session.pins import Pins
 from tame_explorer._session.records import Selection, checked_settings
-from tame_explorer._session.session import Session
+from tame_explorer._session.session import Session, Snapshot
 from tame_explorer._views.learn import by_hand
 from tame_explorer._views.learn.lessons import LESSONS, Trial
 from tame_explorer._views.learn.networks import side_by_side, small_map
@@ -25,7 +25,7 @@ from tame_explorer._views.matrix.rule import Rule
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import Parts, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, join, origin, tag
+from tame_explorer._views.widgets.markup import Markup, button, join, origin, tag
 from tame_explorer._views.widgets.style import ORANGE, read
 
 _CSS = read(Path(__file__).with_name("learn.css"))
@@ -51,6 +51,7 @@ class Learn(View):
         super().__init__(session, tab)
         self._outcomes: dict[Trial, Markup] = {}
         self._networks: Markup | None = None  # the first lesson's
+        self._put_aside: Snapshot | None = None  # the visitor's own work, while a lesson's example is loaded
         self._html = Html(on_key=self._act, css=_CSS + svg.CSS)
         self._rule = controls.column(Rule(session, tab))
         self.layout = controls.column(self._html, self._rule)
@@ -66,10 +67,6 @@ class Learn(View):
             tag("div", tag("button.go", trial.label, data_key=f"trial {k}"), self._outcomes.get(trial))
             for k, trial in enumerate(lesson.trials)
         )
-        own_data = session.data.example not in inputs.EXAMPLES
-        way_back = (
-            "The browser's Back brings it back." if session.worker.served else "Save your project first."
-        )
         if number == 0 and self._networks is None:
             session.worker.look(self, partial(side_by_side, lesson.trials[0].example), self._drawn)
         self._rule.visible = lesson.shows_rule
@@ -77,15 +74,27 @@ class Learn(View):
             _contents(number),
             tag("h2", lesson.title, None if lesson.in_paper else origin(False)),
             tag("div.prose", *(tag("p", paragraph) for paragraph in lesson.text)),
-            tag("p.callout.warn", f"These buttons load an example in place of your data. {way_back}")
-            if own_data
-            else None,
+            self._about_own_data(),
             by_hand.networks(_toy(), self._chosen) if self._by_hand else None,
             self._networks if number == 0 else None,
             tag("div.trials", *trials),
             by_hand.arithmetic(session) if self._by_hand else None,
             _turn(number),
         )
+
+    @property
+    def _has_own_data(self) -> bool:
+        return self.session.data.example not in inputs.EXAMPLES
+
+    def _about_own_data(self) -> Markup | None:
+        if self._has_own_data:
+            self._put_aside = None
+            return tag(
+                "p.callout", "These buttons load an example. Your data and results are put aside meanwhile."
+            )
+        if self._put_aside:
+            return tag("p.callout.spread", "Your data is put aside.", button("Return to it", "return"))
+        return None
 
     def _drawn(self, networks: Markup) -> None:
         self._networks = networks
@@ -104,6 +113,8 @@ class Learn(View):
         kind, *numbers = key.split()
         if kind == "trial":
             self._run(int(numbers[0]))
+        elif kind == "return":
+            self._return()
         elif kind == "node" and self._chosen:
             pair = dict(enumerate(self._chosen)) | {int(numbers[0]): int(numbers[1])}
             self.session.choice.select(f"{pair[0]}:{pair[1]}")
@@ -114,13 +125,25 @@ class Learn(View):
             self.session.place.lesson = (int(numbers[0]) if numbers else moved[kind]) % len(LESSONS)
             self._html.reveal()
 
+    def _return(self) -> None:
+        if self._put_aside:
+            self.session.restore(self._put_aside)
+            self.session.place.tab = "matrix"
+
     def _run(self, number: int) -> None:
         session, trials = self.session, LESSONS[self._number].trials
         trial = trials[number % len(trials)]
         if session.data.example == trial.example:
             self._begin(trial)
-        else:
-            session.load(inputs.example(trial.example), partial(self._begin, trial))
+            return
+        own = session.snapshot() if self._has_own_data else self._put_aside
+
+        def loaded() -> None:
+            self._put_aside = own
+            self.redraw()
+            self._begin(trial)
+
+        session.load(inputs.example(trial.example), loaded)
 
     def _begin(self, trial: Trial) -> None:
         session, given = self.session, Pins.of(self.session.data.problem)

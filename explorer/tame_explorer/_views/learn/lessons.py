@@ -51,7 +51,7 @@ LESSONS = (
             "A pair (i, i′) earns support from each triangle at i together with each triangle at i′. Their "
             "other corners, j, k and j′, k′, can be matched in two ways, which adds "
             "2 (X[j,j′] X[k,k′] + X[j,k′] X[k,j′]). The sum over all of them is the contraction, T x².",
-            "The toy problem is small enough to check. Choose other nodes to see their sum.",
+            "The button loads a toy problem that is small enough to check. Then choose other nodes.",
         ),
         (Trial("Work out one cell", 1, example="toy", then="explain"),),
     ),
