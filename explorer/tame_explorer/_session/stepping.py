@@ -80,6 +80,12 @@ class Steps(Part):
     def seconds(self) -> float:
         return seconds(self._steering.problem, *_job(self.settings))
 
+    @property
+    def replaces_later(self) -> bool:
+        """Whether Step would drop the steps after the present one."""
+        is_last = self.index + 1 == len(self.frames)
+        return not (is_last or self._is_computed(self.settings, self._steering.problem))
+
     def path(self, index: int) -> Path:
         return tuple(frame.summary.settings for frame in self.frames[: index + 1])
 

@@ -14,7 +14,7 @@ from tame_explorer._session.session import Session
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, button, hint, join, origin, tag
+from tame_explorer._views.widgets.markup import Markup, button, counted, hint, join, origin, tag
 
 # The slider's stops: zero, then ten to a decade from 0.001 to 1000.
 BETAS = np.array([0.0, *(float(f"{value:.2g}") for value in np.logspace(-3, 3, 61))])
@@ -30,6 +30,7 @@ class Watching(View):
         *RESULT,
         "jobs.activity",
         "steps.playing",
+        "steering.pinned",
         "refiner",
         *(f"steps.{name}" for name in SETTINGS),
     )
@@ -76,7 +77,7 @@ class Watching(View):
         controls.put(self._betas, value=int(np.abs(BETAS - (beta or 0)).argmin()), disabled=is_auto)
         controls.put(self._auto, value=[AUTO] if is_auto else [], visible=METHODS[steps.method].adapts)
         controls.put(self._alphas, value=round(100 * steps.alpha))
-        self._about.write(_about(session))
+        self._about.write(_replacing(session) if steps.replaces_later else None, _about(session))
         can_refine = len(steps.frames) > 1 or session.refiner.last
         self._refine.write(_refine(session) if can_refine else None)
 
@@ -106,6 +107,11 @@ class Watching(View):
             "options": partial(setattr, session.place, "tab", "refine"),
         }
         actions[key]()
+
+
+def _replacing(session: Session) -> Markup:
+    later = counted(len(session.steps.frames) - 1 - session.steps.index, "later step")
+    return tag("p.callout", f"Step replaces {later}, made in another way. Compare can keep the run first.")
 
 
 def _about(session: Session) -> Markup:
