@@ -8,7 +8,11 @@ from tame_explorer._jobs.budget import Budget
 from tame_explorer._session import estimates
 from tame_explorer._session.records import Data
 from tame_explorer._sharing.snippet import snippet
+from tame_explorer._views.compare import compare
+from tame_explorer._views.learn.learn import Learn
 from tame_explorer._views.side.trade import Trade
+from tame_explorer._views.side.watching import Watching
+from tame_explorer._views.solve import solution
 from tame_explorer._views.triangles import triangles
 from tame_explorer._views.widgets.components import Html
 
@@ -67,6 +71,52 @@ def test_a_solutions_triangles_are_listed_surest_first(solved):
     least = alignment.confidence[every.g].min(axis=1)
     assert len(every) == alignment.scores.triangles and (np.diff(least) <= 0).all()
     assert 0 < len(sure) == (least >= 0.9).sum() < len(every)
+
+
+@pytest.mark.parametrize("wrong", [0, 40])
+def test_confidences_are_set_against_a_truth(wrong):
+    problem = tame.example("classroom")
+    partner = np.full(problem.shape[0], -1)
+    partner[problem.truth[:, 0]] = problem.truth[:, 1]
+    mixed = problem.truth[:wrong, 0]
+    partner[mixed] = np.roll(partner[mixed], 1)
+    shown = solution._against_truth(tame.Alignment(problem, partner, np.where(partner >= 0, 0.95, 0)))
+    assert f"{200 - wrong} pairs are right, against 190 expected" in shown
+    assert ("run high" in shown) == bool(wrong)
+
+
+def test_a_refined_runs_curve_ends_at_its_own_score(session):
+    for action in session.step, session.refiner.refine:
+        action()
+        session.worker.wait()
+    (run,) = compare._unkept(session)
+    across, up = compare._series(run, "triangles", 15)
+    assert (across[-1], up[-1]) == (15, session.alignment.scores.triangles)
+    assert up[1] == session.steps.frame.summary.scores.triangles < up[-1]
+
+
+def test_the_page_says_when_a_step_would_replace_later_ones(session):
+    for _ in range(3):
+        session.step()
+    session.worker.wait()
+    session.steps.go_to(1)
+    controls = Watching(session).standing_alone()
+    for beta, is_said in (0.1, False), (10, True):
+        session.steps.beta = beta
+        shown = "".join(html.markup for html in controls.layout.select(Html))
+        assert ("Step replaces 2 later steps" in shown) == is_said
+
+
+def test_a_lesson_gives_the_visitors_data_and_solution_back(session):
+    session.load(lambda _: Data(tame.example("toy"), "mine"), session.solve)
+    session.worker.wait()
+    answer, learn = session.results.top, Learn(session).standing_alone()
+    for key in "trial 0", "trial 1", "next", "trial 0":
+        learn._act(key)
+        session.worker.wait()
+    assert session.data.example == "toy" and "Return to it" in learn._html.markup
+    learn._act("return")
+    assert (session.data.title, session.results.top) == ("mine", answer) and answer.is_solved
 
 
 def test_a_turn_of_the_dial_says_what_it_gave_up_and_is_undone(solved):

@@ -12,7 +12,7 @@ from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, empty, heading, hint, join, tag
+from tame_explorer._views.widgets.markup import Markup, counted, empty, heading, hint, join, tag
 
 NARROW, WIDE = (340, 290), (520, 340)
 MOST_TERMS = 12
@@ -38,9 +38,8 @@ class Neighbourhood(View):
 
 def _drawing(alignment: tame.Alignment, chosen: Selection, size: tuple[int, int]) -> Markup:
     scene, left_out = nearby.alone(alignment, chosen.g, chosen.h, size)
-    notes = (
-        [f"{left_out:,} more {'pairs' if chosen.module else 'neighbours'} are left out. "] if left_out else []
-    )
+    kind = "more pair" if chosen.module else "more neighbour"
+    notes = [f"Left out: {counted(left_out, kind)}. "] if left_out else []
     if (alignment.partner[list(chosen.g)] != chosen.h).any():
         notes.append("The alignment in view does not match these nodes; they are drawn as if it did.")
     picture = tag("div", svg.draw(scene, "In both networks"), style=f"max-width: {size[0] / 11}em")

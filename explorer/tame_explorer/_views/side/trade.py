@@ -47,7 +47,7 @@ class Trade(View):
             title = f"{cause} changed this:"
         return tag(
             "div.callout.warn" if lost else "div.callout",
-            tag("div.spread", tag("b", title), button("Undo", "undo")),
+            tag("div.spread", tag("b", title), button("Undo", "undo"), style="margin-bottom: 0.25em"),
             *(row(key, change) for key, change in changes.items()),
             role="status",
             style="margin: 0 0 0.7em",
