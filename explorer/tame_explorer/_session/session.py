@@ -11,12 +11,13 @@ import param
 import tame
 from tame_explorer._drawing.names import best_match
 from tame_explorer._drawing.ordering import Ordering, make_ordering
-from tame_explorer._engine import suggest
+from tame_explorer._engine import has_symbols, suggest
 from tame_explorer._jobs.budget import Budget, process_budget
 from tame_explorer._jobs.history import Frame
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session import inputs
 from tame_explorer._session.atlas import Atlas
+from tame_explorer._session.carrying import carried, solves_alike
 from tame_explorer._session.choice import Choice
 from tame_explorer._session.comparing import Comparison
 from tame_explorer._session.display import Display
@@ -44,6 +45,7 @@ Then = Callable[[], Any] | None
 Snapshot = dict[str, dict[str, Any]]
 # The parameters that together say which alignment is in view.
 RESULT = ("steering.data", "steps.frames", "steps.index", "steps.in_view", "results.stack")
+_KEPT = "The networks and the prior are the same, so the solution was kept."
 
 
 class Place(Part):
@@ -163,7 +165,10 @@ class Session:
         if not self.data or not (name := name.strip()):
             return False
         if not (found := best_match(self.problem, name)):
-            self.jobs.notice = Notice(f"Neither network has a node whose name contains “{name}”.", "warn")
+            words = f"Neither network has a node whose name contains “{name}”."
+            if self.data.files and not (has_symbols(self.problem.g) and has_symbols(self.problem.h)):
+                words += " If the files have only ids, add aliases under “Your files…”."
+            self.jobs.notice = Notice(words, "warn")
             return False
         self.choice.select_node(*found)
         self.choice.param.update(search=name, listing="all")
@@ -174,15 +179,21 @@ class Session:
     def load(self, source: Callable[[Task], Data], then: Then = None, again: bool = False) -> None:
         """Switch to the data that `source` reads. If that fails, the present work stays as it is.
 
-        The same files, read `again` in another way, keep their pins, their biology and the dial.
+        The same files, read `again` in another way, keep their pins, their biology and the dial. So do
+        uploads that add only symbols or a truth, and they keep the solution too.
         """
+        old, solved = self.data, self.results.last_solved
 
         def job(task: Task) -> Callable[[], None]:
             data = source(task)
             frame, notice = self.steps.first_frame(task, data.problem)
             order = "blocks" if data.problem.truth is None else "truth"
             ordering, advice = make_ordering(order, data.problem, frame), suggest(data.problem)
-            return partial(self._adopt, replace(data, advice=advice), frame, ordering, notice, again)
+            kept = None
+            if solved and data.files and solves_alike(old.problem, data.problem):
+                kept = carried(solved, data.problem)
+                notice = Notice(_KEPT, "note", "Undo", restore)
+            return partial(self._adopt, replace(data, advice=advice), frame, ordering, notice, again, kept)
 
         def finish() -> None:
             notice = self.jobs.notice or way_back
@@ -190,8 +201,9 @@ class Session:
                 then()
             self.jobs.notice = self.jobs.notice or notice
 
-        way_back = None
-        if self.results.last_solved or len(self.comparison.runs) > 1:
+        way_back, restore = None, None
+        has_own_steps = old and not old.example and len(self.steps.frames) > 1
+        if solved or has_own_steps or len(self.comparison.runs) > 1:
             words = "The networks were read again." if again else "Other data was loaded."
             restore = partial(self.restore, self.snapshot())
             way_back = Notice(f"{words} Your earlier results were put aside.", "note", "Undo", restore)
@@ -209,7 +221,9 @@ class Session:
 
         def loaded() -> None:
             self.place.tab = self.place.tab if self.place.tab not in ("data", "learn") else "matrix"
-            self.place.answering = self.place.answering or not then
+            self.choose_path(self.place.answering or not then)
+            if self.results.solution:
+                self.display.sort_again()
             if then:
                 then()
             self.jobs.notice = self.jobs.notice or self._first_warning()
@@ -261,17 +275,24 @@ class Session:
             action()
 
     def _adopt(
-        self, data: Data, frame: Frame, ordering: Ordering, notice: Notice | None, again: bool
+        self,
+        data: Data,
+        frame: Frame,
+        ordering: Ordering,
+        notice: Notice | None,
+        again: bool,
+        kept: Outcome | None,
     ) -> None:
         new, settings = data.problem, frame.summary.settings
-        old = self.problem if again else new
-        same_nodes = again and (old.g.labels, old.h.labels) == (new.g.labels, new.h.labels)
+        old = self.problem if again or kept else new
+        same_nodes = (again or kept) and (old.g.labels, old.h.labels) == (new.g.labels, new.h.labels)
         name = "Step 0" if new.similarity is None else "The prior alone"
         first = Run(name, Outcome(frame.summary.alignment, (settings,), pins=(Pins.of(new),)))
         with together(*self._parts.values()):
             self.steering.param.update(data=data, pinned=())
             self.steps.param.update(as_dict(settings), frames=(frame,), index=0, in_view=True)
             self.results.clear()
+            self.results.stack = (kept,) if kept else ()
             self.choice.clear()
             self.atlas.forget()
             self.refiner.clear("start")

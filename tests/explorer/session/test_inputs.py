@@ -109,6 +109,39 @@ def test_a_load_that_a_file_stops_shows_that_file(open_session):
     assert "Replace or remove" in session.jobs.notice.text and session.uploads.slot == "truth"
 
 
+def test_a_truth_added_later_keeps_the_solution_and_its_pins_and_a_new_edge_does_not(open_session):
+    session = open_session("toy")
+    send(session, g=FILES["g"], h=FILES["h"])
+    load(session)
+    session.steering.pin(0, 0)
+    session.solve()
+    session.worker.wait()
+    earlier = session.results.solution
+    g, h = session.problem.g.labels, session.problem.h.labels
+    send(session, truth=f"{g[0]} {h[0]}\n{g[1]} {h[1]}\n")
+    load(session)
+    assert "solution was kept" in session.jobs.notice.text and session.steering.is_current(session.alignment)
+    assert (
+        session.alignment.to_dict() == earlier.alignment.to_dict() and session.alignment.scores.correct >= 1
+    )
+    assert session.results.solution.x is earlier.x and session.steering.pins.known == {(0, 0)}
+    send(session, g=f"{FILES['g']}\n{g[0]} {g[-1]}\n")
+    load(session)
+    assert session.results.last_solved is None and not session.steering.pins
+
+
+def test_choosing_an_example_after_steps_on_ones_own_data_can_be_undone(open_session):
+    session = open_session("toy")
+    send(session, g=FILES["g"], h=FILES["h"])
+    session.step()
+    session.worker.wait()
+    frames = session.steps.frames
+    session.load(inputs.example("toy"))
+    session.worker.wait()
+    session.jobs.notice.action()
+    assert session.steps.frames is frames and len(frames) == 2
+
+
 def test_solve_takes_the_uploaded_networks_and_undo_brings_the_earlier_solution_back(open_session):
     session = open_session("toy")
     session.solve()
