@@ -66,14 +66,16 @@ class Solver(Part):
                     raise _Enough(solution, count)
                 task.post(show, solution, count)
 
-            with _turn(task, problem), timed(problem, SOLVE, options["effort"]):
-                arguments = options["alpha"], options["effort"]
-                try:
+            arguments = options["alpha"], options["effort"]
+            try:
+                with _turn(task, problem), timed(problem, SOLVE, options["effort"]):
                     solution = tame.solve(problem, *arguments, start=source, callback=found, **task.hooks)
-                except _Enough as enough:
-                    return enough.args
-                prepare(solution)
-                return solution, 0
+                    if solution.stopped:  # its time must not become the next estimate
+                        raise tame.Cancelled("Stopped.")
+                    prepare(solution)
+            except _Enough as enough:
+                return enough.args
+            return solution, 0
 
         self._jobs.run("solve", "Solving", job, lambda answer: show(*answer), then)
 

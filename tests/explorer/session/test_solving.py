@@ -119,6 +119,17 @@ def test_a_lesson_gives_the_visitors_data_and_solution_back(session):
     assert (session.data.title, session.results.top) == ("mine", answer) and answer.is_solved
 
 
+def test_a_stopped_solve_leaves_the_estimate_alone(session):
+    session.load(lambda _: Data(tame.example("classroom", seed=5), "fresh"))
+    session.worker.wait()
+    before = session.solver.seconds
+    session.results.param.watch(lambda _: session.jobs.stop(), "stack")
+    session.solve()
+    session.worker.wait()
+    with session.worker._one_job:  # until the job's thread has ended
+        assert session.results.solution.stopped and session.solver.seconds == before
+
+
 def test_a_turn_of_the_dial_says_what_it_gave_up_and_is_undone(solved):
     first, trade = solved.results.top, Trade(solved).standing_alone()
     solved.solver.alpha = 1.0
