@@ -8,6 +8,7 @@ from tame_explorer._session.pins import Pins
 
 # X has collapsed once it rests on less than this share of the most cells that ever carried it.
 COLLAPSED = 0.25
+FEWER = 0.9  # of any other step's correct pairs: with less, a step is not praised without a word on that
 
 
 def measures(summary: tame.StepSummary) -> dict[str, float]:
@@ -52,5 +53,12 @@ def verdict(steps: Sequence[tame.StepSummary], index: int, refined: bool = False
         )
     if index == best.index:
         more = "" if refined else " Step on, or let Refine look for more."
-        return f"This step conserves the most so far.{more}"
+        return f"This step conserves the most so far.{_fewer_correct(steps, step) or more}"
     return praise
+
+
+def _fewer_correct(steps: Sequence[tame.StepSummary], step: tame.StepSummary) -> str:
+    truest = max(steps, key=lambda each: each.scores.get("correct", 0))
+    if step.scores.get("correct", 0) >= FEWER * truest.scores.get("correct", 0):
+        return ""
+    return f" But step {truest.index} has more correct pairs: {truest.scores.correct:,}."

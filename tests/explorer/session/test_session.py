@@ -2,6 +2,7 @@
 
 import gc
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -71,6 +72,13 @@ def test_play_shows_the_collapse_and_says_so(session, monkeypatch):
     assert (session.steps.index, session.jobs.activity) == (15, "")
     assert not has_collapsed(steps[: best + 1])
     assert "has collapsed" in verdict(steps, 15) and f"Step {best} was best" in verdict(steps, 15)
+
+
+def test_the_step_with_most_triangles_is_not_praised_for_losing_correct_pairs():
+    first, second = tame.iterate(tame.example("classroom"), iterations=1)
+    assert "Refine" in verdict([first, second], 1)
+    astray = replace(second.summary(), scores=type(second.scores)(second.scores, correct=5))
+    assert verdict([first, astray], 1).endswith(f"But step 0 has more correct pairs: {first.scores.correct}.")
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -130,5 +130,5 @@ class Curves(View):
                     now, ends, values = round(now or 0), (1, max(cells)), np.log(cells).tolist()
                 parts.append(tag("div.spread", tag("b", title), tag("span.whole", number(now))))
                 parts.append(sparkline(values, colour, last, here, best, ends))
-        parts += [ticks(last), tag("div.hint", "Steps; ★ is the best.", style="text-align: center")]
+        parts += [ticks(last), tag("div.hint", "Steps; the method keeps ★.", style="text-align: center")]
         self._html.write(tag("div", *parts, style=f"--curves: {len(parts) // 2 - 1}"))
