@@ -217,6 +217,8 @@ def _caption(picture: Picture, session: Session) -> str:
         about = ""
     if picture.frame.summary.index == SOLVED:
         about = "Each cell is a pair's chance of being right."
+    if session.display.show_matching:
+        about += " ● is matched."
     if session.steering.pins.known:
         about += " ◆ is pinned."
     if session.steering.pins.forbidden:

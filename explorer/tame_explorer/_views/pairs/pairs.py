@@ -44,7 +44,7 @@ _LISTS = {
     "questions": (
         "Worth checking",
         "An answer on these would settle the most. Pin or forbid them, then press Solve.",
-        "Questions come with a solution that is unsure of some pairs.",
+        "This list needs a solution in view that is unsure of some pairs.",
     ),
     "doubts": (
         "Doubted known pairs",
