@@ -45,7 +45,6 @@ Then = Callable[[], Any] | None
 Snapshot = dict[str, dict[str, Any]]
 # The parameters that together say which alignment is in view.
 RESULT = ("steering.data", "steps.frames", "steps.index", "steps.in_view", "results.stack")
-_KEPT = "The networks and the prior are the same, so the solution was kept."
 
 
 class Place(Part):
@@ -192,21 +191,16 @@ class Session:
             kept = None
             if solved and data.files and solves_alike(old.problem, data.problem):
                 kept = carried(solved, data.problem)
-                notice = Notice(_KEPT, "note", "Undo", restore)
             return partial(self._adopt, replace(data, advice=advice), frame, ordering, notice, again, kept)
 
         def finish() -> None:
-            notice = self.jobs.notice or way_back
+            notice = self.jobs.notice or (self._way_back(earlier, again) if earlier else None)
             if then:
                 then()
             self.jobs.notice = self.jobs.notice or notice
 
-        way_back, restore = None, None
         has_own_steps = old and not old.example and len(self.steps.frames) > 1
-        if solved or has_own_steps or len(self.comparison.runs) > 1:
-            words = "The networks were read again." if again else "Other data was loaded."
-            restore = partial(self.restore, self.snapshot())
-            way_back = Notice(f"{words} Your earlier results were put aside.", "note", "Undo", restore)
+        earlier = self.snapshot() if solved or has_own_steps or len(self.comparison.runs) > 1 else None
         self.jobs.run("load", "Reading the data", job, lambda adopt: adopt(), finish)
 
     def load_files(self, then: Then = None) -> None:
@@ -306,6 +300,15 @@ class Session:
             else:
                 self.solver.clear("alpha")
                 self.uploads.clear("biology")
+
+    def _way_back(self, earlier: Snapshot, again: bool) -> Notice:
+        if self.results.last_solved:
+            words = "The networks and the prior are the same, so the solution was kept."
+        elif again:
+            words = "The networks were read again. Your earlier results were put aside."
+        else:
+            words = "Other data was loaded. Your earlier results were put aside."
+        return Notice(words, "note", "Undo", partial(self.restore, earlier))
 
     def _first_warning(self) -> Notice | None:
         warned = [(slot, text) for slot, entry in self.uploads.files.items() for text in entry.warnings]
