@@ -17,7 +17,7 @@ from tame._methods.settings import AUTO, METHODS, MOTIFS, resolve
 from tame._model import exports
 from tame._model.examples import EXAMPLES
 from tame._model.motifs import DEGREES
-from tame._model.scores import correct
+from tame._model.scores import correct, inverse
 from tame._model.tables import BASELINES, TITLES, cell, meanings
 from tame._product import memory
 from tame._refinement.refinement import REFINEMENTS, Option

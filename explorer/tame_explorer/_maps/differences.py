@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 import tame
-from tame_explorer._engine import SURE, Array, Module
+from tame_explorer._engine import SURE, Array, Module, has_symbols
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,7 +96,7 @@ def edges_frame(alignment: tame.Alignment) -> "pd.DataFrame":
     for side, network, nodes in sides:
         columns |= {f"{side}{end + 1}": [network.labels[node] for node in nodes[:, end]] for end in (0, 1)}
     for side, network, nodes in sides:
-        if network.names != tuple(map(str, network.labels)):
+        if has_symbols(network):
             columns |= {
                 f"{side}{end + 1}_symbol": [network.names[node] for node in nodes[:, end]] for end in (0, 1)
             }

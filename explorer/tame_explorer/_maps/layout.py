@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 import tame
-from tame_explorer._engine import QUIET, Array, Work
+from tame_explorer._engine import QUIET, Array, Work, inverse
 from tame_explorer._maps import forces
 
 SHARED = 0.3  # the confidence from which partners share a place
@@ -37,11 +37,11 @@ class Layout:
     @cached_property
     def of_g(self) -> Array:
         """Each node's place, or -1."""
-        return _inverse(self.g, self.alignment.problem.shape[0])
+        return inverse(self.g, self.alignment.problem.shape[0])
 
     @cached_property
     def of_h(self) -> Array:
-        return _inverse(self.h, self.alignment.problem.shape[1])
+        return inverse(self.h, self.alignment.problem.shape[1])
 
     @cached_property
     def kinds(self) -> Array:
@@ -89,12 +89,6 @@ class Layout:
         return " · ".join(
             dict.fromkeys(net.names[node] for kind, net, node in sides if node >= 0 and kind & shown)
         )
-
-
-def _inverse(nodes: Array, count: int) -> Array:
-    places = np.full(count, -1)
-    places[nodes[nodes >= 0]] = np.flatnonzero(nodes >= 0)
-    return places
 
 
 def _among(matrix: sparse.csr_array, nodes: Array) -> sparse.csr_array:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 import tame
-from tame_explorer._engine import Array, Pairs, listing
+from tame_explorer._engine import Array, Pairs, has_symbols, listing
 
 DOCUMENT = "project.json"
 
@@ -51,7 +51,7 @@ class Writer:
             "edges": self.member(edges, "<i4"),
             "weights": self.member(weights, "<f4"),
             "directed": net.directed,
-            "names": None if net.names == tuple(map(str, net.labels)) else net.names,
+            "names": net.names if has_symbols(net) else None,
             "aliases": net.aliases,
             "unused": net.unused,
         }
