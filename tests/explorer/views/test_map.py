@@ -13,6 +13,11 @@ const meet = (a, b) => a.left + slack < b.right && b.left + slack < a.right
     && a.top + slack < b.bottom && b.top + slack < a.bottom;
 return boxes.flatMap((a, k) => boxes.slice(k + 1).filter((b) => meet(a, b))).length;
 }"""
+# The first picture is drawn before the server knows how large the map is. A slow one redraws it late.
+FITS = """(map) => {
+const { width, height } = map.querySelector("svg").viewBox.baseVal;
+return width === map.clientWidth && height === map.clientHeight;
+}"""
 
 
 @pytest.fixture
@@ -21,6 +26,7 @@ def user(visit, address):
     visitor.rests_at(2)
     expect(the_map(visitor).locator("text").first).to_be_visible()
     visitor.settles()
+    visitor.page.wait_for_function(FITS, arg=the_map(visitor).element_handle())
     return visitor
 
 
