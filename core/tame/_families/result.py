@@ -9,6 +9,7 @@ from scipy import sparse
 
 from tame._base.network import Network
 from tame._families.inputs import position_of
+from tame._model.scores import LIKELY, SURE
 from tame._model.tables import html_text
 from tame._solver import words
 from tame.kernels.jit import Array
@@ -51,7 +52,7 @@ class Families:
             [
                 f"There are {len(self):,} families; {copied:,} have several nodes of one network.",
                 f"Of their {sure + likely + rest:,} members, {sure:,} are sure",
-                f"(confidence {words.SURE} or more), {likely:,} likely ({words.LIKELY} or more)",
+                f"(confidence {SURE} or more), {likely:,} likely ({LIKELY} or more)",
                 f"and {rest:,} doubtful.",
                 f"{np.count_nonzero(family == 0):,} nodes stay alone.",
                 *self.notes,

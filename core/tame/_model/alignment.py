@@ -12,7 +12,7 @@ from tame._base.errors import InputError
 from tame._base.network import has_symbols
 from tame._model.motifs import is_copy
 from tame._model.problem import Problem
-from tame._model.scores import Scores, aligned, correct, inverse, score, similarities
+from tame._model.scores import Scores, aligned, among_likely, correct, inverse, score, similarities
 from tame._model.tables import html_table, html_text
 from tame.io import read_pairs
 from tame.kernels.jit import Array, frozen
@@ -58,7 +58,10 @@ class Alignment:
 
     @cached_property
     def scores(self) -> Scores:
-        return score(self.problem, self.partner, self.alpha)
+        scores = score(self.problem, self.partner, self.alpha)
+        if self.confidence is not None:
+            scores.update(among_likely(self.problem, self.partner, self.confidence))
+        return scores
 
     def edges(self, kind: str = "conserved") -> Array:
         """Edges among aligned nodes, as positions in G: ``conserved``, ``only_g`` or ``only_h``."""

@@ -15,6 +15,8 @@ from tame.kernels.jit import Array, lists_of
 from tame.kernels.lists import find_all, owners
 from tame.kernels.triangles import count_triangles
 
+SURE, LIKELY = 0.9, 0.5  # the least confidence of a pair that is called so; any other is merely placed
+
 
 class Scores(dict[str, Any]):
     """A dict of measures, which can also be read as attributes."""
@@ -83,6 +85,14 @@ def scores_from(problem: Problem, counts: Counts, of_arcs: dict[str, float], alp
         scores.update(correct=right, true_pairs=true, precision=_share(right, counts.pairs))
         scores.update(recall=_share(right, true), f_nc=_share(2 * right, counts.pairs + true))
     return scores
+
+
+def among_likely(problem: Problem, partner: Array, confidence: Array) -> dict[str, int]:
+    """What is conserved without the guesses, which a search places wherever they conserve most."""
+    likely = np.where(confidence >= LIKELY, partner, -1)
+    edges = aligned(problem.g.edges, likely)
+    edges = edges[is_copy(problem.h, likely[edges], "edge")]
+    return {"likely_edges": len(edges), "likely_triangles": _triangles_among(edges, problem.g)}
 
 
 def edge_worth(problem: Problem, partner: Array) -> float:

@@ -6,9 +6,11 @@ from html import escape
 from numbers import Integral, Real
 from typing import Any
 
-BASELINES = {"prior": "Prior alone", "random": "Random"}
+BASELINES = {"prior": "Prior alone", "random": "Random", "scrambled": "Control"}
 TITLES = {
     "pairs": "Pairs",
+    "likely_edges": "Edges among likely pairs",
+    "likely_triangles": "Triangles among likely pairs",
     "edges": "Conserved edges",
     "directed_edges": "Conserved arcs",
     "weighted_edges": "Conserved edges, by weight",
@@ -29,6 +31,8 @@ TITLES = {
 _PLAIN = 'class="tex2jax_ignore mathjax_ignore"'
 _MEANINGS = {
     "pairs": "aligned pairs",
+    "likely_edges": "conserved edges among the pairs with a confidence of 0.5 or more",
+    "likely_triangles": "conserved triangles among those pairs",
     "edges": "conserved edges",
     "directed_edges": "arcs conserved with their direction",
     "weighted_edges": "conserved edges, each counted by its two weights; an average pair counts about 1",

@@ -8,11 +8,10 @@ from tame._inference.model import DIVERGED, Model
 from tame._model.alignment import Alignment
 from tame._model.indexes import cached
 from tame._model.problem import Problem
-from tame._model.scores import similarities
+from tame._model.scores import LIKELY, SURE, similarities
 from tame._solver.dial import ALPHA, heaviest
 from tame.kernels.jit import Array
 
-SURE, LIKELY = 0.9, 0.5
 NEARLY_ALL = 0.99  # of the pairs; with so many sure, no advice is needed
 
 
