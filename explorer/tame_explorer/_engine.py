@@ -17,17 +17,17 @@ from tame._methods.settings import AUTO, METHODS, MOTIFS, resolve
 from tame._model import exports
 from tame._model.examples import EXAMPLES
 from tame._model.motifs import DEGREES
-from tame._model.scores import correct, inverse
+from tame._model.scores import LIKELY, SURE, correct, inverse
 from tame._model.tables import BASELINES, TITLES, cell, meanings
 from tame._product import memory
 from tame._refinement.refinement import REFINEMENTS, Option
+from tame._runs import control
 from tame._runs.advice import suggest
 from tame._runs.baselines import baselines, biology_warning
 from tame._runs.sweep import ALPHAS, BETAS
 from tame._runs.warmup import warm_up
 from tame._solver.dial import ALPHA
 from tame._solver.solution import choices_of, grades_of
-from tame._solver.words import LIKELY, SURE
 from tame.io._announce import unannounced
 from tame.io._fetch import DATASETS, credit
 from tame.io._pairs import Pairs
