@@ -159,12 +159,12 @@ def _rivals_table(solution: tame.Solution) -> str:
         return ""
     problem, keys = solution.alignment.problem, ("edges", "triangles")
     rows = [["", *keys, "says"]]
-    for number, (each, i, a) in enumerate(choices):
-        pair = f"{problem.g.labels[i]} goes with {problem.h.labels[a]}" if a >= 0 else ""
+    for number, (each, pairs) in enumerate(choices):
+        says = ", and ".join(f"{problem.g.labels[i]} goes with {problem.h.labels[a]}" for i, a in pairs)
         rows.append(
-            [f"rival {number}" if number else "this result", *(each.scores[key] for key in keys), pair]
+            [f"rival {number}" if number else "this result", *(each.scores[key] for key in keys), says]
         )
-    advice = "Write the right pair's two names in a file, and solve again with --known FILE."
+    advice = "Write the right one's pairs in a file, two names a line, and solve again with --known FILE."
     return table(rows, "<>><") + "\n" + wrapped(advice)
 
 

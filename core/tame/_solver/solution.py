@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,9 +11,10 @@ from tame._base import checks
 from tame._inference.beliefs import Beliefs, strongest
 from tame._inference.model import Model
 from tame._model.alignment import Alignment
-from tame._model.scores import Scores, is_isomorphism
+from tame._model.scores import LIKELY, Scores, is_isomorphism
 from tame._model.tables import html_scores, html_text
 from tame._solver import words
+from tame._solver.choices import Choice, choices, deciding_node
 from tame.kernels.jit import Array
 
 if TYPE_CHECKING:
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 # It has failed below both this mean confidence, and this share of pairs that are likely or sure. Searches of
 # unrelated networks stay under both, since they do not agree.
 FAILED_MEAN, FAILED_SHARE = 0.2, 0.05
-ABOUT_EQUAL = 0.9  # of the best question's worth
 WORTH_ASKING = 0.01  # the least doubt that an answer must settle
 AGAINST = 7.0  # nats by which another partner must beat a known one: about a thousand to one
 CELLS_AT_ONCE = 10_000_000  # of the rows in which known pairs are checked
@@ -66,7 +65,7 @@ class Solution:
         found = _found(self.alignment)
         if not len(found):
             return len(self.alignment) < min(self.alignment.problem.shape)
-        unsure = found.mean() < FAILED_MEAN and np.mean(found >= words.LIKELY) < FAILED_SHARE
+        unsure = found.mean() < FAILED_MEAN and np.mean(found >= LIKELY) < FAILED_SHARE
         return bool(unsure and not self.rivals and not _copies(self.alignment))
 
     @cached_property
@@ -79,7 +78,7 @@ class Solution:
         sentences = [words.counted(found, f"{other}pairs", self.failed)]
         if _copies(self.alignment):
             sentences.append(words.copied(found))
-        if (node := _deciding(self)) is not None:
+        if (node := deciding_node([self.alignment, *self.rivals])) is not None:
             sentences.append(words.rivalry(self.alignment, self.rivals, node))
         if problem.similarity is not None:
             sentences.append(words.what_topology_added(self.alignment))
@@ -102,7 +101,7 @@ class Solution:
         graph, doubt = self.alignment.problem.g.adjacency, 1 - self.x.max(axis=1).toarray()
         rows, _, columns, values = strongest(self.x, 1)
         worth = values * (1 - values) * (doubt + graph @ doubt)[rows]
-        if (node := _deciding(self)) is not None:
+        if (node := deciding_node([self.alignment, *self.rivals])) is not None:
             at = int(np.searchsorted(rows, node))
             columns[at], worth[at] = self.alignment.partner[node], np.inf
             values[at] = self.x[node, columns[at]]
@@ -163,27 +162,9 @@ def grades_of(solution: Solution) -> words.Grades:
     return words.grades(_found(solution.alignment))
 
 
-def choices_of(solution: Solution) -> list[tuple[Alignment, int, int]]:
-    """The result and each rival, with the deciding node and its partner there. Empty without rivals."""
-    if (node := _deciding(solution)) is None:
-        return []
-    return [(each, node, int(each.partner[node])) for each in (solution.alignment, *solution.rivals)]
-
-
-def _deciding(solution: Solution) -> int | None:
-    """The node whose partner tells apart the most different rivals most surely. Of equals, the busiest."""
-    own, split = solution.alignment, np.zeros(len(solution.alignment.partner))
-    for one, other in combinations((own, *solution.rivals), 2):
-        if one.confidence is not None and other.confidence is not None:
-            differ = (one.partner != other.partner) * one.confidence * other.confidence
-            # A node on which further rivals agree has more confidence, but decides no better for that.
-            usual = np.quantile(differ[differ > 0], 0.75) if differ.any() else 0
-            split += np.minimum(differ, usual) * differ.sum()
-    split[own.partner < 0] = 0
-    if not split.any():
-        return None
-    degree = np.diff(own.problem.g.adjacency.indptr)
-    return int(np.where(split >= ABOUT_EQUAL * split.max(), degree, -1).argmax())
+def choices_of(solution: Solution) -> list[Choice]:
+    """The result and each rival, with the pairs that would decide for it. Empty without rivals."""
+    return choices([solution.alignment, *solution.rivals])
 
 
 def _copies(alignment: Alignment) -> bool:

@@ -1,5 +1,6 @@
 """The buttons that steer, wherever a pair is shown, and what their keys do."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import tame
@@ -27,10 +28,10 @@ def steering(problem: tame.Problem, pair: Pair) -> Markup:
     return tag("span.steering", *buttons)
 
 
-def answer(problem: tame.Problem, pair: Pair) -> Markup:
-    """Pins the pair and solves again, in one press."""
-    i, j = pair
-    return tag("button.answer", f"{problem.g.names[i]} with {problem.h.names[j]}", data_key=f"answer {i}:{j}")
+def answer(problem: tame.Problem, pairs: Sequence[Pair]) -> Markup:
+    """Pins the pairs and solves again, in one press."""
+    words = ", and ".join(f"{problem.g.names[i]} with {problem.h.names[j]}" for i, j in pairs)
+    return tag("button.answer", words, data_key="answer " + " ".join(f"{i}:{j}" for i, j in pairs))
 
 
 def to_list(words: str, listing: str) -> Markup:
@@ -48,7 +49,8 @@ def act(session: Session, key: str) -> None:
         held = steering.pins.known if verb == "pin" else steering.pins.forbidden
         (steering.release if (i, j) in held else getattr(steering, verb))(i, j)
     elif verb == "answer":
-        session.steering.pin(*map(int, rest.split(":")))
+        for pair in rest.split():
+            session.steering.pin(*map(int, pair.split(":")))
         session.solve()
     elif verb in ("g", "h"):
         session.choice.select_node(verb, int(rest))

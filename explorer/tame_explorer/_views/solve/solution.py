@@ -120,9 +120,9 @@ def _rivals(solution: tame.Solution) -> Markup:
     if not (choices := choices_of(solution)):
         return Markup()
     problem, rows = solution.alignment.problem, []
-    for number, (alignment, i, j) in enumerate(choices):
+    for number, (alignment, pairs) in enumerate(choices):
         name, edges = f"Rival {number}" if number else "In view", f"{alignment.scores.edges:,}"
-        answer = actions.answer(problem, (i, j)) if j >= 0 else "No partner"
+        answer = actions.answer(problem, pairs)
         rows.append(tag("tr", tag("th", name, scope="row"), tag("td", edges), tag("td", answer)))
     head = tag("tr", *(tag("th", title, scope="col") for title in ("Pairs", "Edges", "Which is right?")))
     table = tag("table.rivals", tag("thead", head), tag("tbody", *rows))
