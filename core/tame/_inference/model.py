@@ -33,6 +33,7 @@ MOST_CORRELATION = 0.9  # so that one edge more never rules a pair out
 MOST_MATCHED = 0.98
 SAMPLED_ROWS = 512  # enough to count the look-alikes, and to compare two models, to within about 5%
 DIVERGED = 0.1  # with a larger share of partners rewired, look-alikes are allowed for in every row
+MOST_REWIRED = 0.999  # at 1, the kernel would take the logarithm of 0
 
 
 class Model:
@@ -56,6 +57,7 @@ class Model:
                 cached(problem, signature, lambda: Features(*signature(problem), raw=True))
             )
 
+        self.trusting = False  # whether any share of the listed partners may be rewired
         self.correlation = PRIOR_CORRELATION
         self.matched = MOST_MATCHED * min(problem.shape)
 
@@ -86,6 +88,12 @@ class Model:
         model.similarity = self.similarity.among_copies()
         pairs = (self.problem.shape[1] - counts[self.sampled]).sum(), counts[self.narrowed].sum()
         model.look_alikes = LookAlikes(np.array(pairs), np.array([self.sampled.sum(), self.narrowed.sum()]))
+        return model
+
+    def trusting_the_similarity(self) -> "Model":
+        """A copy with look-alikes, in which a lack of conserved edges never speaks against the similarity."""
+        model = self.with_look_alikes()
+        model.trusting = True
         return model
 
     def drop_signatures(self) -> None:
@@ -137,6 +145,8 @@ class Model:
             self.look_alikes.fit(found.look_alikes[:2], self.edges)
             # A node loses all its edges no more often than it loses two given ones.
             most_rewired = (1 - max(self.edges.mean_kept)) ** 2
+        if self.trusting:
+            most_rewired = MOST_REWIRED
         self.similarity.fit(found.evidence, self._undecided, most_rewired)
 
     def _weights(self) -> Array:

@@ -29,6 +29,7 @@ class Run(NamedTuple):
     foresight: float  # the log-probability that its other pairs give to the pins
     notes: tuple[str, ...]
     cost: int  # in arcs walked, so that it is the same on any machine
+    trusting: bool = False  # whether it fell back on the similarity, as any other such run does alike
 
 
 def found(problem: Problem, x: sparse.csr_array) -> float:

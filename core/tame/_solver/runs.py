@@ -12,13 +12,15 @@ from tame._base.work import QUIET, Work
 from tame._inference import dense
 from tame._inference.beliefs import Beliefs
 from tame._inference.model import Model
+from tame._inference.without_edges import without_edges
+from tame._model.indexes import cached
 from tame._model.pins import forbidding
 from tame._model.problem import Problem
 from tame._rounding.matching import match
 from tame._solver.dense_run import dense_run
-from tame._solver.initialisations import Initialisation, finding_cost, first_beliefs
+from tame._solver.initialisations import GIVEN, Initialisation, finding_cost, first_beliefs
 from tame._solver.outcome import Run, foresight, found, vouched
-from tame._solver.words import fitted
+from tame._solver.words import UNRELATED, fitted
 from tame.kernels.jit import Array
 
 # A run ignores this share of G's edges for its first steps, so that runs from one start still differ.
@@ -36,6 +38,7 @@ TRIAL_STEPS = 3  # in which the look-alikes' parameters come close to their fit
 # Look-alikes guard against false certainty, so they stay unless they lose this share of the prediction,
 # and do so by this many standard errors.
 TOLERANCE, CLEAR = 0.05, 2.0
+ALL_REWIRED = 0.95  # of the listed partners: the edges of so few others may as well be chance
 
 
 def run(problem: Problem, start: Initialisation, seed: list[int], effort: float, work: Work = QUIET) -> Run:
@@ -67,11 +70,18 @@ def steps(
 
     x = yield from _settle(beliefs, dropped, effort, work)
     if beliefs.model.sampled.any():
+        if not _may_overrule_similarity(beliefs.model, x, work):
+            run = yield from _trusting(problem, effort, work)
+            yield run._replace(start=start, cost=cost + beliefs.cost + run.cost)
+            return
         beliefs = yield from _try_look_alikes(beliefs, work)
         x = yield from _settle(beliefs, dropped, effort, work)
+    yield _finished(start, beliefs.model, x, cost + beliefs.cost, work)
 
-    partner, model = match(x, work), beliefs.model
-    yield Run(
+
+def _finished(start: Initialisation, model: Model, x: sparse.csr_array, cost: int, work: Work) -> Run:
+    problem, partner = model.problem, match(x, work)
+    return Run(
         start=start,
         x=x,
         partner=partner,
@@ -81,12 +91,53 @@ def steps(
         vouched=vouched(model, x),
         foresight=foresight(problem, lambda: _released(problem, x, work)),
         notes=fitted(model),
-        cost=cost + beliefs.cost,
+        cost=cost,
+        trusting=model.trusting,
     )
 
 
+def _may_overrule_similarity(model: Model, x: sparse.csr_array, work: Work) -> bool:
+    """Whether the edges have put enough in the place of the pairs that they speak against.
+
+    Between species they have not: a run ends sure of a few hubs, and doubts all else. The better the edges
+    are conserved, the more may go. At 80%, a run need only be a fifth as sure as it is without them.
+    """
+    known = len(model.problem.known)
+    with_edges, without = (_sureness(each) - known for each in (x, without_edges(model.problem, work)))
+    return with_edges >= (1 - min(model.edges.mean_kept)) * without
+
+
+def _trusting(problem: Problem, effort: float, work: Work) -> Generator[Beliefs, None, Run]:
+    """The run in which the edges only help the similarity to choose. It is the same from any start."""
+    made: dict[float, Run] = cached(problem, "trusting runs", dict)
+    if effort not in made:
+        x = without_edges(problem, work)
+        beliefs = Beliefs(Model(problem).trusting_the_similarity(), x)
+        beliefs.steps = DROPPED_STEPS  # these beliefs are no first guess, and need no variety
+        beliefs.step(work)
+        if _edges_agree(beliefs):
+            yield beliefs
+            x = yield from _settle(beliefs, None, effort, work)
+            made[effort] = _finished(GIVEN, beliefs.model, x, beliefs.cost, work)
+        else:
+            made[effort] = _finished(GIVEN, beliefs.model, x, beliefs.cost, work)._replace(notes=(UNRELATED,))
+    return made[effort]
+
+
+def _edges_agree(beliefs: Beliefs) -> bool:
+    """Whether edges pick out the listed pairs better than chance, given beliefs that never saw an edge."""
+    assert beliefs.model.similarity is not None
+    is_clear = beliefs.predicted.sum() > CLEAR * np.linalg.norm(beliefs.predicted)
+    return bool(is_clear and beliefs.model.similarity.rewired < ALL_REWIRED)
+
+
+def _sureness(x: sparse.csr_array) -> float:
+    """How many nodes would get the same partner in two draws."""
+    return float((x.data.astype(float) ** 2).sum())
+
+
 def _settle(
-    beliefs: Beliefs, dropped: Array, effort: float, work: Work
+    beliefs: Beliefs, dropped: Array | None, effort: float, work: Work
 ) -> Generator[Beliefs, None, sparse.csr_array]:
     """Take steps until the beliefs settle, or lead away from the similarity. Return the last few's mean."""
     last: deque[sparse.csr_array] = deque(maxlen=SETTLED_STEPS)
@@ -97,7 +148,7 @@ def _settle(
         beliefs.step(work, dropped=dropped if early else None)
         yield beliefs
         last.append(beliefs.matrix())
-        total, predicted = float((last[-1].data.astype(float) ** 2).sum()), beliefs.predicted.sum()
+        total, predicted = _sureness(last[-1]), beliefs.predicted.sum()
         steady = not early and (1 - FALL) * totals[-1] <= total <= (1 + GROWTH) * max(totals)
         settled = settled + 1 if steady or beliefs.cost > budget else 0
         totals.append(total)

@@ -112,6 +112,7 @@ class Search:
         """The starts that did well, in turn, up to so many runs in all and while the budget lasts."""
         done, spent, again = self._done, self._spent(), list[Initialisation]()
         good = [run for run, weight in zip(done, weights(done), strict=True) if weight >= RIVAL]
+        good = [run for run in good if not run.trusting]
         for run in islice(cycle(good), max(total - len(done), 0)):
             spent += run.cost / (BUDGET * self._effort)
             if spent < 1 or len(done) + len(again) < self._fewest:

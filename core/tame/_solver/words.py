@@ -13,6 +13,9 @@ from tame._solver.dial import ALPHA, heaviest
 from tame.kernels.jit import Array
 
 NEARLY_ALL = 0.99  # of the pairs; with so many sure, no advice is needed
+UNRELATED = (
+    "The edges agree with the similarity no more than they would by chance, so the confidences ignore them."
+)
 
 
 class Grades(NamedTuple):
