@@ -8,7 +8,7 @@ from scipy import sparse
 from tame._base.work import Work, spans, uneven_spans
 from tame._inference.model import Model
 from tame._model.pins import Pins
-from tame.kernels import competition
+from tame.kernels import competition, messages
 from tame.kernels import propagation as kernels
 from tame.kernels.jit import Array
 from tame.kernels.lists import owners
@@ -92,9 +92,9 @@ class Beliefs:
         """The E-step: gather the neighbours' messages, compete for the columns, and send new messages."""
         model, n = self.model, len(self.values)
         cavity = self.cavity if dropped is None else self.cavity * ~dropped[:, None]
-        messages, price = model.edges.messages(self.partners, self.values, cavity), 1 + self.demand
-        odds, *closeness = model.odds(messages.missed, price)
-        found = self._shortlist(messages, odds, closeness, work)
+        sent, price = model.edges.messages(self.partners, self.values, cavity), 1 + self.demand
+        odds, *closeness = model.odds(sent.missed, price)
+        found = self._shortlist(sent, odds, closeness, work)
         values = self._compete(found, found.crowding[:-1] + found.crowding[-1] * odds.room, price)
         self._pin(found.partners, values)
         if self._may_decide and not model.signatures:
@@ -117,13 +117,13 @@ class Beliefs:
 
     def log_ratios(self, rows: Array) -> Array:
         """The log-likelihood ratio of these nodes' edges, partners against strangers, at every node of H."""
-        messages = self.model.edges.messages(self.partners, self.values, self.cavity)
+        sent = self.model.edges.messages(self.partners, self.values, self.cavity)
         out, rows = np.zeros((len(rows), self._h.n), np.float32), np.array(rows, np.int64)
-        kernels.whole_rows(self._g.arcs, self._h.inward, messages, self._scratch(), rows, out)
+        messages.whole_rows(self._g.arcs, self._h.inward, sent, self._scratch()[0], rows, out)
         return out
 
     def _shortlist(
-        self, messages: kernels.Messages, odds: kernels.Odds, closeness: list[kernels.Closeness], work: Work
+        self, sent: messages.Messages, odds: kernels.Odds, closeness: list[kernels.Closeness], work: Work
     ) -> kernels.Shortlist:
         (n, m), similarity, mixture = self.model.problem.shape, self.model.similarity, self.model.mixture()
         found = kernels.Shortlist(
@@ -146,8 +146,8 @@ class Beliefs:
             # A row has one owner. What all rows add to, each task sums for itself.
             own = found._replace(crowding=np.zeros(m + 1), look_alikes=np.zeros((3, 4)))
             looked = kernels.shortlist(
-                self._g.arcs, self._h.inward, messages, mixture, odds, closeness[0], closeness[1],
-                self._scratch(), nodes[start:stop], own,
+                self._g.arcs, self._h.inward, sent, mixture, odds, closeness[0], closeness[1],
+                *self._scratch(), nodes[start:stop], own,
             )  # fmt: skip
             return looked, own.crowding, own.look_alikes
 
@@ -180,15 +180,19 @@ class Beliefs:
 
     def _walks(self) -> Array:
         """For each node, about how many arcs of H its neighbours' messages run along."""
-        reach = (self._h.degree[self.partners] * (self.values > kernels.FAINT)).sum(axis=1)
+        reach = (self._h.degree[self.partners] * (self.values > self._h.faint[self.partners])).sum(axis=1)
         return np.bincount(self._g.starts, reach[self._g.arcs.ends], self._g.n) + 100
 
     def _pin(self, partners: Array, values: Array) -> None:
         rows, columns = self.pins.known.T
         partners[rows, 0], values[rows, 0] = columns, 1
 
-    def _scratch(self) -> kernels.Scratch:
-        m = self._h.n
-        sums, by_kind = np.zeros((6, m), np.float32), np.zeros((m, len(self._h.kinds)), np.float32)
-        marks, lists = np.full((4, m), -1, np.int32), np.empty((3, m + MOST_CANDIDATES + 1), np.int32)
-        return kernels.Scratch(sums, marks, lists, by_kind, np.empty(m))
+    def _scratch(self) -> tuple[messages.Inbox, kernels.Table]:
+        m, width = self._h.n, self.partners.shape[1]
+        inbox = messages.Inbox(
+            sums=np.zeros((len(messages.SUMS), m + width), np.float32),
+            marks=np.full((len(messages.MARKS), m + width), -1, np.int32),
+            by_kind=np.zeros((m, len(self._h.kinds)), np.float32),
+        )
+        cells = np.empty((len(kernels.CELLS), m + width), np.float32)
+        return inbox, kernels.Table(cells, np.empty((2, width), np.int32))

@@ -6,7 +6,7 @@ import scipy
 from tame._base.network import Network
 from tame.kernels.jit import Array, lists_of
 from tame.kernels.lists import find_all, owners
-from tame.kernels.propagation import Arcs, Messages
+from tame.kernels.messages import FAINT, Arcs, Messages
 
 GRADES = 4  # of weight, by rank; with both directions that makes 24 kinds, about all that 500 edges can fit
 MOST_KEPT = 0.98  # so that one missing edge never rules a pair out
@@ -50,6 +50,8 @@ class Side:
         # By chance an edge is there in proportion to its ends' degrees. Each network bears a root of that.
         rarity = np.sqrt((self.degree.mean() + 1) / (self.degree + 1))
         self.arcs = Arcs(ptr, ends, kind.astype(np.uint8), reverse, rarity.astype(np.float32))
+        # A hub's message is weak, and the costliest to send. So it takes a firmer belief.
+        self.faint = (FAINT / np.minimum(rarity, 1)).astype(np.float32)
         self.inward = self.arcs._replace(kind=self.arcs.kind[reverse])  # kinds as the far end sees them
         # Nodes that follow each other in this order share neighbours, whose data are then still in cache.
         self.order = scipy.sparse.csgraph.reverse_cuthill_mckee(network.adjacency, True).astype(np.int64)
@@ -128,8 +130,10 @@ class Edges:
         miss_g, miss_h = self.misses(self.kept_g, self.kept_h)
         miss = 1 - (1 - miss_h[h.arcs.kind]) * taken
         factor = (h.arcs.rarity[h.arcs.ends] / miss[h.arcs.reverse]).astype(np.float32)
-        missed, degree = (np.bincount(h.starts, each, h.n).astype(float) for each in (np.log(miss), taken))
-        return Messages(partners, cavity, self.lift, miss_g, factor, missed, degree)
+        missed, degree = (
+            np.bincount(h.starts, each, h.n).astype(np.float32) for each in (np.log(miss), taken)
+        )
+        return Messages(partners, cavity, self.lift, miss_g, factor, h.faint, missed, degree)
 
     def surprise(self, partner: Array) -> float:
         """How unlikely, in nats, the conserved edges would be by chance.

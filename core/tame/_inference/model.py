@@ -156,12 +156,11 @@ class Model:
         """The kernel's form of the power and the look-alikes."""
         if not (self.look_alikes and self.similarity):
             nowhere = np.zeros_like(self.sampled)
-            return Mixture(np.zeros(2), np.zeros(2), np.zeros((2, 3)), nowhere, self.sampled, 0.0, self.power)
+            return Mixture(np.zeros((2, 5), np.float32), nowhere, self.sampled, 0.0, self.power)
         share, rewired = self.look_alikes.share, self.similarity.rewired
+        terms = np.log(share / (1 - share)), np.log(1 - share), self.look_alikes.weights(self.edges)
         return Mixture(
-            log_odds=np.log(share / (1 - share)),
-            log_strangers=np.log(1 - share),
-            weights=self.look_alikes.weights(self.edges),
+            terms=np.column_stack(terms).astype(np.float32),
             applies=self.narrowed | (rewired > DIVERGED),
             sampled=self.sampled,
             rewired=rewired,
@@ -191,10 +190,14 @@ class Model:
             forms.append(form)
             ceiling, unseen = ceiling + most, unseen + beyond
         # Partners' degrees, as normal scores, follow a bivariate normal distribution.
-        u, v, blank = self.edges.g.degree_score, self.edges.h.degree_score, np.exp(self.power * missed)
+        u, v, blank = (
+            self.edges.g.degree_score,
+            self.edges.h.degree_score,
+            np.exp(self.power * missed.astype(float)),
+        )
         odds = Odds(
             row=np.log(level) - r**2 * u**2 / (2 * (1 - r**2)) - np.log(1 - r**2) / 2,
-            column=-(r**2) * v**2 / (2 * (1 - r**2)),
+            column=-(r**2) * v**2 / (2 * (1 - r**2)) - np.log(price),
             u=u * r / (1 - r**2),
             v=v,
             loops=(self.loops.table, self.loops.of_g, self.loops.of_h),

@@ -1,7 +1,7 @@
-"""Belief propagation on pairs of nodes, over a few candidates for each node of G. See docs/model.md.
+"""Belief propagation on pairs of nodes: weigh each node's candidates, and keep a few. See docs/model.md.
 
-`partners[j]` lists j's candidates. `cavity[r]`, for the arc r from j to i, is j's belief in each of them
-without what i told it, so that no node hears its own echo.
+A node that is near a hub has thousands of candidates. So they are first copied side by side into a table,
+and each stage of the weighing is then a loop in float32 that runs in SIMD lanes.
 """
 
 import math
@@ -9,33 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tame.kernels.approximate import DEEPEST, exp, f32, log, log_add
 from tame.kernels.jit import Array, Rows, index, inlined_helper, summing_helper, summing_kernel
+from tame.kernels.messages import BY_G, BY_H, CONSERVED, FOUND, SEEN, Arcs, Inbox, Messages, gather, listen
+from tame.kernels.simd import larger
 
-FAINT = 0.004  # a fainter belief sends no message: the time goes by how many do
-NEGLIGIBLE = 1e-5  # a share of a sum that is not worth an exponential, or a place on the list
+NEGLIGIBLE = 1e-5  # a share of a sum that is not worth a distance between features, or a place on the list
 LOG_NEGLIGIBLE = math.log(NEGLIGIBLE)
 LOG_HUGE = 300.0  # sums and products of two such weights still fit a float64
-# The sorts of pair: those that the similarity does not list, those that it does, and those of a row where
-# no look-alikes are allowed for.
-UNLISTED, LISTED, PLAIN = range(3)
-
-
-class Arcs(NamedTuple):
-    ptr: Array
-    ends: Array
-    kind: Array
-    reverse: Array
-    rarity: Array  # of each node's edges; an edge is as surprising as the product of its ends' rarities
-
-
-class Messages(NamedTuple):
-    partners: Array
-    cavity: Array
-    lift: Array  # [kind in G, kind in H]: how many times likelier than by chance such edges meet
-    miss: Array  # [kind in G]: the likelihood ratio of an edge that H does not have
-    factor: Array  # for each arc of H: its far end's rarity, over what it would cost to miss it
-    missed: Array  # for each node of H, the log-likelihood ratio if none of its edges is conserved
-    degree: Array  # for each node of H, how many of its neighbours have a partner
+UNLISTED, LISTED = range(2)  # the sorts of pair, by whether the similarity lists it
 
 
 class Counts(NamedTuple):
@@ -49,13 +31,13 @@ class Counts(NamedTuple):
 
 
 class Mixture(NamedTuple):
-    """From `Counts` to evidence. The first three arrays are for UNLISTED and for LISTED pairs."""
+    """From `Counts` to evidence."""
 
-    log_odds: Array  # of a look-alike against a stranger
-    log_strangers: Array  # their share
-    weights: Array  # [sort, 3]: a look-alike's log-ratio is the gain, plus these times the last three counts
+    # [sort]: the log-odds of a look-alike against a stranger; the logarithm of the strangers' share; and
+    # what, times each of the last three counts, turns the gain into a look-alike's log-ratio.
+    terms: Array
     applies: Array  # for each node of G, whether look-alikes are allowed for
-    sampled: Array  # and whether its row is in the sample, where no candidate is passed over
+    sampled: Array  # and whether its row is in the sample, in which they are counted
     rewired: float  # the share of LISTED partners whose edges are like any other pair's
     power: float
 
@@ -76,7 +58,7 @@ class Odds(NamedTuple):
     """But for edges and closeness, the log-odds are ``row[i] + column[a] + u[i] v[a] + loops + extra``"""
 
     row: Array
-    column: Array
+    column: Array  # with its price taken off
     u: Array
     v: Array
     loops: tuple[Array, Array, Array]  # a table of log-ratios; its row for each i, and its column for each a
@@ -103,269 +85,252 @@ class Shortlist(NamedTuple):
     look_alikes: Array  # [sort, 4]: how many there are, and the sums of their three counts
 
 
-class Scratch(NamedTuple):
-    sums: Array  # six float32 rows of H's size, zero between nodes
-    marks: Array  # four int32 rows, of -1 at first
-    lists: Array  # three int32 rows, longer by a list of candidates
-    by_kind: Array  # H's nodes by its kinds, zero between nodes
-    weights: Array
+class Table(NamedTuple):
+    """Scratch, with a column for each of a node's candidates, in the order in which they were FOUND."""
+
+    cells: Array  # float32
+    best: Array  # int32: the columns of the likeliest, and then their nodes of H
 
 
-# The rows of `Scratch.sums`, `Scratch.marks` and `Scratch.lists`.
-GAIN, BY_G, BY_H, MESSAGE, CONSERVED, LOOK_ALIKE = range(6)
-SEEN, HEARD, SLOT, SORT = range(4)
-FOUND, REACHED, CENTRES = range(3)
-BEST, WEIGHED = REACHED, CENTRES  # once the messages are gathered
+# The rows of `Table.cells`: the counts; the sum that the gain was cut down from; the edges' evidence; the
+# log-share of look-alikes among the pairs that are not partners; the log-odds in all; and a scaled weight.
+MISSED, GAIN, SHARED, DEGREE_H, UNCUT, EVIDENCE, LOOK_ALIKE, VALUE, WEIGHT = CELLS = range(9)
+COLUMNS, NODES = range(2)
 
 
-@inlined_helper
-def _log(x: Any) -> Any:
-    """To within 0.001, and several times as fast as the library's: the exponent, and a cubic."""
-    bits = np.float32(x).view(np.int32)
-    m = np.int32((bits & 0x7FFFFF) | 0x3F800000).view(np.float32) - np.float32(1)
-    series = m * (np.float32(0.9871) + m * (np.float32(-0.4083) + m * np.float32(0.1143)))
-    return np.float32((bits >> 23) - 127) * np.float32(0.6931472) + series
+class Row(NamedTuple):
+    """What all of a node's candidates have in common."""
 
-
-@inlined_helper
-def _log_add(x: float, y: float) -> float:
-    gap = -abs(x - y)
-    return max(x, y) + (_log(1 + math.exp(gap)) if gap > LOG_NEGLIGIBLE else 0.0)
-
-
-@summing_helper
-def _placed(cavity: Array) -> float:
-    """The chance that a neighbour is with one of the candidates that send messages."""
-    placed = 0.0
-    for x in cavity:
-        placed += x if x > FAINT else 0.0
-    return min(placed, 1.0)
-
-
-@summing_helper
-def _gather(g: Arcs, h: Arcs, m: Messages, s: Scratch, i: int, count: int) -> tuple[int, float, float]:
-    """Sum the messages to i. Set GAIN to what conserved edges add to the log-ratio, at each node of H.
-
-    The exact ratio sums over matchings between the two neighbourhoods. Letting i's neighbours choose
-    independently (BY_G) overcounts, and so does letting the other node's (BY_H): take the smaller.
-    Returns how many nodes are now FOUND, the log-ratio of missing all of i's edges, and their number.
-    """
-    gain, by_g, by_h, message = s.sums[GAIN], s.sums[BY_G], s.sums[BY_H], s.sums[MESSAGE]
-    conserved, seen, heard = s.sums[CONSERVED], s.marks[SEEN], s.marks[HEARD]
-    found, reached, centres = s.lists[FOUND], s.lists[REACHED], s.lists[CENTRES]
-    missed, degree, n_centres = 0.0, 0.0, 0
-    for p in range(g.ptr[i], g.ptr[i + 1]):
-        j, cavity, lift, n_reached = g.ends[p], m.cavity[g.reverse[p]], m.lift[g.kind[p]], 0
-        placed = np.float32(_placed(cavity))
-        miss = 1 - (1 - m.miss[g.kind[p]]) * placed
-        missed, degree = missed + math.log(miss), degree + float(placed)
-        for k in range(len(cavity)):
-            if cavity[k] > FAINT:
-                b = m.partners[j, k]
-                share = np.float32(cavity[k] * g.rarity[i] * g.rarity[j] * h.rarity[b] / miss)
-                centres[n_centres] = b
-                n_centres += heard[b] != i
-                heard[b] = i
-                for kind in range(len(lift)):
-                    s.by_kind[b, kind] += share * lift[kind]
-                for e in range(np.uintp(h.ptr[b]), np.uintp(h.ptr[b + 1])):
-                    a = np.uint32(h.ends[e])
-                    reached[np.uintp(n_reached)] = a
-                    n_reached += message[a] == 0
-                    message[a] += share * lift[h.kind[e]] * m.factor[e]
-        for e in range(np.uintp(n_reached)):
-            a = np.uint32(reached[e])
-            by_g[a] += _log(np.float32(1) + message[a])
-            conserved[a] += placed * message[a] / (np.float32(1) + message[a])
-            message[a], found[np.uintp(count)] = 0, a
-            count += seen[a] != i
-            seen[a] = i
-    for b in centres[:n_centres]:
-        shares = s.by_kind[b]
-        for e in range(np.uintp(h.ptr[b]), np.uintp(h.ptr[b + 1])):
-            by_h[np.uint32(h.ends[e])] += _log(np.float32(1) + shares[h.kind[e]] * m.factor[e])
-        for kind in range(len(shares)):
-            shares[kind] = 0
-    for a in found[:count]:
-        gain[a] = min(by_g[a], by_h[a])
-        conserved[a] *= gain[a] / (by_g[a] + np.float32(1e-9))
-        by_h[a] = 0
-    return count, missed, degree
+    node: int
+    count: int
+    n_extra: int  # those come first
+    missed: float
+    degree: float
 
 
 @inlined_helper
-def _counts(m: Messages, s: Scratch, a: int, missed: float, degree: float) -> Counts:
-    conserved = float(s.sums[CONSERVED, a])
-    return Counts(
-        missed + m.missed[a], float(s.sums[GAIN, a]), conserved, degree, max(m.degree[a], conserved)
-    )
+def _terms(mix: Mixture, i: int, sort: int) -> Any:
+    """A row of `Mixture.terms`, and the power. Where look-alikes do not apply, they are never expected."""
+    if not mix.applies[i]:
+        return f32(DEEPEST * LOG_HUGE), f32(0), f32(0), f32(0), f32(0), f32(mix.power)
+    terms = mix.terms[sort]
+    return terms[0], terms[1], terms[2], terms[3], terms[4], f32(mix.power)
 
 
 @inlined_helper
-def _evidence(mix: Mixture, sort: int, c: Counts) -> tuple[float, float]:
+def _evidence(terms: Any, c: Counts) -> tuple[Any, Any]:
     """A partner's log-ratio against strangers and look-alikes; and the look-alikes' log-share of those."""
-    partner = mix.power * (c.missed + c.gain)
-    if sort == PLAIN:
-        return partner, -LOG_HUGE
-    alike = c.gain + mix.weights[sort, 0] * c.conserved
-    alike += mix.weights[sort, 1] * c.degree_g + mix.weights[sort, 2] * c.degree_h
-    alike = mix.log_odds[sort] + mix.power * alike
-    either = _log_add(0.0, alike)
-    return partner - either - mix.log_strangers[sort], alike - either
+    log_odds, log_strangers, by_conserved, by_degree_g, by_degree_h, power = terms
+    alike = c.gain + by_conserved * c.conserved + by_degree_g * c.degree_g + by_degree_h * c.degree_h
+    alike = log_odds + power * alike
+    either = log_add(f32(0), alike)
+    return power * (c.missed + c.gain) - either - log_strangers, alike - either
 
 
 @inlined_helper
-def _or_rewired(mix: Mixture, sort: int, evidence: float) -> float:
-    if sort != LISTED or not mix.rewired:
+def _or_rewired(mix: Mixture, i: int, evidence: Any) -> Any:
+    if not (mix.rewired and mix.applies[i]):
         return evidence
-    return _log_add(_log(mix.rewired), _log(1 - mix.rewired) + evidence)
-
-
-@summing_kernel
-def whole_rows(g: Arcs, h: Arcs, m: Messages, s: Scratch, nodes: Array, out: Array) -> None:
-    """Fill each row of `out` with the log-likelihood ratio of a node's edges, at every node of H."""
-    for r in range(len(nodes)):
-        _, missed, _ = _gather(g, h, m, s, index(nodes[r]), index(0))
-        for a in range(out.shape[1]):
-            out[r, a] = s.sums[GAIN, a] + m.missed[a] + missed
-            s.sums[GAIN, a] = s.sums[BY_G, a] = s.sums[CONSERVED, a] = 0
+    return log_add(log(mix.rewired), log(1 - mix.rewired) + evidence)
 
 
 @inlined_helper
-def _closeness(c: Closeness, i: int, a: int) -> float:
-    if not (c.has_g[i] and c.has_h[a]):
-        return 0.0
-    distance = np.float32(0)
-    for k in range(c.g.shape[1]):
-        distance += (c.g[i, k] - c.h[a, k]) ** 2
-    return _log_add(_log(c.floor), c.offset[i] - distance / c.width)
+def _counts(cells: Array, row: Row, e: int) -> Counts:
+    return Counts(cells[MISSED, e], cells[GAIN, e], cells[SHARED, e], row.degree, cells[DEGREE_H, e])
 
 
 @inlined_helper
-def _rank(best: Array, count: int, width: int, a: int, weights: Array) -> int:
-    """Put `a` in its place among the `count` heaviest so far, of at most `width`. Return their new count."""
-    if count == width and weights[a] <= weights[best[count - 1]]:
-        return count
-    at = min(count, width - 1)
-    while at > 0 and weights[best[at - 1]] < weights[a]:
-        best[at] = best[at - 1]
-        at -= 1
-    best[at] = a
-    return min(count + 1, width)
+def _place(odds: Odds, row: Row, e: int) -> int:
+    """Of a candidate among the similarity's scores, or -1."""
+    if e >= row.n_extra:
+        return -1
+    return odds.listed[odds.extra[0][row.node] + e]
+
+
+@summing_helper
+def _tabulate(m: Messages, odds: Odds, box: Inbox, cells: Array, row: Row) -> float:
+    """Empty the inbox into the table, with the prior as each VALUE. Returns the `room` that these take."""
+    by_g, by_h, conserved, found = box.sums[BY_G], box.sums[BY_H], box.sums[CONSERVED], box.marks[FOUND]
+    i, room = row.node, 0.0
+    own, u, by_loop = odds.row[i], odds.u[i], odds.loops[0][odds.loops[1][i]]
+    for e in range(np.uintp(row.count)):
+        a = np.uint32(found[e])
+        uncut, gain = by_g[a] + f32(1e-9), min(by_g[a], by_h[a])
+        shared = conserved[a] * gain / uncut
+        by_g[a] = by_h[a] = conserved[a] = 0
+        cells[MISSED, e], cells[GAIN, e], cells[UNCUT, e] = row.missed + m.missed[a], gain, uncut
+        cells[SHARED, e], cells[DEGREE_H, e] = shared, larger(m.degree[a], shared)
+        cells[VALUE, e] = own + odds.column[a] + u * odds.v[a] + by_loop[odds.loops[2][a]]
+        room += odds.room[a]
+    return room
+
+
+@summing_helper
+def _weigh_as_unlisted(mix: Mixture, cells: Array, row: Row) -> None:
+    terms, evidence, look_alike = _terms(mix, row.node, index(UNLISTED)), cells[EVIDENCE], cells[LOOK_ALIKE]
+    missed, gain, shared, degree_h = cells[MISSED], cells[GAIN], cells[SHARED], cells[DEGREE_H]
+    for e in range(np.uintp(row.count)):
+        evidence[e], look_alike[e] = _evidence(
+            terms, Counts(missed[e], gain[e], shared[e], row.degree, degree_h[e])
+        )
+
+
+@summing_helper
+def _weigh_listed(mix: Mixture, odds: Odds, cells: Array, row: Row, out: Shortlist) -> None:
+    """Then add the evidence to each VALUE."""
+    i, value, evidence = row.node, cells[VALUE], cells[EVIDENCE]
+    for e in range(row.n_extra):
+        value[e] += odds.extra[2][odds.extra[0][i] + e]
+        place = _place(odds, row, e)
+        if place >= 0:
+            own, cells[LOOK_ALIKE, e] = _evidence(_terms(mix, i, index(LISTED)), _counts(cells, row, e))
+            out.blind[place], out.evidence[place] = evidence[e] * mix.sampled[i], own
+            evidence[e] = _or_rewired(mix, i, own)
+    for e in range(np.uintp(row.count)):
+        value[e] = min(value[e] + evidence[e], f32(LOG_HUGE))
+
+
+@summing_helper
+def _add_closeness(c: Closeness, found: Array, value: Array, row: Row, hopeless: float) -> None:
+    i, log_floor = row.node, log(c.floor)
+    for e in range(row.count if c.has_g[i] else 0):
+        a, distance = found[e], f32(0)
+        if c.has_h[a] and value[e] > hopeless:
+            for k in range(c.g.shape[1]):
+                distance += (c.g[i, k] - c.h[a, k]) ** 2
+            value[e] = min(value[e] + log_add(log_floor, f32(c.offset[i] - distance / c.width)), LOG_HUGE)
+
+
+@summing_helper
+def _largest(values: Array, count: int) -> Any:
+    """Or 0, which is the log-odds of having no partner."""
+    top = f32(0)
+    for e in range(np.uintp(count)):
+        top = larger(top, values[e])
+    return top
+
+
+@summing_helper
+def _exponentiate(logs: Array, count: int, weights: Array) -> tuple[float, float]:
+    """Returns the unit of these `weights`, and their sum in it."""
+    top, total = _largest(logs, count), f32(0)
+    for e in range(np.uintp(count)):
+        weights[e] = exp(logs[e] - top)
+        total += weights[e]
+    return math.exp(min(float(top), LOG_HUGE)), float(total)
+
+
+@summing_helper
+def _rank(weights: Array, count: int, least: Any, best: Array) -> int:
+    """Fill `best` with the places of the heaviest, as far as they reach `least`. Returns how many do."""
+    width, n_best, heavier = len(best), index(0), count
+    while heavier > 4 * width:  # counting is quick, and spares most of the insertions
+        heavier, higher = np.int32(0), f32(2) * least
+        for e in range(np.uintp(count)):
+            heavier = np.int32(heavier + np.int32(weights[e] >= higher))
+        least = higher if heavier >= width else least
+    for e in range(count):
+        if weights[e] < least or (n_best == width and weights[e] <= weights[best[width - 1]]):
+            continue
+        at = min(n_best, width - 1)
+        while at > 0 and weights[best[at - 1]] < weights[e]:
+            best[at] = best[at - 1]
+            at -= 1
+        best[at], n_best = e, min(n_best + 1, width)
+    return n_best
+
+
+@summing_helper
+def _count_look_alikes(mix: Mixture, odds: Odds, cells: Array, row: Row, half: float, sums: Array) -> None:
+    """Among the listed pairs, and all of a sampled row. A WEIGHT of `half` is taken for the partner's."""
+    for e in range(row.count if mix.sampled[row.node] else row.n_extra):
+        sort = LISTED if _place(odds, row, e) >= 0 else UNLISTED
+        if cells[WEIGHT, e] < half and (sort == LISTED or mix.sampled[row.node]):
+            chance, c = exp(cells[LOOK_ALIKE, e]), _counts(cells, row, e)
+            sums[sort, 0] += chance
+            sums[sort, 1] += chance * c.conserved
+            sums[sort, 2] += chance * c.degree_g
+            sums[sort, 3] += chance * c.degree_h
 
 
 @summing_helper
 def _attribute(
-    g: Arcs, h: Arcs, m: Messages, mix: Mixture, s: Scratch, i: int, count: int,
-    missed: float, degree: float, told: Array,
+    g: Arcs, h: Arcs, m: Messages, mix: Mixture, odds: Odds, box: Inbox, table: Table, row: Row,
+    n_best: int, told: Array,
 ) -> None:  # fmt: skip
-    """Walk i's messages again, to find how much less evidence each BEST candidate has without each."""
-    slot, best = s.marks[SLOT], s.lists[BEST]
+    """Hear each neighbour again, to find how much less evidence each of the best would have without it."""
+    i, cells = row.node, table.cells
+    unlisted, listed = _terms(mix, i, index(UNLISTED)), _terms(mix, i, index(LISTED))
     for p in range(g.ptr[i], g.ptr[i + 1]):
-        j, cavity, lift, said = g.ends[p], m.cavity[g.reverse[p]], m.lift[g.kind[p]], told[p]
-        placed = _placed(cavity)
-        miss = 1 - (1 - m.miss[g.kind[p]]) * placed
-        for k in range(len(cavity)):
-            if cavity[k] > FAINT:
-                b = m.partners[j, k]
-                share = cavity[k] * g.rarity[i] * g.rarity[j] * h.rarity[b] / miss
-                for e in range(np.uintp(h.ptr[b]), np.uintp(h.ptr[b + 1])):
-                    at = slot[np.uint32(h.ends[e])]
-                    if at >= 0:
-                        said[at] += share * lift[h.kind[e]] * m.factor[e]
-        for k in range(count):
-            a = index(best[k])
-            c, sort = _counts(m, s, a, missed, degree), index(s.marks[SORT, a])
-            counted = s.sums[GAIN, a] / (s.sums[BY_G, a] + 1e-9)
-            conserved = counted * placed * said[k] / (1 + said[k])
+        said = told[p]
+        placed, miss = listen(g, h, m, box, i, index(p), table.best[NODES, :n_best], said)
+        for k in range(n_best):
+            e = index(table.best[COLUMNS, k])
+            c, counted = _counts(cells, row, e), cells[GAIN, e] / cells[UNCUT, e]
+            conserved = counted * placed * said[k] / (f32(1) + said[k])
             without = Counts(
-                c.missed - _log(miss),
-                c.gain - counted * _log(1 + said[k]),
+                c.missed - log(miss),
+                c.gain - counted * log(f32(1) + said[k]),
                 c.conserved - conserved,
                 c.degree_g - placed,
                 c.degree_h - conserved,
             )
-            said[k] = s.weights[a] - _or_rewired(mix, sort, _evidence(mix, sort, without)[0])
+            if _place(odds, row, e) >= 0:
+                said[k] = cells[EVIDENCE, e] - _or_rewired(mix, i, _evidence(listed, without)[0])
+            else:
+                said[k] = cells[EVIDENCE, e] - _evidence(unlisted, without)[0]
 
 
 @summing_kernel
 def shortlist(
     g: Arcs, h: Arcs, m: Messages, mix: Mixture, odds: Odds, features: Closeness, signatures: Closeness,
-    s: Scratch, nodes: Array, out: Shortlist,
+    box: Inbox, table: Table, nodes: Array, out: Shortlist,
 ) -> int:  # fmt: skip
     """Weigh these nodes' candidates, and keep the likeliest. Returns how many were looked at."""
-    seen, slot, found, best = s.marks[SEEN], s.marks[SLOT], s.lists[FOUND], s.lists[BEST]
-    weighed, (ptr, columns, extra) = s.lists[WEIGHED], odds.extra
-    width, looked, room = out.partners.shape[1], 0, 0.0
+    found, cells, best = box.marks[FOUND], table.cells, table.best[COLUMNS]
+    value, weights, (ptr, columns, _) = cells[VALUE], cells[WEIGHT], odds.extra
+    looked, room, size = 0, 0.0, len(odds.room)
     for each in odds.room:
         room += each
     for node in nodes:
         i, n_extra = index(node), index(0)
         for a in columns[ptr[i] : ptr[i + 1]]:
-            seen[a], found[n_extra] = i, a
+            box.marks[SEEN, a], found[n_extra] = i, a
             n_extra += 1
-        count, missed, degree = _gather(g, h, m, s, i, n_extra)
-        looked += count
+        count, missed, degree = gather(g, h, m, box, i, n_extra)
+        row, looked = Row(i, count, n_extra, missed, degree), looked + count
 
-        room_left, total, top, n_best, n_weighed = room, 1.0, 0.0, index(0), index(0)
-        applies, sampled, by_loop = mix.applies[i], mix.sampled[i], odds.loops[0][odds.loops[1][i]]
-        ratios = (len(odds.room) - count) * odds.blank * math.exp(mix.power * missed)
-        for e in range(count):
-            a = index(found[e])
-            room_left -= odds.room[a]
-            place = odds.listed[ptr[i] + e] if e < n_extra else -1
-            listed, c = place >= 0, _counts(m, s, a, missed, degree)
-            value = odds.row[i] + odds.column[a] + odds.u[i] * odds.v[a] - odds.log_price[a]
-            value += by_loop[odds.loops[2][a]]
-            value += extra[ptr[i] + e] if e < n_extra else 0.0
-            hopeless = top + LOG_NEGLIGIBLE - odds.ceiling[i]
-            if value + mix.power * (c.missed + c.gain) < hopeless and not (listed or sampled):
-                continue
-            s.marks[SORT, a] = sort = index((LISTED if listed else UNLISTED) if applies else PLAIN)
-            evidence, look_alike = _evidence(mix, sort, c)
-            if listed:
-                out.evidence[place] = evidence
-            if sampled:  # blind to the similarity, which this is to predict
-                blind = _evidence(mix, index(UNLISTED), c)[0] if sort == LISTED else evidence
-                ratios += math.exp(min(blind, LOG_HUGE))
-                if listed:
-                    out.blind[place] = blind
-            s.sums[LOOK_ALIKE, a] = math.exp(look_alike) if applies and (listed or sampled) else 0.0
-            value += _or_rewired(mix, sort, evidence)
-            s.weights[a], weighed[n_weighed] = 0, a
-            n_weighed += 1
-            if value < hopeless:
-                continue
-            value = min(value + _closeness(features, i, a) + _closeness(signatures, i, a), LOG_HUGE)
-            s.weights[a] = weight = math.exp(value)
-            top, total = max(top, value), total + weight
-            n_best = _rank(best, n_best, width, a, s.weights)
+        room_left = room - _tabulate(m, odds, box, cells, row)
+        _weigh_as_unlisted(mix, cells, row)
+        if mix.sampled[i]:  # blind to the similarity, which this is to predict
+            unit, total = _exponentiate(cells[EVIDENCE], count, weights)
+            out.mean_ratio[i] = (
+                unit * total + (size - count) * odds.blank * math.exp(mix.power * missed)
+            ) / size
+        _weigh_listed(mix, odds, cells, row, out)
+        if features.has_g[i] or signatures.has_g[i]:
+            worst = log(features.floor) + log(signatures.floor)
+            hopeless = max(_largest(value, count) + worst, 0) + LOG_NEGLIGIBLE - odds.ceiling[i]
+            _add_closeness(features, found, value, row, hopeless)
+            _add_closeness(signatures, found, value, row, hopeless + log(features.floor))
 
+        unit, total = _exponentiate(value, count, weights)
         unseen = math.exp(odds.unseen[i] + mix.power * missed)
         tail = unseen * max(room_left, 0.0)
-        total += tail
-        out.crowding[-1] += unseen / total
-        while n_best and s.weights[best[n_best - 1]] < NEGLIGIBLE * total:
-            n_best -= 1
+        total += (1 + tail) / unit
+        if mix.applies[i]:
+            _count_look_alikes(mix, odds, cells, row, total / 2, out.look_alikes)
+        n_best = _rank(weights, count, f32(NEGLIGIBLE * total), best)
         for k in range(n_best):
-            slot[best[k]], out.partners[i, k] = k, best[k]
-            out.weights[i, k] = s.weights[best[k]] * math.exp(odds.log_price[best[k]])
-        for a in weighed[:n_weighed]:
-            belief, sort = s.weights[a] / total, index(s.marks[SORT, a])
-            if slot[a] < 0:
-                tail += s.weights[a]
-                out.crowding[a] += belief
-            c = _counts(m, s, index(a), missed, degree)
-            chance = s.sums[LOOK_ALIKE, a] if belief < 0.5 else 0.0  # or else it is taken for the partner
-            sums = out.look_alikes[sort]
-            sums[0], sums[1] = sums[0] + chance, sums[1] + chance * c.conserved
-            sums[2], sums[3] = sums[2] + chance * c.degree_g, sums[3] + chance * c.degree_h
-            if slot[a] >= 0:
-                s.weights[a] = _or_rewired(mix, sort, _evidence(mix, sort, c)[0])
-        out.tail[i], out.mean_ratio[i] = tail, ratios / len(odds.room)
+            out.partners[i, k] = table.best[NODES, k] = a = found[best[k]]
+            out.weights[i, k] = math.exp(value[best[k]] + odds.log_price[a])
+            weights[best[k]] = 0
 
-        _attribute(g, h, m, mix, s, i, n_best, missed, degree, out.told)
-        for a in found[:count]:
-            s.sums[GAIN, a] = s.sums[BY_G, a] = s.sums[CONSERVED, a] = 0
-            slot[a] = -1
+        rest, per_weight = f32(0), 1 / total
+        for e in range(np.uintp(count)):
+            out.crowding[np.uint32(found[e])] += weights[e] * per_weight
+            rest += weights[e]
+        out.crowding[-1] += unseen / (unit * total)
+        out.tail[i] = tail + unit * rest
+        _attribute(g, h, m, mix, odds, box, table, row, n_best, out.told)
     return looked
