@@ -99,9 +99,11 @@ class Numbering:
 
 
 class Annealer:
-    """A matching, with the running scores that moves are drawn by."""
+    """A matching, with the running scores that moves are drawn by. Nodes of G that are `held` never move."""
 
-    def __init__(self, problem: Problem, partner: Array, weights: Weights, work: Work) -> None:
+    def __init__(
+        self, problem: Problem, partner: Array, weights: Weights, work: Work, held: Array | bool = False
+    ) -> None:
         space, weighted = space_of(problem), has_strengths(problem)
         tensor, pins, partner = space.tensor("triangle"), space.pins, space.pins.obeyed(partner)
         barred = sparse.csr_array(
@@ -125,8 +127,8 @@ class Annealer:
         for start, stop in pairwise(uneven_spans(load + 10)):
             work.tick("Annealing", 0)
             self.value += move(nodes[start:stop], places[start:stop], self.edge_weight)
-        # A known pair is never visited, and seems worth so much that no node would take its place.
-        settled = pins.settled[0][of_g.nodes]
+        # A known or held pair is never visited, and seems worth so much that no node would take its place.
+        settled = (pins.settled[0] | held)[of_g.nodes]
         self.tally.worth[settled] += NEVER
         self.nodes = nodes[~settled]
         self.core = nodes[~settled & (np.cumsum(load) <= CORE * load.sum()) & (load > 0)]

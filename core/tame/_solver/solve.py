@@ -15,7 +15,7 @@ from tame._model.pins import Pins
 from tame._model.problem import Problem
 from tame._solver import words
 from tame._solver.consensus import Consensus
-from tame._solver.dial import ALPHA, ALPHAS, arrange, heaviest
+from tame._solver.dial import ALPHA, ALPHAS, arrange, likeliest
 from tame._solver.exact import Exact
 from tame._solver.initialisations import Initialisation, from_pairs
 from tame._solver.search import Search
@@ -43,8 +43,8 @@ def solve(
     Parameters
     ----------
     alpha
-        With a similarity: from 0, the similarity alone, to 1, topology alone. By default 0.5, where the
-        likeliest pairs are kept, and topology places the nodes that they leave free.
+        With a similarity: from 0, the similarity alone, to 1, topology alone. By default 0.5, where every
+        likely pair is kept, and topology places the nodes that have none.
     effort
         Scales the number and the length of the runs.
     seed
@@ -73,7 +73,7 @@ def solve(
 
     def improving() -> Iterator[Solution]:
         for consensus in probabilities(problem, earlier, starts, effort, seed, executor, work):
-            partners = consensus.exact or [heaviest(problem, x, work) for x in consensus.readings]
+            partners = consensus.exact or [likeliest(problem, x, work) for x in consensus.readings]
             yield _solution(problem, consensus, partners)
         rivals = _arranged_rivals(problem, consensus, effort, seed, work)
         for partner in _arranged(problem, consensus, dial, earlier, effort, seed, work):
@@ -177,7 +177,7 @@ def _arranged(
 ) -> Iterable[Array]:  # fmt: skip
     if consensus.exact and alpha >= ALPHA:  # no pairs conserve more
         return consensus.exact[:1]
-    return arrange(problem, consensus.readings[0], alpha, earlier, effort, seed, work)
+    return arrange(problem, consensus.readings[0], consensus.x, alpha, earlier, effort, seed, work)
 
 
 def _arranged_rivals(
@@ -186,7 +186,7 @@ def _arranged_rivals(
     """They do not follow the dial."""
     if consensus.exact:
         return list(consensus.exact[1:])
-    return [list(arrange(problem, x, ALPHA, None, effort, seed, work))[-1] for x in consensus.readings[1:]]
+    return [list(arrange(problem, x, consensus.x, ALPHA, None, effort, seed, work))[-1] for x in consensus.readings[1:]]
 
 
 def _solution(
