@@ -11,6 +11,7 @@ from scipy import sparse
 from tame._base import limits
 from tame._base.errors import InputError, TooLarge
 from tame._base.report import Report
+from tame._base.scales import stored
 from tame.kernels.jit import Array, frozen
 from tame.kernels.triangles import count_triangles, list_triangles
 
@@ -32,7 +33,8 @@ class Network:
         What messages call this network.
     weights
         One for each row of `edges`, of either sign; 0 is no edge. Repeated rows add up. Without `directed`,
-        an edge that is listed both ways takes the larger in size of its two weights.
+        an edge that is listed both ways takes the larger in size of its two weights. They are kept as
+        float32, or as float64 where that would lose them.
     directed
         Whether each row of `edges` runs from its first node to its second.
 
@@ -76,7 +78,7 @@ class Network:
         ends = np.asarray(edges, dtype=np.int64).reshape(-1, 2)
         if len(ends) and not 0 <= ends.min() <= ends.max() < n:
             raise InputError(f"{name} has an edge to a node outside 0..{n - 1}.")
-        values = None if weights is None else _checked_weights(weights, len(ends), name)
+        values = None if weights is None else _addable(_checked_weights(weights, len(ends), name), ends, n)
         looped = ends[:, 0] == ends[:, 1]
         loops = np.bincount(ends[looped, 0], None if values is None else values[looped], n)
         self.loops: Array = frozen(self._stored(loops))
@@ -112,8 +114,8 @@ class Network:
         """One ``(i, j, k)`` row for each triangle, with ``i < j < k``."""
         if self.n_triangles > limits.MAX_TRIANGLES:
             raise TooLarge(
-                f"{self.name} has more than {limits.MAX_TRIANGLES:,} triangles, too many to list. Use solve, "
-                "or keep only its more reliable edges, for example with a higher score threshold."
+                f"{self.name} has more than {limits.MAX_TRIANGLES:,} triangles, too many to list. Use solve "
+                "at its default alpha, or keep only its more reliable edges, as a higher threshold would."
             )
         return frozen(list_triangles(self.edges, self.n_nodes, self.n_triangles))
 
@@ -138,16 +140,15 @@ class Network:
         arcs = sparse.csr_array((values, tuple(ends.T.astype(np.int32))), shape=(self.n_nodes, self.n_nodes))
         if not self.directed:
             highest, lowest = arcs.maximum(arcs.T), arcs.minimum(arcs.T)
-            arcs = highest + (lowest - highest).multiply(highest + lowest < 0)
+            negative = -lowest > highest
+            arcs = highest - highest.multiply(negative) + lowest.multiply(negative)
         arcs.eliminate_zeros()
         arcs.data = self._stored(arcs.data)
         return arcs.sorted_indices()
 
     def _stored(self, sums: Array) -> Array:
-        """As float32, in which none may become zero or infinite. Without weights, repeats count once."""
-        single = np.finfo(np.float32)
-        sizes = np.abs(sums).clip(single.tiny, single.max) if self.weighted else 1
-        return (np.sign(sums) * sizes).astype(np.float32)
+        """Without weights, repeats count once."""
+        return stored(sums if self.weighted else np.sign(sums))
 
     def __repr__(self) -> str:
         more = ", weighted" * self.weighted + ", directed" * self.directed
@@ -178,6 +179,17 @@ def _checked_weights(weights: ArrayLike, count: int, name: str) -> Array:
     if (wrong := ~np.isfinite(values)).any():
         raise InputError(f"{name} has the weight {values[wrong][0]:g}; each must be finite.")
     return values
+
+
+def _addable(weights: Array, ends: Array, n: int) -> Array:
+    """All halved, as often as it takes for the weights of each arc's rows to have a finite sum."""
+    with np.errstate(over="ignore"):
+        if np.isfinite(np.abs(weights).sum()):
+            return weights
+    arcs = np.unique(ends[:, 0] * n + ends[:, 1], return_inverse=True)[1]
+    while np.isinf(np.bincount(arcs, np.abs(weights))).any():
+        weights = weights / 2
+    return weights
 
 
 def has_symbols(network: Network) -> bool:

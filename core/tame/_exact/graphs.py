@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from tame._base.network import Network
+from tame._base.scales import rounded
 from tame._base.work import Work
 from tame._model.problem import Problem
 from tame.kernels.jit import Array
@@ -81,7 +82,7 @@ def fully_coloured(problem: Problem) -> tuple[Graph, Graph]:
     pairs = forbidden
     if problem.similarity is not None:  # a forbidden pair gets -1, which no score is
         pairs = problem.similarity - problem.similarity.multiply(forbidden) - forbidden
-    pairs = hashed_cells(pairs)
+    pairs = _like(pairs, _hashed(rounded(pairs.data)))
     (g, h), (n, m) = coloured(problem, details=True), problem.shape
     return (
         g._replace(colours=mixed(g.colours) + pairs @ mixed(np.arange(m))),
@@ -99,8 +100,12 @@ def _looped(problem: Problem) -> bool:
 
 
 def _hashed(values: Array) -> Array:
-    """Odd, so that a product with one loses nothing."""
-    return mixed((values.astype(np.float32) + np.float32(0)).view(np.uint32)) | np.uint64(1)
+    """Odd, so that a product with one loses nothing. A number has one hash, whatever its type."""
+    double = values.astype(float) + 0.0  # which makes -0 into 0
+    with np.errstate(over="ignore"):
+        single = double.astype(np.float32)
+    needs_double = (single != double) & ~np.isnan(double)
+    return mixed(np.where(needs_double, double.view(np.uint64), single.view(np.uint32))) | np.uint64(1)
 
 
 def _like(matrix: sparse.csr_array, values: Array) -> sparse.csr_array:

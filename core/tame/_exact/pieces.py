@@ -11,6 +11,7 @@ from itertools import count
 import numpy as np
 from scipy import sparse
 
+from tame._base.scales import magnitude, near_one
 from tame._exact.graphs import Budget, Graph
 from tame.kernels.jit import Array
 from tame.kernels.lists import owners
@@ -33,7 +34,8 @@ class Pieces:
         self, small: Graph, large: Graph, allowed: Array, induced: bool, tolerance: float, budget: Budget
     ) -> None:
         self._budget, self._induced, self._tolerance = budget, induced, tolerance
-        self._size, self._spread = len(large.colours), 2 * float(large.arcs.data.std(dtype=float))
+        self._size, weights = len(large.colours), large.arcs.data
+        self._spread = 2 * float(np.ldexp(near_one(weights).std(dtype=float), magnitude(weights)))
         self._arcs = large.arcs, large.arcs.T.tocsr()
         self._near, self._large_near = _neighbours(small), _neighbours(large)
         alike = (small.colours[:, None] == large.colours) & (small.triangles[:, None] <= large.triangles)
@@ -109,6 +111,7 @@ class Pieces:
         fits[a] = False
         return _bits(fits)
 
+    @np.errstate(over="ignore")  # a gap that overflows is not close
     def _close(self, weights: Array, weight: float) -> Array:
         return np.abs(weights - weight) <= self._tolerance * min(abs(weight), self._spread)
 

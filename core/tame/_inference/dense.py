@@ -1,10 +1,14 @@
 """Dense networks: whole matrices of weights, of which one is a noisy copy of the other. See docs/model.md."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import sparse
 
 from tame._base.network import Network, signed_power
-from tame._base.work import Work
+from tame._base.scales import near_one
+from tame._base.work import Work, spans
+from tame._inference.edges import ranks
 from tame._inference.model import Model
 from tame._model.indexes import shared
 from tame._model.problem import Problem
@@ -19,6 +23,7 @@ LEAST_DENSITY, MEAN_DEGREE = 0.05, 100
 FEWEST_NODES = 50  # with fewer, too few cells can be held out, and belief propagation is quick anyway
 MOST_NODES = 5000  # a step costs the cube of this
 EXPONENTS = 1.0, 0.5, 0.25  # of the weights; see `transformed`
+WIDEST = 1e20  # times the smallest weight; past it, no root brings the others within sight of the largest
 # Pure noise has no singular value past about 2.5 times its median. Larger ones are shared structure, such as
 # hubs and regions, which tells neighbours apart no better for being large. Their excess keeps this power.
 NOISE_EDGE, EXCESS = 2.5, 0.3
@@ -31,6 +36,7 @@ FROZEN = 0.99  # the mean of the rows' largest beliefs, after which further step
 JITTER = 0.5  # the deviation of the logarithm of a first X, so that runs differ
 SELECTION = 0.5  # the pairs were chosen to make their margins large, so those count by this share
 FAINT, DEEPEST = 1e-4, -60.0  # a belief not worth keeping; a logarithm that a float32 can still exponentiate
+GIVEN_COST = 16  # of a cell of the prior, so that its blocks of float64 take only some megabytes
 NEVER = -1e4  # the log-prior of what the pins rule out
 
 
@@ -96,7 +102,8 @@ class Dense:
 
     def log_prior(self, pinned: bool) -> Array:
         (n, m), prior = self.problem.shape, np.zeros(self.a.shape, np.float32)
-        prior[:n, :m] = self.model.given_rows(np.arange(n))
+        for start, stop in pairwise(spans(n, GIVEN_COST * m)):
+            prior[start:stop, :m] = self.model.given_rows(np.arange(start, stop))
         if pinned:
             self.model.pins.rule_out(prior, NEVER)
             prior[tuple(self.problem.known.T)] = 0
@@ -164,9 +171,26 @@ def _matrices(problem: Problem) -> tuple[Array, Array]:
 
 
 def transformed(problem: Problem) -> list[sparse.csr_array]:
-    """Both networks' arcs, to the power that leaves their weights most like a normal sample."""
-    powers = ([signed_power(side.arcs, each) for side in (problem.g, problem.h)] for each in EXPONENTS)
+    """Both networks' arcs, to the power that leaves their weights most like a normal sample, and at most 1.
+
+    Weights that span too many powers of ten for that give way to their ranks.
+    """
+    sides = problem.g.arcs, problem.h.arcs
+    if any(float(abs(arcs.data).max()) / WIDEST > float(abs(arcs.data).min()) for arcs in sides):
+        return [_ranked(arcs) for arcs in sides]
+    powers = ([_power(arcs, each) for arcs in sides] for each in EXPONENTS)
     return min(powers, key=lambda both: sum(_abnormality(each.data) for each in both))
+
+
+def _power(arcs: sparse.csr_array, exponent: float) -> sparse.csr_array:
+    powers = signed_power(arcs, exponent)
+    powers.data = near_one(powers.data)
+    return powers
+
+
+def _ranked(arcs: sparse.csr_array) -> sparse.csr_array:
+    places = np.sign(arcs.data) * ranks(np.abs(arcs.data))
+    return sparse.csr_array((places.astype(np.float32), arcs.indices, arcs.indptr), arcs.shape)
 
 
 def _abnormality(values: Array) -> float:

@@ -10,6 +10,7 @@ from scipy import sparse
 from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import examples
+from tame._base.scales import summable
 from tame.io import Report, read_aliases, read_features, read_network, read_pairs, read_similarity
 from tame.io._shared_features import match_columns
 from tame.kernels.jit import Array
@@ -39,7 +40,8 @@ class Problem:
     Attributes
     ----------
     similarity
-        A sparse ``len(g.labels) x len(h.labels)`` array, or None.
+        A sparse ``len(g.labels) x len(h.labels)`` array, or None. Scores near the ends of float64's
+        range are multiplied by a power of two, with a warning.
     truth
         One row of node positions for each true pair, or None.
     known, forbidden
@@ -81,7 +83,7 @@ class Problem:
         self.features: tuple[Array, Array] | None = None
         if similarity is not None:
             read["similarity"] = read_similarity(similarity, self.g, self.h)
-            self.similarity = read["similarity"].matrix
+            self.similarity = summable(read["similarity"].matrix)
         if truth is not None:
             read["truth"] = read_pairs(truth, self.g, self.h)
             self.truth = read["truth"].pairs

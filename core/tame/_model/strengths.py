@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from tame._base.network import Network
+from tame._base.scales import SINGLE, near_one
 from tame._model.problem import Problem
 
 
@@ -18,5 +19,6 @@ def strengths(network: Network) -> sparse.csr_array:
     Raw weights would let a few heavy edges decide everything.
     """
     arcs = abs(network.arcs).astype(np.float64)
-    arcs.data = np.sqrt(arcs.data * (2 * network.n_edges / (arcs.data.sum() or 1)))
+    sizes = np.maximum(near_one(arcs.data), SINGLE.tiny)  # so that no product of two strengths is zero
+    arcs.data = np.sqrt(sizes * (2 * network.n_edges / (sizes.sum() or 1)))
     return arcs.astype(np.float32)

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from tame._base.scales import fits_single
 from tame._base.work import Work, spans
 from tame.kernels import greedy
 from tame.kernels.jit import Array, frozen
@@ -58,6 +59,8 @@ def _band(x: Array, rows: Array, columns: Array, low: float, high: float, start:
 
 def _falling(values: Array) -> Array:
     """A stable falling order of positive values. Their bits sort as they do, and integers sort quickly."""
+    if values.dtype != np.float32 and not fits_single(values):
+        return np.argsort(-values, kind="stable")
     bits = ~values.astype(np.float32).view(np.uint32)
     keys = np.sort(bits.astype(np.uint64) << np.uint64(32) | np.arange(len(values), dtype=np.uint64))
     return keys.astype(np.uint32)

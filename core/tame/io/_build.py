@@ -96,7 +96,7 @@ def _weights(reading: Reading, edges: Edges, ends: Array, unused: list[str]) -> 
             kept = ~below
     known = np.empty(0) if weights is None else weights[np.isfinite(weights)]
     if not ("weighted" in reading.options and reading.choose("weighted", False)):
-        if source and (np.ptp(known) if len(known) else weights is None):
+        if source and (known.min() < known.max() if len(known) else weights is None):
             unused.append("weights")
             report.notes.append(
                 f"There seem to be weights, in {source}. To use them, set the weighted option."
@@ -105,7 +105,7 @@ def _weights(reading: Reading, edges: Edges, ends: Array, unused: list[str]) -> 
     if weights is None or not len(known):
         report.warnings.append("There are no weights here, so every edge counts the same.")
         return kept, None
-    span = f", and run from {known.min():g} to {known.max():g}" if np.ptp(known) else ""
+    span = f", and run from {known.min():g} to {known.max():g}" if known.min() < known.max() else ""
     report.notes.append(f"The weights are from {source}{span}.")
     if re.search(r"dist|cost|rank|fdr|\b[pqe]\W?val", source, re.I):
         report.warnings.append(f"A larger value in {source} was taken to mean a stronger edge.")
@@ -118,7 +118,8 @@ def _weights(reading: Reading, edges: Edges, ends: Array, unused: list[str]) -> 
         )
     missing = ~np.isfinite(weights)
     if missing.any():
-        weights[missing] = usual = 1 if missing.all() else np.median(weights[~missing])
+        # Halved, since the middle two might overflow when added.
+        weights[missing] = usual = 1 if missing.all() else 2 * np.median(weights[~missing] / 2)
         report.warnings.append(
             f"{missing.sum():,} weights are missing or infinite, and were set to the median, {usual:g}."
         )

@@ -12,6 +12,7 @@ from tame._base import limits
 from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import Report, examples, set_preview
+from tame._base.scales import stored
 from tame._base.work import Progress
 from tame.io._announce import announcing
 from tame.io._formats import objects
@@ -71,11 +72,9 @@ def read_features(
     return _features_in(_as_table(reading, held, network), network, held)
 
 
-@np.errstate(over="ignore")
 def _sparse_features(reading: Reading, matrix: Any, network: Network) -> Features:
-    rows = sparse.csr_array(
-        objects.as_numbers(reading, matrix.reshape(matrix.shape[0], -1)), dtype=np.float32
-    )
+    rows = sparse.csr_array(objects.as_numbers(reading, matrix.reshape(matrix.shape[0], -1)))
+    rows.data = stored(rows.data.astype(float))
     places = _places(reading, rows.shape[0], network)
     if not np.isfinite(rows.data).all():
         reading.report.warnings.append("Some values are NaN or infinite, and were taken as 0.")
@@ -222,7 +221,6 @@ def _columns_of(reading: Reading, rows: Any) -> list[Any]:
     return list(array.reshape(len(array), -1).T)
 
 
-@np.errstate(over="ignore")  # what float32 cannot hold becomes infinite, and gets that warning
 def _read_columns(table: Table, chosen: list[int], rows: Array, coded: set[int]) -> list[Array | Column]:
     sample = table.sample[:50]
     numeric = {
@@ -241,11 +239,11 @@ def _read_columns(table: Table, chosen: list[int], rows: Array, coded: set[int])
     unread = [i for i in chosen if not parts[i]]
     for lines, columns in table.chunks(unread):
         for i, cells in zip(unread, columns, strict=True):
-            parts[i] += [table.numbers(cells, lines, np.nan).astype(np.float32)] if i in numeric else cells
+            parts[i] += [table.numbers(cells, lines, np.nan)] if i in numeric else cells
     found: list[Array | Column] = []
     for i in chosen:
         if i in numeric:
-            found.append(np.concatenate(parts[i], dtype=np.float32)[rows])
+            found.append(stored(np.concatenate(parts.pop(i), dtype=float)[rows]))
         else:
             column = Column.of(map(str, parts[i]))
             found.append(Column(column.values, column.codes[rows]))

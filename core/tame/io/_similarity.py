@@ -9,6 +9,7 @@ from scipy import sparse
 
 from tame._base.network import Network
 from tame._base.report import PREVIEW_ROWS, Report, leave_out, set_preview
+from tame._base.scales import score_shift
 from tame._base.work import Progress
 from tame.io._announce import announcing
 from tame.io._formats.matrices import Entries
@@ -70,6 +71,11 @@ def read_similarity(
         raise reading.error(
             "every score is zero, so there is no prior to start from. Leave the similarity out to start "
             "from a uniform one. If these are e-values of 0, set the score option to evalue."
+        )
+    if shift := score_shift(matrix.data):
+        report.warnings.append(
+            f"The largest score is {matrix.data.max():g}, too extreme to compute with, so all are multiplied "
+            f"by 2^{shift}. That changes the similarities that are shown, and no pair."
         )
     report.counts["nodes_in_g"] = int(np.count_nonzero(np.diff(matrix.indptr)))
     report.counts["nodes_in_h"] = int(np.count_nonzero(np.bincount(matrix.indices)))
