@@ -8,6 +8,7 @@ from typing import Any
 
 from tame._base.errors import InputError
 from tame._cli.inputs import PROBLEM_ROLES, ROLES, flag_for
+from tame._cli.terminal import note
 from tame._methods.settings import CONSTRAINTS, METHODS, MOTIFS
 from tame._model.examples import EXAMPLES
 from tame.io._fetch import DATASETS
@@ -138,5 +139,10 @@ def executor(scheduler: str | None) -> Iterator[Any]:
         client = Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {scheduler} ({error}).") from None
-    with client:
+    try:
         yield client.get_executor()
+    finally:
+        try:
+            client.close()
+        except Exception as error:  # the results are in, and must still be written
+            note(f"warning: the connection to the Dask scheduler did not close ({type(error).__name__}).")

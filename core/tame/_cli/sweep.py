@@ -1,6 +1,7 @@
 """``tame sweep``."""
 
 import argparse
+import warnings
 from argparse import Namespace
 from typing import Any
 
@@ -47,11 +48,17 @@ def run(args: Namespace) -> int:
     rows: list[dict[str, Any]] = []
     status = 0
     try:
-        with flags.executor(args.scheduler) as executor, progress_bar() as progress:
+        with (
+            flags.executor(args.scheduler) as executor,
+            progress_bar() as progress,
+            warnings.catch_warnings(record=True) as warned,
+        ):
             settings = flags.given(args, *flags.ITERATION)
             frame = tame.sweep(
                 problem, betas, alphas, executor, **settings, callback=rows.append, progress=progress
             )
+        for warning in warned:
+            note(f"warning: {warning.message}")
         rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
     except KeyboardInterrupt:
         if not rows:

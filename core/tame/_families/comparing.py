@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from contextlib import closing
 from typing import Any, NamedTuple, TypeVar
 
 from scipy import sparse
@@ -12,7 +11,8 @@ from tame._families.inputs import Two
 from tame._families.links import family_links, pruned
 from tame._model.problem import Problem
 from tame._model.scores import as_matrix
-from tame._solver import remote, runs
+from tame._runs import remote
+from tame._solver import runs
 from tame._solver.dial import heaviest
 from tame._solver.initialisations import Initialisation
 from tame._solver.solve import probabilities
@@ -24,13 +24,15 @@ HINT = 0.5  # the probability with which a search starts on the pairs that the o
 class Comparison(NamedTuple):
     links: sparse.csr_array
     readings: list[sparse.csr_array]  # the matchings that fit about as well, the best first
+    notes: tuple[str, ...] = ()  # of the searches that an executor lost
 
 
 def compare(problem: Problem, effort: float, seed: int, executor: Executor | None, work: Work) -> Comparison:
     *_, consensus = probabilities(problem, None, [], effort, seed, executor, work)
     partners = consensus.exact or [heaviest(problem, x, work) for x in consensus.readings]
     readings = [as_matrix(partner, problem.shape) for partner in partners]
-    return Comparison(family_links(problem, consensus.x, work), readings)
+    lost = tuple(note for note in consensus.notes if "lost on the executor" in note)
+    return Comparison(family_links(problem, consensus.x, work), readings, lost)
 
 
 def compare_again(
@@ -43,18 +45,14 @@ def compare_again(
 
 def for_each(
     call: Callable[..., T], jobs: Mapping[Two, tuple[Any, ...]], executor: Executor | None, work: Work
-) -> dict[Two, T]:
-    """``call(*job, work)`` for each. One that is lost with its worker is done here, just the same."""
-    found: dict[Two, T] = {}
+) -> tuple[dict[Two, T], tuple[str, ...]]:
+    """``call(*job, work)`` for each. Any that the executor loses are done here, and a note says so."""
+    found, lost = dict[int, T](), list[Exception]()
 
     def report(*_: object) -> None:
         work.tick(f"Comparing networks: {len(found) + 1} of {len(jobs)}", len(found) / len(jobs))
 
-    if not executor:
-        for two, job in jobs.items():
-            found[two] = call(*job, Work(report))
-        return found
-    with closing(remote.results(executor, call, list(jobs.values()), Work(report))) as results:
-        for (two, job), result in zip(jobs.items(), results, strict=True):
-            found[two] = call(*job, Work(report)) if isinstance(result, Exception) else result
-    return found
+    for number, result in remote.all_results(executor, call, list(jobs.values()), Work(report), lost):
+        found[number] = result
+    notes = (remote.made_up_for(lost, "comparison"),) if lost else ()
+    return {two: found[number] for number, two in enumerate(jobs)}, notes

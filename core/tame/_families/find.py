@@ -74,10 +74,12 @@ def families_among(
     effort /= len(problems) ** 0.5  # the comparisons check one another, so each may search less
     if len(problems) == 1:
         compared = {two: compare(each, effort, seed, executor, work) for two, each in problems.items()}
+        notes = compared[0, 1].notes
     else:
         jobs = {two: (problem, effort, seed, None) for two, problem in problems.items()}
-        compared = for_each(compare, jobs, executor, work)
-    return _reconciled(networks, problems, compared, effort, seed, executor, work)
+        compared, notes = for_each(compare, jobs, executor, work)
+    found = _reconciled(networks, problems, compared, effort, seed, executor, work)
+    return replace(found, notes=tuple(dict.fromkeys(found.notes + notes)))
 
 
 def families_of(solution: Solution, work: Work = QUIET) -> Families:
@@ -94,15 +96,17 @@ def _reconciled(
 ) -> Families:  # fmt: skip
     links = {two: each.links for two, each in compared.items()}
     bare = [two for two in problems if problems[two].similarity is None]
+    notes = _notes([two for two, each in compared.items() if len(each.readings) > 1])
     if bare and len(networks) > 2:
         starts = agreed(networks, {two: each.readings for two, each in compared.items()}, work)
         repeats = {two: (problems[two], starts[two], effort, seed) for two in bare if starts}
-        for two, again in for_each(compare_again, repeats, executor, work).items():
+        repeated, lost = for_each(compare_again, repeats, executor, work)
+        notes += lost
+        for two, again in repeated.items():
             links[two] = (links[two] + again) / 2  # so a rival that was outvoted still leaves doubt
     elif bare:  # so that the families follow one reading, and not a little of each
         links = {two: links[two] * compared[two].readings[0] for two in bare}
-    found = _families(networks, problems, links, work)
-    return replace(found, notes=_notes([two for two, each in compared.items() if len(each.readings) > 1]))
+    return replace(_families(networks, problems, links, work), notes=notes)
 
 
 def _families(

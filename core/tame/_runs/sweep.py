@@ -1,8 +1,10 @@
 """Try a grid of beta and alpha."""
 
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, wait
+import warnings
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +12,7 @@ from tame._base.errors import InputError, NoSignal
 from tame._base.work import Progress, Work
 from tame._methods.settings import Settings, resolve
 from tame._model.problem import Problem
+from tame._runs import remote
 from tame._runs.align import align
 
 if TYPE_CHECKING:
@@ -42,7 +45,7 @@ def sweep(
         By default the paper's eight values of beta, and 0.15, 0.5, 0.85 and 1.
     executor
         Any `concurrent.futures` executor, such as Dask's ``client.get_executor()``. Without one the
-        settings run here, in turn.
+        settings run here, in turn; and so do any that it loses, with a warning.
     callback
         Called with each row, as a dict, as soon as it is done.
 
@@ -59,40 +62,24 @@ def sweep(
     grid = [replace(base, beta=b, alpha=a) for b in (BETAS if betas is None else betas) for a in alphas]
     if not grid:
         raise InputError("A sweep needs at least one beta and one alpha.")
-    work, rows = Work(progress, cancel), {}
-    if executor is None:
-        inner = (work.within(STAGE, done / len(grid)) for done in range(len(grid)))
-        finished: Iterable[tuple[int, dict[str, Any]]] = (
-            (k, _run(problem, grid[k], iterations, each.progress)) for k, each in enumerate(inner)
-        )
-    else:
-        finished = _run_on(executor, problem, grid, iterations, work)
-    for k, row in finished:
-        rows[k] = row
-        if callback is not None:
-            callback(row)
+    work, rows, lost = Work(progress, cancel), dict[int, dict[str, Any]](), list[Exception]()
+    jobs = [(problem, settings, iterations) for settings in grid]
+    stage = Work(lambda *_: work.tick(STAGE, len(rows) / len(grid)))
+    with closing(remote.all_results(executor, _run, jobs, stage, lost)) as finished:
+        for k, row in finished:
+            rows[k] = row
+            if callback is not None:
+                callback(row)
+    if lost:
+        warnings.warn(remote.made_up_for(lost, "setting"), stacklevel=2)
     return pd.DataFrame([rows[k] for k in range(len(grid))])
 
 
-def _run(
-    problem: Problem, settings: Settings, iterations: int | None, progress: Progress | None = None
-) -> dict[str, Any]:
+def _run(problem: Problem, settings: Settings, iterations: int | None, work: Work) -> dict[str, Any]:
     try:
-        result = align(problem, **vars(settings), iterations=iterations, refine="none", progress=progress)
+        result = align(
+            problem, **vars(settings), iterations=iterations, refine="none", progress=work.progress
+        )
     except NoSignal:  # one dead setting should not lose the others; its best step is the prior
-        result = align(problem, **vars(settings), iterations=0, refine="none", progress=progress)
+        result = align(problem, **vars(settings), iterations=0, refine="none", progress=work.progress)
     return {"beta": settings.beta, "alpha": settings.alpha, "best_step": result.best_step, **result.scores}
-
-
-def _run_on(
-    executor: Executor, problem: Problem, grid: list[Settings], iterations: int | None, work: Work
-) -> Iterator[tuple[int, dict[str, Any]]]:
-    futures = {executor.submit(_run, problem, settings, iterations): k for k, settings in enumerate(grid)}
-    try:
-        while futures:
-            work.tick(STAGE, 1 - len(futures) / len(grid))
-            for future in wait(futures, 0.1, FIRST_COMPLETED).done:
-                yield futures.pop(future), future.result()
-    finally:
-        for future in futures:
-            future.cancel()
