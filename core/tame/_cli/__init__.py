@@ -28,7 +28,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except TameError as error:
         note(f"tame: error: {error}")
     except MemoryError:
-        note("tame: error: there is not enough memory. With a similarity, try --constraint pairs.")
+        advice = "Keep fewer nodes, edges or scores."
+        if getattr(args, "constraint", "pairs") != "pairs":  # the command has this flag, and it might help
+            advice = "With a similarity, try --constraint pairs."
+        note(f"tame: error: there is not enough memory. {advice}")
     except BrokenPipeError:  # as in `tame ... | head`; Python would complain again while it exits
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141

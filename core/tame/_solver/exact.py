@@ -39,7 +39,7 @@ class Exact:
         self._earlier = earlier
         self.answers: list[Array] = []
         for way in ways(problem):
-            with suppress(OutOfBudget):
+            with suppress(OutOfBudget, MemoryError):  # the runs that follow refuse, with their estimate
                 self._way, self._search = way, search_for(problem, way, self._budget.renewed())
                 if (first := self._find(self._anywhere if earlier is None else earlier)) is not None:
                     self.answers.append(first)

@@ -16,6 +16,7 @@ from tame._methods.tame import Tame
 from tame._model.problem import Problem
 from tame._model.scores import as_matrix
 from tame._model.shuffle import shuffled
+from tame._product import memory
 from tame._refinement.anneal import Anneal
 from tame._runs.align import align
 from tame.kernels.jit import Array
@@ -63,13 +64,19 @@ def from_pairs(words: str, problem: Problem, partner: Array) -> Initialisation:
 
 
 def worth_trying(problem: Problem, effort: float) -> list[Initialisation]:
-    """In order. Larger problems go without those that need a whole matrix."""
+    """In order. Larger problems go without those that need a whole matrix.
+
+    Networks with many edges have no cheaper way, so they are refused here if theirs cannot fit in memory.
+    """
     if is_dense(problem):
-        return [PROFILES, AT_RANDOM] if max(problem.shape) > QUICK_SOFTASSIGN else [AT_RANDOM]
+        large = max(problem.shape) > QUICK_SOFTASSIGN
+        memory.require_solving(problem, whole=True, profiles=large)
+        return [PROFILES, AT_RANDOM] if large else [AT_RANDOM]
     found = []
     if problem.similarity is not None or problem.features is not None or len(problem.known):
         found.append(GIVEN)
     if is_crowded(problem) and math.prod(problem.shape) <= PROFILE_CELLS * effort:
+        memory.require_solving(problem, whole=False, profiles=True)
         return [PROFILES, *found]
     if len(problem.known) >= FEWEST_LANDMARKS:
         found.append(POSITIONS)

@@ -1,5 +1,7 @@
 """Counting and listing the triangles of a simple graph, given as sorted rows of edges."""
 
+from contextlib import suppress
+
 import numpy as np
 from scipy import sparse
 
@@ -14,11 +16,8 @@ def count_triangles(edges: Array, n: int) -> Array:
     """How many triangles each of the n nodes is in. None is listed."""
     arcs = _by_degree(edges, n)
     if n <= MOST_DENSE and _steps(arcs) > max(n**3 / PRODUCTS_PER_STEP, FEW_STEPS):
-        whole = np.zeros((n, n), np.float32)
-        whole[edges[:, 0], edges[:, 1]] = whole[edges[:, 1], edges[:, 0]] = 1
-        paths = whole @ whole.T
-        paths *= whole
-        return paths.sum(axis=1, dtype=np.float64).astype(np.int64) // 2
+        with suppress(MemoryError):  # the walk is slower, and needs next to none
+            return _multiplied(edges, n)
     return _walked(arcs, np.empty((0, 3), np.int32))
 
 
@@ -26,6 +25,14 @@ def list_triangles(edges: Array, n: int, count: int) -> Array:
     """One ascending row for each of the `count` triangles."""
     _walked(_by_degree(edges, n), found := np.empty((count, 3), np.int32))
     return found
+
+
+def _multiplied(edges: Array, n: int) -> Array:
+    whole = np.zeros((n, n), np.float32)
+    whole[edges[:, 0], edges[:, 1]] = whole[edges[:, 1], edges[:, 0]] = 1
+    paths = whole @ whole.T
+    paths *= whole
+    return paths.sum(axis=1, dtype=np.float64).astype(np.int64) // 2
 
 
 def _by_degree(edges: Array, n: int) -> Lists:
