@@ -104,7 +104,7 @@ def test_results_come_in_order_whichever_ends_first():
 
 SCHEDULER = """
 from dask.distributed import LocalCluster
-cluster = LocalCluster(0, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None)
+cluster = LocalCluster(n_workers=0, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None)
 print(cluster.scheduler_address, flush=True)
 input()
 """
