@@ -174,6 +174,11 @@ def test_the_scale_of_the_scores_changes_no_result(scale, by_plain_scores):
     assert by_scores(scored(lambda scores: scores * scale)) == by_plain_scores
 
 
+def test_scores_over_all_sizes_give_pairs():
+    pairs, (verdict, _) = by_scores(scored(lambda scores: 10.0 ** (43 * (scores - 8))))
+    assert sorted(pairs[:N]) == list(range(N)) and "nan" not in verdict
+
+
 def test_scores_stay_as_given_unless_their_sums_would_not_fit():
     kept, moved = (scored(lambda scores, scale=scale: scores * scale) for scale in (1e200, 1e307))
     assert kept.similarity.max() == 15 * 1e200 and not kept.reports["similarity"].warnings

@@ -19,6 +19,7 @@ BEST_HIT = 2.0
 # Of the partners of the nodes that it names, the share that it does not list: at first, at least and at most.
 # Were there no ceiling, hubs that merely look alike would explain the similarity away.
 FIRST_FLOOR, LEAST_FLOOR, MOST_FLOOR = 0.01, 0.003, 0.03
+WIDEST = 60.0  # nats; beyond such a span sizes keep only their order, or their odds would overflow
 FITTED_SCORES = 50_000  # about as many as are worth reading to fit four numbers
 
 
@@ -31,6 +32,8 @@ class Similarity:
         self._lists, self.rows, self.columns = lists_of(matrix), owners(matrix.indptr), matrix.indices
         # Scores far below the median all count alike, so that the scale and stray tiny scores do not matter.
         size = np.log(matrix.data + np.median(matrix.data[matrix.data > 0]))
+        excess = np.maximum(size - size.min() - WIDEST, 0)
+        size += np.log1p(excess) - excess
         best_of_g, best_of_h = np.full(n, -np.inf), np.full(m, -np.inf)
         np.maximum.at(best_of_g, self.rows, size)
         np.maximum.at(best_of_h, self.columns, size)

@@ -9,7 +9,8 @@ from itertools import cycle, islice
 from tame._base.work import Work
 from tame._inference.dense import is_dense
 from tame._model.problem import Problem
-from tame._solver import remote, rivals, runs, words
+from tame._runs import remote
+from tame._solver import rivals, runs, words
 from tame._solver.consensus import RIVAL, Consensus, combine, disagreement, mean, readings, weights
 from tame._solver.initialisations import QUICK_SOFTASSIGN, Initialisation, worth_trying
 from tame._solver.outcome import Run
