@@ -59,7 +59,7 @@ class Beliefs:
         self.demand = TAKEN * self.pins.settled[1]
         self.single = np.ones(n)  # each node's probability of having no partner
         self.predicted = np.zeros(0)  # see `Similarity.predicted`; for the sampled rows
-        self.steps = self.cost = 0
+        self.steps = self.cost = self.step_cost = 0
         self._open = self._g.order[~self.pins.settled[0][self._g.order]]
         # On the largest problems, a node with one candidate left is decided: it keeps that, and its weight.
         self._may_decide = width == FEWEST_CANDIDATES and model.similarity is None
@@ -80,8 +80,9 @@ class Beliefs:
     def step(self, work: Work, damping: float = DAMPING, dropped: Array | None = None) -> None:
         """One round of expectation-maximisation. The `dropped` arcs carry no message."""
         self.model.fit_edges(self.partners, self.values)
-        found = self.propagate(work, damping, dropped)
-        self.model.matched = float((1 - self.single).sum())
+        before, found = self.cost, self.propagate(work, damping, dropped)
+        self.step_cost = self.cost - before
+        self.model.matched = min(float((1 - self.single).sum()), *self.model.problem.shape)
         self.model.fit_prior(self.partners, self.values)
         if self.steps > 1:  # the first step has no messages to learn from
             self.model.fit_similarity(found)
@@ -101,7 +102,7 @@ class Beliefs:
             alone = (found.partners[:, 1] < 0) & (values[:, 0] > DECIDED)
             self._decided = np.where(alone, found.weights[:, 0], 0)
         old, new = (self.partners, self.values, cavity), (found.partners, values, found.told)
-        work.map(
+        work.within(STAGE, 1).map(
             STAGE,
             lambda start, stop: competition.update_cavities(
                 self._g.arcs.ptr, *old, *new, damping, start, stop
@@ -135,7 +136,7 @@ class Beliefs:
             blind=np.zeros(len(similarity.rows) if similarity else 0),
             mean_ratio=np.ones(n),
             crowding=np.zeros(m + 1),
-            look_alikes=np.zeros((3, 4)),
+            look_alikes=np.zeros((2, 4)),
         )
 
         decided = self._decided > 0
@@ -144,7 +145,7 @@ class Beliefs:
 
         def weigh(start: int, stop: int) -> tuple[int, Array, Array]:
             # A row has one owner. What all rows add to, each task sums for itself.
-            own = found._replace(crowding=np.zeros(m + 1), look_alikes=np.zeros((3, 4)))
+            own = found._replace(crowding=np.zeros(m + 1), look_alikes=np.zeros((2, 4)))
             looked = kernels.shortlist(
                 self._g.arcs, self._h.inward, sent, mixture, odds, closeness[0], closeness[1],
                 *self._scratch(), nodes[start:stop], own,

@@ -17,16 +17,15 @@ class LookAlikes:
     """
 
     def __init__(self, pairs: Array, rows: Array) -> None:
-        self._pairs = pairs
         self.share = (rows + 0.5) / (pairs + rows + 1)  # at first, about one in each row
         self.fidelity = np.full(2, PRIOR_FIDELITY)
 
-    def fit(self, sums: Array, edges: Edges) -> None:
+    def fit(self, sums: Array, pairs: Array, edges: Edges) -> None:
         """The M-step, from the expected number of look-alikes and the sums of their `Counts`."""
         count, conserved, degree_g, degree_h = sums.T
         kept_g, kept_h = edges.mean_kept
         as_partners = (kept_g * degree_g + kept_h * degree_h) / 2
-        self.share = (count + 0.5) / (self._pairs + 1)
+        self.share = (count + 0.5) / (pairs + 1)
         self.fidelity = np.minimum(
             (conserved + PRIOR_FIDELITY * PRIOR_EDGES) / (as_partners + PRIOR_EDGES), 1
         )

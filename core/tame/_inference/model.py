@@ -83,11 +83,11 @@ class Model:
     def with_look_alikes(self) -> "Model":
         """A copy in which not every pair that shares neighbours is taken for partners."""
         assert self.similarity is not None
-        model, counts = copy(self), self.similarity.counts
+        model = copy(self)
         model.edges, model.features, model.loops = copy(self.edges), copy(self.features), copy(self.loops)
         model.similarity = self.similarity.among_copies()
-        pairs = (self.problem.shape[1] - counts[self.sampled]).sum(), counts[self.narrowed].sum()
-        model.look_alikes = LookAlikes(np.array(pairs), np.array([self.sampled.sum(), self.narrowed.sum()]))
+        rows = np.array([self.sampled.sum(), self.narrowed.sum()])
+        model.look_alikes = LookAlikes(self._counted_pairs(self.narrowed), rows)
         return model
 
     def trusting_the_similarity(self) -> "Model":
@@ -142,12 +142,25 @@ class Model:
             return
         most_rewired = 0.0
         if self.look_alikes:
-            self.look_alikes.fit(found.look_alikes[:2], self.edges)
+            self.look_alikes.fit(
+                found.look_alikes, self._counted_pairs(self._among_look_alikes()), self.edges
+            )
             # A node loses all its edges no more often than it loses two given ones.
             most_rewired = (1 - max(self.edges.mean_kept)) ** 2
         if self.trusting:
             most_rewired = MOST_REWIRED
         self.similarity.fit(found.evidence, self._undecided, most_rewired)
+
+    def _among_look_alikes(self) -> Array:
+        """The rows in which they are allowed for."""
+        assert self.similarity is not None
+        return ~self.pins.settled[0] if self.similarity.rewired > DIVERGED else self.narrowed
+
+    def _counted_pairs(self, rows: Array) -> Array:
+        """Those among which look-alikes are counted: the sample's unlisted pairs, and these rows' listed."""
+        assert self.similarity is not None
+        counts = self.similarity.counts
+        return np.array([(self.problem.shape[1] - counts[self.sampled]).sum(), counts[rows].sum()])
 
     def _weights(self) -> Array:
         return np.where(self.pins.settled[0], KNOWN, 1.0)
@@ -161,7 +174,7 @@ class Model:
         terms = np.log(share / (1 - share)), np.log(1 - share), self.look_alikes.weights(self.edges)
         return Mixture(
             terms=np.column_stack(terms).astype(np.float32),
-            applies=self.narrowed | (rewired > DIVERGED),
+            applies=self._among_look_alikes(),
             sampled=self.sampled,
             rewired=rewired,
             power=self.power,
