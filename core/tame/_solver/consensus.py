@@ -13,9 +13,10 @@ from tame.kernels.jit import Array
 
 # The share of their confident pairs on which two readings differ: under a half, so that half a mirror counts.
 CONFLICT = 0.3
-# The model misfits real data in proportion to its size, so a lead of a few percent proves nothing:
-# a worm's mirror image leads or trails the truth by up to 2%. This far behind a sure run, one counts 1/e.
+# The model misfits real data, so a lead of a few percent proves nothing: a worm's mirror image leads or
+# trails the truth by up to 2%. This far behind a sure run, one that differs from it throughout counts 1/e.
 MISFIT = 0.03
+ALIKE = 0.1  # the share of their confident pairs by which two runs may differ, and still say the same thing
 RIVAL = 0.5  # of the best reading's weight, from which another fits about as well
 MOST_READINGS = 5  # with more that fit alike, none is to be relied on, and no one question would decide
 # Where there are rivals, there may be one that no run reached. It counts as this much of one that was.
@@ -31,7 +32,10 @@ class Reading(NamedTuple):
 
     @property
     def x(self) -> sparse.csr_array:
-        return mean([run.x for run in self.runs], weights(self.runs))
+        """Runs that say the same share one weight. How many of them there are is only luck."""
+        alike = np.exp(-((np.array([differences(run, self.runs) for run in self.runs]) / ALIKE) ** 2))
+        own = weights(self.runs) + np.finfo(float).tiny
+        return mean([run.x for run in self.runs], own * ((alike * own).max(axis=1) / (alike @ own)))
 
 
 class Consensus(NamedTuple):
@@ -39,16 +43,26 @@ class Consensus(NamedTuple):
     readings: tuple[sparse.csr_array, ...]  # the probabilities within the best reading, and within each rival
     notes: tuple[str, ...]
     exact: tuple[Array, ...] = ()  # the partners of the result and of each rival, if they keep every edge
+    lost: tuple[str, ...] = ()  # a note on the runs that an executor lost
 
 
 def weights(runs: Sequence[Run]) -> Array:
     """About 1 for a run whose score is within the misfit of the best, and about 0 beyond.
 
-    The less sure the best run is, the more of its lead is luck.
+    The less sure the best run is, the more of its lead is luck. Two runs share the misfit of the pairs on
+    which they agree, and that of the others adds up as errors do, by its root.
     """
     best = max(runs, key=lambda run: run.score)
     shortfall = np.array([best.score - run.score for run in runs]) / max(abs(best.score), 1)
-    return np.exp(-((shortfall * best.found / MISFIT) ** 4))
+    misfit = MISFIT * np.sqrt(np.maximum(differences(best, runs), ALIKE))
+    return np.exp(-((shortfall * best.found / misfit) ** 4))
+
+
+def differences(one: Run, others: Sequence[Run]) -> Array:
+    """For each of the others, the share of the two runs' confident pairs on which they differ."""
+    both = one.firmest * np.array([run.firmest for run in others])
+    differ = one.partner != np.array([run.partner for run in others])
+    return (both * differ).sum(axis=1) / np.maximum(both.sum(axis=1), FAINTEST**2)
 
 
 def readings(runs: Sequence[Run]) -> list[Reading]:
@@ -56,7 +70,7 @@ def readings(runs: Sequence[Run]) -> list[Reading]:
     groups: list[list[Run]] = []
     for run in sorted(runs, key=lambda run: -run.score):
         for group in groups:
-            if not _conflict(group[0], run):
+            if differences(run, group[:1])[0] <= CONFLICT:
                 group.append(run)
                 break
         else:
@@ -120,18 +134,11 @@ def mean(
     return sparse.csr_array((values[held].astype(np.float32), (rows[held], columns[held])), shape=x.shape)
 
 
-def _conflict(one: Run, other: Run) -> bool:
-    both = one.x.max(axis=1).toarray() * other.x.max(axis=1).toarray()
-    return bool(both[one.partner != other.partner].sum() > CONFLICT * both.sum())
-
-
 def _notes(found: list[Reading]) -> tuple[str, ...]:
     runs, best = [run for each in found for run in each.runs], found[0].runs[0]
     if len(runs) == 1:
-        return (
-            f"It searched once, starting from {best.start.words}. No second search has checked it.",
-            *best.notes,
-        )
+        check = "" if best.trusting else " No second search has checked it."
+        return f"It searched once, starting from {best.start.words}.{check}", *best.notes
     *starts, last = dict.fromkeys(run.start.words for run in runs)
     listed = f"{', '.join(starts)} and {last}" if starts else last
     same = int(np.count_nonzero(weights(found[0].runs) >= RIVAL))

@@ -37,6 +37,7 @@ def dense_run(
         start=start,
         x=x,
         partner=np.where(partner[:n] < m, partner[:n], -1),
+        firmest=x.max(axis=1).toarray(),
         score=matrices.score(partner),
         found=found(problem, x),
         kept=correlation,

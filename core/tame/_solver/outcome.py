@@ -22,6 +22,7 @@ class Run(NamedTuple):
     start: Initialisation
     x: sparse.csr_array
     partner: Array
+    firmest: Array  # each node's largest probability
     score: float  # see `Model.score`
     found: float  # the mean confidence in the pairs that were to be found
     kept: float  # the larger of the two networks' shares of conserved edges; if dense, their correlation
