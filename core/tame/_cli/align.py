@@ -5,9 +5,10 @@ from argparse import Namespace
 from typing import Any
 
 import tame
+from tame._base.work import Progress
 from tame._cli import flags
 from tame._cli.inputs import check_output, load_biology, load_problem
-from tame._cli.judge import judge
+from tame._cli.judge import judge, repeated
 from tame._cli.solve import save, say_where
 from tame._cli.terminal import (
     INTERRUPTED,
@@ -40,6 +41,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         whole, about = isinstance(option.default, int), f"{name}: {option.help} Default: {option.default}."
         flag = "--" + option.name.replace("_", "-")
         add(flag, type=int if whole else float, metavar="N" if whole else "X", help=about)
+    flags.add_control(parser.add_argument_group("checking"))
     flags.add_biology(parser)
     add = flags.add_output(
         parser, "PAIRS", "write the pairs: two names a row, or with scores if it ends in .csv"
@@ -91,7 +93,16 @@ def run(args: Namespace) -> int:
         source = f"round {len(rounds)} of refinement" if rounds else f"step {best_step(steps).index}"
         note(f"Stopped. This is the best alignment so far, from {source}.")
     save(alignment, args.output)
-    judged, text = judge(alignment, alignment.scores, biology, args.modules)
+    control = None
+    if args.control and not stopped:
+
+        def align_again(scrambled: tame.Problem, progress: Progress) -> tame.Alignment:
+            return tame.align(scrambled, **settings, progress=progress).alignment
+
+        with progress_bar() as progress:
+            control = repeated(problem, args.seed, progress, align_again)
+        stopped = control is None
+    judged, text = judge(alignment, alignment.scores, biology, args.modules, control)
     result = {
         "steps": [
             {"index": s.index, "eigenvalue": s.eigenvalue, **_some(s.scores), "seconds": s.seconds}

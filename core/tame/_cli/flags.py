@@ -60,6 +60,14 @@ def add_search(group: Any) -> None:
     add("--scheduler", metavar="URL", help="make the runs on the Dask cluster with this scheduler")
 
 
+def add_control(group: Any) -> None:
+    group.add_argument(
+        "--control",
+        action="store_true",
+        help="repeat the method with the similarity scrambled or, if there is none, with H rewired",
+    )
+
+
 def add_biology(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("biological measures").add_argument
     add("--annotations", nargs=2, metavar=("FILE_G", "FILE_H"), help="GAF, gene2go or gene-to-term tables")

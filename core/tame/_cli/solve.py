@@ -2,15 +2,17 @@
 
 import argparse
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import tame
 from tame._base import checks
 from tame._base.errors import InputError
+from tame._base.work import Progress
 from tame._cli import flags
 from tame._cli.inputs import check_output, load_biology, load_problem
-from tame._cli.judge import judge
+from tame._cli.judge import judge, repeated
 from tame._cli.terminal import (
     INTERRUPTED,
     note,
@@ -25,12 +27,21 @@ from tame._cli.terminal import (
 from tame._measures.biology import measure
 from tame._model.exports import pairs_csv
 from tame._solver.dial import ALPHA
-from tame._solver.solution import choices_of, expected_precision, grades_of
+from tame._solver.solution import added_by_topology, choices_of, expected_precision, grades_of
 from tame.io._write import check_writable, pairs_tsv, write_atomically
 
 USAGE, SUMMARY = "G H", "find the likeliest alignment, and say how far to trust it"
 EXAMPLE = "yeast.tsv human.tsv --similarity blast.tsv -o pairs.csv"
-_COLUMNS = ("pairs", "similarity", "edges", "triangles", "expected_precision", "correct", "f_pf")
+_COLUMNS = (
+    "pairs",
+    "similarity",
+    "edges",
+    "triangles",
+    "expected_precision",
+    "correct",
+    "f_pf",
+    "likely_triangles",
+)
 _SHOWN_DOUBTS = 10
 
 
@@ -44,6 +55,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         help="from 0, the similarity alone, to 1, topology alone (default: 0.5)",
     )
     flags.add_search(group)
+    flags.add_control(group)
     flags.add_biology(parser)
     add = flags.add_output(
         parser, "PAIRS", "write the pairs: two names a row, or with confidences if it ends in .csv"
@@ -69,18 +81,21 @@ def run(args: Namespace) -> int:
             stopped = solution.stopped
         else:
             solution, result["frontier"], stopped = _frontier(args, problem, biology, options)
-    if stopped:
-        note("Stopped. This is the best alignment so far.")
-    alignment = _confident(args, solution)
-    save(alignment, args.output)
-    judged, text = judge(alignment, _scores(alignment), biology, args.modules)
+        alignment, control = _confident(args, solution), None
+        save(alignment, args.output)
+        if stopped:
+            note("Stopped. This is the best alignment so far.")
+        elif args.control:
+            control = repeated(problem, args.seed, progress, partial(_solve_again, args, options))
+            stopped = control is None
+    judged, text = judge(alignment, _scores(alignment), biology, args.modules, control)
     doubts = solution.doubts().to_dict("records")
     result |= judged | {"alpha": solution.alpha, "verdict": solution.verdict, "failed": solution.failed}
     result |= {"notes": solution.notes, "doubts": doubts, "stopped": stopped}
     result |= grades_of(solution)._asdict() | {"questions": solution.questions().to_dict("records")}
     result["rivals"] = [{"scores": _scores(each), "pairs": list(each)} for each in solution.rivals]
     if args.json:
-        show_json(result)
+        show_json(result | {"added_by_topology": added_by_topology(solution)})
     else:
         parts = sizes_table(problem), wrapped(*solution.notes), _frontier_table(result), text
         show("\n\n".join(filter(None, [*parts, wrapped(solution.verdict), _rivals_table(solution)])))
@@ -96,6 +111,17 @@ def run(args: Namespace) -> int:
     if len(doubts) > _SHOWN_DOUBTS:
         note(f"warning: the same holds for {len(doubts) - _SHOWN_DOUBTS:,} more; --json lists them all.")
     return INTERRUPTED if stopped else 0
+
+
+def _solve_again(
+    args: Namespace, options: dict[str, Any], problem: tame.Problem, progress: Progress
+) -> tame.Alignment:
+    solution = tame.solve(problem, args.alpha, **options | {"progress": progress})
+    if solution.stopped:
+        raise KeyboardInterrupt
+    alignment = _confident(args, solution)
+    alignment.scores.update(_scores(alignment))
+    return alignment
 
 
 def save(alignment: tame.Alignment, path: str | None) -> None:

@@ -75,6 +75,7 @@ def meaning(real: Alignment, control: Alignment) -> str:
     """What the control's result says of the real one, in a few sentences."""
     rewiring = real.problem.similarity is None
     how = "With H's edges rewired at random" if rewiring else "With the similarity scrambled"
+    source = "H's real wiring" if rewiring else "the real similarity"
     what = "triangles" if real.scores.triangles else "edges"
     found, by_chance = real.scores[what], control.scores[what]
     counts = f"{how}, the same method conserves {by_chance:,} {what}, against {found:,}."
@@ -82,17 +83,19 @@ def meaning(real: Alignment, control: Alignment) -> str:
     believed = _believed(real)
     again = np.count_nonzero(believed & (control.partner == real.partner))
     if again > MOST * np.count_nonzero(believed):
-        source, share = "H's wiring" if rewiring else "the similarity", again / believed.sum()
+        share = again / believed.sum()
         return f"{counts} It finds {share:.0%} of the same pairs, so they do not rest on {source}."
 
     if by_chance >= NEARLY_AS_MANY * found:
         sentences = [counts, f"So the total of {what} is no sign that the pairs are right."]
     else:
-        sentences = [counts, f"So {found - by_chance:,} of them are more than a search finds by chance."]
+        sentences = [counts, f"So it needs {source} for {1 - by_chance / found:.0%} of them."]
     if real.confidence is not None and control.confidence is not None:
         found, by_chance = real.scores[f"likely_{what}"], control.scores[f"likely_{what}"]
-        lesson = "that count proves nothing" if by_chance >= NEARLY_AS_MANY * found else "that count is real"
-        sentences.append(f"Among likely pairs it has {by_chance:,}, against {found:,}: {lesson}.")
+        lesson = "proves nothing" if by_chance >= NEARLY_AS_MANY * found else "does mean something"
+        sentences.append(
+            f"Among likely pairs it has {by_chance:,}, against {found:,}, so that count {lesson}."
+        )
         if not rewiring and _believed(control).sum() > MOST * believed.sum():
             sentences.append(
                 f"It still calls {_believed(control).sum():,} pairs likely, "
