@@ -25,5 +25,6 @@ def _believed(problem: Problem, work: Work) -> sparse.csr_array:
     model = Model(bare)
     beliefs = Beliefs(model.with_look_alikes() if model.similarity else model)
     for _ in range(STEPS):
+        beliefs.steps = 0  # a first step fits nothing to the edges
         beliefs.step(work, damping=0)
     return beliefs.matrix()

@@ -10,6 +10,8 @@ from scipy import sparse
 from tame._base import checks
 from tame._inference.beliefs import Beliefs, strongest
 from tame._inference.model import Model
+from tame._inference.without_edges import without_edges
+from tame._methods.step import confidences
 from tame._model.alignment import Alignment
 from tame._model.scores import LIKELY, Scores, is_isomorphism
 from tame._model.tables import html_scores, html_text
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 # unrelated networks stay under both, since they do not agree.
 FAILED_MEAN, FAILED_SHARE = 0.2, 0.05
 WORTH_ASKING = 0.01  # the least doubt that an answer must settle
+ROUNDING = 1e-4  # by which two sums of the same probabilities may differ
 AGAINST = 7.0  # nats by which another partner must beat a known one: about a thousand to one
 CELLS_AT_ONCE = 10_000_000  # of the rows in which known pairs are checked
 
@@ -78,10 +81,13 @@ class Solution:
         sentences = [words.counted(found, f"{other}pairs", self.failed)]
         if _copies(self.alignment):
             sentences.append(words.copied(found))
+        elif not self.failed:
+            sentences.append(words.conserved(self.alignment))
         if (node := deciding_node([self.alignment, *self.rivals])) is not None:
             sentences.append(words.rivalry(self.alignment, self.rivals, node))
-        if problem.similarity is not None:
-            sentences.append(words.what_topology_added(self.alignment))
+        if problem.similarity is not None and not self.failed:
+            added = added_by_topology(self)
+            sentences.append(words.what_topology_added(added, words.UNRELATED in self.notes and not added))
         sentences.append(words.what_might_help(problem, found, self.failed))
         return " ".join(filter(None, sentences))
 
@@ -155,6 +161,14 @@ class Solution:
 
 def expected_precision(alignment: Alignment) -> float:
     return 0.0 if alignment.confidence is None else float(alignment.confidence.sum() / max(len(alignment), 1))
+
+
+def added_by_topology(solution: Solution) -> int:
+    """How many of its likely pairs the same model would not call likely if it saw no edge."""
+    alignment = solution.alignment
+    assert alignment.confidence is not None
+    without = confidences(without_edges(alignment.problem), alignment.partner)
+    return int(np.count_nonzero((alignment.confidence >= LIKELY) & (without < LIKELY - ROUNDING)))
 
 
 def grades_of(solution: Solution) -> words.Grades:

@@ -9,13 +9,11 @@ from tame._model.alignment import Alignment
 from tame._model.indexes import cached
 from tame._model.problem import Problem
 from tame._model.scores import LIKELY, SURE, similarities
-from tame._solver.dial import ALPHA, heaviest
+from tame._solver.dial import ALPHA, LEAST_ALPHA, heaviest
 from tame.kernels.jit import Array
 
 NEARLY_ALL = 0.99  # of the pairs; with so many sure, no advice is needed
-UNRELATED = (
-    "The edges agree with the similarity no more than they would by chance, so the confidences ignore them."
-)
+UNRELATED = "It found that the edges agree with the similarity no more than by chance, and ignored them."
 
 
 class Grades(NamedTuple):
@@ -43,6 +41,17 @@ def counted(confidence: Array, which: str, failed: bool) -> str:
     return f"Of {counts}. About {confidence.sum():,.0f} should be right."
 
 
+def conserved(alignment: Alignment) -> str:
+    """Guesses are placed where they conserve most, so the totals come second."""
+    s = alignment.scores
+    likely = (
+        f"The sure and likely pairs conserve {s.likely_edges:,} edges and {s.likely_triangles:,} triangles"
+    )
+    if (s.likely_edges, s.likely_triangles) == (s.edges, s.triangles):
+        return f"{likely}."
+    return f"{likely}; with the merely placed ones there are {s.edges:,} and {s.triangles:,}."
+
+
 def rivalry(alignment: Alignment, rivals: tuple[Alignment, ...], node: int) -> str:
     """`node` is the one whose partner decides."""
     problem = alignment.problem
@@ -51,21 +60,24 @@ def rivalry(alignment: Alignment, rivals: tuple[Alignment, ...], node: int) -> s
     others = (
         "Another whole alignment fits" if len(rivals) == 1 else f"{len(rivals)} other whole alignments fit"
     )
+    purpose = "To decide" if len(partners) > len(rivals) else "To narrow them down"
     return (
         f"{others} about as well, as a mirror image would, so these rivals share the confidence. "
-        f"To decide, say whether {problem.g.names[node]} goes with {choices}."
+        f"{purpose}, say whether {problem.g.names[node]} goes with {choices}."
     )
 
 
-def what_topology_added(alignment: Alignment) -> str:
-    assert alignment.confidence is not None
-    alone, likely = _similarity_alone(alignment.problem), alignment.confidence >= LIKELY
-    changed = np.count_nonzero(likely & (alignment.partner != alone.partner))
-    added = f"Topology added {changed:,} sure or likely pairs to the similarity's own"
-    if changed < 2:
-        added = f"Topology added {'one' if changed else 'no'} sure or likely pair to the similarity's own"
-    edges = f"{alignment.scores.edges:,} edges are conserved, against {alone.scores.edges:,} by it alone"
-    return f"{added}; {edges}."
+def what_topology_added(count: int, unrelated: bool) -> str:
+    if unrelated:
+        return (
+            "Topology added no sure or likely pair: the edges agree with the similarity no more than by "
+            "chance, so the confidences take it on trust."
+        )
+    if count == 0:
+        return "Topology added no sure or likely pair: each would be likely without the edges too."
+    if count == 1:
+        return "Topology added one sure or likely pair, which would not be likely without the edges."
+    return f"Topology added {count:,} sure or likely pairs, which would not be likely without the edges."
 
 
 def what_might_help(problem: Problem, confidence: Array, failed: bool) -> str:
@@ -90,8 +102,7 @@ def what_might_help(problem: Problem, confidence: Array, failed: bool) -> str:
 def fitted(model: Model) -> tuple[str, ...]:
     in_h, in_g = model.edges.mean_kept
     notes = [
-        f"About {model.matched:,.0f} nodes of G seem to have a partner. Among those and their partners, "
-        f"{in_h:.0%} of G's edges are also in H, and {in_g:.0%} of H's are also in G."
+        f"Between partners, about {in_h:.0%} of G's edges are also in H, and {in_g:.0%} of H's are also in G."
     ]
     if model.look_alikes:
         notes.append(
@@ -136,7 +147,11 @@ def dialled(alignment: Alignment, alpha: float) -> str:
     kept = similarities(problem, alignment.partner).sum() / (
         _similarity_alone(problem).scores.similarity or 1
     )
-    how = "kept the likeliest pairs, and let topology place the rest" if alpha == ALPHA else "chose the pairs"
+    how = "kept every likely pair, and placed the other nodes"
+    if alpha < LEAST_ALPHA:
+        how = "chose the pairs by the similarity alone"
+    elif alpha > ALPHA:
+        how = "was free to give up likely pairs for edges and triangles"
     return (
         f"At α = {alpha:g} it {how}. They have {kept:.0%} of the most similarity that any pairs could have."
     )
