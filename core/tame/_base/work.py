@@ -39,6 +39,10 @@ class Work:
         """For an inner loop whose own progress would only flicker."""
         return Work(lambda *_: self.tick(stage, fraction))
 
+    def between(self, low: float, high: float) -> "Work":
+        """For a part of the job, whose own progress from 0 to 1 is this stretch of the whole."""
+        return Work(lambda stage, fraction: self.tick(stage, low + (high - low) * fraction))
+
     def map(
         self, stage: str, task: Callable[[int, int], T], bounds: Sequence[int], halt: Array | None = None
     ) -> list[T]:
@@ -63,6 +67,39 @@ class Work:
 
 
 QUIET = Work()
+
+
+class Pace:
+    """The progress of a job whose length only becomes clear on the way. It never goes back.
+
+    Each part takes its share of what is left, by the latest guess, and reports its own progress to `work`.
+    `reserved` is the size of whatever follows all the parts that are being guessed at.
+    """
+
+    def __init__(self, whole: Work, reserved: float = 0.0) -> None:
+        self.work, self.reserved, self._whole = Work(self._report), reserved, whole
+        self.aside = Work(lambda *_: self._report("", 0.0))  # for small jobs, which only watch for Stop
+        self._stage, self._start, self._end, self._promised, self._shown = "", 0.0, 0.0, 0.0, 0.0
+
+    def begin(self, stage: str, size: float, ahead: float = 0.0) -> Work:
+        """Start a part of this size, with about so much still `ahead` of it."""
+        self.attempt(stage, size / (size + ahead + self.reserved or 1))
+        self._promised = self._end
+        return self.work
+
+    def begin_reserved(self, stage: str, size: float) -> Work:
+        self.reserved = max(self.reserved - size, 0)
+        return self.begin(stage, size)
+
+    def attempt(self, stage: str, share: float) -> Work:
+        """Start a part that takes this share of what is left at most, and may end at once."""
+        self._stage, self._start = stage, max(self._promised, self._shown)
+        self._end = self._start + (1 - self._start) * share
+        return self.work
+
+    def _report(self, _: str, fraction: float) -> None:
+        self._shown = max(self._shown, self._start + (self._end - self._start) * min(fraction, 1))
+        self._whole.tick(self._stage, self._shown)
 
 
 def spans(count: int, cost_each: float = 1) -> list[int]:

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple, TypeVar
 
 from scipy import sparse
 
-from tame._base.work import Work
+from tame._base.work import Pace, Work
 from tame._families.inputs import Two
 from tame._families.links import family_links, pruned
 from tame._model.problem import Problem
 from tame._model.scores import as_matrix
 from tame._runs import remote
 from tame._solver import runs
-from tame._solver.dial import heaviest
 from tame._solver.initialisations import Initialisation
-from tame._solver.solve import probabilities
+from tame._solver.ordering import Ordering
+from tame._solver.solve import likeliest_of, probabilities
 
 T = TypeVar("T")
 HINT = 0.5  # the probability with which a search starts on the pairs that the other networks suggest
@@ -28,11 +28,11 @@ class Comparison(NamedTuple):
 
 
 def compare(problem: Problem, effort: float, seed: int, executor: Executor | None, work: Work) -> Comparison:
-    *_, consensus = probabilities(problem, None, [], effort, seed, executor, work)
-    partners = consensus.exact or [heaviest(problem, x, work) for x in consensus.readings]
+    order = Ordering(problem)
+    *_, consensus = probabilities(order.problem, None, [], effort, seed, executor, Pace(work))
+    partners = map(order.partners_back, likeliest_of(order.problem, consensus, work))
     readings = [as_matrix(partner, problem.shape) for partner in partners]
-    lost = tuple(note for note in consensus.notes if "lost on the executor" in note)
-    return Comparison(family_links(problem, consensus.x, work), readings, lost)
+    return Comparison(family_links(problem, order.matrix_back(consensus.x), work), readings, consensus.lost)
 
 
 def compare_again(

@@ -110,6 +110,9 @@ class Similarity:
         self.coefficients, self.rewired = found[:-1], float(found[-1])
 
     def fit_floor(self, rows: Array, columns: Array, weights: Array) -> None:
+        self.floor = float(np.clip(self.missed_share(rows, columns, weights), LEAST_FLOOR, MOST_FLOOR))
+
+    def missed_share(self, rows: Array, columns: Array, weights: Array) -> float:
+        """Of these pairs whose node of G it names, the share that it does not list."""
         weights = weights * (self.counts[rows] > 0)
-        unlisted = weights[self.places(rows, columns) < 0].sum()
-        self.floor = float(np.clip(unlisted / (weights.sum() + 1), LEAST_FLOOR, MOST_FLOOR))
+        return float(weights[self.places(rows, columns) < 0].sum() / (weights.sum() + 1))

@@ -57,11 +57,12 @@ def anneal(
     best = shown = Candidate(objective(problem, start.partner, weights), start.partner)
 
     def search() -> Iterator[tuple[float, Candidate]]:
+        feeding, cooling = work.between(0, FEEDBACK_SHARE), work.between(FEEDBACK_SHARE, 1)
         passes = min(effort * np.clip(PASS_BUDGET / math.prod(problem.shape), *PASSES), 2 * PASSES[1])
-        yield from _feed_back(problem, start.partner, weights, round(passes), work)
+        yield from _feed_back(problem, start.partner, weights, round(passes), feeding)
         warmer = math.sqrt(max(1, weights.edges / HEAVY))
         heats = [(warmer * first, warmer * last) for first, last in (CORE_HEAT, FULL_HEAT)]
-        for along, found in Annealer(problem, best.partner, weights, work).cool(effort, seed, *heats):
+        for along, found in Annealer(problem, best.partner, weights, cooling).cool(effort, seed, *heats):
             yield FEEDBACK_SHARE + (1 - FEEDBACK_SHARE) * along, found
         yield 1.0, best
 

@@ -52,9 +52,20 @@ def heaviest(problem: Problem, x: sparse.csr_array, work: Work = QUIET) -> Array
     return pins.obeyed(match(left_open(pins, x), work))
 
 
-def likeliest(problem: Problem, x: sparse.csr_array, work: Work = QUIET) -> Array:
-    """The likely pairs, and the heaviest matching of the other nodes."""
-    return _around(problem, _likely(problem, [x]), x, work)
+def likeliest(
+    problem: Problem, x: sparse.csr_array, confidence: sparse.csr_array, work: Work = QUIET
+) -> Array:
+    """The likely pairs, and the heaviest matching of the other nodes. The matrices are those of `arrange`."""
+    return _around(problem, _likely(problem, [confidence, x]), x, work)
+
+
+def arranging_cost(problem: Problem, alpha: float, effort: float) -> float:
+    """Of `arrange`, as if in arcs walked. The factors are measured."""
+    edges = problem.g.n_edges + problem.h.n_edges
+    if alpha < LEAST_ALPHA or (alpha == ALPHA and is_crowded(problem)):
+        return 100.0 * edges
+    placing = 4000.0 * edges * effort * min(1, LARGE / problem.shape[0]) ** 2
+    return placing if alpha <= ALPHA else 8 * placing
 
 
 def arrange(
@@ -71,7 +82,7 @@ def arrange(
 
     `x` has the probabilities within one reading. Without rivals, `confidence` has the same.
     """
-    prior = problem.similarity
+    prior, preparing = problem.similarity, work.within("Matching", 0)
     if prior is not None and alpha < LEAST_ALPHA:
         yield heaviest(problem, prior, work)
         return
@@ -81,12 +92,12 @@ def arrange(
     if alpha == ALPHA and is_crowded(problem):  # the edges have had their say, and triangles are countless
         yield _filled(problem, _around(problem, likely, x, work))
         return
-    rewards = _rewards(problem, x, alpha, work)
+    rewards = _rewards(problem, x, alpha, preparing)
     weights = Weights(1.0, rewards=rewards * ((1 - alpha) / alpha) ** SPREAD)
     effort *= min(1, LARGE / problem.shape[0]) ** 2
     # Start from the likely pairs, even at 1, where they earn nothing: annealing alone would not find them.
     if earlier is None or alpha <= ALPHA:
-        earlier = _filled(problem, _around(problem, likely, rewards, work))
+        earlier = _filled(problem, _around(problem, likely, rewards, preparing))
     if alpha > ALPHA:
         yield from anneal(Alignment(problem, earlier), weights, ROUNDS, REBUILDING * effort, seed, work)
         return

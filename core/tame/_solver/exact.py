@@ -14,12 +14,13 @@ from tame._inference.model import Model
 from tame._methods.step import confidences
 from tame._model.alignment import Alignment
 from tame._model.problem import Problem
-from tame._model.scores import as_matrix
+from tame._model.scores import LIKELY, as_matrix
 from tame._solver import words
 from tame._solver.consensus import CONFLICT, FAINTEST, MOST_READINGS, Consensus, mean
 from tame._solver.dial import heaviest
 from tame._solver.initialisations import Initialisation, from_pairs
 from tame.kernels.jit import Array
+from tame.kernels.lists import owners
 
 BUDGET = 3e9  # at effort 1, for each way to a first answer, for the others, and for the symmetries
 # Answers drawn at random. One that all of them agree on is then sure, and four rivals are seldom five.
@@ -27,6 +28,9 @@ ANSWERS = 32
 STARTS = 4  # of those, for belief propagation to weigh
 # A piece with few edges may fit somewhere by chance. Such a fit is at most likely, however rigid it is.
 CHANCE_FIT = 0.8
+DOUBTED = LIKELY - 0.01
+STAGE = "Looking for an exact match"
+FRUITLESS = 0.3  # of the progress: the share of a search that uses up its budget
 
 
 class Exact:
@@ -34,7 +38,7 @@ class Exact:
 
     def __init__(self, problem: Problem, earlier: Array | None, effort: float, seed: int, work: Work) -> None:
         self._problem, self._random = problem, np.random.default_rng(seed)
-        self._budget = Budget(BUDGET * max(effort, 1), work)
+        self._budget = Budget(BUDGET * max(effort, 1), work.between(0, FRUITLESS))
         self._anywhere = np.full(problem.shape[0], -1)
         self._earlier = earlier
         self.answers: list[Array] = []
@@ -43,7 +47,7 @@ class Exact:
                 self._way, self._search = way, search_for(problem, way, self._budget.renewed())
                 if (first := self._find(self._anywhere if earlier is None else earlier)) is not None:
                     self.answers.append(first)
-                    self._draw_more()
+                    self._draw_more(work)
             if self.answers:
                 break
 
@@ -67,6 +71,7 @@ class Exact:
         readings = _readings(answers)
         if len(readings) > MOST_READINGS or len(answers) < ANSWERS:
             readings = readings[:1]
+        x = _doubting_all_but(x, readings[0])
         return Consensus(x, (x,), (self._note(),), tuple(readings))
 
     def nearest(self, weighed: Consensus) -> Consensus:
@@ -81,8 +86,9 @@ class Exact:
         weighed_x, drawn = self._shared(weighed.x), self._shared(self._frequencies(best))
         lost = confidences(weighed_x, best) < confidences(drawn, best)
         x = mean([weighed_x * ~lost[:, None] + drawn * lost[:, None]], [1], kept=problem.shape[1])
-        return Consensus(
-            x, weighed.readings, (self._note(), *weighed.notes), tuple(_readings([best, *near[1:]]))
+        notes = self._note(), *weighed.notes
+        return weighed._replace(
+            x=_doubting_all_but(x, best), notes=notes, exact=tuple(_readings([best, *near[1:]]))
         )
 
     def _frequencies(self, *more: Array) -> sparse.csr_array:
@@ -133,14 +139,24 @@ class Exact:
     def _all_symmetric(self) -> bool:
         return is_copy(self._problem) and not len(self._problem.forbidden)
 
-    def _draw_more(self) -> None:
+    def _draw_more(self, work: Work) -> None:
         self._budget.renewed()
         while len(self.answers) < ANSWERS:
+            if self.equally_likely:  # no run will follow, so this is most of the work
+                work.tick(STAGE, len(self.answers) / ANSWERS)
             if self._all_symmetric() and len(_readings(self.answers)) > MOST_READINGS:
                 return
             if (answer := self._find(self._anywhere)) is None:
                 return
             self.answers.append(answer)
+
+
+def _doubting_all_but(x: sparse.csr_array, answer: Array) -> sparse.csr_array:
+    """A few answers drawn at random can favour a pair by chance. If the best lacks it, it is not likely."""
+    x = x.copy()
+    others = answer[owners(x.indptr)] != x.indices
+    x.data[others] = np.minimum(x.data[others], DOUBTED)
+    return x
 
 
 def _readings(answers: list[Array]) -> list[Array]:

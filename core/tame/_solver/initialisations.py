@@ -12,6 +12,7 @@ from tame._inference import profiles, signatures
 from tame._inference.dense import is_crowded, is_dense
 from tame._inference.model import Signature
 from tame._methods.balanced import Balanced
+from tame._methods.method import Method
 from tame._methods.tame import Tame
 from tame._model.problem import Problem
 from tame._model.scores import as_matrix
@@ -39,16 +40,24 @@ class Initialisation(NamedTuple):
     avoided: Array | None = None  # pairs that are forbidden until the run has settled somewhere else
 
 
-def _by(method: str, refine: str, problem: Problem, work: Work) -> Array:
-    return align(problem, method=method, refine=refine, effort=0.1, progress=work.progress).alignment.partner
+def _by(method: type[Method], refine: str, problem: Problem, work: Work) -> Array:
+    done, total = list[object](), method.iterations + 1 + Anneal.rounds * (refine == Anneal.name)
+
+    def report(*_: object) -> None:
+        work.tick("Finding a start", len(done) / total)
+
+    result = align(
+        problem, method=method.name, refine=refine, effort=0.1, callback=done.append, progress=report
+    )
+    return result.alignment.partner
 
 
 def _softassign(problem: Problem, work: Work) -> Array:
-    return _by(Balanced.name, "none", problem, work)
+    return _by(Balanced, "none", problem, work)
 
 
 def _triangles(problem: Problem, work: Work) -> Array:
-    return _by(Tame.name, Anneal.name, problem, work)
+    return _by(Tame, Anneal.name, problem, work)
 
 
 GIVEN = Initialisation("what was given")
@@ -102,6 +111,8 @@ def first_beliefs(
 
 def finding_cost(problem: Problem, start: Initialisation) -> int:
     """Of `first_beliefs`, as if in arcs walked. The factors are measured."""
+    if start.find is None:
+        return 0
     if start.find is profiles.first_pairs:
         return 5 * math.prod(problem.shape)
     return 60 * math.prod(problem.shape) + 6 * _dense_work(problem)

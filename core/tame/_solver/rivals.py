@@ -1,21 +1,46 @@
 """Starts that lead away from a run's result, to a rival if it has one."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tame._base.work import Work
 from tame._model.pins import forbidding
 from tame._model.problem import Problem
 from tame._solver import runs
-from tame._solver.consensus import FOUND
+from tame._solver.consensus import FOUND, RIVAL, Reading
 from tame._solver.initialisations import SHAPES, Initialisation
 from tame._solver.outcome import FEW_PINS, Run
 
 VOUCHED = 0.5  # of the pairs; a rival would have to contradict what was given about too many of them
+NEAR = 1e-6  # the weight of a reading that trails by 7%, and so still hints at a symmetry
+# Rounds in a row that must find no new rival: where a reading comes near, and where runs merely go astray.
+# Of a worm's runs, as few as one in ten reaches a given rival.
+NEAR_PATIENCE, ASTRAY_PATIENCE = 4, 2
+ASTRAY = 0.25  # of the runs, that end in other readings than the best
 
 
 def may_have_rivals(problem: Problem, run: Run) -> bool:
     """Whether a run has found something, and what was given does not vouch for most of it."""
     return run.found >= FOUND and run.vouched < VOUCHED and len(problem.known) <= FEW_PINS
+
+
+def near(found: Sequence[Reading]) -> list[Reading]:
+    return [each for each in found if each.weight > NEAR]
+
+
+def patience(found: Sequence[Reading], cheap: bool) -> int:
+    """The more runs differ, the likelier it is that all have missed a reading."""
+    if len(near(found)) > 1:
+        return NEAR_PATIENCE
+    counts = [len(each.runs) for each in found]
+    return ASTRAY_PATIENCE if cheap and sum(counts[1:]) > ASTRAY * sum(counts) else 1
+
+
+def is_new(found: Sequence[Reading], earlier: Sequence[Run]) -> bool:
+    """Whether the best reading, or a rival, has none of the `earlier` runs."""
+    seen = set(map(id, earlier))
+    return any(each.weight >= RIVAL and seen.isdisjoint(map(id, each.runs)) for each in found)
 
 
 def second_choices(problem: Problem, run: Run) -> Initialisation:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from tame._base.errors import NoSignal, TooLarge
-from tame._base.work import QUIET, Work
+from tame._base.work import QUIET, Pace, Work
 from tame._inference import dense
 from tame._inference.beliefs import Beliefs
 from tame._inference.model import Model
@@ -20,11 +20,13 @@ from tame._rounding.matching import match
 from tame._solver.dense_run import dense_run
 from tame._solver.initialisations import GIVEN, Initialisation, finding_cost, first_beliefs
 from tame._solver.outcome import Run, foresight, found, vouched
+from tame._solver.pacing import paced
 from tame._solver.words import UNRELATED, fitted
 from tame.kernels.jit import Array
 
 # A run ignores this share of G's edges for its first steps, so that runs from one start still differ.
 DROPPED, DROPPED_STEPS = 0.15, 6
+FINDING = 0.5  # the share of a dense run's progress that goes to finding its start
 SIGNATURE_STEPS = 5  # enough for the messages to take over from the signatures
 # Beliefs have settled once their sum of squares has neither grown by the first share nor fallen by the second
 # for so many steps, which are then averaged. It often collapses just before it takes off.
@@ -38,11 +40,15 @@ TRIAL_STEPS = 3  # in which the look-alikes' parameters come close to their fit
 # Look-alikes guard against false certainty, so they stay unless they lose this share of the prediction,
 # and do so by this many standard errors.
 TOLERANCE, CLEAR = 0.05, 2.0
+# Of the partners, and of either network's edges. NAPAbench's similarities seem to miss under a tenth, and
+# between species under a third of the edges is kept.
+MANY_MISSED, WELL_KEPT = 0.25, 0.5
 ALL_REWIRED = 0.95  # of the listed partners: the edges of so few others may as well be chance
 
 
 def run(problem: Problem, start: Initialisation, seed: list[int], effort: float, work: Work = QUIET) -> Run:
-    *_, last = steps(problem, start, seed, effort, work)
+    pace = Pace(work)
+    *_, last = paced(steps(problem, start, seed, effort, pace.work), problem, start, pace, "Searching")
     assert isinstance(last, Run)
     return last
 
@@ -52,12 +58,13 @@ def steps(
 ) -> Iterator[Beliefs | Run]:
     """Yield the beliefs after each step, and last the run."""
     random, first, cost = np.random.default_rng(seed), start.first, 0
+    whole = dense.is_dense(problem)
     if start.find:
         with suppress(NoSignal, TooLarge):
-            first = first_beliefs(problem, start, random, work.within(f"Trying {start.words}", 0))
+            first = first_beliefs(problem, start, random, work.between(0, FINDING) if whole else work)
             cost = finding_cost(problem, start)
-    if dense.is_dense(problem):
-        yield dense_run(problem, start, first, random, effort, work)
+    if whole:
+        yield dense_run(problem, start, first, random, effort, work.between(FINDING * bool(start.find), 1))
         return
     beliefs = Beliefs(Model(problem, start.signature), first)
     arcs = beliefs.model.edges.g.arcs
@@ -74,8 +81,9 @@ def steps(
             run = yield from _trusting(problem, effort, work)
             yield run._replace(start=start, cost=cost + beliefs.cost + run.cost)
             return
-        beliefs = yield from _try_look_alikes(beliefs, work)
-        x = yield from _settle(beliefs, dropped, effort, work)
+        if not _misses_many(beliefs.model, x):
+            beliefs = yield from _try_look_alikes(beliefs, work)
+            x = yield from _settle(beliefs, dropped, effort, work)
     yield _finished(start, beliefs.model, x, cost + beliefs.cost, work)
 
 
@@ -85,6 +93,7 @@ def _finished(start: Initialisation, model: Model, x: sparse.csr_array, cost: in
         start=start,
         x=x,
         partner=partner,
+        firmest=x.max(axis=1).toarray(),
         score=model.score(partner),
         found=found(problem, x),
         kept=max(model.edges.mean_kept),
@@ -105,6 +114,14 @@ def _may_overrule_similarity(model: Model, x: sparse.csr_array, work: Work) -> b
     known = len(model.problem.known)
     with_edges, without = (_sureness(each) - known for each in (x, without_edges(model.problem, work)))
     return with_edges >= (1 - min(model.edges.mean_kept)) * without
+
+
+def _misses_many(model: Model, x: sparse.csr_array) -> bool:
+    """Whether well-conserved edges point to many unlisted pairs, which would be taken for look-alikes."""
+    assert model.similarity is not None
+    cells = x.tocoo()
+    missed = model.similarity.missed_share(*cells.coords, cells.data)
+    return missed > MANY_MISSED and min(model.edges.mean_kept) > WELL_KEPT
 
 
 def _trusting(problem: Problem, effort: float, work: Work) -> Generator[Beliefs, None, Run]:

@@ -6,13 +6,13 @@ from concurrent.futures import Executor
 from contextlib import closing
 from itertools import cycle, islice
 
-from tame._base.work import Work
+from tame._base.work import Pace
 from tame._inference.dense import is_dense
 from tame._model.problem import Problem
 from tame._runs import remote
-from tame._solver import rivals, runs, words
+from tame._solver import pacing, rivals, runs, words
 from tame._solver.consensus import RIVAL, Consensus, combine, disagreement, mean, readings, weights
-from tame._solver.initialisations import QUICK_SOFTASSIGN, Initialisation, worth_trying
+from tame._solver.initialisations import GIVEN, QUICK_SOFTASSIGN, Initialisation, worth_trying
 from tame._solver.outcome import Run
 
 # At effort 1. Past eight runs the mean hardly changes. The budget, in arcs walked, is about half a minute.
@@ -24,8 +24,9 @@ THINNING = 0.03  # of the edges, left out of a start that is made again, or else
 # A run convinces if its mean confidence reaches the first of these; or the second, when a similarity or
 # features leave much that is real uncertain, provided that its pairs keep the third as a share of the edges.
 SURE_ALONE, SURE_WITH_HELP, CONSERVED = 0.7, 0.15, 0.15
-RIVAL_ROUNDS = 4  # at effort 1; a worm can take several to get past its half-mirrored readings
-NEAR = 1e-6  # the weight of a reading that trails by 7%, and so still hints at a symmetry
+RIVAL_ROUNDS = 10  # the most, at effort 1; a worm can take several to get past its half-mirrored readings
+RIVAL_BUDGETS = 2  # spent on all runs, after which no further round is begun
+RUNS_IN_A_ROUND = 4
 
 
 class Search:
@@ -38,38 +39,42 @@ class Search:
         effort: float,
         seed: int,
         executor: Executor | None,
-        work: Work,
+        pace: Pace,
     ) -> None:
         self._problem, self._earlier, self._effort, self._seed = problem, earlier, effort, seed
-        self._executor, self._work, self._fresh = executor, work, worth_trying(problem, effort)
+        self._executor, self._pace, self._fresh = executor, pace, worth_trying(problem, effort)
         self._fewest = FEWEST_RUNS if effort >= 1 else 1
         cheap_cells = QUICK_SOFTASSIGN**2 if is_dense(problem) else CHEAP
         self._cheap = math.prod(problem.shape) <= cheap_cells * effort
         self._done: list[Run] = []
         self._lost: list[Exception] = []
         self._planned = 1
+        self._untried: list[Initialisation] = []
+        self._rounds = self._idle_rounds = 0  # in search of rivals; and in a row that found no new one
 
     def __iter__(self) -> Iterator[Consensus]:
-        first, *others = self._earlier + self._fresh
+        first, *self._untried = self._earlier + self._fresh
         yield from self._first_run(first)
         affordable = min(BUDGET / self._done[0].cost, MOST_RUNS) * self._effort
         if self._spent() > COSTLY and self._done[0].found > SURE_ALONE:
             self._fewest = 1
         self._planned = max(round(affordable), self._fewest)
-        others = others[: max(self._planned - 1, round(len(self._fresh) * self._effort), len(self._earlier))]
-        if self._cheap:
-            yield from self._make(others)
-        else:
-            for start in others:
-                if start.first is not None or not any(map(self._convinces, self._done)):
-                    yield from self._make([start])
+        most = max(self._planned - 1, round(len(self._fresh) * self._effort), len(self._earlier))
+        del self._untried[most:]
+        while starts := self._worth_starting():
+            starts = starts if self._cheap else starts[:1]  # a costly run may make the next needless
+            self._untried = self._worth_starting()[len(starts) :]
+            yield from self._make(starts)
         yield from self._make(self._repeats(min(self._planned, FEWEST_RUNS)))
         if disagreement(self._done) > AGREED:
             yield from self._make(self._repeats(self._planned))
-        yield from self._seek_rivals()
+        while self._rounds_ahead():
+            yield from self._seek_rivals()
 
     def _first_run(self, start: Initialisation) -> Iterator[Consensus]:
-        states = runs.steps(self._problem, start, [self._seed, 0], self._effort, self._work)
+        problem, pace = self._problem, self._pace
+        states = runs.steps(problem, start, [self._seed, 0], self._effort, pace.work)
+        states = pacing.paced(states, problem, start, pace, "Run 1", self._following_the_first)
         for number, state in enumerate(states, 1):
             if isinstance(state, Run):
                 self._done.append(state)
@@ -80,25 +85,26 @@ class Search:
                 yield Consensus(x, (x,), (note,))
 
     def _make(self, starts: Sequence[Initialisation]) -> Iterator[Consensus]:
-        made = len(self._done) + len(self._lost)
+        made, work = len(self._done) + len(self._lost), self._pace.work
         jobs = [(self._problem, start, [self._seed, k], self._effort) for k, start in enumerate(starts, made)]
-        planned = max(self._planned, made + len(jobs))
-
-        def report(*_: object) -> None:
-            number = len(self._done) + len(self._lost)
-            self._work.tick(f"Run {number + 1} of {planned}", number / (planned + 1))
-
-        here = (runs.run(*job, Work(report)) for job in jobs)
+        here = (runs.run(*job, work) for job in jobs)
         with closing(
-            remote.results(self._executor, runs.run, jobs, Work(report)) if self._executor else here
+            remote.results(self._executor, runs.run, jobs, work) if self._executor else here
         ) as results:
-            for result in results:
+            for k, start in enumerate(starts):
+                self._pace.begin(f"Run {made + k + 1}", self._cost_of(start), self._ahead(starts[k + 1 :]))
+                result = next(results)
                 if isinstance(result, Run):
                     self._done.append(result)
                 else:
                     self._lost.append(result)
-                consensus = combine(self._done)
-                yield consensus._replace(notes=consensus.notes + words.lost(self._lost))
+                yield combine(self._done)._replace(lost=words.lost(self._lost))
+
+    def _worth_starting(self) -> list[Initialisation]:
+        """Once a run has convinced, a costly problem tries only the starts that it was given."""
+        if self._cheap or not any(map(self._convinces, self._done)):
+            return self._untried
+        return [start for start in self._untried if start.first is not None]
 
     def _convinces(self, run: Run) -> bool:
         if self._problem.similarity is None and self._problem.features is None:
@@ -113,27 +119,56 @@ class Search:
         """The starts that did well, in turn, up to so many runs in all and while the budget lasts."""
         done, spent, again = self._done, self._spent(), list[Initialisation]()
         good = [run for run, weight in zip(done, weights(done), strict=True) if weight >= RIVAL]
-        good = [run for run in good if not run.trusting]
+        good = [run for run in good if not run.trusting]  # those would only come out the same
         for run in islice(cycle(good), max(total - len(done), 0)):
             spent += run.cost / (BUDGET * self._effort)
             if spent < 1 or len(done) + len(again) < self._fewest:
                 again.append(run.start._replace(thinning=THINNING))
         return again
 
+    def _rounds_ahead(self) -> int:
+        """Of the search for rivals, if none of them finds a new one."""
+        found = readings(self._done)
+        if not rivals.may_have_rivals(self._problem, found[0].runs[0]):
+            return 0
+        patience = 1 if self._spent() > RIVAL_BUDGETS else rivals.patience(found, self._cheap)
+        idle = self._rounds if self._spent() > RIVAL_BUDGETS else self._idle_rounds
+        return max(min(patience - idle, round(RIVAL_ROUNDS * self._effort) - self._rounds), 0)
+
     def _seek_rivals(self) -> Iterator[Consensus]:
-        """One round, and more while some other reading comes near. A costly problem gets one short round."""
-        problem, stage = self._problem, self._work.within("Looking for a rival", 0.9)
-        for number in range(round(RIVAL_ROUNDS * self._effort)):
-            near = [each.runs[0] for each in readings(self._done) if each.weight > NEAR]
-            if not rivals.may_have_rivals(problem, near[0]):
-                return
-            if number and (len(near) == 1 or self._spent() > 2):
-                return
-            starts = [rivals.second_choices(problem, near[number % len(near)])]
-            if self._cheap or len(near) > 1:
-                starts.append(
-                    rivals.mirror_image(problem, near[0], [self._seed, number], self._effort, stage)
-                )
-            if number:
-                starts += [start._replace(thinning=THINNING) for start in self._fresh[-2:]]
-            yield from self._make(starts)
+        """One round, which leads away from each of the near readings in turn."""
+        problem, number, before = self._problem, self._rounds, len(self._done)
+        near = [each.runs[0] for each in rivals.near(readings(self._done))]
+        self._rounds, self._idle_rounds = number + 1, self._idle_rounds + 1
+        starts = [rivals.second_choices(problem, near[number % len(near)])]
+        if number:
+            starts += [start._replace(thinning=THINNING) for start in self._fresh[-2:]]
+        if self._cheap or len(near) > 1:
+            work = self._pace.begin(
+                "Looking for a rival", self._cost_of(starts[0]), self._ahead([*starts, starts[0]])
+            )
+            source = near[number // 2 % len(near)]
+            starts.insert(1, rivals.mirror_image(problem, source, [self._seed, number], self._effort, work))
+        yield from self._make(starts)
+        if rivals.is_new(readings(self._done), self._done[:before]):
+            self._idle_rounds = 0
+
+    def _following_the_first(self, kept: float) -> list[Initialisation]:
+        if self._cheap:
+            return self._untried + [GIVEN] * RUNS_IN_A_ROUND
+        if kept < CONSERVED:
+            return self._untried
+        return [] if pacing.falls_back(self._problem, kept) else [GIVEN]
+
+    def _cost_of(self, start: Initialisation) -> float:
+        return pacing.cost_of(self._problem, start, self._done[0])
+
+    def _ahead(self, queued: Sequence[Initialisation]) -> float:
+        """About what these runs will cost, and all that are likely to follow them."""
+        starts = [*queued, *self._worth_starting()]
+        # Two runs from a similarity seldom disagree, so one alone is not taken to call for more.
+        in_doubt = len(self._done) > 1 or self._problem.similarity is None
+        if in_doubt and not self._rounds and disagreement(self._done) > AGREED:
+            starts += self._repeats(self._planned - len(starts) - 1)
+        rounds = self._rounds_ahead() * (RUNS_IN_A_ROUND + 1 if self._cheap else 1)
+        return sum(map(self._cost_of, starts)) + rounds * self._cost_of(GIVEN)

@@ -8,19 +8,26 @@ from typing import Any
 
 from tame._base import checks
 from tame._base.errors import Cancelled, InputError
-from tame._base.work import Progress, Work
+from tame._base.work import Pace, Progress, Work
 from tame._methods.step import confidences
 from tame._model.alignment import Alignment, as_alignment
 from tame._model.pins import Pins
 from tame._model.problem import Problem
 from tame._solver import words
 from tame._solver.consensus import Consensus
-from tame._solver.dial import ALPHA, ALPHAS, arrange, likeliest
+from tame._solver.dial import ALPHA, ALPHAS, arrange, arranging_cost, likeliest
+from tame._solver.exact import STAGE as EXACTLY
 from tame._solver.exact import Exact
 from tame._solver.initialisations import Initialisation, from_pairs
+from tame._solver.ordering import Ordering
 from tame._solver.search import Search
 from tame._solver.solution import Solution
 from tame.kernels.jit import Array
+
+PLACING = "Placing the other nodes"
+EXACT_SHARE = (
+    0.8  # of the progress, where exact answers are all that is needed; their symmetries take the rest
+)
 
 
 def solve(
@@ -48,7 +55,8 @@ def solve(
     effort
         Scales the number and the length of the runs.
     seed
-        The same seed gives the same pairs, on any number of threads and with any executor.
+        The same seed gives the same pairs, on any number of threads and with any executor. Up to 100,000
+        edges, it does so in any order of the nodes.
     executor
         Any `concurrent.futures` executor, such as Dask's ``client.get_executor()``, for the independent runs.
     start
@@ -57,7 +65,7 @@ def solve(
     callback
         Called with each better solution so far.
     progress
-        Called as ``progress(stage, fraction)``.
+        Called as ``progress(stage, fraction)``, with the share of the whole work that seems to be done.
 
     Examples
     --------
@@ -68,16 +76,16 @@ def solve(
     """
     effort, seed = _checked(problem, effort, seed, needs_prior=alpha is not None)
     dial = ALPHA if alpha is None else checks.number("alpha", alpha, 1)
-    work = Work(progress, cancel)
-    earlier, starts = (None, []) if start is None else _going_on_from(problem, start)
+    order, pace = Ordering(problem), Pace(Work(progress, cancel), arranging_cost(problem, dial, effort))
+    earlier, starts = (None, []) if start is None else _going_on_from(order, start)
 
     def improving() -> Iterator[Solution]:
-        for consensus in probabilities(problem, earlier, starts, effort, seed, executor, work):
-            partners = consensus.exact or [likeliest(problem, x, work) for x in consensus.readings]
-            yield _solution(problem, consensus, partners)
-        rivals = _arranged_rivals(problem, consensus, effort, seed, work)
-        for partner in _arranged(problem, consensus, dial, earlier, effort, seed, work):
-            yield _solution(problem, consensus, [partner, *rivals], dial)
+        for consensus in probabilities(order.problem, earlier, starts, effort, seed, executor, pace):
+            yield _solution(order, consensus, likeliest_of(order.problem, consensus, pace.aside))
+        rivals = _arranged_rivals(order.problem, consensus, effort, seed, pace)
+        work = pace.begin_reserved(PLACING, pace.reserved)
+        for partner in _arranged(order.problem, consensus, dial, earlier, effort, seed, work):
+            yield _solution(order, consensus, [partner, *rivals], dial)
 
     best = None
     try:
@@ -114,16 +122,17 @@ def frontier(
     ((0.0, 1), (1.0, 2))
     """
     effort, seed = _checked(problem, effort, seed, needs_prior=True)
-    work = Work(progress, cancel)
+    order, costs = Ordering(problem), [arranging_cost(problem, alpha, effort) for alpha in ALPHAS]
+    pace = Pace(Work(progress, cancel), sum(costs))
 
     def points() -> Iterator[Solution]:
-        *_, consensus = probabilities(problem, None, [], effort, seed, executor, work)
-        rivals, partner = _arranged_rivals(problem, consensus, effort, seed, work), None
-        for k, alpha in enumerate(ALPHAS):
-            stage = work.within(f"The frontier at α = {alpha:g}", k / len(ALPHAS))
+        *_, consensus = probabilities(order.problem, None, [], effort, seed, executor, pace)
+        rivals, partner = _arranged_rivals(order.problem, consensus, effort, seed, pace), None
+        for alpha, cost in zip(ALPHAS, costs, strict=True):
+            work = pace.begin_reserved(f"The frontier at α = {alpha:g}", cost)
             earlier: Array | None = partner if alpha > ALPHA else None
-            *_, partner = _arranged(problem, consensus, alpha, earlier, effort, seed, stage)
-            yield _solution(problem, consensus, [partner, *rivals], alpha)
+            *_, partner = _arranged(order.problem, consensus, alpha, earlier, effort, seed, work)
+            yield _solution(order, consensus, [partner, *rivals], alpha)
 
     return points()
 
@@ -144,31 +153,36 @@ def checked_effort(effort: float, seed: int) -> tuple[float, int]:
     return float(effort), checks.count("seed", seed)
 
 
-def _going_on_from(problem: Problem, start: Any) -> tuple[Array, list[Initialisation]]:
+def _going_on_from(order: Ordering, start: Any) -> tuple[Array, list[Initialisation]]:
     """An earlier result's partners, in line with the pins; and a start from it, and from each rival."""
-    solution = start if isinstance(start, Solution) else None
+    problem, solution = order.given, start if isinstance(start, Solution) else None
     alignments = [getattr(start, "alignment", start), *(solution.rivals if solution else ())]
-    partners = [Pins(problem).obeyed(as_alignment(problem, each).partner) for each in alignments]
+    partners = [order.partners(Pins(problem).obeyed(as_alignment(problem, a).partner)) for a in alignments]
     if solution and not solution.rivals:
         same = solution.alignment.problem.g.edges is problem.g.edges and solution.x.shape == problem.shape
         if same:
-            return partners[0], [Initialisation("the earlier result", solution.x)]
+            return partners[0], [Initialisation("the earlier result", order.matrix(solution.x))]
     return partners[0], [from_pairs("the earlier result", problem, partner) for partner in partners]
 
 
 def probabilities(
     problem: Problem, earlier: Array | None, starts: list[Initialisation],
-    effort: float, seed: int, executor: Executor | None, work: Work,
+    effort: float, seed: int, executor: Executor | None, pace: Pace,
 ) -> Iterator[Consensus]:  # fmt: skip
     """Ever better probabilities: from exact answers, from belief propagation, or from both."""
-    exact = Exact(problem, earlier, effort, seed, work)
+    exact = Exact(problem, earlier, effort, seed, pace.attempt(EXACTLY, EXACT_SHARE))
     if exact.equally_likely:
         yield exact.consensus()
         return
-    for consensus in Search(problem, starts + exact.starts(), effort, seed, executor, work):
+    for consensus in Search(problem, starts + exact.starts(), effort, seed, executor, pace):
         yield consensus
     if exact.answers:
         yield exact.nearest(consensus)
+
+
+def likeliest_of(problem: Problem, consensus: Consensus, work: Work) -> Sequence[Array]:
+    """The partners of the result and of each rival, before topology has placed the unlikely nodes."""
+    return consensus.exact or [likeliest(problem, x, consensus.x, work) for x in consensus.readings]
 
 
 def _arranged(
@@ -176,29 +190,37 @@ def _arranged(
     effort: float, seed: int, work: Work,
 ) -> Iterable[Array]:  # fmt: skip
     if consensus.exact and alpha >= ALPHA:  # no pairs conserve more
+        work.tick(PLACING, 1)
         return consensus.exact[:1]
     return arrange(problem, consensus.readings[0], consensus.x, alpha, earlier, effort, seed, work)
 
 
 def _arranged_rivals(
-    problem: Problem, consensus: Consensus, effort: float, seed: int, work: Work
+    problem: Problem, consensus: Consensus, effort: float, seed: int, pace: Pace
 ) -> list[Array]:
     """They do not follow the dial."""
     if consensus.exact:
         return list(consensus.exact[1:])
-    return [list(arrange(problem, x, consensus.x, ALPHA, None, effort, seed, work))[-1] for x in consensus.readings[1:]]
+    rivals, cost = [], arranging_cost(problem, ALPHA, effort)
+    for number, x in enumerate(consensus.readings[1:], 2):
+        work = pace.begin(PLACING, cost, cost * (len(consensus.readings) - number))
+        *_, partner = arrange(problem, x, consensus.x, ALPHA, None, effort, seed, work)
+        rivals.append(partner)
+    return rivals
 
 
 def _solution(
-    problem: Problem, consensus: Consensus, partners: Sequence[Array], alpha: float | None = None
+    order: Ordering, consensus: Consensus, partners: Sequence[Array], alpha: float | None = None
 ) -> Solution:
     """`partners` are those of the result and of each rival. Before the dial is applied, `alpha` is None."""
-    alignment, *rivals = (Alignment(problem, each, confidences(consensus.x, each)) for each in partners)
-    notes = consensus.notes
+    problem, x, notes = order.given, order.matrix_back(consensus.x), consensus.notes + consensus.lost
+    alignment, *rivals = (
+        Alignment(problem, each, confidences(x, each)) for each in map(order.partners_back, partners)
+    )
     if problem.similarity is None:
         alpha = None
     elif alpha is None:
         alpha = ALPHA
     else:
         notes += (words.dialled(alignment, alpha),)
-    return Solution(alignment, consensus.x, alpha, notes, rivals=tuple(rivals))
+    return Solution(alignment, x, alpha, notes, rivals=tuple(rivals))

@@ -102,8 +102,8 @@ class Row(NamedTuple):
     """What all of a node's candidates have in common."""
 
     node: int
-    count: int
-    n_extra: int  # those come first
+    size: int  # how many candidates it has
+    n_extra: int  # of those, that are always looked at; they come first
     missed: float
     degree: float
 
@@ -153,7 +153,7 @@ def _tabulate(m: Messages, odds: Odds, box: Inbox, cells: Array, row: Row) -> fl
     by_g, by_h, conserved, found = box.sums[BY_G], box.sums[BY_H], box.sums[CONSERVED], box.marks[FOUND]
     i, room = row.node, 0.0
     own, u, by_loop = odds.row[i], odds.u[i], odds.loops[0][odds.loops[1][i]]
-    for e in range(np.uintp(row.count)):
+    for e in range(np.uintp(row.size)):
         a = np.uint32(found[e])
         uncut, gain = by_g[a] + f32(1e-9), min(by_g[a], by_h[a])
         shared = conserved[a] * gain / uncut
@@ -169,7 +169,7 @@ def _tabulate(m: Messages, odds: Odds, box: Inbox, cells: Array, row: Row) -> fl
 def _weigh_as_unlisted(mix: Mixture, cells: Array, row: Row) -> None:
     terms, evidence, look_alike = _terms(mix, row.node, index(UNLISTED)), cells[EVIDENCE], cells[LOOK_ALIKE]
     missed, gain, shared, degree_h = cells[MISSED], cells[GAIN], cells[SHARED], cells[DEGREE_H]
-    for e in range(np.uintp(row.count)):
+    for e in range(np.uintp(row.size)):
         evidence[e], look_alike[e] = _evidence(
             terms, Counts(missed[e], gain[e], shared[e], row.degree, degree_h[e])
         )
@@ -186,14 +186,14 @@ def _weigh_listed(mix: Mixture, odds: Odds, cells: Array, row: Row, out: Shortli
             own, cells[LOOK_ALIKE, e] = _evidence(_terms(mix, i, index(LISTED)), _counts(cells, row, e))
             out.blind[place], out.evidence[place] = evidence[e] * mix.sampled[i], own
             evidence[e] = _or_rewired(mix, i, own)
-    for e in range(np.uintp(row.count)):
+    for e in range(np.uintp(row.size)):
         value[e] = min(value[e] + evidence[e], f32(LOG_HUGE))
 
 
 @summing_helper
 def _add_closeness(c: Closeness, found: Array, value: Array, row: Row, hopeless: float) -> None:
     i, log_floor = row.node, log(c.floor)
-    for e in range(row.count if c.has_g[i] else 0):
+    for e in range(row.size if c.has_g[i] else 0):
         a, distance = found[e], f32(0)
         if c.has_h[a] and value[e] > hopeless:
             for k in range(c.g.shape[1]):
@@ -223,7 +223,7 @@ def _exponentiate(logs: Array, count: int, weights: Array) -> tuple[float, float
 @summing_helper
 def _rank(weights: Array, count: int, least: Any, best: Array) -> int:
     """Fill `best` with the places of the heaviest, as far as they reach `least`. Returns how many do."""
-    width, n_best, heavier = len(best), index(0), count
+    width, n_best, heavier = len(best), index(0), np.int32(count)
     while heavier > 4 * width:  # counting is quick, and spares most of the insertions
         heavier, higher = np.int32(0), f32(2) * least
         for e in range(np.uintp(count)):
@@ -243,7 +243,7 @@ def _rank(weights: Array, count: int, least: Any, best: Array) -> int:
 @summing_helper
 def _count_look_alikes(mix: Mixture, odds: Odds, cells: Array, row: Row, half: float, sums: Array) -> None:
     """Among the listed pairs, and all of a sampled row. A WEIGHT of `half` is taken for the partner's."""
-    for e in range(row.count if mix.sampled[row.node] else row.n_extra):
+    for e in range(row.size if mix.sampled[row.node] else row.n_extra):
         sort = LISTED if _place(odds, row, e) >= 0 else UNLISTED
         if cells[WEIGHT, e] < half and (sort == LISTED or mix.sampled[row.node]):
             chance, c = exp(cells[LOOK_ALIKE, e]), _counts(cells, row, e)
