@@ -32,5 +32,5 @@ from tame.io._announce import unannounced
 from tame.io._fetch import DATASETS, credit
 from tame.io._pairs import Pairs
 from tame.io._text.options import OVERRIDES, Override, check_overrides
-from tame.io._write import check_writable, pairs_tsv
+from tame.io._write import check_writable
 from tame.kernels.jit import Array, frozen, kernel

@@ -2,11 +2,11 @@
 
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from tame._model.alignment import Alignment, name_columns
-from tame.io._write import table_csv
+from tame.io._write import clusters_tsv, table_csv
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,20 +24,31 @@ def frame_csv(frame: "pd.DataFrame") -> bytes:
     return table_csv(list(frame.columns), zip(*columns, strict=True))
 
 
+def pairs_tsv(alignment: Alignment) -> bytes:
+    """Two names a row, with no header; and then the pair's confidence, where there is one."""
+    if alignment.confidence is None:
+        return clusters_tsv(alignment)
+    confidences = alignment.confidence[alignment.partner >= 0].tolist()
+    return clusters_tsv((*pair, repr(chance)) for pair, chance in zip(alignment, confidences, strict=True))
+
+
 def pairs_csv(alignment: Alignment) -> bytes:
     """The pairs with their symbols and scores."""
     return frame_csv(alignment.to_frame())
 
 
 def triangles_csv(alignment: Alignment, kind: str = "conserved") -> bytes:
-    """A row for each triangle, with its three names in G and their partners in H, and then any symbols."""
+    """A row for each triangle: its names in G, their partners in H, any symbols, and any confidences."""
     corners = alignment.triangles(kind)
     nodes = {"g": corners.T.tolist(), "h": alignment.partner[corners].T.tolist()}
-    columns = {
+    columns: dict[str, Iterable[object]] = {
         f"{side}{k}{key[1:]}": map(names.__getitem__, corner)
         for key, (side, names) in name_columns(alignment.problem).items()
         for k, corner in enumerate(nodes[side], 1)
     }
+    if alignment.confidence is not None:
+        of_corners = alignment.confidence[corners].T.tolist()
+        columns |= {f"confidence{k}": chances for k, chances in enumerate(of_corners, 1)}
     return table_csv(list(columns), zip(*columns.values(), strict=True))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import tame
 from tame_explorer._drawing import picture
-from tame_explorer._engine import exports, modules_frame, pairs_tsv
+from tame_explorer._engine import exports, modules_frame
 from tame_explorer._jobs.findings import families_in, modules_of
 from tame_explorer._jobs.history import Frame
 from tame_explorer._maps.differences import edges_frame
@@ -17,11 +17,11 @@ from tame_explorer._sharing import project, report
 PIXELS = 80  # for each unit of the layout: room for a node of Cytoscape's default size
 FILES = {
     "report.html": ("Report (HTML)", "One file for someone without Python: scores, modules and pairs."),
-    "pairs.tsv": ("Pairs (TSV)", "Two columns of ids, as other aligners' tools expect."),
+    "pairs.tsv": ("Pairs (TSV)", "Two columns of ids and no header, and then any confidence."),
     "pairs.csv": ("Pairs with scores (CSV)", "With any gene symbols. Safe to open in a spreadsheet."),
     "families.csv": ("Families (CSV)", "Many to many: the solution's genes with their copies."),
     "modules.csv": ("Modules (CSV)", "Each conserved module, with its members and enriched terms."),
-    "triangles.csv": ("Triangles (CSV)", "Each conserved triangle, with both networks' names."),
+    "triangles.csv": ("Triangles (CSV)", "Each conserved triangle, with its names and any confidences."),
     "differences.csv": ("Differences (CSV)", "The edges that only one network has, between sure pairs."),
     "conserved.graphml": ("Conserved network (GraphML)", "For Cytoscape, with each pair's module and place."),
     "matrix.png": ("Matrix picture (PNG)", "As it is ordered, coloured and zoomed now."),
@@ -67,7 +67,7 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
         "report.html": partial(
             report.write, report.Subject(session.data, handed, evidence, least, _behind(session), stale)
         ),
-        "pairs.tsv": partial(pairs_tsv, alignment),
+        "pairs.tsv": partial(exports.pairs_tsv, alignment),
         "pairs.csv": partial(exports.pairs_csv, alignment),
         "families.csv": families,
         "modules.csv": lambda: exports.frame_csv(

@@ -75,7 +75,7 @@ class PairsButton(View):
         self._html.write(tag("div.spread.hint", words, more), hint(*caveat) if caveat else None)
 
     def _download(self) -> None:
-        """Where nodes have symbols, two columns of ids would tell their owner nothing."""
+        """Where nodes have symbols, ids alone would tell their owner nothing."""
         problem = self.session.data and self.session.problem
         symbols = problem and (has_symbols(problem.g) or has_symbols(problem.h))
         _download(self.session, self._html, "pairs.csv" if symbols else "pairs.tsv")
