@@ -9,12 +9,16 @@ from bokeh.palettes import RdBu11, Viridis256, interp_palette
 
 from tame_explorer._engine import Array
 
+AUTOMATIC = "auto"
 COLOURS = {
+    AUTOMATIC: "Automatic",
     "log": "Logarithmic",
     "deep": "Logarithmic, 8 decades",
     "linear": "Linear",
     "equal": "Equalised",
 }
+# What Automatic is for probabilities: linear, from 0 to 1. A logarithm would make a chance of 1% look bright.
+CHANCES = "chances"
 _DECADES = {"log": 4, "deep": 8}
 _DIVERGING = interp_palette(RdBu11, 255)
 
@@ -32,6 +36,7 @@ class Scale:
         """Fit to a picture of X whose largest entry is `peak`; or, without a peak, to one of changes."""
         sizes = np.abs(values[values != 0]) if kind == "equal" or peak is None else np.zeros(0)
         top = float(sizes.max(initial=0) if peak is None else peak)
+        top = 1.0 if kind == CHANCES and peak is not None else top
         top = top if top > 1e-28 else 1.0  # so that eight decades below it still fit in float32
         if kind in _DECADES:
             # Where every pixel is the largest of many cells, all may be bright. Start from the dimmest.

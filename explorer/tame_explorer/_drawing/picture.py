@@ -9,7 +9,7 @@ from math import ceil
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from tame_explorer._drawing.colour import Scale
+from tame_explorer._drawing.colour import AUTOMATIC, CHANCES, Scale
 from tame_explorer._drawing.ordering import Ordering
 from tame_explorer._drawing.raster import Span, pool, strongest
 from tame_explorer._engine import Array
@@ -23,8 +23,13 @@ class Style:
     """How frames are drawn. `locked` is used in place of a fitted scale wherever it is of the right kind."""
 
     ordering: Ordering
-    colour: str = "log"
+    colour: str = AUTOMATIC
     locked: Scale | None = None
+
+    def kind_for(self, frame: Frame) -> str:
+        if self.colour != AUTOMATIC:
+            return self.colour
+        return CHANCES if frame.holds_probabilities else "log"
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +81,9 @@ def draw(
     left, right, top, bottom = window or (0, n_columns, 0, n_rows)
     down, across = Span.covering(top, bottom, n_rows, size[1]), Span.covering(left, right, n_columns, size[0])
     values = pool(frame.x, previous and previous.x, style.ordering, down, across)
-    scale = style.locked
-    if not scale or (scale.kind, scale.signed) != (style.colour, previous is not None):
-        scale = Scale.fit(style.colour, values, None if previous else frame.peak, down.size * across.size > 1)
+    scale, kind = style.locked, style.kind_for(frame)
+    if not scale or (scale.kind, scale.signed) != (kind, previous is not None):
+        scale = Scale.fit(kind, values, None if previous else frame.peak, down.size * across.size > 1)
     return Picture(frame, previous, style.ordering, down, across, values, scale, scale.levels(values))
 
 

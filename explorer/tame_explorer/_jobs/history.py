@@ -48,6 +48,10 @@ class Frame:
         return parts[0] if len(parts) == 1 else sparse.csr_array(tuple(parts), shape=self._shape)
 
     @property
+    def holds_probabilities(self) -> bool:
+        return self.summary.alignment.confidence is not None
+
+    @property
     def step(self) -> tame.Step:
         return self.summary.with_x(self.x)
 

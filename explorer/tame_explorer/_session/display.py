@@ -4,6 +4,7 @@ from functools import partial
 
 import param
 
+from tame_explorer._drawing.colour import AUTOMATIC
 from tame_explorer._drawing.ordering import FOLLOWING, Ordering, make_ordering
 from tame_explorer._drawing.picture import Style
 from tame_explorer._jobs.worker import Worker
@@ -17,7 +18,7 @@ ROWS_AROUND, COLUMNS_AROUND = 10, 15  # on each side of a cell that is zoomed to
 class Display(Part):
     order = param.String("truth")
     ordering = param.Parameter(doc="The Ordering for `order`. It holds still between steps.")
-    colour = param.String("log")
+    colour = param.String(AUTOMATIC)
     change = param.Boolean(False, doc="Draw the change since the last step, in place of X.")
     lock = param.Boolean(False)
     locked = param.Parameter(doc="The colour Scale that `lock` holds on to.")

@@ -27,7 +27,8 @@ def matrix(source: Any, nodes: Any = None, *, order: str | None = None, log: boo
     order
         ``truth``, ``matching``, ``blocks``, ``score`` or ``input``, as on the page.
     log
-        Whether the colours are logarithmic: by default for a step, and not for a solution.
+        Whether the colours are logarithmic: by default for scores, and not for probabilities, whose
+        scale runs from 0 to 1.
     """
     if not hasattr(source, "x"):
         raise tame.InputError(
@@ -45,14 +46,16 @@ def matrix(source: Any, nodes: Any = None, *, order: str | None = None, log: boo
         ordering = _around(alignment, x, positions(alignment, nodes))
     down, across = (Span.covering(0, len(o), len(o), PIXELS) for o in (ordering.rows, ordering.columns))
     values = pool(x, None, ordering, down, across)
-    top, log = float(values.max()) or 1.0, is_step if log is None else log
+    are_chances = alignment.confidence is not None
+    log = not are_chances if log is None else log
+    top = 1.0 if are_chances and not log else float(values.max()) or 1.0
     low = max(top * 1e-4, min(float(values.min()), top / 100)) if log else 0.0
 
     axes = [
         hv.Dimension(side.lower(), label=plain(name_of(network, side)))
         for side, network in (("H", problem.h), ("G", problem.g))
     ]
-    value = hv.Dimension("x", label="Score X" if is_step else "Probability")
+    value = hv.Dimension("x", label="Probability" if are_chances else "Score X")
     image = hv.Image(np.maximum(values, low)[::-1], axes, [value], bounds=(0, 0, across.stop, down.stop))
     ticks = {
         f"{axis}ticks": [(k + 0.5, plain(network.names[node])) for k, node in enumerate(drawn)]

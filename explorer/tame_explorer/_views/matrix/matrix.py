@@ -102,7 +102,7 @@ class Matrix(View):
             return
         if (
             session.display.lock
-            and picture.scale.kind == session.display.colour
+            and picture.scale.kind == session.display.style.kind_for(picture.frame)
             and picture.scale is not session.display.locked
         ):
             session.display.locked = picture.scale

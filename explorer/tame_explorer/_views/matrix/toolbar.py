@@ -38,7 +38,7 @@ class _Options(View):
         super().__init__(session, tab)
         display = session.display
         self._order = controls.select("Order", ORDERS, "Holds still between steps.")
-        colour = controls.select("Colour", COLOURS, "How values become colours.")
+        colour = controls.select("Colour", COLOURS, "Automatic is linear for chances.")
         self.layout = controls.row(
             controls.bound(self._order, display, "order", display.reorder),
             controls.bound(colour, display, "colour"),
