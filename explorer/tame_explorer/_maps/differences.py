@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 import tame
+from tame_explorer._drawing.partners import Partners
 from tame_explorer._engine import SURE, Array, Module, has_symbols
 
 if TYPE_CHECKING:
@@ -62,26 +63,45 @@ def of_modules(alignment: tame.Alignment, modules: Sequence[Module]) -> list[Dif
 
 
 class Companions(NamedTuple):
-    """The nodes that belong with a module without being in it."""
+    """The nodes that belong with a module without being in it. A pair is a node of G and a node of H."""
 
-    only_g: list[int]
+    only_g: list[int]  # these two have no likely partner, where there are confidences
     only_h: list[int]
-    paired: list[int]  # of G, whose partners belong with it too
+    paired: list[tuple[int, int]]  # both nodes belong with it: likely partners, or else two without any
+    closer_g: list[tuple[int, int]]  # likely partners, of which only the node of G does
+    closer_h: list[tuple[int, int]]
 
 
-def companions(alignment: tame.Alignment, g: Sequence[int], h: Sequence[int]) -> Companions:
-    found = []
-    for network, members in (alignment.problem.g, list(g)), (alignment.problem.h, list(h)):
-        links = network.adjacency[members].sum(axis=0)
-        loyalty = links / np.maximum(np.diff(network.adjacency.indptr), 1)
-        links[members] = 0
-        near = np.flatnonzero((links >= max(2, TIED * len(members))) & (loyalty >= LOYAL))
-        found.append(near[np.argsort(-(links * loyalty)[near], kind="stable")])
-    of_g, of_h = found
-    partners = alignment.partner[of_g]
-    paired = np.isin(partners, of_h)
-    kinds = of_g[~paired], of_h[~np.isin(of_h, partners)], of_g[paired]
-    return Companions(*(nodes[:MOST_COMPANIONS].tolist() for nodes in kinds))
+def companions(partners: Partners, g: Sequence[int], h: Sequence[int]) -> Companions:
+    problem = partners.alignment.problem
+    in_g, in_h = (
+        dict(zip(near, partners.of_each(side, near), strict=True))
+        for side, near in (("g", _tied(problem.g, g)), ("h", _tied(problem.h, h)))
+    )
+    of_g = [(i, each.likely) for i, each in in_g.items() if each.likely >= 0]
+    of_h = [(each.likely, j) for j, each in in_h.items() if each.likely >= 0]
+    paired = [(i, j) for i, j in dict.fromkeys(of_g + of_h) if i in in_g and j in in_h]
+    paired += [
+        (i, each.partner)
+        for i, each in in_g.items()
+        if each.likely < 0 and each.partner in in_h and in_h[each.partner].likely < 0
+    ]
+    apart_g, apart_h = (
+        [pair for pair in pairs if partners.are_graded and pair not in paired] for pairs in (of_g, of_h)
+    )
+    only_g = [i for i in in_g if i not in {i for i, _ in paired + apart_g}]
+    only_h = [j for j in in_h if j not in {j for _, j in paired + apart_h}]
+    most = MOST_COMPANIONS
+    return Companions(only_g[:most], only_h[:most], paired[:most], apart_g[:most], apart_h[:most])
+
+
+def _tied(network: tame.Network, members: Sequence[int]) -> list[int]:
+    """The best tied first."""
+    links = network.adjacency[list(members)].sum(axis=0)
+    loyalty = links / np.maximum(np.diff(network.adjacency.indptr), 1)
+    links[list(members)] = 0
+    near = np.flatnonzero((links >= max(2, TIED * len(members))) & (loyalty >= LOYAL))
+    return near[np.argsort(-(links * loyalty)[near], kind="stable")].tolist()
 
 
 def edges_frame(alignment: tame.Alignment) -> "pd.DataFrame":

@@ -10,10 +10,11 @@ import numpy as np
 from scipy import sparse
 
 import tame
-from tame_explorer._engine import QUIET, Array, Work, inverse
+from tame_explorer._engine import LIKELY, QUIET, Array, Work, inverse
 from tame_explorer._maps import forces
 
-SHARED = 0.3  # the confidence from which partners share a place
+# The confidence from which partners share a place. It is below LIKELY, which a pair that has a rival is not.
+SHARED = 0.3
 STILL_MARGIN = 1.04  # room around G for the lone nodes of H
 ONLY_G, ONLY_H, BOTH = 1, 2, 3  # the kinds of edges and of places, as bits
 _known: WeakKeyDictionary[Any, Array] = WeakKeyDictionary()  # the places of a network, or of an alignment
@@ -61,9 +62,15 @@ class Layout:
 
     @cached_property
     def confidence(self) -> Array:
-        """Of each place's pair; 1 if the alignment has none."""
-        known = self.alignment.confidence
-        return np.ones(len(self.at)) if known is None else known[np.maximum(self.g, 0)]
+        """Of each place's pair: 1 if the alignment has no confidences, and NaN if it lacks this pair."""
+        if (known := self.alignment.confidence) is None:
+            return np.ones(len(self.at))
+        return np.where(self.alignment.partner[self.g] == self.h, known[self.g], np.nan)
+
+    @cached_property
+    def placed(self) -> Array:
+        """Whether each place holds a pair that is only a guess."""
+        return (self.kinds == BOTH) & (self.confidence < LIKELY)
 
     @cached_property
     def similarity(self) -> Array:
@@ -85,6 +92,8 @@ class Layout:
 
     def name(self, place: int, shown: int = BOTH) -> str:
         problem = self.alignment.problem
+        if shown == BOTH and self.placed[place]:
+            return f"{problem.g.names[self.g[place]]} (at {problem.h.names[self.h[place]]})"
         sides = (ONLY_G, problem.g, self.g[place]), (ONLY_H, problem.h, self.h[place])
         return " · ".join(
             dict.fromkeys(net.names[node] for kind, net, node in sides if node >= 0 and kind & shown)

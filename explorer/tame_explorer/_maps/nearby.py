@@ -7,6 +7,7 @@ import numpy as np
 
 import tame
 from tame_explorer._drawing.names import module_title
+from tame_explorer._drawing.partners import Partners, guesses
 from tame_explorer._engine import Array, Module, has_symbols
 from tame_explorer._maps.differences import companions
 from tame_explorer._maps.layout import Layout, closeup
@@ -36,8 +37,9 @@ def surroundings(alignment: tame.Alignment, g: Sequence[int], h: Sequence[int]) 
         of_h = {(owner.get(b, -1), b) for b in _neighbours(problem.h, j) - set(h)}
         for slot in of_g | of_h:
             ties[slot] += 4 if slot in of_g and slot in of_h else 1
-    best = sorted(ties, key=lambda slot: (-ties[slot], min(slot) < 0, slot))[:MOST_NEIGHBOURS]
-    return chosen + best, len(ties)
+    placed = guesses(alignment)
+    best = sorted(ties, key=lambda slot: (-ties[slot], min(slot) < 0, slot[0] >= 0 and placed[slot[0]], slot))
+    return chosen + best[:MOST_NEIGHBOURS], len(ties)
 
 
 def is_module(g: Sequence[int]) -> bool:
@@ -45,12 +47,12 @@ def is_module(g: Sequence[int]) -> bool:
     return len(g) > 3
 
 
-def alone(
-    alignment: tame.Alignment, g: Sequence[int], h: Sequence[int], size: tuple[int, int]
-) -> tuple[Scene, int]:
+def alone(partners: Partners, g: Sequence[int], h: Sequence[int], size: tuple[int, int]) -> tuple[Scene, int]:
     """The chosen nodes and their best neighbours, laid out by themselves; and how many are left out."""
+    alignment = partners.alignment
     if is_module(g):
-        of_g, of_h, _ = (nodes[:3] for nodes in companions(alignment, g, h))
+        near = companions(partners, g, h)
+        of_g, of_h = near.only_g[:3], near.only_h[:3]
         slots = [*zip(g[:MOST_DRAWN], h, strict=False), *((i, -1) for i in of_g), *((-1, j) for j in of_h)]
         chosen, left_out = 0, max(0, len(g) - MOST_DRAWN)
     else:
@@ -65,8 +67,10 @@ def chosen_places(layout: Layout, g: Sequence[int], h: Sequence[int]) -> Array:
     """With a module come its companions."""
     if not is_module(g):
         return layout.places(g, h)
-    of_g, of_h, paired = companions(layout.alignment, g, h)
-    return layout.places([*g, *of_g, *paired], [*h, *of_h, *layout.alignment.partner[paired]])
+    near = companions(Partners(layout.alignment), g, h)
+    of_g = [*near.only_g, *(i for i, _ in near.paired + near.closer_g)]
+    of_h = [*near.only_h, *(j for _, j in near.paired + near.closer_h)]
+    return layout.places([*g, *of_g], [*h, *of_h])
 
 
 def window_on(layout: Layout, chosen: Array, size: tuple[int, int], font: float) -> Window:

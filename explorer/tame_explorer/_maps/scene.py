@@ -200,7 +200,8 @@ class Scene:
         wanted = {
             "h": kinds == ONLY_H,
             "g": kinds == ONLY_G,
-            "doubtful": (kinds == BOTH) & ~sure,
+            "placed": layout.placed[places],
+            "doubtful": (kinds == BOTH) & ~sure & ~layout.placed[places],
             "pair": (kinds == BOTH) & sure,
             "unlike": (layout.similarity[places] == 0) & self.is_roomy,
         }

@@ -3,6 +3,7 @@
 import numpy as np
 import param
 
+from tame_explorer._drawing.partners import guesses
 from tame_explorer._engine import Module
 from tame_explorer._session.part import Part
 from tame_explorer._session.records import Selection
@@ -41,6 +42,10 @@ class Choice(Part):
         self.selection = Selection((int(i),), (int(j),), side)
 
     def follow(self) -> None:
-        """Move a chosen node to its partner in the alignment that is now in view."""
+        """Move a chosen node to its partner in the alignment now in view. Drop a module that it doubts."""
         if (chosen := self.selection) and chosen.follows:
             self.select_node(chosen.follows, getattr(chosen, chosen.follows)[0])
+        elif chosen and chosen.module and (alignment := self._results.alignment).confidence is not None:
+            g = list(chosen.g)
+            if (alignment.partner[g] != chosen.h).any() or guesses(alignment)[g].any():
+                self.selection = None

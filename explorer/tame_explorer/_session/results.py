@@ -6,6 +6,7 @@ import numpy as np
 import param
 
 import tame
+from tame_explorer._drawing.partners import Partners
 from tame_explorer._engine import best_step
 from tame_explorer._jobs.history import Frame
 from tame_explorer._session.part import Part, together
@@ -52,6 +53,21 @@ class Results(Part):
     def frame(self) -> Frame:
         """The X in view: the solution's, or else the step's."""
         return (self.top and self.top.frame) or self._steps.frame
+
+    @property
+    def partners(self) -> Partners:
+        """What is believed of each node, in the alignment in view."""
+        return self.partners_in(self.top) if self.top else _partners(self.alignment, self._steps.frame)
+
+    def partners_in(self, result: Outcome) -> Partners:
+        return _partners(result.alignment, self.behind(result))
+
+    def behind(self, result: Outcome) -> Frame | None:
+        """The X that a result's pairs came from. Imported pairs have none, and a kept run's may be gone."""
+        index = len(result.path) - 1
+        if result.frame or index < 0 or self._steps.path(index) != result.path:
+            return result.frame
+        return self._steps.frames[index]
 
     @property
     def previous_frame(self) -> Frame | None:
@@ -121,6 +137,10 @@ class Results(Part):
         with together(self, self._steps):
             self._steps.in_view = not (self.top and wanted(self.top))
             self.stack = tuple(filter(wanted, self.stack))
+
+
+def _partners(alignment: tame.Alignment, frame: Frame | None) -> Partners:
+    return Partners(alignment, frame.x if frame and frame.holds_probabilities else None)
 
 
 def _last(results: tuple[Outcome, ...], test: Callable[[Outcome], object]) -> Outcome | None:

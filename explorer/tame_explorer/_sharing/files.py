@@ -8,7 +8,6 @@ import tame
 from tame_explorer._drawing import picture
 from tame_explorer._engine import exports, modules_frame
 from tame_explorer._jobs.findings import families_in, modules_of
-from tame_explorer._jobs.history import Frame
 from tame_explorer._maps.differences import edges_frame
 from tame_explorer._maps.layout import layout_of
 from tame_explorer._session.session import Session
@@ -65,7 +64,8 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
 
     writers: dict[str, Callable[[], bytes]] = {
         "report.html": partial(
-            report.write, report.Subject(session.data, handed, evidence, least, _behind(session), stale)
+            report.write,
+            report.Subject(session.data, handed, evidence, least, session.results.behind(handed), stale),
         ),
         "pairs.tsv": partial(exports.pairs_tsv, alignment),
         "pairs.csv": partial(exports.pairs_csv, alignment),
@@ -84,12 +84,3 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
         "project.tame": partial(project.write, project.Project.of(session)),
     }
     return writers[name]
-
-
-def _behind(session: Session) -> Frame | None:
-    """The X that the pairs to hand over came from. Imported pairs have none, and a kept run's may be gone."""
-    result = session.results.handed
-    index = len(result.path) - 1
-    if result.frame or index < 0 or session.steps.path(index) != result.path:
-        return result.frame
-    return session.steps.frames[index]

@@ -7,6 +7,7 @@ import numpy as np
 import panel as pn
 
 import tame
+from tame_explorer._drawing.partners import guesses
 from tame_explorer._engine import BASELINES, TITLES, biology_warning, coexpression
 from tame_explorer._jobs.findings import Evidence, scores_of
 from tame_explorer._session import inputs
@@ -91,6 +92,8 @@ def _scores(alignment: tame.Alignment, evidence: Evidence, baselines: dict[str, 
             f"{scores['pf_coverage']:.0%} of all nodes. Annotated: {scores['annotated_g']:.0%} of G and "
             f"{scores['annotated_h']:.0%} of H. The Pairs tab shows the terms that a pair shares."
         )
+    if guesses(alignment).any():
+        missing += " Pairs that are merely placed count too."
     header = ["Measure", "In view", *map(BASELINES.get, baselines)]
     callout = tag("p.callout.warn", warning, role="status") if warning else None
     return join([title, callout, tag("div.scroll", table(header, rows)), hint(missing)])

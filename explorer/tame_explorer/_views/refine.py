@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 import tame
+from tame_explorer._drawing.partners import PLACED_AT, Partners, guesses
 from tame_explorer._engine import REFINEMENTS, Option
 from tame_explorer._session.records import Outcome, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.matrix.curves import sparkline, ticks
 from tame_explorer._views.pairs.neighbourhood import Neighbourhood
+from tame_explorer._views.pairs.standing import partner_cell
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
@@ -107,7 +109,8 @@ class RefineSheet(View):
         result = session.results.top or session.refiner.last
         self._inspector.visible = bool(result and session.choice.selection)
         self.fill(self._rounds, _rounds, result)
-        self.fill(self._moved, _moved, result, self._page, session.choice.selection)
+        partners = result and session.results.partners_in(result)
+        self.fill(self._moved, _moved, result, partners, self._page, session.choice.selection)
 
     def _act(self, key: str) -> None:
         if key.startswith("page "):
@@ -147,7 +150,7 @@ def _rounds(result: Outcome | None) -> Markup:
     )
 
 
-def _moved(result: Outcome | None, page: int, chosen: Selection | None) -> Markup:
+def _moved(result: Outcome | None, partners: Partners, page: int, chosen: Selection | None) -> Markup:
     if not result or not result.rounds or result.is_solved:
         return Markup()
     problem, old, new = result.before.problem, result.before.partner, result.alignment.partner
@@ -160,7 +163,15 @@ def _moved(result: Outcome | None, page: int, chosen: Selection | None) -> Marku
     def name(network: tame.Network, node: int) -> str:
         return network.names[node] if node >= 0 else "(none)"
 
-    rows = [[name(problem.g, i), name(problem.h, old[i]), name(problem.h, new[i])] for i in shown]
+    def row(i: int) -> list[Any]:
+        before, after = (
+            name(problem.h, old[i]),
+            partner_cell(partners, "g", i, new[i], name(problem.h, new[i])),
+        )
+        return [name(problem.g, i), tag("span.hint", f"{PLACED_AT} {before}") if placed[i] else before, after]
+
+    placed = guesses(result.before)
+    rows = list(map(row, shown))
     keys = [f"{i}:{new[i] if new[i] >= 0 else old[i]}" for i in shown]
     body = table(["In G", "Partner before", "Partner after"], rows, keys, chosen.key if chosen else "")
     return join([heading("Pairs that moved"), pager(page, PAGE, len(moved), "Click one to draw it."), body])

@@ -6,6 +6,7 @@ import holoviews as hv
 import numpy as np
 
 import tame
+from tame_explorer._drawing.partners import PLACED_AT, Partners, guesses
 from tame_explorer._maps.nearby import surroundings
 from tame_explorer._views.widgets.style import BLUE, ORANGE, PURPLE
 from tame_explorer.plots._look import GREY, dress, framed, name_of, plain
@@ -16,7 +17,9 @@ _EDGES = {"conserved": (BLUE, "solid"), "only in G": (ORANGE, "dashed"), "only i
 
 
 def neighbourhood(source: Any, nodes: Any) -> hv.Layout:
-    """G and H side by side, with partners in the same places. A hollow node has no partner.
+    """G and H side by side, with partners in the same places. A hollow node has no likely partner.
+
+    A node of H at which one of G is merely placed has its name in brackets.
 
     Parameters
     ----------
@@ -37,27 +40,30 @@ def neighbourhood(source: Any, nodes: Any) -> hv.Layout:
         slots = np.array(surroundings(alignment, [i], [j])[0])
         around = np.arange(len(slots) - 1) / max(len(slots) - 1, 1)
         places = np.append(0, np.exp(-2j * np.pi * around) * np.exp(0.1j))
-    networks = problem.g, problem.h
+    networks, placed = (problem.g, problem.h), guesses(alignment)[slots[:, 0]] & (slots[:, 0] >= 0)
+    paired = (slots.min(axis=1) >= 0) & ~placed
+    titles = [name_of(network, side) for side, network in zip("GH", networks, strict=True)]
+    if len(rows) == 1:
+        titles = _around(Partners(alignment, getattr(source, "x", None)), rows[0], titles[1])
     linked = [
         np.triu(network.adjacency[column][:, column].toarray() > 0) & np.outer(column >= 0, column >= 0)
         for network, column in zip(networks, slots.T, strict=True)
     ]
     longest = max(len(each.names[k]) for each, nodes in zip(networks, slots.T, strict=True) for k in nodes)
     sides, reach = [], 1.15 + 0.09 * min(longest, 16)  # room for the names
-    for side, network, column, edges in zip("GH", networks, slots.T, linked, strict=True):
+    for side, title, network, column, edges in zip("GH", titles, networks, slots.T, linked, strict=True):
         kinds = {f"only in {side}": edges & ~(linked[0] & linked[1]), "conserved": linked[0] & linked[1]}
         parts = [_edges(kind, places[np.argwhere(drawn)]) for kind, drawn in kinds.items() if drawn.any()]
         there = column >= 0
-        names = [plain(network.names[node]) for node in column[there]]
-        parts += _nodes(places[there], names, slots.min(axis=1)[there] >= 0, 8 if len(slots) < 30 else 6)
+        forms = np.where(placed[there] & (side == "H"), "({})", "{}")
+        names = [form.format(plain(network.names[k])) for form, k in zip(forms, column[there], strict=True)]
+        parts += _nodes(places[there], names, paired[there], 8 if len(slots) < 30 else 6)
         limits = {"xlim": (-reach, reach), "ylim": (-reach, reach), "xaxis": None, "yaxis": None}
         legend = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.02), "ncol": 2, "frameon": False}
         sides.append(
             framed(
                 hv.Overlay(parts),
-                f"{side}: around {network.names[column[0]]}"
-                if len(rows) == 1 and there[0]
-                else name_of(network, side),
+                title,
                 1,
                 {"legend_position": "bottom"},
                 {"legend_opts": legend, "hooks": [_turn_about_the_dots]},
@@ -66,6 +72,18 @@ def neighbourhood(source: Any, nodes: Any) -> hv.Layout:
             )
         )
     return dress(hv.Layout(sides), None, {"sublabel_format": "", "hspace": 0.05, "fig_size": 125})
+
+
+def _around(partners: Partners, node: int, otherwise: str) -> list[str]:
+    """The two sides' titles. H's is `otherwise` if the node is at none of its nodes."""
+    standing, problem = partners.of("g", node), partners.alignment.problem
+    of_g, relation = f"G: around {problem.g.names[node]}", "around"
+    if partners.are_graded and not standing.is_answer:
+        of_g, relation = f"{of_g},\n{standing.caveat(problem.h)}", f"merely {PLACED_AT}"
+    return [
+        of_g,
+        f"H: {relation} {problem.h.names[standing.partner]}" if standing.partner >= 0 else otherwise,
+    ]
 
 
 def _turn_about_the_dots(plot: Any, _: Any) -> None:

@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 
 import tame
+from tame_explorer._drawing.partners import Partners
 from tame_explorer._engine import find_modules
 from tame_explorer._maps import differences
 
@@ -67,8 +68,10 @@ def test_a_module_has_its_extra_subunits_but_not_the_hub():
     alignment = aligned(g, h)
     problem = alignment.problem
     members = [[network.index[node] for node in "abcde"] for network in (problem.g, problem.h)]
-    assert differences.companions(alignment, *members) == (
+    assert differences.companions(Partners(alignment), *members) == (
         [problem.g.index["yeast"]],
         [],
-        [problem.g.index["both"]],
+        [(problem.g.index["both"], problem.h.index["both"])],
+        [],
+        [],
     )

@@ -11,6 +11,7 @@ import jinja2
 
 import tame
 from tame_explorer._drawing.ordering import make_ordering
+from tame_explorer._drawing.partners import PLACED_AT, Partners
 from tame_explorer._drawing.picture import Style, draw
 from tame_explorer._engine import BASELINES, TITLES, Module, baselines, biology_warning, cell, meanings
 from tame_explorer._jobs.findings import Evidence, modules_of, scores_of
@@ -29,6 +30,7 @@ FIRST_PAIRS = 25
 _HEADINGS = {
     "g_symbol": "In G",
     "g": "Id in G",
+    "standing": "Standing",
     "h_symbol": "In H",
     "h": "Id in H",
     "confidence": "Confidence",
@@ -79,7 +81,7 @@ def write(subject: Subject) -> bytes:
         modules=modules,
         first_modules=FIRST_MODULES,
         map=_map(result, modules),
-        pairs=_pairs(alignment, {i: k for k, module in enumerate(modules, 1) for i in module.g.tolist()}),
+        pairs=_pairs(Partners(alignment, subject.frame and subject.frame.x), modules),
         first_pairs=FIRST_PAIRS,
         notes=result.solution.notes if result.solution else (),
         sources=[*evidence.get("annotations", ()), *(evidence[k] for k in evidence if k != "annotations")],
@@ -111,20 +113,29 @@ def _picture(problem: tame.Problem, frame: Frame) -> dict[str, Any]:
     }
 
 
-def _pairs(alignment: tame.Alignment, module_of: dict[int, int]) -> dict[str, Any]:
+def _pairs(partners: Partners, modules: list[Module]) -> dict[str, Any]:
     """The surest first. The first `names` columns are text, and the others are numbers."""
-    frame = alignment.to_frame()
-    frame["module"] = [module_of.get(i, 0) for i, j in enumerate(alignment.partner.tolist()) if j >= 0]
+    alignment = partners.alignment
+    frame, paired = alignment.to_frame(), [i for i, j in enumerate(alignment.partner.tolist()) if j >= 0]
+    module_of = {i: k for k, module in enumerate(modules, 1) for i in module.g.tolist()}
+    frame["module"] = [module_of.get(i, 0) for i in paired]
+    if partners.are_graded:
+        frame["standing"] = [
+            "paired with" if each.is_answer else f"{each.caveat(alignment.problem.h)}; {PLACED_AT}"
+            for each in partners.of_each("g", paired)
+        ]
     frame = frame.sort_values([key for key in ("confidence", "triangles") if key in frame], ascending=False)
     keys = [key for key in _HEADINGS if key in frame]
     if alignment.problem.similarity is None:
         keys.remove("similarity")
     shown = {"module": lambda k: k or "", "correct": lambda right: "yes" if right else "no"}
     shown |= {key: lambda value: float(f"{value:.3g}") for key in ("confidence", "similarity")}
-    names = sum(key[:2] in ("g", "h", "g_", "h_") for key in keys)
+    names = keys.index("h") + 1
     columns = [
         map(shown.get(key, str if k < names else int), frame[key].tolist()) for k, key in enumerate(keys)
     ]
     plain = {side: f"In {side.upper()}" for side in "gh" if f"{side}_symbol" not in frame}
     header = [plain.get(key, _HEADINGS[key]) for key in keys]
-    return {"header": header, "names": names, "rows": list(zip(*columns, strict=True))}
+    rows = list(zip(*columns, strict=True))
+    standing = keys.index("standing") if partners.are_graded else None
+    return {"header": header, "names": names, "rows": rows, "standing": standing, "placed": PLACED_AT}

@@ -1,18 +1,19 @@
 // Searches and sorts the pairs. Names reach the page only as textContent.
-const { names, rows } = JSON.parse(document.getElementById("data").textContent);
+const { names, rows, standing, placed } = JSON.parse(document.getElementById("data").textContent);
 const [search, count, more, table] = ["search", "count", "more", "pairs"].map((id) => document.getElementById(id));
 const page = Math.max(table.tBodies[0].rows.length, 1);
 let shown = page;
 
 function draw() {
   const word = search.value.trim().toLowerCase();
-  const named = (row, test) => row.slice(0, names).some((name) => test(name.toLowerCase()));
+  const named = (row, test) => row.slice(0, names).some((name, k) => k !== standing && test(name.toLowerCase()));
   const exact = (row) => named(row, (name) => name === word);
   const hits = rows.filter((row) => named(row, (name) => name.includes(word)));
   const found = word ? [...hits.filter(exact), ...hits.filter((row) => !exact(row))] : hits;
   table.tBodies[0].replaceChildren();
   for (const row of found.slice(0, shown)) {
     const line = table.tBodies[0].insertRow();
+    if (row[standing]?.endsWith(placed)) line.className = "placed";
     row.forEach((value, k) => {
       Object.assign(line.insertCell(), { textContent: value.toLocaleString("en", { maximumSignificantDigits: 9 }), className: k < names ? "" : "number" });
     });

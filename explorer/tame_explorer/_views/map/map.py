@@ -131,14 +131,18 @@ class Map(View):
         if "size" in message or "view" in message:
             self.redraw()
         elif "point" in message:
-            place = self._place_at(message["point"])
-            self._viewport.tip = (
-                words.about_place(self._scene.layout, place) if self._scene and place is not None else ""
-            )
+            self._viewport.tip = self._tip(message["point"])
         elif "tap" in message:
             self._tap(message["tap"])
         elif "key" in message:
             self._press(str(message["key"]))
+
+    def _tip(self, point: list[float] | None) -> str:
+        """None while the map of an earlier alignment is still on show."""
+        scene, place = self._scene, self._place_at(point)
+        if not scene or place is None or scene.layout.alignment is not self.session.alignment:
+            return ""
+        return words.about_place(scene.layout, place, self.session.results.partners)
 
     def _place_at(self, point: list[float] | None) -> int | None:
         scene = self._scene

@@ -3,21 +3,27 @@
 import numpy as np
 
 from tame_explorer._drawing.names import with_label
+from tame_explorer._drawing.partners import PLACED_AT, Partners
 from tame_explorer._maps.layout import BOTH, ONLY_G, ONLY_H, Layout
 from tame_explorer._maps.scene import Scene
 from tame_explorer._views.widgets.markup import counted, number, percent
 
 
-def about_place(layout: Layout, place: int) -> str:
+def about_place(layout: Layout, place: int, partners: Partners) -> str:
     problem, i, j = layout.alignment.problem, layout.g[place], layout.h[place]
     ends, kinds = layout.edges
     counts = np.bincount(kinds[(ends == place).any(axis=1)], minlength=BOTH + 1).tolist()
+    side, network, node = ("g", problem.g, i) if i >= 0 else ("h", problem.h, j)
+    standing, there = partners.of(side, node), partners.across(side)
+    if standing.is_answer:
+        lines = [f"{with_label(network, node)} with {with_label(there, standing.partner)}"]
+    else:
+        lines = [f"{with_label(network, node)}: {standing.caveat(there)}"]
+        if standing.partner >= 0:
+            lines.append(f"Merely {PLACED_AT} {with_label(there, standing.partner)}")
     if min(i, j) < 0:
-        side, network, node = ("G", problem.g, i) if j < 0 else ("H", problem.h, j)
-        edges = counted(sum(counts), "edge")
-        return f"{with_label(network, node)}\nA node of {side}, with {edges} and no likely partner"
-    lines = [f"{with_label(problem.g, i)} with {with_label(problem.h, j)}"]
-    if layout.alignment.confidence is not None:
+        return "\n".join([*lines, f"A node of {side.upper()}, with {counted(sum(counts), 'edge')}"])
+    if partners.are_graded:
         lines.append(f"Confidence {percent(layout.confidence[place])}")
     if not np.isnan(similarity := layout.similarity[place]):
         lines.append(
@@ -33,6 +39,8 @@ def caption(scene: Scene) -> str:
     words = ["Likely partners share a place."]
     if scene.layout.still:
         words = ["G holds still, and H's nodes sit on their partners."]
+    if "placed" in scene.looks:
+        words.append("Grey pairs are only placed.")
     if scene.is_shaded:
         words.append("Long edges fade out.")
     words.append("Click a node for its pair." if scene.is_close else "Zoom in for names.")

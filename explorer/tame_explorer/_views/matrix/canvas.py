@@ -79,6 +79,10 @@ class Canvas:
         self._dots = plot.scatter(
             source=self.matching, name="matching", x="x", y="y", color=VERMILION, line_color=None
         )
+        self.placed = source("x", "y")
+        self._guesses = plot.scatter(
+            source=self.placed, name="placed", x="x", y="y", fill_color=None, line_color="#c9d1d9"
+        )
         self.known, self.forbidden = source("x", "y"), source("x", "y")
         self._pins = [
             plot.scatter(
@@ -178,7 +182,7 @@ class Canvas:
         down, across = picture.down, picture.across
         self._paired.glyph.update(right=picture.ordering.paired, bottom=picture.ordering.paired)
         cell = min(size[0] / (across.stop - across.start), size[1] / (down.stop - down.start))
-        self._dots.glyph.size = round(min(max(0.45 * cell, 2.5), 16), 1)
+        self._dots.glyph.size = self._guesses.glyph.size = round(min(max(0.45 * cell, 2.5), 16), 1)
         self._rings.glyph.size = round(min(max(0.8 * cell, 4), 30), 1)
         for marks in self._pins:
             marks.glyph.size = round(min(max(0.7 * cell, 9), 26), 1)

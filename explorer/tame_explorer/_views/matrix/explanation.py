@@ -23,7 +23,7 @@ class Explanation(View):
 
     def refresh(self) -> None:
         session, chosen = self.session, self.session.choice.selection
-        top = chosen and head("Why this value?", session.problem, session.alignment, chosen, self.tab)
+        top = chosen and head("Why this value?", session.problem, session.results.partners, chosen, self.tab)
         frames = session.results.previous_frame, session.results.frame
         self.fill_for_choice(self._html, partial(_render, top, *frames, chosen), top)
 

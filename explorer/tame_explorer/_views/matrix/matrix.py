@@ -9,6 +9,7 @@ import panel as pn
 import tame
 from tame_explorer._drawing.names import with_label
 from tame_explorer._drawing.ordering import FOLLOWING
+from tame_explorer._drawing.partners import guesses
 from tame_explorer._drawing.picture import Picture, Window, draw
 from tame_explorer._drawing.raster import is_small
 from tame_explorer._engine import Array, has_symbols
@@ -107,8 +108,11 @@ class Matrix(View):
         ):
             session.display.locked = picture.scale
         truth, chosen = session.problem.truth, session.choice.selection
+        marked = _pairs(session.alignment) if session.display.show_matching else _NO_PAIRS
+        placed = guesses(session.alignment)[marked[:, 0]]
         for source, pairs in (
-            (canvas.matching, _pairs(session.alignment) if session.display.show_matching else _NO_PAIRS),
+            (canvas.matching, marked[~placed]),
+            (canvas.placed, marked[placed]),
             (canvas.truth, truth if session.display.show_truth and truth is not None else _NO_PAIRS),
             (canvas.known, session.problem.known),
             (canvas.forbidden, session.problem.forbidden),
@@ -178,9 +182,11 @@ class Matrix(View):
         if not (picture := self._current) or not (cell := picture.cell_at(x, y)):
             return
         (i, j, value), problem = cell, self.session.problem
-        pins = self.session.steering.pins
+        pins, standing = self.session.steering.pins, self.session.results.partners.of("g", i)
         notes = {
-            "matched": self.session.alignment.partner[i] == j,
+            "matched": standing.partner == j == standing.likely,
+            f"{standing.caveat(problem.h)}; merely placed here": standing.partner == j != standing.likely,
+            "likely, but given up": standing.partner != j == standing.likely,
             "pinned": (i, j) in pins.known,
             "forbidden": (i, j) in pins.forbidden,
             "a true pair": problem.truth is not None and (problem.truth == (i, j)).all(axis=1).any(),
@@ -218,7 +224,7 @@ def _caption(picture: Picture, session: Session) -> str:
     if picture.frame.summary.index == SOLVED:
         about = "Each cell is a pair's chance of being right."
     if session.display.show_matching:
-        about += " ● is matched."
+        about += " ● is likely, ○ merely placed." if session.results.partners.are_graded else " ● is matched."
     if session.steering.pins.known:
         about += " ◆ is pinned."
     if session.steering.pins.forbidden:

@@ -8,6 +8,7 @@ import numpy as np
 
 import tame
 from tame_explorer._drawing.names import with_label
+from tame_explorer._drawing.partners import NO_LIKELY_PARTNER, PLACED_AT, Partners, Standing, guesses
 from tame_explorer._engine import shared_terms
 from tame_explorer._jobs.history import Frame
 from tame_explorer._session.pins import Pins
@@ -45,13 +46,16 @@ class Card(View):
         session, chosen = self.session, self.session.choice.selection
         # A solution's families and doubts take seconds, which one that is about to be replaced is not worth.
         solution = None if session.jobs.activity == "solve" else session.results.solution
-        what = session.alignment, session.results.frame, solution, session.uploads.evidence
-        title = chosen and heading(chosen.module or _title(chosen))
+        what = session.results.partners, session.results.frame, solution, session.uploads.evidence
+        title = chosen and heading(chosen.module or _title(session.alignment, chosen))
         self.fill_for_choice(self._html, partial(_render, session.problem, chosen, *what, self.tab), title)
 
 
-def _title(chosen: Selection) -> str:
-    return "The chosen pair" if len(chosen.g) == 1 else "A corner of the triangle"
+def _title(alignment: tame.Alignment, chosen: Selection) -> str:
+    if len(chosen.g) > 1:
+        return "A corner of the triangle"
+    is_guess = alignment.partner[chosen.g[0]] == chosen.h[0] and guesses(alignment)[chosen.g[0]]
+    return "The chosen node" if is_guess else "The chosen pair"
 
 
 def cell(key: str, value: float) -> Any:
@@ -64,7 +68,7 @@ def cell(key: str, value: float) -> Any:
 def _render(
     problem: tame.Problem,
     chosen: Selection | None,
-    alignment: tame.Alignment,
+    partners: Partners,
     frame: Frame,
     solution: tame.Solution | None,
     evidence: dict[str, Any],
@@ -75,11 +79,13 @@ def _render(
             "No pair is chosen", "Click a row for its evidence, and for the node's other candidates."
         )
     if chosen.module:
-        return module_card(alignment, chosen, solution, evidence, tab)
+        return module_card(partners, chosen, solution, evidence, tab)
     i, j, side = chosen.g[0], chosen.h[0], chosen.follows or "g"
-    x = frame.x
-    chances = x if frame.summary.alignment.confidence is not None else None
-    node, other, partner = _roles(alignment, chosen)
+    alignment, x = partners.alignment, frame.x
+    chances = x if frame.holds_probabilities else None
+    node, other = _roles(chosen)
+    standing = partners.of(side, node)
+    partner = standing.partner
     instead = advice_of(solution).doubts.get((i, j)) if solution else None
     also = [partner, other, *([instead] if instead is not None and side == "g" else [])]
     others = alternatives(problem, x, side, node, [k for k in also if k >= 0])
@@ -88,7 +94,7 @@ def _render(
     own = {key: values[others == other][0] for key, values in sheet.columns.items()}
     here, there = (problem.h, problem.g) if side == "h" else (problem.g, problem.h)
 
-    parts = [head(_title(chosen), problem, alignment, chosen, tab)]
+    parts = [head(_title(alignment, chosen), problem, partners, chosen, tab)]
     if instead is not None:
         better = f", and for {problem.h.names[instead]}" if instead >= 0 else ""
         parts.append(
@@ -103,7 +109,7 @@ def _render(
     by = "Chance" if chances is not None else "X"
     rows = [
         [
-            tag("b" if k == partner else "span", there.names[k], title=with_label(there, k)),
+            _candidate(there, k, standing),
             cell("confidence", x[a, b]) if chances is not None else float(f"{x[a, b]:.2g}"),
             *(cell(key, sheet.columns[key][row]) for key in columns),
             actions.steering(problem, (a, b)),
@@ -124,7 +130,14 @@ def _render(
     )
 
 
-def head(title: str, problem: tame.Problem, alignment: tame.Alignment, chosen: Selection, tab: str) -> Markup:
+def _candidate(there: tame.Network, node: int, standing: Standing) -> Markup:
+    name, title = there.names[node], with_label(there, node)
+    if node == standing.partner != standing.likely:
+        return tag("span.hint", f"{PLACED_AT} {name}", title=title)
+    return tag("b" if node == standing.likely else "span", name, title=title)
+
+
+def head(title: str, problem: tame.Problem, partners: Partners, chosen: Selection, tab: str) -> Markup:
     """Whether the chosen nodes are partners, with the buttons that steer and that lead on."""
     elsewhere = {"map": ("Map", "map"), "matrix": ("Matrix", "cell"), "pairs": ("Pairs", "row")}
     links = (
@@ -134,30 +147,42 @@ def head(title: str, problem: tame.Problem, alignment: tame.Alignment, chosen: S
     )
     buttons = actions.steering(problem, (chosen.g[0], chosen.h[0])), tag("span.hint", "Show in", *links)
     close = tag("button.link", "Close", data_key="close")
-    sentence = _sentence(problem, chosen.follows or "g", *_roles(alignment, chosen))
+    sentence = _sentence(partners, chosen.follows or "g", *_roles(chosen))
     parts = tag("div.spread", heading(title), close), tag("p", *sentence), tag("p.spread", *buttons)
     return tag("div.head", *parts)
 
 
-def _roles(alignment: tame.Alignment, chosen: Selection) -> tuple[int, int, int]:
-    """The node that is asked about, the other chosen node, and the first one's partner or -1."""
-    i, j = chosen.g[0], chosen.h[0]
-    if chosen.follows == "h":
-        return j, i, next(iter(np.flatnonzero(alignment.partner == j).tolist()), -1)
-    return i, j, int(alignment.partner[i])
+def _roles(chosen: Selection) -> tuple[int, int]:
+    """The node that is asked about, and the other chosen node."""
+    return (chosen.h[0], chosen.g[0]) if chosen.follows == "h" else (chosen.g[0], chosen.h[0])
 
 
-def _sentence(problem: tame.Problem, side: str, node: int, other: int, partner: int) -> list[Any]:
-    here, there = (problem.h, problem.g) if side == "h" else (problem.g, problem.h)
-    home, away = ("H", "G") if side == "h" else ("G", "H")
-    subject, second = tag("b", with_label(here, node)), tag("b", with_label(there, other))
-    if partner == other:
-        return [subject, f" in {home} is paired with ", second, f" in {away}."]
-    words = [subject, f" in {home} is not paired with ", second, f" in {away}. "]
-    if partner < 0:
-        return [*words, "It has no partner."]
-    link = tag("button.link.words", there.names[partner], data_key=f"{side} {node}")
-    return [*words, "Its partner is ", link, "."]
+def _sentence(partners: Partners, side: str, node: int, other: int) -> list[Any]:
+    """What is believed of the node comes first, and a mere placement after it."""
+    standing, there = partners.of(side, node), partners.across(side)
+    here, home, away = (partners.across("g"), "H", "G") if side == "h" else (partners.across("h"), "G", "H")
+    subject = join([tag("b", with_label(here, node)), f" in {home} "])
+    second = tag("b", with_label(there, other))
+    if standing.is_answer and standing.partner == other:
+        return [subject, "is paired with ", second, f" in {away}."]
+    if standing.is_answer or not partners.are_graded:
+        words = [subject, "is not paired with ", second, f" in {away}. "]
+        if standing.partner < 0:
+            return [*words, "It has no partner."]
+        link = tag("button.link.words", there.names[standing.partner], data_key=f"{side} {node}")
+        return [*words, "Its partner is ", link, "."]
+    words = [subject, "has ", tag("b", NO_LIKELY_PARTNER), ". "]
+    if standing.is_given_up:
+        cell = f"{standing.likely}:{node}" if side == "h" else f"{node}:{standing.likely}"
+        link = tag("button.link.words", with_label(there, standing.likely), data_key=cell)
+        words = [subject, "has a likely partner, ", link, f", at {percent(standing.chance)}. "]
+        words.append(tag("b", "This alignment gave it up. "))
+    aside = "It is left unpaired."
+    if standing.partner >= 0:
+        aside = f"It is merely {PLACED_AT} {with_label(there, standing.partner)} in {away}."
+    if other != standing.partner:
+        aside += f" The figures below are for {there.names[other]}."
+    return [*words, tag("span.hint", aside)]
 
 
 def _facts(
@@ -167,7 +192,10 @@ def _facts(
     if (i, j) in Pins.of(problem).known:
         yield "Confidence", "Taken as given, since it is pinned."
     elif not np.isnan(own.get("confidence", np.nan)):
-        yield "Confidence", join([tag("b", percent(own["confidence"])), " that this pair is right"])
+        yield (
+            "Confidence",
+            join([tag("b", percent(own["confidence"])), f" that {g.names[i]} goes with {h.names[j]}"]),
+        )
     elif matched:
         yield "Confidence", "Not known for this result. Solve gives one."
     if (prior := problem.similarity) is not None:

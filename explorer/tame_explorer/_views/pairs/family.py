@@ -7,6 +7,7 @@ import numpy as np
 
 import tame
 from tame_explorer._drawing.names import with_label
+from tame_explorer._engine import LIKELY
 from tame_explorer._jobs.findings import families_in
 from tame_explorer._views.widgets.markup import Markup, join, listed, percent, tag
 
@@ -29,7 +30,10 @@ def family_of(solution: tame.Solution, side: str, node: int) -> Any:
     chance = tag(
         "div", tag("b", percent(found.confidence[k][node])), f" that it is the right family for {name}"
     )
-    return join([of_g, " with ", of_h, chance])
+    members = join([of_g, " with ", of_h, chance])
+    if found.confidence[k][node] < LIKELY:
+        return join(["No likely family.", tag("div.hint", "The best guess is ", members)])
+    return members
 
 
 def copies_of(solution: tame.Solution, g: Sequence[int], h: Sequence[int]) -> Any:

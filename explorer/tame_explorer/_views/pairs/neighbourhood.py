@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-import tame
+from tame_explorer._drawing.partners import PLACED_AT, Partners
 from tame_explorer._engine import shared_terms
 from tame_explorer._jobs.findings import Evidence
 from tame_explorer._maps import nearby, svg
@@ -29,39 +29,42 @@ class Neighbourhood(View):
 
     def refresh(self) -> None:
         session, chosen = self.session, self.session.choice.selection
+        partners = session.results.partners
         if self._quiet:
-            self.fill(self._html, _drawing if chosen else lambda *_: None, session.alignment, chosen, NARROW)
+            self.fill(self._html, _drawing if chosen else lambda *_: None, partners, chosen, NARROW)
         else:
-            render = partial(_render, session.alignment, chosen, session.uploads.evidence)
+            render = partial(_render, partners, chosen, session.uploads.evidence)
             self.fill_for_choice(self._html, render, None)
 
 
-def _drawing(alignment: tame.Alignment, chosen: Selection, size: tuple[int, int]) -> Markup:
-    scene, left_out = nearby.alone(alignment, chosen.g, chosen.h, size)
+def _drawing(partners: Partners, chosen: Selection, size: tuple[int, int]) -> Markup:
+    scene, left_out = nearby.alone(partners, chosen.g, chosen.h, size)
     kind = "more pair" if chosen.module else "more neighbour"
     notes = [f"Left out: {counted(left_out, kind)}. "] if left_out else []
-    if (alignment.partner[list(chosen.g)] != chosen.h).any():
+    if (partners.alignment.partner[list(chosen.g)] != chosen.h).any():
         notes.append("The alignment in view does not match these nodes; they are drawn as if it did.")
     picture = tag("div", svg.draw(scene, "In both networks"), style=f"max-width: {size[0] / 11}em")
     return join([tag("div", heading("In both networks"), picture), svg.key(scene), hint(*notes)])
 
 
-def _render(alignment: tame.Alignment, chosen: Selection | None, evidence: Evidence) -> Markup:
+def _render(partners: Partners, chosen: Selection | None, evidence: Evidence) -> Markup:
     if not chosen:
         return empty("Nothing is chosen", "Click a row or a module, to draw it in both networks.")
-    terms = () if chosen.module else _shared_terms(alignment.problem, chosen, evidence)
+    terms = () if chosen.module else _shared_terms(partners, chosen, evidence)
     onward = tag("p", tag("button.link", "Show on the map", data_key="map"))
-    return join([_drawing(alignment, chosen, WIDE), onward, *terms])
+    return join([_drawing(partners, chosen, WIDE), onward, *terms])
 
 
-def _shared_terms(problem: tame.Problem, chosen: Selection, evidence: Evidence) -> Iterator[Markup]:
+def _shared_terms(partners: Partners, chosen: Selection, evidence: Evidence) -> Iterator[Markup]:
     if "annotations" not in evidence:
         return
-    in_g, in_h = evidence["annotations"]
+    problem, (in_g, in_h) = partners.alignment.problem, evidence["annotations"]
     for i, j in zip(chosen.g, chosen.h, strict=True):
         terms = shared_terms(in_g, in_h, i, j, evidence.get("ontology"))
         listed = "; ".join(terms[:MOST_TERMS]) + ("; …" if terms[MOST_TERMS:] else "")
         counts = f" share {len(terms)} of their {len(in_g.terms[i])} and {len(in_h.terms[j])} terms. "
-        yield tag(
-            "p", tag("b", f"{problem.g.names[i]} and {problem.h.names[j]}"), counts, tag("span.hint", listed)
-        )
+        standing, pair = partners.of("g", i), tag("b", f"{problem.g.names[i]} and {problem.h.names[j]}")
+        if standing.partner == j != standing.likely:
+            where = f": {standing.caveat(problem.h)}; {PLACED_AT} {problem.h.names[j]}. They"
+            pair = join([tag("b", problem.g.names[i]), where])
+        yield tag("p", pair, counts, tag("span.hint", listed))

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 import tame
+from tame_explorer._drawing.names import closeness
+from tame_explorer._drawing.partners import PLACED_AT, Partners, guesses
 from tame_explorer._engine import Array
 from tame_explorer._session.changes import moves
 from tame_explorer._session.pins import Pins, as_rows
@@ -17,6 +19,7 @@ from tame_explorer._views.pairs import actions
 from tame_explorer._views.pairs.card import Card, cell
 from tame_explorer._views.pairs.evidence import Sheet, advice_of, weigh
 from tame_explorer._views.pairs.neighbourhood import Neighbourhood
+from tame_explorer._views.pairs.standing import partner_cell
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
@@ -71,15 +74,19 @@ class _Source:
     """All that a list is made from."""
 
     listing: str
-    alignment: tame.Alignment
+    partners: Partners
     before: tame.Alignment | None
     pins: Pins
     solution: Any
     annotations: Any
 
+    @property
+    def alignment(self) -> tame.Alignment:
+        return self.partners.alignment
+
     def sheet(self) -> Sheet:
         g, h = self._nodes()
-        return weigh(self.alignment, g, h, self.solution and self.solution.x, self.annotations)
+        return weigh(self.alignment, g, h, self.partners.x, self.annotations)
 
     def _nodes(self) -> Array:
         partner, (n, m) = self.alignment.partner, self.alignment.problem.shape
@@ -155,7 +162,7 @@ class PairsTable(View):
         listing = session.choice.listing if session.choice.listing in _LISTS else "all"
         source = _Source(
             listing,
-            session.alignment,
+            session.results.partners,
             session.results.before,
             session.steering.pins,
             session.results.solution,
@@ -230,13 +237,15 @@ def _render(
     shown = sheet[page * PAGE : (page + 1) * PAGE]
     header: list[Any] = [_heading(key, query) for key in ("g", "h", *shown.columns)]
     rows, keys, marked = [], [], ""
+    about_h = _is_about_h(problem, shown, query.search)
     for k, (i, j) in enumerate(zip(shown.g.tolist(), shown.h.tolist(), strict=True)):
         values = [cell(key, values[k]) for key, values in shown.columns.items()]
         buttons = actions.steering(steered, (i, j)) if min(i, j) >= 0 else ""
-        rows.append([_node(problem.g, i), _node(problem.h, j), *values, buttons])
+        rows.append([*_nodes(source, i, j, about_h[k]), *values, buttons])
         if source.listing in _MOVED and source.before is not None:
-            rows[-1].insert(2, _node(problem.h, int(source.before.partner[i])))
-        keys.append(f"h {j}" if i < 0 else f"g {i}" if source.alignment.partner[i] == j else f"{i}:{j}")
+            rows[-1].insert(2, _earlier(source.before, i))
+        is_own = i < 0 or source.alignment.partner[i] == j
+        keys.append(f"{i}:{j}" if not is_own else f"h {j}" if about_h[k] else f"g {i}")
         if chosen and _is_row(chosen, i, j):
             marked = keys[-1]
     if source.listing in _MOVED:
@@ -245,6 +254,29 @@ def _render(
     return join(
         [hint(about) if about else None, pager(page, PAGE, len(sheet), hidden), tag("div.scroll", body)]
     )
+
+
+def _is_about_h(problem: tame.Problem, shown: Sheet, search: str) -> Array:
+    """A row speaks of the node that was searched for, and otherwise of its node of G."""
+    if not (word := search.strip()):
+        return shown.g < 0
+    in_g, in_h = closeness(problem.g, word)[shown.g], closeness(problem.h, word)[shown.h]
+    return (shown.g < 0) | ((shown.h >= 0) & (in_h < in_g))
+
+
+def _nodes(source: _Source, i: int, j: int, about_h: bool) -> list[Any]:
+    problem = source.alignment.problem
+    in_g, in_h = _node(problem.g, i), _node(problem.h, j)
+    if source.listing == "pins":  # which are the user's word, and not the alignment's
+        return [in_g, in_h]
+    if about_h:
+        return [partner_cell(source.partners, "h", j, i, in_g), in_h]
+    return [in_g, partner_cell(source.partners, "g", i, j, in_h)]
+
+
+def _earlier(before: tame.Alignment, i: int) -> Any:
+    name = _node(before.problem.h, int(before.partner[i]))
+    return tag("span.hint", PLACED_AT, " ", name) if guesses(before)[i] else name
 
 
 def _is_row(chosen: Selection, i: int, j: int) -> bool:

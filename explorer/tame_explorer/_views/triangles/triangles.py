@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 import tame
+from tame_explorer._drawing.partners import Partners
 from tame_explorer._engine import Array
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs.card import cell
+from tame_explorer._views.pairs.standing import corners_cell
 from tame_explorer._views.triangles.tables import Rows, triangle_rows
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
@@ -32,6 +34,11 @@ def _rows(alignment: tame.Alignment, before: tame.Alignment | None, kind: str) -
         return triangle_rows(alignment, kind)
     now, then = triangle_rows(alignment), triangle_rows(alignment if before is None else before)
     return now.without(then) if kind == "gained" else then.without(now)
+
+
+def _owner(alignment: tame.Alignment, before: tame.Alignment | None, kind: str) -> tame.Alignment:
+    """The alignment that has the pairs of these rows."""
+    return before if kind == "lost" and before is not None else alignment
 
 
 class Triangles(View):
@@ -75,7 +82,7 @@ class Triangles(View):
         self.fill(
             self._table,
             _render,
-            session.alignment,
+            Partners(_owner(session.alignment, before, kind), session.results.partners.x),
             self._found,
             self._page,
             session.choice.selection,
@@ -104,22 +111,22 @@ def _find(
     rows = _rows(alignment, before, kind).naming(alignment.problem, text)
     if module is not None:
         rows = rows[np.isin(rows.g, list(module)).all(axis=1)]
-    if alignment.confidence is None:
+    if (of_pairs := _owner(alignment, before, kind).confidence) is None:
         return rows
-    confidence = alignment.confidence[rows.g].min(axis=1)
+    confidence = of_pairs[rows.g].min(axis=1)
     surest_first = np.argsort(-confidence, kind="stable")
     return rows[surest_first[confidence[surest_first] >= least]]
 
 
 def _render(
-    alignment: tame.Alignment,
+    partners: Partners,
     found: Callable[[], Rows],
     page: int,
     chosen: Selection | None,
     in_module: bool,
     note: str,
 ) -> Markup:
-    rows, problem = found(), alignment.problem
+    rows, alignment, problem = found(), partners.alignment, partners.alignment.problem
     module = hint("Only the chosen module is listed.", tag("button.link", "List all", data_key="all"))
     if not len(rows):
         advice = "Press Step or Solve, clear the search, or choose another list."
@@ -131,7 +138,8 @@ def _render(
 
     header: list[Any] = ["In G", "In H"]
     lines: list[list[Any]] = [
-        [names(problem.g, g), names(problem.h, h)] for g, h in zip(shown.g, shown.h, strict=True)
+        [names(problem.g, g), corners_cell(partners, g, names(problem.h, h))]
+        for g, h in zip(shown.g, shown.h, strict=True)
     ]
     if alignment.confidence is not None:
         header.append(tag("div.number", "Least sure pair"))

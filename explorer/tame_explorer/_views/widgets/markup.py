@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from tame_explorer._drawing.words import percent
 from tame_explorer._markup import Markup, join, tag
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "number",
     "origin",
     "pager",
+    "percent",
     "table",
     "tag",
 ]
@@ -57,11 +59,6 @@ def number(value: Any) -> str:
     if value is None or value != value:
         return "–"
     return f"{value:,.0f}" if abs(value) >= 1000 or value == int(value) else f"{value:.4g}"
-
-
-def percent(share: float) -> str:
-    """Rounding never claims certainty, nor rules a pair out."""
-    return ">99%" if share >= 0.995 else "<1%" if 0 < share < 0.005 else f"{share:.0%}"
 
 
 def table(
