@@ -12,6 +12,7 @@ from PIL import Image, ImageDraw, ImageFont
 from tame_explorer._drawing.colour import AUTOMATIC, CHANCES, Scale
 from tame_explorer._drawing.ordering import Ordering
 from tame_explorer._drawing.raster import Span, pool, strongest
+from tame_explorer._drawing.words import conserved
 from tame_explorer._engine import Array
 from tame_explorer._jobs.history import Frame
 
@@ -104,7 +105,7 @@ def _captioned(picture: Picture, width: int, height: int) -> Image.Image:
     sheet.paste(picture.image(width, height), (0, 2 * size))
     what = "Change at step" if picture.previous else "Step"
     what = "The solution" if summary.index < 0 else f"{what} {summary.index}"
-    caption = f"{what}: {summary.scores['triangles']:,} triangles"
+    caption = f"{what}: {conserved(summary.scores, 'triangles')}"
     ImageDraw.Draw(sheet).text((0, size // 2), caption, "black", ImageFont.load_default(size))
     return sheet
 

@@ -16,6 +16,7 @@ import param
 from panel.custom import JSComponent
 
 from tame_explorer._drawing.picture import draw
+from tame_explorer._drawing.words import conserved
 from tame_explorer._session.records import Outcome
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets import controls
@@ -84,7 +85,8 @@ class Shown(pn.viewable.Viewer):
 
 def _still(result: Outcome, picture: Any, name: str) -> dict[str, str]:
     scores = result.alignment.scores
-    words = f"TAME Explorer, {result.title}: {scores.triangles:,} conserved triangles, {scores.edges:,} edges"
+    triangles = conserved(scores, "triangles").replace("triangles", "conserved triangles")
+    words = f"TAME Explorer, {result.title}: {triangles}, {conserved(scores, 'edges')}"
     words += f", {scores.correct:,} correct pairs." if "correct" in scores else "."
     forms, image = {"text/plain": words}, None
     if picture:

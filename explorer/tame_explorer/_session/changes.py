@@ -9,6 +9,12 @@ from tame_explorer._engine import SURE, Array
 
 NOTABLE = 0.02  # of a measure: a smaller loss is not called a trade
 SWAYED = 0.25  # by so much must a pair's chance have changed, or it was a guess before and after
+_GRADED = {
+    "likely_triangles": "Triangles",
+    "likely_edges": "Edges",
+    "triangles": "Triangles",
+    "edges": "Edges",
+}
 
 
 class Change(NamedTuple):
@@ -23,11 +29,12 @@ class Change(NamedTuple):
 
 def trade(before: tame.Alignment, after: tame.Alignment) -> dict[str, Change]:
     """The triangles, and each thing that may have been given up for them."""
-    names = {"triangles": "Triangles", "similarity": "Similarity kept", "correct": "Correct pairs"}
+    graded = before.confidence is not None and after.confidence is not None
+    counts = _GRADED if graded else {"triangles": "Triangles"}
     found = {
         key: Change(name, before.scores[key], after.scores[key])
-        for key, name in names.items()
-        if key == "triangles" or before.scores.get(key) or after.scores.get(key)
+        for key, name in (counts | {"similarity": "Similarity kept", "correct": "Correct pairs"}).items()
+        if key in counts or before.scores.get(key) or after.scores.get(key)
     }
     if before.confidence is not None:
         found["confidence"] = Change("Sure pairs", _sure(before), _sure(after))

@@ -7,7 +7,7 @@ import numpy as np
 
 import tame
 from tame_explorer._drawing.partners import PLACED_AT, Partners, guesses
-from tame_explorer._engine import REFINEMENTS, Option
+from tame_explorer._engine import REFINEMENTS, TITLES, Option
 from tame_explorer._session.records import Outcome, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.matrix.curves import sparkline, ticks
@@ -21,6 +21,8 @@ from tame_explorer._views.widgets.style import BLUE
 
 PAGE = 10
 _SCORES = {
+    "likely_triangles": TITLES["likely_triangles"],
+    "likely_edges": TITLES["likely_edges"],
     "triangles": "Triangles",
     "edges": "Edges",
     "directed_edges": "Directed edges",
@@ -127,7 +129,7 @@ def _rounds(result: Outcome | None) -> Markup:
     rows = [
         [name, before[key], after[key], after[key] - before[key]]
         for key, name in _SCORES.items()
-        if key in after
+        if key in after and key in before
     ]
     counts = [alignment.scores.triangles for alignment in (result.before, *result.rounds)]
     last = len(counts) - 1

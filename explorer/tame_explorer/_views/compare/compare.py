@@ -22,7 +22,9 @@ from tame_explorer._views.widgets.markup import Markup, heading, hint, join, tab
 
 _CURVES = ("triangles", "edges", "correct", "eigenvalue", "participation")
 _COLUMNS = {
+    "likely_triangles": TITLES["likely_triangles"],
     "triangles": "Triangles",
+    "likely_edges": TITLES["likely_edges"],
     "edges": "Edges",
     "similarity": "Similarity",
     "correct": "Correct",
@@ -31,6 +33,8 @@ _COLUMNS = {
     "f_pf": "Function",
     "coexpression_conserved": "Co-expression",
 }
+_TOTALS = {"triangles": "Triangles in all", "edges": "Edges in all"}
+_COUNTS = (*_TOTALS, "likely_triangles", "likely_edges")
 
 
 class Compare(View):
@@ -160,9 +164,11 @@ def _render(
     note: str,
 ) -> Markup:
     scores = [scores_of(run.result.alignment, evidence) for run in runs]
+    # A count of none is a result too. Any other column of noughts is left out.
     columns = [
-        key for key in _COLUMNS if any(each.get(key) for each in scores) or key in ("triangles", "edges")
+        key for key in _COLUMNS if any(each.get(key) or (key in each and key in _COUNTS) for each in scores)
     ]
+    titles = _COLUMNS | (_TOTALS if "likely_edges" in columns else {})
     warnings = [biology_warning(each, baselines) if k else "" for k, each in enumerate(scores)]
     rows: list[list[Any]] = []
     for k, run in enumerate(runs):
@@ -190,7 +196,7 @@ def _render(
     return join(
         [
             tag("p.callout.warn", worse, role="status") if worse else None,
-            tag("div.scroll", table(["Run", *map(_COLUMNS.get, columns)], rows)),
+            tag("div.scroll", table(["Run", *map(titles.get, columns)], rows)),
             hint(advice, "" if evidence else " Files on the Biology tab add its measures."),
         ]
     )

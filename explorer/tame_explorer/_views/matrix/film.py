@@ -4,6 +4,7 @@ from functools import partial
 from weakref import WeakKeyDictionary
 
 from tame_explorer._drawing.picture import Style, thumbnail
+from tame_explorer._drawing.words import conserved
 from tame_explorer._jobs.history import Frame
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets import controls
@@ -48,7 +49,7 @@ class Film(View):
                 data_key=k,
                 aria_label=f"Show step {k}",
                 aria_current="true" if k == steps.index and not session.results.solution else None,
-                title=f"{frame.summary.scores.triangles:,} triangles" + ", the best step" * (k == best),
+                title=conserved(frame.summary.scores, "triangles") + ", the best step" * (k == best),
             )
             for k, frame in enumerate(steps.frames)
         ]

@@ -63,7 +63,7 @@ class Answering(View):
         self._title.write(tag("div.spread", tag("b", f"The dial: {self._alpha:.2g}"), mark))
         self._ends.write(
             tag("div.spread.hint", tag("span", "Similarity"), tag("span", "Triangles")),
-            hint("To the right, Solve gives up similarity and sure pairs for more triangles."),
+            hint("Right of the middle, Solve gives up likely pairs for more triangles."),
         )
 
     @property

@@ -70,9 +70,7 @@ class Status(View):
             else {"directed_edges": "arcs conserved"}
         )
         names["correct"] = f"correct of {scores.get('true_pairs', 0):,} true pairs"
-        tiles += [
-            (number(scores[key]), name, self._against(key)) for key, name in names.items() if key in scores
-        ]
+        tiles += [self._tile(key, name) for key, name in names.items() if key in scores]
         if "correct" not in scores and (prior := session.comparison.baselines.get("prior")):
             kept = [
                 f"{each.similarity / prior.similarity:.0%}"
@@ -92,10 +90,14 @@ class Status(View):
             ),
         ]
 
-    def _against(self, key: str) -> str:
-        """The same score for the prior alone, and for a random alignment."""
-        known = self.session.comparison.baselines.items()
-        return ", ".join(f"{name} {number(scores[key])}" for name, scores in known if key in scores)
+    def _tile(self, key: str, name: str) -> tuple[str, str, str]:
+        """The baselines have no confidences, so they stand beside the total, and not the likely pairs'."""
+        scores, known = self.session.alignment.scores, self.session.comparison.baselines.items()
+        against = ", ".join(f"{baseline} {number(other[key])}" for baseline, other in known if key in other)
+        if (likely := scores.get(f"likely_{key}")) is None:
+            return number(scores[key]), name, against
+        total = f"{number(scores[key])} in all" + f" ({against})" * bool(against)
+        return number(likely), f"{key} among likely pairs", total
 
     def _answer(self, key: str) -> None:
         if key == "undo":

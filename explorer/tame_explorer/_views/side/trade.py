@@ -38,6 +38,10 @@ class Trade(View):
             )
             return tag("div.spread", change.name, tag("b" if change.is_loss else "span", " → ".join(shown)))
 
+        rows = [row(key, change) for key, change in changes.items()]
+        if likely := sum(key.startswith("likely_") for key in changes):
+            groups = tag("div.hint", "Among likely pairs"), tag("div.hint", "Among all pairs")
+            rows = [groups[0], *rows[:likely], groups[1], *rows[likely:]]
         lost = [key for key in ("similarity", "confidence") if key in changes and changes[key].is_loss]
         if lost:
             title = f"{cause} gave up {' and '.join(lost)}."
@@ -48,7 +52,7 @@ class Trade(View):
         return tag(
             "div.callout.warn" if lost else "div.callout",
             tag("div.spread", tag("b", title), button("Undo", "undo"), style="margin-bottom: 0.25em"),
-            *(row(key, change) for key, change in changes.items()),
+            *rows,
             role="status",
             style="margin: 0 0 0.7em",
         )

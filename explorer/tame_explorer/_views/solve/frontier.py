@@ -17,7 +17,13 @@ from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, hint, join, number, table, tag
 from tame_explorer._views.widgets.style import BLUE, LINE, MUTED, PAPER, VERMILION
 
-_MEASURES = {"triangles": "Triangles", "edges": "Edges", "correct": "Correct", "f_pf": "Function"}
+_MEASURES = {
+    "likely_triangles": "△ of likely pairs",
+    "triangles": "Triangles",
+    "edges": "Edges",
+    "correct": "Correct",
+    "f_pf": "Function",
+}
 LEFT, RIGHT, TOP, BOTTOM = 46, 268, 10, 128
 
 
@@ -33,7 +39,7 @@ class Frontier(View):
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        self._measure = "triangles"
+        self._measure = "likely_triangles"
         self._scores: WeakKeyDictionary[tame.Alignment, dict[str, Any]] = WeakKeyDictionary()
         self._biology = session.uploads.biology
         self.layout = self._html = Html(on_key=self._act, css=actions.CSS)

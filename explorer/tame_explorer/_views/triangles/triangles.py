@@ -8,6 +8,7 @@ import numpy as np
 
 import tame
 from tame_explorer._drawing.partners import Partners
+from tame_explorer._drawing.words import conserved
 from tame_explorer._engine import Array
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
@@ -83,6 +84,7 @@ class Triangles(View):
             self._table,
             _render,
             Partners(_owner(session.alignment, before, kind), session.results.partners.x),
+            kind,
             self._found,
             self._page,
             session.choice.selection,
@@ -118,8 +120,17 @@ def _find(
     return rows[surest_first[confidence[surest_first] >= least]]
 
 
+def _lead(alignment: tame.Alignment) -> Markup | None:
+    scores = alignment.scores
+    if "likely_triangles" not in scores:
+        return None
+    rest = " The rest have a corner that is merely placed." * (scores.triangles > scores.likely_triangles)
+    return tag("p", tag("b", f"It conserves {conserved(scores, 'triangles')}."), rest)
+
+
 def _render(
     partners: Partners,
+    kind: str,
     found: Callable[[], Rows],
     page: int,
     chosen: Selection | None,
@@ -148,5 +159,6 @@ def _render(
     keys = [
         Selection(tuple(g), tuple(h)).key for g, h in zip(shown.g.tolist(), shown.h.tolist(), strict=True)
     ]
+    lead = _lead(alignment) if kind == "conserved" else None
     body = table(header, lines, keys, chosen.key if chosen else "")
-    return join([pager(page, PAGE, len(rows), note), body, module if in_module else None])
+    return join([lead, pager(page, PAGE, len(rows), note), body, module if in_module else None])
