@@ -59,7 +59,8 @@ class Outcome:
     `path` leads to the step, and `file` names the import. `passes` holds the arguments of each call of
     `tame.refine`, `tame.solve` or `tame.frontier`; one that was cut short also has ``stop_after``, the
     number of answers that it gave. `before` and `rounds` belong to the last pass. `pins` has an entry for
-    each step and then for each pass. `solution` is the latest on the way, if there is one.
+    each step and then for each pass. `solution` is the latest on the way, if there is one. A `rival` of
+    it, counted from 1, stands in for its own alignment.
     """
 
     before: tame.Alignment
@@ -69,9 +70,12 @@ class Outcome:
     rounds: tuple[tame.Alignment, ...] = ()
     pins: tuple[Pins, ...] = ()
     solution: tame.Solution | None = None
+    rival: int = 0
 
     @property
     def alignment(self) -> tame.Alignment:
+        if self.solution and self.rival:
+            return self.solution.rivals[self.rival - 1]
         return self.rounds[-1] if self.rounds else self.before
 
     @property
@@ -86,6 +90,8 @@ class Outcome:
 
     @property
     def title(self) -> str:
+        if self.rival:
+            return f"rival {self.rival}"
         words = [f"step {len(self.path) - 1}" if self.path else self.file]
         for options in self.passes:
             solved = options["method"] in (SOLVE, FRONTIER)
@@ -95,12 +101,16 @@ class Outcome:
     @cached_property
     def frame(self) -> Frame | None:
         """The solution's X, in the form in which steps are drawn."""
-        return bare_frame(SOLVED, self.solution.alignment, self.solution.x) if self.solution else None
+        if not self.solution:
+            return None
+        return bare_frame(SOLVED, self.alignment if self.rival else self.solution.alignment, self.solution.x)
 
     def then(self, options: dict[str, Any], pins: Pins) -> "Outcome":
         """The start of one more pass."""
         passes = (*self.passes, options)
-        return replace(self, before=self.alignment, passes=passes, rounds=(), pins=(*self.pins, pins))
+        return replace(
+            self, before=self.alignment, passes=passes, rounds=(), pins=(*self.pins, pins), rival=0
+        )
 
     def solved(self, solution: tame.Solution) -> "Outcome":
         return replace(self, rounds=(solution.alignment,), solution=solution)

@@ -1,6 +1,7 @@
 """The results that are not steps (solved, refined or imported), and which alignment is in view."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import param
@@ -76,7 +77,12 @@ class Results(Part):
 
     @property
     def before(self) -> tame.Alignment | None:
-        """What the alignment in view was made from: the start of its last pass, or the step before."""
+        """What the alignment in view is set against: its last pass's start, or the step before.
+
+        A rival is set against the solution's own alignment.
+        """
+        if self.top and self.top.rival:
+            return self.top.rounds[-1]
         if self.top:
             return self.top.before if self.top.rounds else None
         return self.previous_frame.summary.alignment if self.previous_frame else None
@@ -123,6 +129,13 @@ class Results(Part):
             del below[1 if below[0] is self.last_solved else 0]
         with together(self, self._steps):
             self.stack, self._steps.in_view = (*below, result), False
+
+    def view_rival(self, number: int) -> None:
+        """Put a rival of the solution in view in its place; with 0, the solution's own alignment."""
+        if not ((top := self.top) and top.solution and top.is_solved):
+            return
+        if number != top.rival and 0 <= number <= len(top.solution.rivals):
+            self.show(replace(top, rival=number), top)
 
     def undo(self) -> None:
         if top := self.top:

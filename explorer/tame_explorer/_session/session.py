@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import param
@@ -23,7 +23,7 @@ from tame_explorer._session.comparing import Comparison
 from tame_explorer._session.display import Display
 from tame_explorer._session.jobs import Jobs
 from tame_explorer._session.part import Part, together
-from tame_explorer._session.pins import Pins
+from tame_explorer._session.pins import Pair, Pins
 from tame_explorer._session.records import (
     FRONTIER,
     SOLVE,
@@ -119,6 +119,17 @@ class Session:
     def solve(self) -> None:
         self.choose_path(answering=True)
         self._on_the_data_meant(partial(self.solver.solve, self.display.sort_again))
+
+    def view_rival(self, number: int) -> None:
+        """Rivals share one X, so the matrix tells them apart by its order and its marks."""
+        self.results.view_rival(number)
+        self.display.show_matching = True
+        self.display.sort_again()
+
+    def answer(self, pairs: Iterable[Pair]) -> None:
+        """Pin these as one change, which one Undo takes back, and solve again."""
+        self.steering.steer(reduce(Pins.pin, pairs, self.steering.pins))
+        self.solve()
 
     def reset(self) -> None:
         """Back to step 0, without the steps and their refinements. Solutions stay."""

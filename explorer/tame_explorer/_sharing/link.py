@@ -65,6 +65,7 @@ def mark(session: Session) -> tuple[Any, ...]:
         session.place.answering,
         session.steps.index,
         _passes(result),
+        result.rival,
     )
 
 
@@ -83,6 +84,7 @@ def query(session: Session, default: Default | None = None) -> str:
     pins, given = session.steering.pins, Pins.of(session.data.problem)
     fields |= {
         "then": _passes(session.results.current),
+        "rival": str(session.results.current.rival or ""),
         "pin": _pairs_text(pins.known - given.known),
         "forbid": _pairs_text(pins.forbidden - given.forbidden),
         "free": _pairs_text((given.known | given.forbidden) - pins.known - pins.forbidden),
@@ -116,6 +118,7 @@ def follow(session: Session, fields: Mapping[str, str], default: Default) -> Non
             raise ValueError(f"there is no example {wanted!r}")
         *steps, controls = _steps(fields)
         window, lesson = _window(fields), max(int(fields.get("lesson", 1)), 1) - 1
+        rival = int(fields.get("rival", 0))
         pin, forbid, free = (_pairs(fields.get(name, "")) for name in ("pin", "forbid", "free"))
     except ValueError as error:
         words = f"This link cannot be followed: {error}"
@@ -155,6 +158,7 @@ def follow(session: Session, fields: Mapping[str, str], default: Default) -> Non
         session.redo([_options(text) for text in passes.split(",") if text], arrange)
 
     def arrange() -> None:
+        session.results.view_rival(rival)
         session.display.window, order = window, fields.get("order", "")
         possible = order in ORDERS and (order != "truth" or session.problem.truth is not None)
         if possible and not (loaded and order == session.display.order):

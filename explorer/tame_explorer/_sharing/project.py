@@ -3,7 +3,7 @@
 A step's X is not saved. Opening takes the steps again, which gives the same X, and then puts the saved
 alignments back. Version 2 added pins, features, weights, directions, names, aliases and solutions.
 Version 3 added a solution's rivals, loops, negative weights, and what a network's file had that was not used,
-and "auto" as a value of beta.
+and "auto" as a value of beta. Which rival is in view is optional: without it, the solution's own pairs are.
 """
 
 import io
@@ -94,6 +94,7 @@ def write(project: Project) -> bytes:
             "passes": r.passes,
             "pins": list(map(number, r.pins)),
             "solution": r.solution and solution(r.solution),
+            "rival": r.rival,
         }
 
     def upload(entry: Entry) -> dict[str, Any]:
@@ -244,7 +245,11 @@ class _Reader(Reader):
         if not (result.is_solved or saved.get("solution")):
             return result
         solution = self._solution(saved["solution"])
-        return result.solved(solution) if result.is_solved else replace(result, solution=solution)
+        if not result.is_solved:
+            return replace(result, solution=solution)
+        if (rival := saved.get("rival", 0)) not in range(len(solution.rivals) + 1):
+            raise ValueError("rival")
+        return replace(result.solved(solution), rival=int(rival))
 
 
 def open_project(session: Session, received: Received) -> None:

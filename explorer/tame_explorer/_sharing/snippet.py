@@ -90,7 +90,9 @@ def snippet(data: Data, result: Outcome, min_confidence: float = 0) -> str:
         latest = _add_pass(script, dict(options), latest)
     if latest == "solution":
         lines.append("print(solution.verdict)")
-    if latest != "alignment":
+    if result.rival:
+        lines.append(f"alignment = solution.rivals[{result.rival - 1}]")
+    elif latest != "alignment":
         lines.append(f"alignment = {latest}.alignment")
     if min_confidence and result.alignment.confidence is not None:
         lines.append(f"alignment = alignment.confident({min_confidence!r})")

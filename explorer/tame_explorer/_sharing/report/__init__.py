@@ -61,8 +61,12 @@ def write(subject: Subject) -> bytes:
     if filtered := bool(subject.min_confidence and alignment.confidence is not None):
         alignment = alignment.confident(subject.min_confidence)
     scores, against = scores_of(alignment, evidence), baselines(problem, **evidence)
-    solution = result.solution if result.is_solved else None
+    solution = result.solution if result.is_solved and not result.rival else None
     warnings = [subject.note, biology_warning(scores, against)]
+    if result.rival:
+        warnings.append(
+            "These pairs are a rival of Solve's result: another whole alignment that fits about as well."
+        )
     if solution and solution.stopped:
         warnings.append("The solver was stopped before it had finished.")
     files = resources.files(__name__)

@@ -31,7 +31,7 @@ def steering(problem: tame.Problem, pair: Pair) -> Markup:
 def answer(problem: tame.Problem, pairs: Sequence[Pair]) -> Markup:
     """Pins the pairs and solves again, in one press."""
     words = ", and ".join(f"{problem.g.names[i]} with {problem.h.names[j]}" for i, j in pairs)
-    return tag("button.answer", words, data_key="answer " + " ".join(f"{i}:{j}" for i, j in pairs))
+    return tag("button.answer", "Pin ", words, data_key="answer " + " ".join(f"{i}:{j}" for i, j in pairs))
 
 
 def to_list(words: str, listing: str) -> Markup:
@@ -39,7 +39,10 @@ def to_list(words: str, listing: str) -> Markup:
 
 
 def act(session: Session, key: str) -> None:
-    """Keys: ``pin i:j`` (or forbid, or answer), ``g i``, ``h j``, ``list name``, a word, or a selection's."""
+    """Keys: ``pin i:j`` (or forbid, or answer), ``rival k``, ``g i``, ``h j``, ``list name`` or a word.
+
+    Any other is a selection's.
+    """
     verb, _, rest = key.partition(" ")
     if not session.data or session.jobs.activity == "load":
         return
@@ -49,9 +52,9 @@ def act(session: Session, key: str) -> None:
         held = steering.pins.known if verb == "pin" else steering.pins.forbidden
         (steering.release if (i, j) in held else getattr(steering, verb))(i, j)
     elif verb == "answer":
-        for pair in rest.split():
-            session.steering.pin(*map(int, pair.split(":")))
-        session.solve()
+        session.answer((int(i), int(j)) for i, j in (pair.split(":") for pair in rest.split()))
+    elif verb == "rival":
+        session.view_rival(int(rest))
     elif verb in ("g", "h"):
         session.choice.select_node(verb, int(rest))
     elif verb == "list":
@@ -65,8 +68,8 @@ def act(session: Session, key: str) -> None:
     elif verb == "cell" and (chosen := session.choice.selection):
         session.display.zoom_to(chosen.g[0], chosen.h[0])
         session.place.tab = "matrix"
-    elif verb == "map":
-        session.place.tab = "map"
+    elif verb in ("map", "compare"):
+        session.place.tab = verb
     elif verb == "close":
         session.choice.selection = None
     elif ":" in verb:

@@ -31,7 +31,8 @@ _LISTS = {
     "all": ("All pairs", "", "No node has a partner yet. Press Step or Solve."),
     "moved": (
         "Pairs that moved",
-        "Partners that the last step, solve or refinement changed. A solution's mere guesses are left out.",
+        "Partners that the last step, solve or refinement changed. A solution's mere guesses are left out. "
+        "For a rival, those that differ from the result's.",
         "The last step, solve or refinement changed no partner.",
     ),
     "guessed": (

@@ -1,10 +1,13 @@
 """What is always in view: the step, its scores, what is running, and any message."""
 
+from dataclasses import replace
+
 import tame
 from tame_explorer._engine import grades_of, shorten
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.side.pins import pins_line
+from tame_explorer._views.solve.rivals import rival_line
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
@@ -43,22 +46,27 @@ class Status(View):
         stop = tag("button.stop", "Stop", data_key="stop") if session.jobs.activity else None
         self._bar.write(tag("header", _BRAND, *(self._tiles() if session.data else ()), activity, stop))
 
+        lines = pins_line(session), rival_line(session.results.top)
         if notice := session.jobs.notice:
             buttons = [tag("button", notice.button, data_key="act")] if notice.button else []
             buttons.append(tag("button.link", "Dismiss", data_key="dismiss"))
             name = f"div.callout.notice.spread.{notice.kind}"
             text = tag("span", notice.text, style="flex: 1")
-            self._notice.write(tag(name, text, *buttons, role="alert"), pins_line(session))
+            self._notice.write(tag(name, text, *buttons, role="alert"), *lines)
         else:
-            self._notice.write(pins_line(session))
+            self._notice.write(*lines)
 
     def _tiles(self) -> list[Markup]:
         session, scores = self.session, self.session.alignment.scores
         tiles: list[tuple[str, str, str]] = []
         if session.results.top and not session.results.current.is_solved:
             tiles.append((shorten(session.results.current.title, 26), "in view", ""))
-        elif session.results.solution:
-            tiles.append(_trust(session.results.solution, finished=session.jobs.activity != "solve"))
+        elif solution := session.results.solution:
+            tiles.append(
+                _trust(
+                    replace(solution, alignment=session.alignment), finished=session.jobs.activity != "solve"
+                )
+            )
         elif previous := session.results.previous_frame:
             was = previous.summary.eigenvalue
             now = number(session.steps.frame.summary.eigenvalue)
@@ -78,7 +86,7 @@ class Status(View):
             ]
             tiles.append((kept[0], "similarity kept", f"prior 100%, random {kept[1]}"))
         return [
-            tag("div.iteration", "Solution" if session.results.solution else f"Step {session.steps.index}"),
+            tag("div.iteration", self._title()),
             *(
                 tag(
                     "div.tile",
@@ -89,6 +97,11 @@ class Status(View):
                 for value, name, against in tiles
             ),
         ]
+
+    def _title(self) -> str:
+        if not ((top := self.session.results.top) and top.solution):
+            return f"Step {self.session.steps.index}"
+        return f"Rival {top.rival}" if top.rival else "Solution"
 
     def _tile(self, key: str, name: str) -> tuple[str, str, str]:
         """The baselines have no confidences, so they stand beside the total, and not the likely pairs'."""

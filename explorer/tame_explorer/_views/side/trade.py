@@ -21,7 +21,7 @@ class Trade(View):
         if top and top.rounds and not top.is_solved:
             self._html.write(self._render("Refining", trade(top.before, top.alignment)))
         elif top and top.solution and earlier and earlier.solution and self.session.jobs.activity != "solve":
-            turned = earlier.solution.alpha != top.solution.alpha
+            turned = earlier.solution.alpha != top.solution.alpha and not (top.rival or earlier.rival)
             self._html.write(
                 self._render("The dial", trade(earlier.alignment, top.alignment)) if turned else None
             )

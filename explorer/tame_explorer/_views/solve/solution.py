@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 import tame
-from tame_explorer._engine import SURE, biology_warning, choices_of, correct, measure
+from tame_explorer._engine import SURE, biology_warning, correct, measure
 from tame_explorer._session.records import Outcome
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.pairs.evidence import advice_of
 from tame_explorer._views.solve.frontier import Frontier
+from tame_explorer._views.solve.rivals import rivals_table
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
@@ -49,11 +50,13 @@ def _render(result: Outcome, running: bool, evidence: dict[str, Any], baselines:
     words: list[str] = [tag("b", lead, stop), rest]
     if solution.stopped:
         words.insert(0, "Solve was stopped early, by Stop or a reload, and may be too sure. Press it again. ")
+    if result.rival:
+        words.insert(0, "This is said of the result, not the rival: ")
     if not result.is_solved:
         words.append(" That was before refinement, which leaves the pairs that it moves without confidence.")
     callout = "p.callout.warn" if solution.failed or solution.rivals or solution.stopped else "p.callout"
-    parts = [tag(callout, *words, role="status"), _rivals(solution) or _histogram(result.alignment)]
-    parts.append(_against_truth(solution.alignment))
+    parts = [tag(callout, *words, role="status"), rivals_table(result) or _histogram(result.alignment)]
+    parts.append(_against_truth(result.alignment if result.rival else solution.alignment))
     parts.append(_biology(result.alignment, evidence, baselines))
     if count := len(advice.doubts):
         doubt = f"The result speaks against {count:,} known pair{'s' * (count > 1)}. "
@@ -113,20 +116,6 @@ def _against_truth(alignment: tame.Alignment) -> Markup:
     if chances.sum() - right.sum() > max(by_chance, OVERSTATED * chances.sum()):
         return tag("p.callout.warn", tag("b", "The confidences run high here. "), words)
     return hint(words)
-
-
-def _rivals(solution: tame.Solution) -> Markup:
-    """A row for the result and for each rival, with a button that takes its side."""
-    if not (choices := choices_of(solution)):
-        return Markup()
-    problem, rows = solution.alignment.problem, []
-    for number, (alignment, pairs) in enumerate(choices):
-        name, edges = f"Rival {number}" if number else "In view", f"{alignment.scores.edges:,}"
-        answer = actions.answer(problem, pairs)
-        rows.append(tag("tr", tag("th", name, scope="row"), tag("td", edges), tag("td", answer)))
-    head = tag("tr", *(tag("th", title, scope="col") for title in ("Pairs", "Edges", "Which is right?")))
-    table = tag("table.rivals", tag("thead", head), tag("tbody", *rows))
-    return join([table, hint("Your answer pins that pair, and solves again.")])
 
 
 def _biology(alignment: tame.Alignment, evidence: dict[str, Any], baselines: Any) -> Markup:
