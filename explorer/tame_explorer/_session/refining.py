@@ -43,7 +43,7 @@ class Refiner(Part):
 
     @property
     def seconds(self) -> float:
-        return seconds(self._steering.problem, *_job(self._arguments))
+        return seconds(self._steering.problem, *refinement_job(self._arguments))
 
     def options_of(self, refinement: str) -> dict[str, Any]:
         defaults = {option.name: option.default for option in REFINEMENTS[refinement].options()}
@@ -79,7 +79,7 @@ class Refiner(Part):
 
         def job(task: Task) -> tuple[tame.Alignment, ...]:
             rounds: tuple[tame.Alignment, ...] = ()
-            with task.turn("refine", min(needs, task.most_memory)), timed(problem, *_job(options)):
+            with task.turn("refine", min(needs, task.most_memory)), timed(problem, *refinement_job(options)):
                 start = frame.step if frame else begun.before
                 for alignment in islice(tame.refine(problem, start, **options, **task.hooks), stop_after):
                     alignment.scores  # noqa: B018  (counted here, and not on the page's thread)
@@ -94,6 +94,6 @@ class Refiner(Part):
         return {"method": self.method} | self.options_of(self.method)
 
 
-def _job(options: dict[str, Any]) -> tuple[str, float]:
+def refinement_job(options: dict[str, Any]) -> tuple[str, float]:
     """A refinement's name, and what its time is in proportion to."""
     return options["method"], options.get("effort") or 1.0

@@ -20,6 +20,7 @@ from tame_explorer._session.atlas import Atlas
 from tame_explorer._session.carrying import carried, solves_alike
 from tame_explorer._session.choice import Choice
 from tame_explorer._session.comparing import Comparison
+from tame_explorer._session.controlling import Controller
 from tame_explorer._session.display import Display
 from tame_explorer._session.jobs import Jobs
 from tame_explorer._session.part import Part, together
@@ -70,6 +71,7 @@ class Session:
         self.refiner = Refiner(jobs, steering, self.steps, results)
         self.solver = Solver(jobs, steering, results)
         self.comparison = Comparison(jobs)
+        self.controller = Controller(jobs, steering)
         self.display = Display(self.worker, steering, results)
         self.choice = Choice(results)
         self.atlas = Atlas(self.worker)
@@ -299,6 +301,7 @@ class Session:
             self.results.clear()
             self.results.stack = (kept,) if kept else ()
             self.choice.clear()
+            self.controller.clear()
             self.atlas.forget()
             self.refiner.clear("start")
             self.solver.clear("frontier")

@@ -122,5 +122,9 @@ def prepare(solution: tame.Solution) -> None:
 
 
 def _turn(task: Task, problem: tame.Problem) -> Any:
+    return task.turn("solve", solving_memory(task, problem))
+
+
+def solving_memory(task: Task, problem: tame.Problem) -> int:
     """Solve takes a sparse form where a dense X is large, so it never claims the room that others need."""
-    return task.turn("solve", min(memory.estimate(problem, "none"), task.most_memory // 3))
+    return min(memory.estimate(problem, "none"), task.most_memory // 3)

@@ -78,7 +78,7 @@ class Steps(Part):
 
     @property
     def seconds(self) -> float:
-        return seconds(self._steering.problem, *_job(self.settings))
+        return seconds(self._steering.problem, *step_job(self.settings))
 
     @property
     def replaces_later(self) -> bool:
@@ -185,7 +185,7 @@ class Steps(Part):
             if len(earlier) == 1 and _form(*_made_with(base)) != _form(settings, problem):
                 first = self._compute(task, problem, None, settings)
                 return first, self._compute(task, problem, first, settings)
-            with timed(problem, *_job(settings)):
+            with timed(problem, *step_job(settings)):
                 return *earlier, self._compute(task, problem, base, settings)
 
         def done(frames: tuple[Frame, ...]) -> None:
@@ -242,7 +242,8 @@ def _form(settings: tame.Settings, problem: tame.Problem) -> tuple[str, str, Pin
     return settings.constraint, settings.motif, Pins.of(problem)
 
 
-def _job(settings: tame.Settings) -> tuple[str, float, object]:
+def step_job(settings: tame.Settings) -> tuple[str, float, object]:
+    """What its time is estimated by."""
     cost = ADAPTIVE_COST if settings.beta == AUTO else 1.0
     return (
         SPARSE_STEP if settings.constraint == "pairs" else STEP,

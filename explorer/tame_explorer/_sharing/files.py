@@ -46,6 +46,9 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
         else "These pairs date from before the last change of pins."
     )
 
+    frame, trial = session.results.behind(handed), session.controller.trial_of(handed.alignment)
+    subject = report.Subject(session.data, handed, evidence, least, frame, stale, trial)
+
     def attributes() -> dict[int, dict[str, Any]]:
         at = PIXELS * layout_of(handed.alignment, handed.holds_still).at[: len(alignment.partner)]
         found: dict[int, dict[str, Any]] = {
@@ -63,10 +66,7 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
         return exports.frame_csv(members[members.confidence >= least])
 
     writers: dict[str, Callable[[], bytes]] = {
-        "report.html": partial(
-            report.write,
-            report.Subject(session.data, handed, evidence, least, session.results.behind(handed), stale),
-        ),
+        "report.html": partial(report.write, subject),
         "pairs.tsv": partial(exports.pairs_tsv, alignment),
         "pairs.csv": partial(exports.pairs_csv, alignment),
         "families.csv": families,

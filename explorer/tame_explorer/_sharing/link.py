@@ -51,6 +51,7 @@ def holds_all(session: Session, default: Default) -> bool:
         or session.comparison.runs[1:]
         or session.solver.frontier
         or session.comparison.sweep
+        or session.controller.trials
         or len(session.results.stack) > bool(session.results.top)
     )
 

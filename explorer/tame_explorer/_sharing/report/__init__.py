@@ -22,6 +22,7 @@ from tame_explorer._maps.layout import layout_of
 from tame_explorer._maps.nearby import regions
 from tame_explorer._maps.scene import Scene, Window
 from tame_explorer._markup import Markup, join
+from tame_explorer._session.controlling import Trial
 from tame_explorer._session.records import Data, Outcome
 from tame_explorer._sharing.snippet import snippet
 
@@ -53,6 +54,7 @@ class Subject:
     min_confidence: float = 0
     frame: Frame | None = None
     note: str = ""
+    trial: Trial | None = None
 
 
 def write(subject: Subject) -> bytes:
@@ -61,6 +63,12 @@ def write(subject: Subject) -> bytes:
     if filtered := bool(subject.min_confidence and alignment.confidence is not None):
         alignment = alignment.confident(subject.min_confidence)
     scores, against = scores_of(alignment, evidence), baselines(problem, **evidence)
+    columns: dict[str, Any] = {BASELINES[name]: each for name, each in against.items()}
+    if trial := subject.trial:
+        control = trial.control
+        if filtered and control.confidence is not None:
+            control = control.confident(subject.min_confidence)
+        columns = {BASELINES["scrambled"]: scores_of(control, evidence)} | columns
     solution = result.solution if result.is_solved and not result.rival else None
     warnings = [subject.note, biology_warning(scores, against)]
     if result.rival:
@@ -81,7 +89,7 @@ def write(subject: Subject) -> bytes:
         filtered=filtered,
         scores=scores,
         measures={key: (TITLES[key], about) for key, about in meanings(scores).items() if key in TITLES},
-        against={BASELINES[name]: each for name, each in against.items()},
+        against=columns,
         picture=subject.frame and _picture(problem, subject.frame),
         modules=modules,
         first_modules=FIRST_MODULES,

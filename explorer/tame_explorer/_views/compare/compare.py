@@ -14,6 +14,7 @@ from tame_explorer._session.records import Run
 from tame_explorer._session.session import Session
 from tame_explorer._session.stepping import PLAY_STEPS
 from tame_explorer._session.story import measures
+from tame_explorer._views.compare.control import Control
 from tame_explorer._views.compare.sweep import SweepMap
 from tame_explorer._views.widgets import charts, controls
 from tame_explorer._views.widgets.base import RESULT, View
@@ -70,7 +71,12 @@ class Compare(View):
             help="Two columns of names, to score or to refine.",
         )
         self.layout = controls.column(
-            Html(heading("Runs")), controls.row(keep, self._measure), self._chart, self._table, other
+            Html(heading("Runs")),
+            controls.row(keep, self._measure),
+            self._chart,
+            self._table,
+            Control(session, tab),
+            other,
         )
 
     def refresh(self) -> None:

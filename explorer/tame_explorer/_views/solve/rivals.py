@@ -1,4 +1,4 @@
-"""A solution's rivals: the table in which to view them and decide, and the line that says which is in view."""
+"""A solution's rivals: a table in which to view them and decide, and a line that says which is in view."""
 
 from tame_explorer._engine import choices_of
 from tame_explorer._session.records import Outcome
@@ -27,7 +27,9 @@ def rivals_table(result: Outcome) -> Markup:
             tag("tbody", tag("tr", tag("th", view, scope="row", rowspan=2), *counts), tag("tr", answer))
         )
     head = tag("tr", *(tag("th", title, scope="col") for title in _HEADINGS))
-    about = "Counts are among likely pairs, of those in all. If you know which is right, pin it: Solve runs again."
+    about = (
+        "Counts are among likely pairs, of those in all. Pin the pair that is right, and Solve runs again."
+    )
     return join([tag("table.rivals", tag("thead", head), *bodies), hint(about)])
 
 

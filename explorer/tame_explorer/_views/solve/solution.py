@@ -64,7 +64,8 @@ def _render(result: Outcome, running: bool, evidence: dict[str, Any], baselines:
     links = [actions.to_list("See the pairs", "all")]
     if count := len(advice.questions):
         links.append(actions.to_list(f"{count} worth checking", "questions"))
-    return join([*parts, tag("p.spread", *links)])
+    control = tag("button.link.words", "Is it more than chance?", data_key="compare")
+    return join([*parts, tag("p.spread", *links), tag("p", control)])
 
 
 def _histogram(alignment: tame.Alignment) -> Markup:
