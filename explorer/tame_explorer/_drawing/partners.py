@@ -33,7 +33,7 @@ class Standing(NamedTuple):
     def caveat(self, there: tame.Network) -> str:
         """What is said before a partner that is no answer. `there` is the other network."""
         if self.is_given_up:
-            return f"likely partner {there.names[self.likely]} ({percent(self.chance)}) given up"
+            return f"gave up {there.names[self.likely]} ({percent(self.chance)})"
         return NO_LIKELY_PARTNER
 
 

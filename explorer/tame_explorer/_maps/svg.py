@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from tame_explorer._drawing.partners import NO_LIKELY_PARTNER
 from tame_explorer._engine import Array
 from tame_explorer._maps.layout import BOTH, ONLY_G, ONLY_H
 from tame_explorer._maps.scene import Lines, Scene
@@ -195,7 +194,7 @@ def key(scene: Scene) -> Markup:
     shapes = {
         "pair": ("sure pair" if is_graded else "pair", dot),
         "doubtful": ("doubtful pair", dot),
-        "placed": (f"{NO_LIKELY_PARTNER}, only placed", dot),
+        "placed": ("no likely pair, only placed", dot),
         "unlike": ("no similarity", _circles(np.array([11 + 6j]), np.array([5.3]))),
         "g": ("node of G", "M8 3h6v6h-6Z"),
         "h": ("node of H", "M11 2l4 4l-4 4l-4 -4Z"),

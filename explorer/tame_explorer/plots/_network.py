@@ -29,7 +29,7 @@ EDGES = {
 NODES = {
     "h": ("node of H", "#b0569d", "#b0569d", "diamond", "D"),
     "g": ("node of G", "#eb9a00", "#eb9a00", "square", "s"),
-    "placed": ("no likely partner, only placed", LIGHT["edge"], LIGHT["edge"], "circle", "o"),
+    "placed": ("no likely pair, only placed", LIGHT["edge"], LIGHT["edge"], "circle", "o"),
     "doubtful": ("doubtful pair", "white", LIGHT["ink"], "circle", "o"),
     "pair": ("pair", LIGHT["ink"], LIGHT["ink"], "circle", "o"),
     "unlike": ("no similarity", "#d55e00", "#d55e00", "x", "x"),

@@ -72,7 +72,7 @@ class Compare(View):
         )
         self.layout = controls.column(
             Html(heading("Runs")),
-            controls.row(keep, self._measure),
+            controls.row(keep, self._measure, style={"max-width": "600px"}),
             self._chart,
             self._table,
             Control(session, tab),

@@ -36,11 +36,11 @@ def about_place(layout: Layout, place: int, partners: Partners) -> str:
 
 
 def caption(scene: Scene) -> str:
-    words = ["Likely partners share a place."]
+    words = ["Likely pairs share a place."]
     if scene.layout.still:
         words = ["G holds still, and H's nodes sit on their partners."]
     if "placed" in scene.looks:
-        words.append("Grey pairs are only placed.")
+        words.append("Grey dots are guesses.")
     if scene.is_shaded:
         words.append("Long edges fade out.")
     words.append("Click a node for its pair." if scene.is_close else "Zoom in for names.")

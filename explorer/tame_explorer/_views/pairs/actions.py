@@ -30,8 +30,11 @@ def steering(problem: tame.Problem, pair: Pair) -> Markup:
 
 def answer(problem: tame.Problem, pairs: Sequence[Pair]) -> Markup:
     """Pins the pairs and solves again, in one press."""
-    words = ", and ".join(f"{problem.g.names[i]} with {problem.h.names[j]}" for i, j in pairs)
-    return tag("button.answer", "Pin ", words, data_key="answer " + " ".join(f"{i}:{j}" for i, j in pairs))
+    lines = (
+        tag("span", f"{' and' if k else 'Pin'} {problem.g.names[i]} with {problem.h.names[j]}")
+        for k, (i, j) in enumerate(pairs)
+    )
+    return tag("button.answer", *lines, data_key="answer " + " ".join(f"{i}:{j}" for i, j in pairs))
 
 
 def to_list(words: str, listing: str) -> Markup:

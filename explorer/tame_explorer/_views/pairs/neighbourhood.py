@@ -65,6 +65,6 @@ def _shared_terms(partners: Partners, chosen: Selection, evidence: Evidence) -> 
         counts = f" share {len(terms)} of their {len(in_g.terms[i])} and {len(in_h.terms[j])} terms. "
         standing, pair = partners.of("g", i), tag("b", f"{problem.g.names[i]} and {problem.h.names[j]}")
         if standing.partner == j != standing.likely:
-            where = f": {standing.caveat(problem.h)}; {PLACED_AT} {problem.h.names[j]}. They"
+            where = f": {standing.caveat(problem.h)}; {PLACED_AT} {problem.h.names[j]}. It and that node"
             pair = join([tag("b", problem.g.names[i]), where])
         yield tag("p", pair, counts, tag("span.hint", listed))

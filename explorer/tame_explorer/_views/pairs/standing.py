@@ -8,7 +8,7 @@ from tame_explorer._views.widgets.markup import Markup, join, tag
 
 
 def partner_cell(partners: Partners, side: str, node: int, other: int, name: Any) -> Any:
-    """The cell of `other`, which is called `name`, in a row about `node`."""
+    """The cell of `other`, in a row about `node`. Only an answer is shown by its plain `name`."""
     standing = partners.of(side, node)
     if not partners.are_graded or other == standing.partner == standing.likely >= 0:
         return name
@@ -16,7 +16,7 @@ def partner_cell(partners: Partners, side: str, node: int, other: int, name: Any
     caveat = f"paired with {there.names[standing.partner]}" if standing.is_answer else standing.caveat(there)
     if other < 0 or other == standing.likely:
         return caveat
-    return _aside(caveat, PLACED_AT if other == standing.partner else "a candidate is", name)
+    return _aside([caveat], PLACED_AT if other == standing.partner else "candidate:", there.names[other])
 
 
 def corners_cell(partners: Partners, corners: Array, names: str) -> Any:
@@ -25,11 +25,11 @@ def corners_cell(partners: Partners, corners: Array, names: str) -> Any:
     standings: dict[int, Standing] = dict(zip(corners.tolist(), partners.of_each("g", corners), strict=True))
     kinds = {
         NO_LIKELY_PARTNER: [g.names[i] for i, each in standings.items() if each.likely < 0],
-        "likely partner given up": [g.names[i] for i, each in standings.items() if each.is_given_up],
+        "partner given up": [g.names[i] for i, each in standings.items() if each.is_given_up],
     }
     caveats = [f"{words} for {', '.join(nodes)}" for words, nodes in kinds.items() if nodes]
-    return _aside("; ".join(caveats), PLACED_AT, names) if caveats else names
+    return _aside(caveats, PLACED_AT, names) if caveats else names
 
 
-def _aside(caveat: str, relation: str, name: Any) -> Markup:
-    return join([caveat, tag("div.hint", relation, " ", name)])
+def _aside(caveats: list[str], relation: str, names: str) -> Markup:
+    return join([*(tag("div", caveat) for caveat in caveats), tag("div.hint", f"{relation} {names}")])

@@ -3,7 +3,7 @@
 from tame_explorer._engine import choices_of
 from tame_explorer._session.records import Outcome
 from tame_explorer._views.pairs import actions
-from tame_explorer._views.widgets.markup import Markup, hint, join, tag
+from tame_explorer._views.widgets.markup import Markup, counted, hint, join, tag
 
 _HEADINGS = ("View", "Edges", "Triangles")
 
@@ -27,9 +27,7 @@ def rivals_table(result: Outcome) -> Markup:
             tag("tbody", tag("tr", tag("th", view, scope="row", rowspan=2), *counts), tag("tr", answer))
         )
     head = tag("tr", *(tag("th", title, scope="col") for title in _HEADINGS))
-    about = (
-        "Counts are among likely pairs, of those in all. Pin the pair that is right, and Solve runs again."
-    )
+    about = "Counts are those among likely pairs, of all. Pin what is right, and Solve runs again."
     return join([tag("table.rivals", tag("thead", head), *bodies), hint(about)])
 
 
@@ -38,16 +36,17 @@ def rival_line(result: Outcome | None) -> Markup | None:
         return None
     differing = (result.alignment.partner != result.solution.alignment.partner).sum()
     words = (
-        tag("b", f"Rival {result.rival} is in view,"),
-        " on every tab and in the downloads. It differs from the result at ",
-        actions.to_list(f"{differing:,} nodes", "moved"),
+        tag("b", f"Rival {result.rival} is in view."),
+        " It differs from the result at ",
+        actions.to_list(counted(int(differing), "node"), "moved"),
         ".",
     )
-    back = tag("button", "Back to the result", data_key="rival 0", style="padding-block: 0")
-    return tag(
-        "div.callout.notice.warn.spread",
-        tag("span", *words),
-        back,
-        style="padding-block: 0.25em",
-        role="status",
+    count = len(result.solution.rivals)
+    ways = {"Next rival": result.rival % count + 1} if count > 1 else {}
+    buttons = (
+        tag("button", label, data_key=f"rival {number}", style="padding-block: 0")
+        for label, number in (ways | {"Back to the result": 0}).items()
     )
+    parts = tag("span", *words, style="flex: 1 1 16em"), *buttons
+    style = "padding-block: 0.25em; flex-wrap: wrap; row-gap: 0.2em"
+    return tag("div.callout.notice.warn.spread", *parts, style=style, role="status")

@@ -51,7 +51,7 @@ def _render(result: Outcome, running: bool, evidence: dict[str, Any], baselines:
     if solution.stopped:
         words.insert(0, "Solve was stopped early, by Stop or a reload, and may be too sure. Press it again. ")
     if result.rival:
-        words.insert(0, "This is said of the result, not the rival: ")
+        words.insert(0, "The verdict on the result: ")
     if not result.is_solved:
         words.append(" That was before refinement, which leaves the pairs that it moves without confidence.")
     callout = "p.callout.warn" if solution.failed or solution.rivals or solution.stopped else "p.callout"

@@ -72,9 +72,8 @@ class Overview(View):
             "" if alignment.confidence is None else f" of confidence {max(least, MIN_CONFIDENCE):.0%} or more"
         )
         if not modules:
-            advice = (
-                f"A module needs three pairs{sure} that are linked in both networks. Press Solve, or Step."
-            )
+            advice = f"A module needs three pairs{sure} that are linked in both networks."
+            advice += "" if sure else " Press Solve, or Step."
             return [], join([title, empty("No module yet", advice)])
         page = min(max(self._page, 0), (len(modules) - 1) // PAGE)
         listed = dict(list(enumerate(modules))[page * PAGE : (page + 1) * PAGE])
