@@ -45,6 +45,7 @@ def repeat(result: Outcome, problem: tame.Problem, title: str, task: Task) -> ta
             made = leg.take(held.onto(problem), made, progress=partial(report, k), cancel=task.cancel)
             if task.cancel.is_set():  # a solve that is stopped returns its best so far
                 raise tame.Cancelled("Stopped.")
+            report(k, leg.name, 1)
         return _alignment(made)
 
 
