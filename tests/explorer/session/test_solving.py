@@ -138,6 +138,8 @@ def test_a_turn_of_the_dial_says_what_it_gave_up_and_is_undone(solved):
     (shown,) = (html.markup for html in trade.layout.select(Html))
     assert "The dial gave up similarity" in shown and "Undo" in shown
     assert f"{first.alignment.scores.triangles:,} → {solved.alignment.scores.triangles:,}" in shown
+    likely = f"{first.alignment.scores.likely_edges:,} → {solved.alignment.scores.likely_edges:,}"
+    assert shown.index("Among likely pairs") < shown.index(likely) < shown.index("Among all pairs")
     solved.undo()
     assert (solved.results.top, solved.solver.alpha) == (first, first.solution.alpha)
 

@@ -97,9 +97,9 @@ def test_compare_lists_what_was_never_kept(session):
     session.solver.effort = 0.1
     session.solve()
     session.worker.wait()
-    solved = session.alignment.scores.triangles
+    solved = session.alignment.scores
     session.steps.go_to(1)
-    assert f"The solution|View|{solved:,}|" in texts(compare)
+    assert f"The solution|View|{solved.likely_triangles:,}|{solved.triangles:,}|" in texts(compare)
 
 
 def report_rows(session):

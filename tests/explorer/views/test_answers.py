@@ -10,7 +10,8 @@ pytestmark = pytest.mark.browser
 
 
 def downloaded(user):
-    return dict(line.split("\t") for line in user.download("Download pairs").decode().splitlines())
+    rows = (line.split("\t") for line in user.download("Download pairs").decode().splitlines())
+    return {g: h for g, h, _confidence in rows}
 
 
 def test_solve_ask_steer_and_undo(user):
@@ -75,14 +76,32 @@ def test_one_click_decides_between_rivals(user):
         user.upload(label, {"name": "n.tsv", "mimeType": "text/plain", "buffer": edge_list(network).encode()})
     user.press("Solve")
     user.sees("a rival fits about as well")
+    result = downloaded(user)
+    user.press("Rival 1")
+    user.sees("Rival 1 is in view")
+    assert downloaded(user) != result
+    user.press("Back to the result")
+    expect(user.page.locator("header .iteration")).to_have_text("Solution")
+    assert downloaded(user) == result
     answer = user.page.locator("table.rivals button").last
-    g, h = answer.inner_text().split(" with ")
+    g, h = answer.inner_text().removeprefix("Pin ").split(" with ")
     answer.click()
     expect(user.page.locator("table.rivals")).to_have_count(0)
     user.sees("other pairs")
     pairs = downloaded(user)
     same_side = [one[-1] == other[-1] for one, other in pairs.items()]
     assert pairs[g] == h and sum(same_side) / len(pairs) == pytest.approx(int(g[-1] == h[-1]), abs=0.05)
+
+
+def test_the_verdict_leads_to_a_control(visit, address):
+    user = visit(address + "/?example=toy")
+    user.rests_at(0)
+    user.press("Solve")
+    user.press("Is it more than chance?")
+    user.press("Run a control")
+    user.sees("With the similarity scrambled, the same method conserves")
+    user.press("Step")
+    expect(user.button("Run a control")).to_be_enabled()
 
 
 def test_weights_are_offered_and_a_tick_applies_to_the_next_solve(user):
