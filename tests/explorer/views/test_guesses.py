@@ -196,7 +196,7 @@ def test_the_header_compare_and_the_report_lead_with_likely_pairs(explorer):
     edges = explorer.alignment.scores.edges
     assert f"|10|20|10|{edges}|" in said(explorer, "compare").partition("The solution")[2]
     report = exporter(explorer._session, "report.html")().decode()
-    assert f"10 edges among likely pairs ({edges} in all) and 10 triangles among likely pairs" in report
+    assert f"The likely ones conserve 10 edges and 10 triangles, of {edges} and 20 in all." in report
     rows = json.loads(re.search(r'id="data">(.*?)</script>', report, re.DOTALL)[1])["rows"]
     assert {row[0]: row[1:3] for row in rows}.items() >= {
         "a": ["paired with", "A"],

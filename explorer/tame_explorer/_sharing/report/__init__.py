@@ -13,7 +13,6 @@ import tame
 from tame_explorer._drawing.ordering import make_ordering
 from tame_explorer._drawing.partners import PLACED_AT, Partners
 from tame_explorer._drawing.picture import Style, draw
-from tame_explorer._drawing.words import conserved
 from tame_explorer._engine import BASELINES, TITLES, Module, baselines, biology_warning, cell, meanings
 from tame_explorer._jobs.findings import Evidence, modules_of, scores_of
 from tame_explorer._jobs.history import Frame
@@ -79,7 +78,7 @@ def write(subject: Subject) -> bytes:
         warnings.append("The solver was stopped before it had finished.")
     files = resources.files(__name__)
     template = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    template.filters |= {"cell": cell, "conserved": conserved, "file": lambda name: PurePath(name).name}
+    template.filters |= {"cell": cell, "file": lambda name: PurePath(name).name}
     page = template.from_string((files / "report.html").read_text("utf-8")).render(
         subject=subject,
         problem=problem,

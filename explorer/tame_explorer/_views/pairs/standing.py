@@ -15,7 +15,7 @@ def partner_cell(partners: Partners, side: str, node: int, other: int, name: Any
     there = partners.across(side)
     caveat = f"paired with {there.names[standing.partner]}" if standing.is_answer else standing.caveat(there)
     if other < 0 or other == standing.likely:
-        return caveat
+        return tag("div.caveat", caveat)
     return _aside([caveat], PLACED_AT if other == standing.partner else "candidate:", there.names[other])
 
 
@@ -32,4 +32,4 @@ def corners_cell(partners: Partners, corners: Array, names: str) -> Any:
 
 
 def _aside(caveats: list[str], relation: str, names: str) -> Markup:
-    return join([*(tag("div", caveat) for caveat in caveats), tag("div.hint", f"{relation} {names}")])
+    return join([*(tag("div.caveat", caveat) for caveat in caveats), tag("div.hint", f"{relation} {names}")])

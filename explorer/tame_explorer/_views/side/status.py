@@ -42,7 +42,8 @@ class Status(View):
         session = self.session
         stage, fraction = session.jobs.progress
         bar = tag("progress", value=fraction and round(fraction, 2)) if session.jobs.activity else None
-        activity = tag("div.activity", stage if session.jobs.activity else "Ready", bar, role="status")
+        words = tag("span", stage, title=stage) if session.jobs.activity else "Ready"
+        activity = tag("div.activity", words, bar, role="status")
         stop = tag("button.stop", "Stop", data_key="stop") if session.jobs.activity else None
         self._bar.write(tag("header", _BRAND, *(self._tiles() if session.data else ()), activity, stop))
 

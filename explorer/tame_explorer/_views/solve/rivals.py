@@ -27,7 +27,7 @@ def rivals_table(result: Outcome) -> Markup:
             tag("tbody", tag("tr", tag("th", view, scope="row", rowspan=2), *counts), tag("tr", answer))
         )
     head = tag("tr", *(tag("th", title, scope="col") for title in _HEADINGS))
-    about = "Counts are those among likely pairs, of all. Pin what is right, and Solve runs again."
+    about = "First among likely pairs, then among all. Pin what is right, and Solve runs again."
     return join([tag("table.rivals", tag("thead", head), *bodies), hint(about)])
 
 
@@ -47,6 +47,6 @@ def rival_line(result: Outcome | None) -> Markup | None:
         tag("button", label, data_key=f"rival {number}", style="padding-block: 0")
         for label, number in (ways | {"Back to the result": 0}).items()
     )
-    parts = tag("span", *words, style="flex: 1 1 16em"), *buttons
+    parts = tag("span", *words), tag("span.whole", join(buttons, " "))
     style = "padding-block: 0.25em; flex-wrap: wrap; row-gap: 0.2em"
     return tag("div.callout.notice.warn.spread", *parts, style=style, role="status")
