@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from tame_explorer._drawing.partners import guesses
 from tame_explorer._engine import LIKELY, has_symbols
 from tame_explorer._session.session import Session
 from tame_explorer._sharing.files import FILES, exporter, offered
@@ -37,14 +38,14 @@ def _caveat(session: Session) -> list[Any]:
         return ["They are not Solve's answer.", tag("button.link", "Use the solution", data_key="solution")]
     if session.place.answering and not results.top:
         return ["For an answer, press Solve first."]
-    return _unsure(session) if results.solution else []
+    return _unsure(session) if session.alignment.confidence is not None else []
 
 
 def _unsure(session: Session) -> list[Any]:
     least, alignment = session.results.min_confidence, session.alignment
     if least:
         return [f"Pairs under {percent(least)} are left out.", tag("button.link", "Keep all", data_key="all")]
-    if alignment.confidence is not None and (count := len(alignment) - len(alignment.confident(LIKELY))):
+    if count := guesses(alignment).sum():
         leave = tag("button.link", "Leave them out", data_key="likely")
         return [f"They include {count:,} merely placed.", leave]
     return []

@@ -245,3 +245,14 @@ def test_probabilities_are_coloured_from_0_to_1_unless_the_visitor_chooses(explo
     link.follow(session, {"example": "toy", "then": "solve", "colour": "log"}, "toy")
     session.worker.wait()
     assert session.results.solution and float(ticks(session)[2]) < 0.25
+
+
+def test_a_matrix_with_no_likely_cell_offers_to_show_the_faint_ones(session):
+    session.steps.choose_method("balanced")
+    session.step()
+    session.worker.wait()
+    matrix = Matrix(session).standing_alone()
+    assert "Show faint cells" in matrix._caption.markup
+    matrix._act("faint")
+    session.worker.wait()
+    assert matrix._picture.scale.kind == "log" and "Show faint cells" not in matrix._caption.markup

@@ -43,7 +43,7 @@ class Control(View):
         how = "each node's similarity scores dealt to another node"
         if session.problem.similarity is None:
             how = "H's edges rewired at random"
-        about = f"It repeats the method of {result.title} with {how}. What that still finds is due to chance."
+        about = f"It repeats the method of {result.title} with {how}. A result should beat that."
         if takes := in_words(seconds_to_repeat(result)):
             about += f" It takes {takes}."
         run = button("Run a control", "run", session.jobs.is_free)

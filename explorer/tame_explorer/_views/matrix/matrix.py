@@ -7,12 +7,13 @@ import numpy as np
 import panel as pn
 
 import tame
+from tame_explorer._drawing.colour import CHANCES
 from tame_explorer._drawing.names import with_label
 from tame_explorer._drawing.ordering import FOLLOWING
 from tame_explorer._drawing.partners import guesses
 from tame_explorer._drawing.picture import Picture, Window, draw
 from tame_explorer._drawing.raster import is_small
-from tame_explorer._engine import Array, has_symbols
+from tame_explorer._engine import LIKELY, Array, has_symbols
 from tame_explorer._session.records import SOLVED, Data, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.matrix.blocks import block_names
@@ -121,7 +122,11 @@ class Matrix(View):
             if len(pairs) or len(source.data["x"]):
                 source.data = picture.centres(pairs)
         self._name_blocks(picture)
+        is_dark = picture.scale.kind == CHANCES and picture.frame.peak < LIKELY
         links = [
+            tag("button.link", "Show faint cells", data_key="faint", title="Use logarithmic colours")
+            if is_dark
+            else None,
             tag("button.link", "Sort again", data_key="sort", title="Sort by the X in view")
             if session.display.order in FOLLOWING
             else None,
@@ -158,6 +163,8 @@ class Matrix(View):
     def _act(self, key: str) -> None:
         if key == "sort":
             self.session.display.reorder(self.session.display.order)
+        elif key == "faint":
+            self.session.display.colour = "log"
         else:
             self.session.display.window = None
 
@@ -221,7 +228,7 @@ def _caption(picture: Picture, session: Session) -> str:
         about = f"{which} pairs lie on the dotted box's diagonal."
     else:
         about = ""
-    if picture.frame.summary.index == SOLVED:
+    if picture.frame.holds_probabilities and not picture.previous:
         about = "Each cell is a pair's chance of being right."
     if session.display.show_matching:
         about += " ● is likely, ○ merely placed." if session.results.partners.are_graded else " ● is matched."
