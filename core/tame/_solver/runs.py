@@ -120,7 +120,7 @@ def _misses_many(model: Model, x: sparse.csr_array) -> bool:
     """Whether well-conserved edges point to many unlisted pairs, which would be taken for look-alikes."""
     assert model.similarity is not None
     cells = x.tocoo()
-    missed = model.similarity.missed_share(*cells.coords, cells.data)
+    missed = model.similarity.missed_share(cells.row, cells.col, cells.data)
     return missed > MANY_MISSED and min(model.edges.mean_kept) > WELL_KEPT
 
 
@@ -158,7 +158,8 @@ def _settle(
 ) -> Generator[Beliefs, None, sparse.csr_array]:
     """Take steps until the beliefs settle, or lead away from the similarity. Return the last few's mean."""
     last: deque[sparse.csr_array] = deque(maxlen=SETTLED_STEPS)
-    totals, settled, most_predicted = deque([0.0], maxlen=2), 0, 0.0  # two totals, since some swing in turn
+    totals = deque([_sureness(beliefs.matrix())], maxlen=2)  # two, since some beliefs swing in turn
+    settled, most_predicted = 0, 0.0
     budget = effort * max(BUDGET, BUDGET_PER_EDGE * beliefs.model.problem.g.n_edges)
     for _ in range(round(MOST_STEPS * max(effort, 1))):
         early = beliefs.steps < DROPPED_STEPS * min(effort, 1)

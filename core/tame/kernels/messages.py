@@ -46,9 +46,9 @@ class Inbox(NamedTuple):
 
 
 # The rows of `Inbox.sums`. Whoever reads the first three sets them to zero again.
-BY_G, BY_H, CONSERVED, MESSAGE, ECHO, SHARES = SUMS = range(6)
+BY_G, BY_H, CONSERVED, MESSAGE, ECHO, SHARES, TOTALS, LOGS = SUMS = range(8)
 # The rows of `Inbox.marks`: the last node of G to have reached each node of H, and lists of nodes of H.
-SEEN, HEARD, FOUND, CENTRES, SENDERS = MARKS = range(5)
+SEEN, HEARD, FOUND, CENTRES, SENDERS, REACHED = MARKS = range(6)
 
 
 @inlined_helper
@@ -87,6 +87,7 @@ def gather(g: Arcs, h: Arcs, m: Messages, box: Inbox, i: int, count: int) -> tup
     by_g, by_h, conserved, message = box.sums[BY_G], box.sums[BY_H], box.sums[CONSERVED], box.sums[MESSAGE]
     seen, heard, found, centres = box.marks[SEEN], box.marks[HEARD], box.marks[FOUND], box.marks[CENTRES]
     senders, shares = box.marks[SENDERS], box.sums[SHARES]
+    totals, logs, reached = box.sums[TOTALS], box.sums[LOGS], box.marks[REACHED]
     missed, degree, n_centres = 0.0, 0.0, 0
     for p in range(g.ptr[i], g.ptr[i + 1]):
         n_senders, placed, miss = _senders(g, h, m, box, i, index(p))
@@ -101,14 +102,22 @@ def gather(g: Arcs, h: Arcs, m: Messages, box: Inbox, i: int, count: int) -> tup
             if k:
                 _send(h, m.factor, lift, b, shares[k], message)
         # The first sender's message joins as it is read. A node that is reached again finds nothing left.
+        n_reached = np.uintp(0)
         for k in range(n_senders):
             b, unsent = index(senders[k]), f32(0) if k else shares[k]
             for e in range(np.uintp(h.ptr[b]), np.uintp(h.ptr[b + 1])):
                 a = np.uint32(h.ends[e])
                 total = message[a] + unsent * lift[h.kind[e]] * m.factor[e]
                 message[a] = 0
-                by_g[a] += log(f32(1) + total)
-                conserved[a] += placed * total / (f32(1) + total)
+                totals[n_reached], reached[n_reached] = total, a
+                n_reached += np.uintp(total > 0)
+        for e in range(n_reached):  # on its own, so that it runs in SIMD lanes
+            total = totals[e]
+            logs[e], totals[e] = log(f32(1) + total), placed * total / (f32(1) + total)
+        for e in range(n_reached):
+            a = np.uint32(reached[e])
+            by_g[a] += logs[e]
+            conserved[a] += totals[e]
     for b in centres[:n_centres]:
         by_kind = box.by_kind[b]
         for e in range(np.uintp(h.ptr[b]), np.uintp(h.ptr[b + 1])):
