@@ -45,11 +45,13 @@ class Writer:
 
     def _network(self, net: tame.Network) -> dict[str, Any]:
         edges, weights = listing(net)
+        wide = weights is not None and weights.dtype == np.float64  # only where float32 would lose them
         return {
             "name": net.name,
             "labels": _plain(net.labels),
             "edges": self.member(edges, "<i4"),
-            "weights": self.member(weights, "<f4"),
+            "weights": self.member(weights, "<f8" if wide else "<f4"),
+            "wide": wide,
             "directed": net.directed,
             "names": net.names if has_symbols(net) else None,
             "aliases": net.aliases,
@@ -114,7 +116,9 @@ class Reader:
             saved["labels"],
             self.pairs(saved["edges"]),
             str(saved["name"]),
-            weights=self.array(saved["weights"], "<f4") if saved.get("weights") else None,
+            weights=self.array(saved["weights"], "<f8" if saved.get("wide") else "<f4")
+            if saved.get("weights")
+            else None,
             directed=bool(saved.get("directed")),
         )
         network.names = tuple(map(str, saved.get("names") or network.labels))

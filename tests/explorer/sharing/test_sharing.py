@@ -165,7 +165,13 @@ def test_pins_features_weights_names_and_solutions_come_back(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "more", [{}, {"weights": [2, -1, 3, -4]}, {"weights": [2, -1, 3, -4], "directed": True}]
+    "more",
+    [
+        {},
+        {"weights": [2, -1, 3, -4]},
+        {"weights": [2, -1, 3, -4], "directed": True},
+        {"weights": [2e-60, -1e-60, 3e200, -4]},
+    ],
 )
 def test_loops_and_signs_come_back(more, tmp_path):
     network = tame.Network("abc", [[0, 1], [1, 2], [2, 0], [1, 1]], **more)
