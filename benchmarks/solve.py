@@ -59,7 +59,7 @@ def run_frontiers(data: Data, u: float) -> None:
         problem = tame.Problem(folder / "g.el", folder / "h.el", folder / "bitscores.tsv.gz")
         _frontier("HubAlign's example", shuffled(problem), u)
         s = tame.evaluate(problem, folder / "hubalign_pairs.txt")
-        row("HubAlign's own", s.edges, s.triangles, f"{s.similarity:,.0f}", None, None, None)
+        row("HubAlign's own", s.edges, s.triangles, None, f"{s.similarity:,.0f}", None, None, None)
 
 
 def _footholds(data: Data) -> Iterator[Case]:
@@ -138,12 +138,28 @@ def report(title: str, cases: list[Case], u: float) -> None:
 
 
 def _frontier(name: str, problem: tame.Problem, u: float) -> None:
-    columns = "α", "Edges", "Triangles", "Similarity", "Right", "Mean confidence", "Time so far, in u"
+    columns = (
+        "α",
+        "Edges",
+        "Triangles",
+        "Among likely pairs",
+        "Similarity",
+        "Right",
+        "Mean confidence",
+        "Time so far, in u",
+    )
     table(f"The frontier of {name}", *columns)
     points, total = tame.frontier(problem), 0.0
     while (point := (made := timed(lambda: next(points, None)))[1]) is not None:
         s, total = point.scores, total + made[0]
-        cells = s.edges, s.triangles, f"{s.similarity:,.0f}", s.get("correct"), s.expected_precision
+        cells = (
+            s.edges,
+            s.triangles,
+            s.likely_triangles,
+            f"{s.similarity:,.0f}",
+            s.get("correct"),
+            s.expected_precision,
+        )
         row(f"{point.alpha:g}", *cells, f"{total / u:.0f}")
 
 

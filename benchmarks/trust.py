@@ -1,19 +1,21 @@
-"""Where a confidence is hardest to get right: between species, among gene copies, and in mirror images."""
+"""Where a confidence is hardest to get right: among gene copies, and in mirror images."""
 
-from itertools import combinations
+import re
+from itertools import combinations, product
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 import tame
 from benchmarks.data import Data, shuffled
 from benchmarks.measure import row, table
-from benchmarks.solve import Case, report, solved
-from tame._model.scores import correct, similarities
+from benchmarks.solve import Case, report
 
 ANIMALS = range(1, 6)
+SHUFFLES = 4
 
 
 def run(data: Data, u: float) -> None:
@@ -23,29 +25,71 @@ def run(data: Data, u: float) -> None:
         ancestors = [(f"a{k}", f"b{k}") for k in range(1, 2001)]
         cases.append(Case("NAPAbench 2 DMC", lambda: tame.Problem(files[0], files[1], files[2], ancestors)))
     report("Shy or sure", cases, u)
-    if (orthologues := data.folder / "yeast-human" / "orthologs.tsv").exists():
-        _between_species(shuffled(data.yeast_human(orthologues)), u)
 
 
 def run_worms(data: Data, _: float) -> None:
-    """Every pair of animals, as plain networks and with their weights and directions."""
+    """Every pair of animals, and each one's two halves; plain, and with their weights and directions.
+
+    The order of the nodes decides nothing, so each shuffle also has a seed of its own.
+    """
     if not (folder := data.folder / "families" / "worms").is_dir():
         return
-    columns = "Rivals", "Wrong at 0.9", "Confidence less precision", "Result or a rival", "After one answer"
-    table("Mirror images", "Animals", *columns)
+    columns = (
+        "Most rivals",
+        "Wrong at 0.9",
+        "Confidence less precision",
+        "Result or a rival",
+        "After one answer",
+    )
+    table(f"Mirror images: the worst of {SHUFFLES} shuffles", "Animals", *columns)
     for arcs in True, False:
-        for seed, (one, other) in enumerate(combinations(ANIMALS, 2)):
-            problem = shuffled(_worms(folder, one, other, arcs), seed)
-            solution = tame.solve(problem)
-            frame, recalls = solution.alignment.to_frame(), [each.scores.recall for each in solution.rivals]
-            row(
-                f"{one}, {other}{', weighted' if arcs else ''}",
-                len(solution.rivals),
-                int((~frame.correct[frame.confidence >= 0.9]).sum()),
-                float(frame.confidence.mean() - frame.correct.mean()),
-                max([solution.scores.recall, *recalls]),
-                _answered(solution).scores.recall,
-            )
+        for one, other in combinations(ANIMALS, 2):
+            found = np.array([_mirrored(_worms(folder, one, other, arcs), seed) for seed in range(SHUFFLES)])
+            (rivals, wrong, excess), least = found[:, :3].max(axis=0), found[:, 3:].min(axis=0)
+            row(f"{one}, {other}{', weighted' * arcs}", int(rivals), int(wrong), excess, *least)
+
+    columns = "Least share right", "Most", "Most rivals", "Largest gap of confidence and precision"
+    table(f"The halves of one connectome, over {SHUFFLES} shuffles", "Animal", *columns)
+    middling = []
+    for arcs, animal in product((True, False), ANIMALS):
+        problem = _halves(tame.io.read_network(folder / f"n{animal}.el", weighted=arcs, directed=arcs))
+        solutions = [tame.solve(shuffled(problem, seed), seed=seed) for seed in range(SHUFFLES)]
+        shares = [each.scores.recall for each in solutions]
+        gap = max((each.scores.expected_precision - each.scores.precision for each in solutions), key=abs)
+        rivals = max(len(each.rivals) for each in solutions)
+        row(f"{animal}{', weighted' * arcs}", min(shares), max(shares), rivals, gap)
+        middling += [each.alignment.to_frame().query("0.25 <= confidence < 0.45") for each in solutions]
+    pairs = pd.concat(middling)
+    print(
+        f"\nOf {len(pairs)} pairs at about {pairs.confidence.mean():.2f}, {pairs.correct.mean():.2f} are right."
+    )
+
+
+def _mirrored(problem: tame.Problem, seed: int) -> list[float]:
+    solution = tame.solve(shuffled(problem, seed), seed=seed)
+    frame = solution.alignment.to_frame()
+    return [
+        len(solution.rivals),
+        (~frame.correct[frame.confidence >= 0.9]).sum(),
+        frame.confidence.mean() - frame.correct.mean(),
+        max(each.scores.recall for each in (solution.alignment, *solution.rivals)),
+        _answered(solution).scores.recall,
+    ]
+
+
+def _halves(worm: tame.Network) -> tame.Problem:
+    """The left cells and the right ones, as in ADAL and ADAR, or BWM-DL01 and BWM-DR01."""
+    mirrored = {cell: re.sub(r"L(\d*)$", r"R\1", str(cell)) for cell in worm.labels}
+    pairs = [(left, right) for left, right in mirrored.items() if left != right and right in worm.index]
+    sides = []
+    for cells in zip(*pairs, strict=True):
+        nodes = [worm.index[cell] for cell in cells]
+        arcs = (worm.arcs + sparse.diags_array(worm.loops))[nodes][:, nodes].tocoo()
+        weights = arcs.data if worm.weighted else None
+        sides.append(
+            tame.Network(cells, np.column_stack(arcs.coords), weights=weights, directed=worm.directed)
+        )
+    return tame.Problem(sides[0], sides[1], truth=pairs)
 
 
 def _random_views() -> tame.Problem:
@@ -66,31 +110,3 @@ def _answered(solution: tame.Solution) -> tame.Solution:
     assert problem.truth is not None
     answer = "known" if list(pair) in problem.truth.tolist() else "forbidden"
     return tame.solve(problem.with_pins(**{answer: [pair]}), start=solution)
-
-
-def _between_species(problem: tame.Problem, u: float) -> None:
-    """With its own similarity; and with those orthologues that are one to one, as a table."""
-    truth = problem.truth
-    assert truth is not None
-    alone = truth[(np.bincount(truth[:, 0])[truth[:, 0]] == 1) & (np.bincount(truth[:, 1])[truth[:, 1]] == 1)]
-    listed = sparse.csr_array((np.ones(len(alone)), alone.T), shape=problem.shape)
-    columns = "Orthologues", "Triangles", "Brier score", "Likely, with no similarity", "Sure", "Right at 0.9"
-    table("Yeast-human", "Similarity", *columns, "Confidence of the one-to-one", "Time in u", "GB")
-    tabled = tame.Problem(problem.g, problem.h, listed, [tuple(pair) for pair in truth.tolist()])
-    for name, each in ("Its own", problem), (f"{len(alone):,} one-to-one orthologues", tabled):
-        solution, seconds, peak = solved(each)
-        partner, confidence = solution.alignment.partner, solution.alignment.confidence
-        assert confidence is not None
-        right, sure = correct(truth, partner), confidence >= 0.9
-        row(
-            name,
-            int(right.sum()),
-            solution.scores.triangles,
-            float(np.mean((confidence - right)[partner >= 0] ** 2)),
-            int(((confidence >= 0.5) & (similarities(each, partner) == 0)).sum()),
-            int(sure.sum()),
-            float(right[sure].mean()),
-            float((solution.x * listed).sum() / len(alone)),
-            f"{seconds / u:.1f}",
-            f"{peak:.1f}",
-        )
