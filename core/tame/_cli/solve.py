@@ -89,12 +89,12 @@ def run(args: Namespace) -> int:
             control = repeated(problem, args.seed, progress, partial(_solve_again, args, options))
             stopped = control is None
     judged, text = judge(alignment, _scores(alignment), biology, args.modules, control)
-    doubts = solution.doubts().to_dict("records")
+    doubts = solution.doubts().to_dict("records") if len(problem.known) else []
     result |= judged | {"alpha": solution.alpha, "verdict": solution.verdict, "failed": solution.failed}
     result |= {"notes": solution.notes, "doubts": doubts, "stopped": stopped}
-    result |= grades_of(solution)._asdict() | {"questions": solution.questions().to_dict("records")}
-    result["rivals"] = [{"scores": _scores(each), "pairs": list(each)} for each in solution.rivals]
     if args.json:
+        result |= grades_of(solution)._asdict() | {"questions": solution.questions().to_dict("records")}
+        result["rivals"] = [{"scores": _scores(each), "pairs": list(each)} for each in solution.rivals]
         show_json(result | {"added_by_topology": added_by_topology(solution)})
     else:
         parts = sizes_table(problem), wrapped(*solution.notes), _frontier_table(result), text

@@ -139,6 +139,11 @@ class Alignment:
         frame = self.to_frame()
         first = frame.nlargest(10, "confidence" if "confidence" in frame else "triangles")
         title = "{pairs:,} pairs, which conserve {edges:,} edges and {triangles:,} triangles"
+        if self.confidence is not None:
+            title = (
+                "{pairs:,} pairs. The likely ones conserve {likely_edges:,} edges and {likely_triangles:,} "
+                "triangles, of {edges:,} and {triangles:,} in all"
+            )
         more = f"The {'surest' if 'confidence' in frame else 'most conserved'} ten; to_frame() has them all."
         rows = first.astype({"g": str, "h": str}).itertuples(index=False)
         return html_table(list(frame), rows, title.format(**self.scores)) + html_text(

@@ -61,10 +61,10 @@ def likeliest(
 
 def arranging_cost(problem: Problem, alpha: float, effort: float) -> float:
     """Of `arrange`, as if in arcs walked. The factors are measured."""
-    edges = problem.g.n_edges + problem.h.n_edges
+    edges = min(problem.g.n_edges, problem.h.n_edges)
     if alpha < LEAST_ALPHA or (alpha == ALPHA and is_crowded(problem)):
-        return 100.0 * edges
-    placing = 4000.0 * edges * effort * min(1, LARGE / problem.shape[0]) ** 2
+        return 200.0 * edges
+    placing = 5000.0 * edges * effort * min(1, LARGE / problem.shape[0]) ** 2
     return placing if alpha <= ALPHA else 8 * placing
 
 

@@ -9,6 +9,7 @@ import tame
 from tame_explorer._session.records import FRONTIER, SOLVE
 
 WORTH_SAYING = 4  # seconds
+SEARCHING = 40  # seconds: about the most that Solve spends on further runs, when nothing gives it a start
 SPARSE_STEP, STEP = "sparse step", "step"
 _timings: WeakKeyDictionary[tame.Network, dict[tuple[object, ...], float]] = WeakKeyDictionary()
 
@@ -23,7 +24,10 @@ def _guess(problem: tame.Problem, job: str) -> float:
         return 2e-6 * (edges + triangles)
     if job == FRONTIER:
         return 3 * seconds(problem, SOLVE)
-    return 2e-4 * edges + 2e-5 * triangles if job == SOLVE else 3e-5 * (edges + triangles)
+    if job != SOLVE:
+        return 3e-5 * (edges + triangles)
+    has_foothold = problem.similarity is not None or problem.features is not None or len(problem.known)
+    return 1e-4 * edges + (0 if has_foothold else min(1.5e-3 * edges, SEARCHING))
 
 
 def _key(problem: tame.Problem, job: str, kind: object) -> tuple[object, ...]:
