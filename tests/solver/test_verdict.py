@@ -27,13 +27,35 @@ def test_a_low_mean_is_no_failure_while_some_pairs_are_likely():
     assert solution_with([0.6] * 2 + [0.1] * 98).failed
 
 
-def test_it_says_what_topology_added_to_the_similarity():
+def test_the_likely_pairs_edges_and_triangles_come_before_the_totals():
+    graph = nx.complete_graph(5)
+    problem = tame.Problem(graph, nx.compose(graph, nx.path_graph(6)))
+    alignment = tame.Alignment(problem, range(5), [0.9, 0.5, 0.7, 0.49, 0])
+    solution = tame.Solution(alignment, sparse.csr_array(problem.shape), None, ())
+    assert "likely pairs conserve 3 edges and 1 triangle; with the merely placed" in solution.verdict
+    assert "there are 10 and 10." in solution.verdict
+
+
+def test_topology_added_the_pairs_that_a_solve_without_edges_does_not_call_likely():
     problem = tame.example("classroom")
-    solution, alone = (tame.solve(problem, alpha, effort=0.3) for alpha in (None, 0))
-    changed = len(set(solution.alignment.confident(0.5)) - set(alone.alignment))
-    assert changed > 150 and f"Topology added {changed} sure or likely pairs" in solution.verdict
-    assert f"{solution.scores.edges} edges are conserved, against {alone.scores.edges}" in solution.verdict
-    assert "Topology added no" in alone.verdict
+    bare = tame.Problem(
+        *(tame.Network(side.labels, []) for side in (problem.g, problem.h)), problem.similarity
+    )
+    solution, without = (tame.solve(each, effort=0.3) for each in (problem, bare))
+    likely = without.candidates(1).query("confidence >= 0.5")
+    added = len(set(solution.alignment.confident(0.5)) - set(zip(likely.g, likely.h, strict=True)))
+    said = int(re.search(r"Topology added (\d+) sure or likely pairs", solution.verdict)[1])
+    assert 150 < added < len(solution.alignment.confident(0.5)) and said == pytest.approx(added, abs=2)
+    assert "Topology added no" in without.verdict
+
+
+def test_a_failed_search_claims_nothing_else():
+    g, h = (nx.powerlaw_cluster_graph(200, 4, 0.5, seed=seed) for seed in (1, 2))
+    solution = tame.solve(tame.Problem(g, h), effort=0.5)
+    words = " ".join([solution.verdict, *solution.notes])
+    assert solution.failed and not re.search(
+        "Between partners|pairs conserve|Topology added|should be", words
+    )
 
 
 @pytest.mark.parametrize(

@@ -43,6 +43,7 @@ class Consensus(NamedTuple):
     readings: tuple[sparse.csr_array, ...]  # the probabilities within the best reading, and within each rival
     notes: tuple[str, ...]
     exact: tuple[Array, ...] = ()  # the partners of the result and of each rival, if they keep every edge
+    fitted: tuple[str, ...] = ()  # notes on what the best run fitted, which is only luck if it has failed
     lost: tuple[str, ...] = ()  # a note on the runs that an executor lost
 
 
@@ -91,11 +92,12 @@ def combine(runs: Sequence[Run]) -> Consensus:
         for matrix, each in zip(matrices, found, strict=True)
         if each.weight >= RIVAL and each.runs[0].found >= FOUND
     ]
+    notes, fitted = (_searched(found),), found[0].runs[0].notes
     if len(alike) < 2 or found[0].runs[0].found < FOUND:
-        return Consensus(x, (x,), _notes(found))
+        return Consensus(x, (x,), notes, fitted=fitted)
     if sum(each.weight >= RIVAL for each in found) > MOST_READINGS:
-        return Consensus(x, (alike[0],), _notes(found))
-    return Consensus(_shared(x, alike), tuple(alike), _notes(found))
+        return Consensus(x, (alike[0],), notes, fitted=fitted)
+    return Consensus(_shared(x, alike), tuple(alike), notes, fitted=fitted)
 
 
 def _shared(x: sparse.csr_array, rivals: list[sparse.csr_array]) -> sparse.csr_array:
@@ -134,16 +136,15 @@ def mean(
     return sparse.csr_array((values[held].astype(np.float32), (rows[held], columns[held])), shape=x.shape)
 
 
-def _notes(found: list[Reading]) -> tuple[str, ...]:
+def _searched(found: list[Reading]) -> str:
     runs, best = [run for each in found for run in each.runs], found[0].runs[0]
     if len(runs) == 1:
         check = "" if best.trusting else " No second search has checked it."
-        return f"It searched once, starting from {best.start.words}.{check}", *best.notes
+        return f"It searched once, starting from {best.start.words}.{check}"
     *starts, last = dict.fromkeys(run.start.words for run in runs)
     listed = f"{', '.join(starts)} and {last}" if starts else last
     same = int(np.count_nonzero(weights(found[0].runs) >= RIVAL))
     agreeing = f"{'All' if same == len(runs) else same} of them came to much the same pairs"
     if same == 1:
         agreeing = "Only one of them came to these pairs"
-    note = f"It searched {len(runs)} times, starting from {listed}. {agreeing}."
-    return note, *best.notes
+    return f"It searched {len(runs)} times, starting from {listed}. {agreeing}."

@@ -213,14 +213,14 @@ def _solution(
     order: Ordering, consensus: Consensus, partners: Sequence[Array], alpha: float | None = None
 ) -> Solution:
     """`partners` are those of the result and of each rival. Before the dial is applied, `alpha` is None."""
-    problem, x, notes = order.given, order.matrix_back(consensus.x), consensus.notes + consensus.lost
+    problem, x = order.given, order.matrix_back(consensus.x)
     alignment, *rivals = (
         Alignment(problem, each, confidences(x, each)) for each in map(order.partners_back, partners)
     )
+    solution = Solution(alignment, x, None, consensus.notes, rivals=tuple(rivals))
+    notes = consensus.notes + (() if solution.failed else consensus.fitted) + consensus.lost
     if problem.similarity is None:
-        alpha = None
-    elif alpha is None:
-        alpha = ALPHA
-    else:
-        notes += (words.dialled(alignment, alpha),)
-    return Solution(alignment, x, alpha, notes, rivals=tuple(rivals))
+        return replace(solution, notes=notes)
+    if alpha is None:
+        return replace(solution, alpha=ALPHA, notes=notes)
+    return replace(solution, alpha=alpha, notes=(*notes, words.dialled(alignment, alpha)))

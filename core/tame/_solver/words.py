@@ -44,9 +44,11 @@ def counted(confidence: Array, which: str, failed: bool) -> str:
 def conserved(alignment: Alignment) -> str:
     """Guesses are placed where they conserve most, so the totals come second."""
     s = alignment.scores
-    likely = (
-        f"The sure and likely pairs conserve {s.likely_edges:,} edges and {s.likely_triangles:,} triangles"
+    edges, triangles = (
+        f"{count:,} {what}{'s' * (count != 1)}"
+        for count, what in ((s.likely_edges, "edge"), (s.likely_triangles, "triangle"))
     )
+    likely = f"The sure and likely pairs conserve {edges} and {triangles}"
     if (s.likely_edges, s.likely_triangles) == (s.edges, s.triangles):
         return f"{likely}."
     return f"{likely}; with the merely placed ones there are {s.edges:,} and {s.triangles:,}."
