@@ -47,7 +47,10 @@ def run_worms(data: Data, _: float) -> None:
             found = np.array([_mirrored(_worms(folder, one, other, arcs), seed) for seed in range(SHUFFLES)])
             (rivals, wrong, excess), least = found[:, :3].max(axis=0), found[:, 3:].min(axis=0)
             row(f"{one}, {other}{', weighted' * arcs}", int(rivals), int(wrong), excess, *least)
+    _between_halves(folder)
 
+
+def _between_halves(folder: Path) -> None:
     columns = "Least share right", "Most", "Most rivals", "Largest gap of confidence and precision"
     table(f"The halves of one connectome, over {SHUFFLES} shuffles", "Animal", *columns)
     middling = []
@@ -60,9 +63,8 @@ def run_worms(data: Data, _: float) -> None:
         row(f"{animal}{', weighted' * arcs}", min(shares), max(shares), rivals, gap)
         middling += [each.alignment.to_frame().query("0.25 <= confidence < 0.45") for each in solutions]
     pairs = pd.concat(middling)
-    print(
-        f"\nOf {len(pairs)} pairs at about {pairs.confidence.mean():.2f}, {pairs.correct.mean():.2f} are right."
-    )
+    confidence, right = pairs.confidence.mean(), pairs.correct.mean()
+    print(f"\nOf {len(pairs)} pairs at about {confidence:.2f}, {right:.2f} are right.")
 
 
 def _mirrored(problem: tame.Problem, seed: int) -> list[float]:

@@ -1,6 +1,7 @@
 from itertools import permutations
 
 import networkx as nx
+import numba
 import numpy as np
 import pytest
 from scipy import sparse
@@ -14,6 +15,7 @@ from tame._inference.loops import Loops
 from tame._inference.model import Model
 from tame._model.examples import two_views
 from tame._model.shuffle import shuffled
+from tame.kernels import messages
 from tame.kernels.competition import compete
 
 
@@ -139,3 +141,22 @@ def test_each_kind_of_loop_has_a_ratio_that_averages_one():
     ratios = np.exp(Loops(g, h).log_ratio(np.arange(50)[:, None], np.arange(50)))
     assert ratios.mean(axis=1) == pytest.approx(1) and ratios.mean(axis=0) == pytest.approx(1)
     assert Loops(g, tame.Network(range(50), [])).table == pytest.approx(0)
+
+
+@pytest.mark.parametrize("count", [2, 60], ids=["a binary search of the hub", "a walk"])
+def test_one_neighbours_message_equals_its_row_of_an_explicit_matrix(count):
+    random = np.random.default_rng(0)
+    h = tame.Network(
+        range(200), [(0, k) for k in range(1, 200, 2)] + random.integers(200, size=(300, 2)).tolist()
+    )
+    x = sparse.csr_array(([0.6, 0.3], ([1, 1], [0, 7])), shape=(2, 200))
+    beliefs = Beliefs(Model(tame.Problem(tame.Network("ij", [(0, 1)]), h)), x)
+    beliefs.model.fit_edges(beliefs.partners, beliefs.values)
+    edges, said = beliefs.model.edges, np.zeros(count, np.float32)
+    sent, inbox = edges.messages(beliefs.partners, beliefs.values, beliefs.cavity), beliefs._scratch()[0]
+    factors = sparse.csr_array((sent.factor, edges.h.arcs.ends, edges.h.arcs.ptr))
+    expected = (x[[1]] * edges.h.arcs.rarity @ factors).toarray()[0] * edges.lift[0, 0]
+    listen = numba.njit(lambda *arguments: messages.listen(*arguments))
+    for at in random.permutation(200).astype(np.int32)[: 180 // count * count].reshape(-1, count):
+        _, miss = listen(edges.g.arcs, edges.h.inward, sent, inbox, 0, 0, at, said)
+        assert said == pytest.approx(expected[at] * edges.g.arcs.rarity.prod() / miss, rel=1e-5)

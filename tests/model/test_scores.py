@@ -83,3 +83,18 @@ def test_triangles_are_counted_and_scored_without_a_list(nodes, density, monkeyp
     assert alignment.to_frame().set_index("g").triangles.to_dict() == conserved
     with pytest.raises(tame.TooLarge, match="too many to list"):
         tame.align(problem)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_likely_counts_are_those_of_the_pairs_at_a_half_or_more(seed):
+    random = np.random.default_rng(seed)
+    g, h = (nx.gnp_random_graph(20, 0.6, seed=seed + k) for k in (0, 10))
+    partner, confidence = random.permutation(20), random.choice([0, 0.49, 0.5, 1], 20)
+    problem, likely = tame.Problem(g, h), g.subgraph(np.flatnonzero(confidence >= 0.5).tolist())
+    both = nx.Graph((i, j) for i, j in likely.edges if h.has_edge(partner[i], partner[j]))
+    scores = tame.Alignment(problem, partner, confidence).scores
+    assert (scores.likely_edges, 3 * scores.likely_triangles) == (
+        len(both.edges),
+        sum(nx.triangles(both).values()),
+    )
+    assert "likely_edges" not in tame.Alignment(problem, partner).scores

@@ -131,9 +131,10 @@ class Search:
         found = readings(self._done)
         if not rivals.may_have_rivals(self._problem, found[0].runs[0]):
             return 0
-        patience = 1 if self._spent() > RIVAL_BUDGETS else rivals.patience(found, self._cheap)
-        idle = self._rounds if self._spent() > RIVAL_BUDGETS else self._idle_rounds
-        return max(min(patience - idle, round(RIVAL_ROUNDS * self._effort) - self._rounds), 0)
+        most = round(RIVAL_ROUNDS * self._effort)
+        if self._spent() > RIVAL_BUDGETS:
+            most = min(most, 1)
+        return max(min(rivals.patience(found, self._cheap) - self._idle_rounds, most - self._rounds), 0)
 
     def _seek_rivals(self) -> Iterator[Consensus]:
         """One round, which leads away from each of the near readings in turn."""
@@ -155,10 +156,12 @@ class Search:
 
     def _following_the_first(self, kept: float) -> list[Initialisation]:
         if self._cheap:
-            return self._untried + [GIVEN] * RUNS_IN_A_ROUND
+            return self._untried + [GIVEN] * RUNS_IN_A_ROUND * self._likely_rounds()
         if kept < CONSERVED:
             return self._untried
-        return [] if pacing.falls_back(self._problem, kept) else [GIVEN]
+        if pacing.falls_back(self._problem, kept):
+            return []
+        return [GIVEN] * (1 + RUNS_IN_A_ROUND * (self._likely_rounds() - 1))
 
     def _cost_of(self, start: Initialisation) -> float:
         return pacing.cost_of(self._problem, start, self._done[0])
@@ -170,5 +173,14 @@ class Search:
         in_doubt = len(self._done) > 1 or self._problem.similarity is None
         if in_doubt and not self._rounds and disagreement(self._done) > AGREED:
             starts += self._repeats(self._planned - len(starts) - 1)
-        rounds = self._rounds_ahead() * (RUNS_IN_A_ROUND + 1 if self._cheap else 1)
-        return sum(map(self._cost_of, starts)) + rounds * self._cost_of(GIVEN)
+        rounds = self._rounds_ahead()
+        if rounds or self._rounds:
+            rounds = max(rounds, self._likely_rounds() - self._rounds)
+        in_each = RUNS_IN_A_ROUND if self._cheap or rounds > 1 else 1
+        return sum(map(self._cost_of, starts + [GIVEN] * rounds * in_each))
+
+    def _likely_rounds(self) -> int:
+        """The first round ends the search unless it finds a rival, and topology alone often has one."""
+        problem = self._problem
+        alone = problem.similarity is None and problem.features is None and not len(problem.known)
+        return 2 if alone else 1
