@@ -55,7 +55,17 @@ def test_the_sentence_follows_the_counts():
     assert "100% of the same pairs" in meaning(real, turned)
     assert "0 triangles, against 20. So it needs the real similarity for 100%" in meaning(real, apart)
     exchanged = tame.Alignment(problem, [*np.roll(range(10), 5), *np.roll(range(10, 20), 1)])
-    assert "20 triangles, against 20. So the total of triangles is no sign" in meaning(real, exchanged)
+    assert "20 triangles, against 20. So that count is no sign" in meaning(real, exchanged)
+
+
+def test_with_confidences_it_is_the_likely_pairs_that_count():
+    cliques = nx.disjoint_union_all([nx.complete_graph(5), nx.complete_graph(5)])
+    problem = tame.Problem(cliques, cliques, np.eye(10))
+    real = tame.Alignment(problem, range(10), [0.9] * 5 + [0.1] * 5)
+    control = tame.Alignment(problem, np.roll(range(10), 5), [0.9, 0.9, 0, 0, 0] * 2)
+    words = meaning(real, control)
+    assert "0 triangles among likely pairs, against 10. So it needs the real similarity for 100%" in words
+    assert "The totals, 20 and 20, prove less" in words and "still has 4 likely pairs" in words
 
 
 @pytest.mark.parametrize("example", ["classroom", "no-prior"])
@@ -69,9 +79,9 @@ def test_the_command_repeats_its_own_method_on_the_control(command, example, cap
     result = json.loads(capsys.readouterr().out)
     assert result["baselines"].pop("scrambled") == pytest.approx(found.scores)
     assert (result["baselines"], result["scores"]) == (plain["baselines"], plain["scores"])
-    assert (
-        f"{found.scores.triangles:,} triangles, against {plain['scores']['triangles']:,}" in result["control"]
-    )
+    key = "likely_triangles" if "solve" in line else "triangles"
+    assert f"conserves {found.scores[key]:,} triangles" in result["control"]
+    assert f"against {plain['scores'][key]:,}." in result["control"]
     assert ("added_by_topology" in plain) == ("solve" in line)
 
 

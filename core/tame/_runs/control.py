@@ -76,31 +76,32 @@ def meaning(real: Alignment, control: Alignment) -> str:
     rewiring = real.problem.similarity is None
     how = "With H's edges rewired at random" if rewiring else "With the similarity scrambled"
     source = "H's real wiring" if rewiring else "the real similarity"
-    what = "triangles" if real.scores.triangles else "edges"
-    found, by_chance = real.scores[what], control.scores[what]
-    counts = f"{how}, the same method conserves {by_chance:,} {what}, against {found:,}."
+    graded = real.confidence is not None and control.confidence is not None
+    prefix, among = ("likely_", " among likely pairs") if graded else ("", "")
+    what = "triangles" if real.scores[f"{prefix}triangles"] else "edges"
+    found, by_chance = real.scores[prefix + what], control.scores[prefix + what]
+    sentences = [f"{how}, the same method conserves {by_chance:,} {what}{among}, against {found:,}."]
 
     believed = _believed(real)
     again = np.count_nonzero(believed & (control.partner == real.partner))
     if again > MOST * np.count_nonzero(believed):
         share = again / believed.sum()
-        return f"{counts} It finds {share:.0%} of the same pairs, so they do not rest on {source}."
+        return f"{sentences[0]} It finds {share:.0%} of the same pairs, so they do not rest on {source}."
 
     if by_chance >= NEARLY_AS_MANY * found:
-        sentences = [counts, f"So the total of {what} is no sign that the pairs are right."]
+        sentences.append("So that count is no sign that the pairs are right.")
     else:
-        sentences = [counts, f"So it needs {source} for {1 - by_chance / found:.0%} of them."]
-    if real.confidence is not None and control.confidence is not None:
-        found, by_chance = real.scores[f"likely_{what}"], control.scores[f"likely_{what}"]
-        lesson = "proves nothing" if by_chance >= NEARLY_AS_MANY * found else "does mean something"
+        sentences.append(f"So it needs {source} for {1 - by_chance / found:.0%} of them.")
+    if graded and real.scores[what] > found:
         sentences.append(
-            f"Among likely pairs it has {by_chance:,}, against {found:,}, so that count {lesson}."
+            f"The totals, {control.scores[what]:,} and {real.scores[what]:,}, prove less, "
+            "since guesses are placed wherever they conserve most."
         )
-        if not rewiring and _believed(control).sum() > MOST * believed.sum():
-            sentences.append(
-                f"It still calls {_believed(control).sum():,} pairs likely, "
-                "because a confidence takes the similarity on trust."
-            )
+    if graded and not rewiring and _believed(control).sum() > MOST * believed.sum():
+        sentences.append(
+            f"The control still has {_believed(control).sum():,} likely pairs, "
+            "because a confidence takes the similarity on trust."
+        )
     return " ".join(sentences)
 
 
