@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from tame._inference.beliefs import strongest
+from tame._model.scores import LIKELY
 from tame._solver.outcome import Run
 from tame.kernels.jit import Array
 
@@ -23,6 +24,7 @@ MOST_READINGS = 5  # with more that fit alike, none is to be relied on, and no o
 UNSEEN = 1 / 3
 # A run's mean confidence, below which it has found nothing to be a rival to. Unrelated networks reach 0.3.
 FOUND = 0.4
+DOUBTED = LIKELY - 0.01  # the most for a pair that must not read as likely
 KEPT, FAINTEST = 12, 1e-4  # the candidates of each node that a solution holds
 
 
@@ -103,13 +105,15 @@ def combine(runs: Sequence[Run]) -> Consensus:
 def _shared(x: sparse.csr_array, rivals: list[sparse.csr_array]) -> sparse.csr_array:
     """Divide each node's probability in x among the partners that the rivals give it.
 
-    A partner counts once, however many rivals agree on it: some are only variants of one another.
+    A partner counts once, however many rivals agree on it: some are only variants of one another. It is
+    likely only if it is so in every rival, or else one rival's pairs would be forced on the others.
     """
     most = reduce(lambda one, other: one.maximum(other), rivals)
     common = reduce(lambda one, other: one.minimum(other), rivals)
     totals = most.sum(axis=1) + UNSEEN * x.sum(axis=1)
     scaled = (most + UNSEEN * common) * (x.sum(axis=1) / np.maximum(totals, FAINTEST))[:, None]
-    return mean([sparse.csr_array(scaled)], [1])
+    disputed = (scaled > DOUBTED) > (common >= LIKELY)
+    return mean([sparse.csr_array(scaled - scaled * disputed + DOUBTED * disputed)], [1])
 
 
 def disagreement(runs: Sequence[Run]) -> float:

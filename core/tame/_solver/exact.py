@@ -14,9 +14,9 @@ from tame._inference.model import Model
 from tame._methods.step import confidences
 from tame._model.alignment import Alignment
 from tame._model.problem import Problem
-from tame._model.scores import LIKELY, as_matrix
+from tame._model.scores import as_matrix
 from tame._solver import words
-from tame._solver.consensus import CONFLICT, FAINTEST, MOST_READINGS, Consensus, mean
+from tame._solver.consensus import CONFLICT, DOUBTED, FAINTEST, MOST_READINGS, Consensus, mean
 from tame._solver.dial import heaviest
 from tame._solver.initialisations import Initialisation, from_pairs
 from tame.kernels.jit import Array
@@ -28,7 +28,6 @@ ANSWERS = 32
 STARTS = 4  # of those, for belief propagation to weigh
 # A piece with few edges may fit somewhere by chance. Such a fit is at most likely, however rigid it is.
 CHANCE_FIT = 0.8
-DOUBTED = LIKELY - 0.01
 STAGE = "Looking for an exact match"
 FRUITLESS = 0.3  # of the progress: the share of a search that uses up its budget
 
