@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+from scipy import sparse
 
 import tame
 from oracles import bilateral
+from tame._solver import consensus, rivals
 
 
 @pytest.fixture(scope="module", params=range(2))
@@ -46,3 +48,17 @@ def test_a_similarity_that_is_blind_to_the_sides_leaves_the_rival():
 @pytest.mark.parametrize("name", ["classroom", "no-prior", "foothold"])
 def test_there_is_usually_none(name):
     assert tame.solve(tame.example(name), effort=0.5).rivals == ()
+
+
+def test_a_pair_that_one_rival_doubts_is_not_likely():
+    one = sparse.csr_array([[1.0, 0, 0], [0, 0, 0.9]])
+    other = sparse.csr_array([[0.3, 0.7, 0], [0, 0, 0.9]])
+    x = consensus._shared((one + other) / 2, [one, other])
+    assert x[0, 1] < x[0, 0] < 0.5 and x[1, 2] == pytest.approx(0.9)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_one_half_of_two_joined_cliques_is_one_of_them(seed):
+    edges = [(i, j) for i in range(16) for j in range(i) if i // 8 == j // 8] + [(7, 8)]
+    half = rivals.one_half(tame.Network(range(16), edges), [seed])
+    assert len(half) == 8 and len(set(half // 8)) == 1

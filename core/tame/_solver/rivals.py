@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tame._base.network import Network, signed_power
 from tame._base.work import Work
 from tame._model.pins import forbidding
 from tame._model.problem import Problem
@@ -11,6 +12,7 @@ from tame._solver import runs
 from tame._solver.consensus import FOUND, RIVAL, Reading
 from tame._solver.initialisations import SHAPES, Initialisation
 from tame._solver.outcome import FEW_PINS, Run
+from tame.kernels.jit import Array
 
 VOUCHED = 0.5  # of the pairs; a rival would have to contradict what was given about too many of them
 NEAR = 1e-6  # the weight of a reading that trails by 7%, and so still hints at a symmetry
@@ -18,6 +20,7 @@ NEAR = 1e-6  # the weight of a reading that trails by 7%, and so still hints at 
 # Of a worm's runs, as few as one in ten reaches a given rival.
 NEAR_PATIENCE, ASTRAY_PATIENCE = 4, 2
 ASTRAY = 0.25  # of the runs, that end in other readings than the best
+WALK = 6  # steps, in which a walk crosses a small world and is not yet spread evenly over it
 
 
 def may_have_rivals(problem: Problem, run: Run) -> bool:
@@ -43,10 +46,26 @@ def is_new(found: Sequence[Reading], earlier: Sequence[Run]) -> bool:
     return any(each.weight >= RIVAL and seen.isdisjoint(map(id, each.runs)) for each in found)
 
 
-def second_choices(problem: Problem, run: Run) -> Initialisation:
+def second_choices(problem: Problem, run: Run, among: Array | None = None) -> Initialisation:
     """Forbid a run's pairs, so that each node takes the partner that its neighbours suggest next."""
     rows = np.setdiff1d(np.flatnonzero(run.partner >= 0), problem.known[:, 0])
+    if among is not None:
+        rows = np.intersect1d(rows, among)
     return Initialisation("second choices", run.x, avoided=np.column_stack([rows, run.partner[rows]]))
+
+
+def one_half(network: Network, seed: list[int]) -> Array:
+    """The half of the nodes that is nearest to a random one.
+
+    A reading may have a worm's head turned and its body right. Second choices for all nodes would spoil the
+    body, and those for one half can mend the head alone.
+    """
+    ties = signed_power(abs(network.arcs) + abs(network.arcs.T), 0.5)
+    strength, nearness = ties.sum(axis=1), np.zeros(network.n_nodes)
+    nearness[np.random.default_rng(seed).integers(network.n_nodes)] = 1
+    for _ in range(WALK):
+        nearness = (nearness + ties @ nearness / np.where(strength > 0, strength, 1)) / 2
+    return np.argsort(-nearness, kind="stable")[: network.n_nodes // 2]
 
 
 def mirror_image(problem: Problem, run: Run, seed: list[int], effort: float, work: Work) -> Initialisation:

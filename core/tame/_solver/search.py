@@ -27,6 +27,7 @@ SURE_ALONE, SURE_WITH_HELP, CONSERVED = 0.7, 0.15, 0.15
 RIVAL_ROUNDS = 10  # the most, at effort 1; a worm can take several to get past its half-mirrored readings
 RIVAL_BUDGETS = 2  # spent on all runs, after which no further round is begun
 RUNS_IN_A_ROUND = 4
+HALVED = 2  # of the readings behind the best, which get second choices for half their nodes in each round
 
 
 class Search:
@@ -142,6 +143,9 @@ class Search:
         near = [each.runs[0] for each in rivals.near(readings(self._done))]
         self._rounds, self._idle_rounds = number + 1, self._idle_rounds + 1
         starts = [rivals.second_choices(problem, near[number % len(near)])]
+        for k, run in enumerate(near[1 : 1 + HALVED]):
+            half = rivals.one_half(problem.g, [self._seed, number, k])
+            starts.append(rivals.second_choices(problem, run, half))
         if number:
             starts += [start._replace(thinning=THINNING) for start in self._fresh[-2:]]
         if self._cheap or len(near) > 1:
