@@ -1,0 +1,1 @@
+"""What each network says about the other, given a solution: edges, terms and partners; and their check."""
