@@ -22,25 +22,42 @@ def read_biology(
     problem: Problem, annotations: Any = None, expression: Any = None, ontology: Any = None
 ) -> dict[str, Any]:
     """The sources that are given, each read once. `annotations` is a pair: one for G and one for H."""
-    g, h = problem.g, problem.h
     found: dict[str, Any] = {}
-    if annotations is not None:
-        if not isinstance(annotations, tuple | list) or len(annotations) != 2:
-            raise InputError("annotations must be a pair: one source for each network.")
-        found["annotations"] = read_annotations(annotations[0], g), read_annotations(annotations[1], h)
+    if annotations is not None or ontology is not None:
+        found["annotations"], read = read_terms(problem, annotations, ontology)
+        if any(side is None for side in found["annotations"]):
+            raise InputError("Comparing terms needs the annotations of both networks.")
+        if read is not None:
+            found["ontology"] = read
     if expression is not None:
-        found["expression"] = read_expression(expression, g, h)
-    if ontology is not None:
-        if annotations is None:
-            raise InputError("An ontology describes the terms of annotations, so give the annotations too.")
-        found["ontology"] = read = read_ontology(ontology)
-        used = {term for side in found["annotations"] for terms in side.terms for term in terms}
-        if used.isdisjoint(read.names) and used.isdisjoint(read.current):
-            raise InputError(
-                f"{read.report.name} has none of the annotations' terms. It has {examples(read.names)}, "
-                f"and they have {examples(sorted(used))}."
-            )
+        found["expression"] = read_expression(expression, problem.g, problem.h)
     return found
+
+
+def read_terms(
+    problem: Problem, annotations: Any, ontology: Any
+) -> tuple[tuple[Annotations | None, ...], Ontology | None]:
+    """The annotations of G and of H, of which one may be None; and any ontology."""
+    if annotations is None and ontology is not None:
+        raise InputError("An ontology describes the terms of annotations, so give the annotations too.")
+    if not isinstance(annotations, tuple | list) or len(annotations) != 2:
+        raise InputError("annotations must be a pair: one source for each network.")
+    if all(source is None for source in annotations):
+        raise InputError("Neither network has annotations. Give those of one at least.")
+    sides = tuple(
+        None if source is None else read_annotations(source, network)
+        for source, network in zip(annotations, (problem.g, problem.h), strict=True)
+    )
+    if ontology is None:
+        return sides, None
+    read = read_ontology(ontology)
+    used = {term for side in sides if side for terms in side.terms for term in terms}
+    if used.isdisjoint(read.names) and used.isdisjoint(read.current):
+        raise InputError(
+            f"{read.report.name} has none of the annotations' terms. It has {examples(read.names)}, "
+            f"and they have {examples(sorted(used))}."
+        )
+    return sides, read
 
 
 def measure(
