@@ -15,6 +15,8 @@ from tame._model.alignment import Alignment
 from tame._model.examples import example
 from tame._model.problem import Problem
 from tame._model.scores import Scores
+from tame._predictions.check import check_predictions
+from tame._predictions.tables import predict_edges, predict_partners, predict_terms
 from tame._product.contract import contract
 from tame._runs.align import Result, align, evaluate
 from tame._runs.iterate import iterate
@@ -42,6 +44,7 @@ __all__ = [
     "TameError",
     "TooLarge",
     "align",
+    "check_predictions",
     "contract",
     "evaluate",
     "example",
@@ -51,6 +54,9 @@ __all__ = [
     "io",
     "iterate",
     "modules",
+    "predict_edges",
+    "predict_partners",
+    "predict_terms",
     "refine",
     "solve",
     "sweep",
