@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,15 @@ from tame._predictions.matrices import (
     scaled,
     symmetric,
 )
-from tame._predictions.transfer import Transfer, best_hits, both_ways, degrees, problem_of, share_of_best
+from tame._predictions.transfer import (
+    Transfer,
+    best_hits,
+    both_ways,
+    degrees,
+    likely_partners,
+    problem_of,
+    share_of_best,
+)
 from tame._solver.solution import Solution
 from tame._solver.solve import solve
 from tame.kernels.jit import Array
@@ -35,6 +44,7 @@ OURS, SIMILARITY, NETWORK = "both networks", "similarity alone", "one network al
 FIRST_EDGES = 1000  # about as many as a lab would ever test
 FEWEST = 10  # hidden things, below which a check says nothing
 CLEAR = 2.0  # standard errors, by which one method must lead another
+HARDER = " Most likely pairs were lost with the hidden edges, so the real predictions should do better."
 
 
 class Trial(NamedTuple):
@@ -44,7 +54,8 @@ class Trial(NamedTuple):
     network: str
     tried: int
     found: dict[str, Array]
-    lacking: str = ""  # why nothing could be hidden, if so
+    lacking: str  # why too little could be hidden, if so
+    caveat: str = ""
 
 
 def check_predictions(
@@ -57,7 +68,7 @@ def check_predictions(
 ) -> "pd.DataFrame":
     """Hide some of what is known, predict it, and count how much comes back. It solves twice more.
 
-    It hides a tenth of the edges; all scores of some sure pairs; and with `annotations`, as for
+    It hides about a quarter of the edges; all scores of some sure pairs; and with `annotations`, as for
     `predict_terms`, all terms of a fifth of the annotated nodes. It never reads the truth.
 
     Returns
@@ -81,7 +92,7 @@ def check_predictions(
     # A stream of its own: data thinned with a plain small seed would meet the same draws.
     random, last = np.random.default_rng([*problem.shape, 2]), 1.0 if known is None else 0.9
     trials = [
-        *_edges(problem, random, _stage(work, "edges", 0, last / 2)),
+        *_edges(solution, random, _stage(work, "edges", 0, last / 2)),
         _partners(problem, random, _stage(work, "partners", last / 2, last)),
         *(_terms(solution, known, random, _stage(work, "terms", last, 1)) if known else ()),
     ]
@@ -100,7 +111,7 @@ def _stage(work: Work, what: str, low: float, high: float) -> Work:
 
 
 def _solved(problem: Problem, work: Work) -> tuple[Transfer, Transfer]:
-    """Afresh, since the first solution has seen what is hidden. Only the probabilities are needed."""
+    """Afresh, since the first solution has seen what is hidden."""
     solution = solve(problem, progress=work.between(0, 0.8).progress, cancel=work.cancel)
     if solution.stopped:
         work.tick("", 0)
@@ -108,9 +119,12 @@ def _solved(problem: Problem, work: Work) -> tuple[Transfer, Transfer]:
     return both_ways(solution, work.within("", 0.8))
 
 
-def _edges(problem: Problem, random: np.random.Generator, work: Work) -> Iterator[Trial]:
-    rest, hidden = hiding.without_edges(problem, random)
-    for number, transfer in enumerate(_solved(rest, work)):
+def _edges(solution: Solution, random: np.random.Generator, work: Work) -> Iterator[Trial]:
+    """One new solution serves both networks. Each is then predicted from the whole of the other."""
+    rest, hidden = hiding.without_edges(problem_of(solution), random)
+    whole = both_ways(solution, work.within("", 0))
+    for number, thinned in enumerate(_solved(rest, work)):
+        transfer = replace(thinned, source=whole[number].source, source_ties=whole[number].source_ties)
         stretch, edges = work.within("", 0.8 + 0.1 * number), hidden[transfer.side]
         scores = {
             OURS: score_edges(transfer, stretch).scores,
@@ -119,7 +133,9 @@ def _edges(problem: Problem, random: np.random.Generator, work: Work) -> Iterato
         }
         tried = min(len(edges), FIRST_EDGES)
         found = {name: _among_the_best(each, tried, edges, random) for name, each in scores.items()}
-        yield Trial("edges", transfer.side, tried, found, "the network has too few edges")
+        before, after = ((likely_partners(each) >= 0).sum() for each in (whole[number], thinned))
+        caveat = HARDER * bool(after < before / 2)
+        yield Trial("edges", transfer.side, tried, found, "the network has too few edges", caveat)
 
 
 def interologues(transfer: Transfer, work: Work) -> Matrix:
@@ -197,7 +213,7 @@ def _rows(trial: Trial) -> Iterator[dict[str, Any]]:
             "found": found,
             "share": found / min(hidden, trial.tried) if hidden >= FEWEST else np.nan,
             "gains": gains,
-            "verdict": verdict,
+            "verdict": verdict + trial.caveat,
         }
 
 
@@ -214,6 +230,8 @@ def _verdict(trial: Trial) -> tuple[bool, str]:
     counts += f", against {theirs.sum():,} from {name}."
     if lead > margin:
         return True, f"{counts} The alignment helps."
+    if not (ours != theirs).any():
+        return False, f"{counts} The alignment gains nothing here."
     if lead < -margin:
         return False, f"{counts} The alignment gains nothing here, and does worse."
     return False, f"{counts} The alignment gains nothing here that chance could not explain."

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from tame._base.work import Work, uneven_spans
+from tame._base.work import Work
 from tame._predictions.edges import COPIES, EdgeScores
-from tame._predictions.matrices import Matrix, cells_at, cells_of, largest, row_products
+from tame._predictions.matrices import Matrix, blocks, cells_at, cells_of, largest, row_products
 from tame._predictions.transfer import Transfer, degrees
 from tame.kernels.jit import Array
 
@@ -35,7 +35,7 @@ def edge_evidence(transfer: Transfer, found: EdgeScores, a: Array, b: Array, wor
 
     triangles, conserved, through = [], [], []
     costs = degrees(transfer.target)[a] + degrees(transfer.target)[b] + degree[i] + degree[j]
-    for start, stop in pairwise(uneven_spans(costs, len(a)) if len(a) else [0, 0]):
+    for start, stop in pairwise(blocks(costs)):
         work.tick("Predicting", 0.2 + 0.8 * start / max(len(a), 1))
         shared = here[a[start:stop]] * here[b[start:stop]]
         in_both = shared * ((there[i[start:stop]] * there[j[start:stop]]) @ back > 0)
@@ -66,7 +66,7 @@ def partner_evidence(
     """For each pair: how many of g's neighbours have a counterpart next to h, and the closest of them."""
     back, counts, through = sparse.csr_array(anchors.T), [], []
     costs = degrees(transfer.target)[g] + degrees(transfer.source)[h]
-    for start, stop in pairwise(uneven_spans(costs, len(g)) if len(g) else [0, 0]):
+    for start, stop in pairwise(blocks(costs)):
         work.tick("Predicting", start / max(len(g), 1))
         shared = transfer.ties[g[start:stop]] * (transfer.source_ties[h[start:stop]] @ back)
         counts.append(np.diff(shared.indptr))

@@ -7,24 +7,35 @@ import numpy as np
 
 from tame._base.network import Network, listing
 from tame._model.problem import Problem
-from tame._predictions.matrices import cells_at, cells_of, from_cells, scaled
+from tame._predictions.matrices import cells_at, cells_of, marked, scaled
 from tame._predictions.partners import hit_levels
 from tame._predictions.terms import Vocabulary
-from tame._predictions.transfer import allowed, best_hits
+from tame._predictions.transfer import allowed, best_hits, degrees
 from tame.kernels.jit import Array
 
 # Little enough that what is left still aligns as the whole does.
-EDGES, ANNOTATED, PAIRS = 0.1, 0.2, 0.15
+ANNOTATED, PAIRS = 0.2, 0.15
+ONE_BAIT_IN = 4  # in order of size, since drawing a giant hub or not would decide the result
 
 
 def without_edges(problem: Problem, random: np.random.Generator) -> tuple[Problem, dict[str, Array]]:
-    """The problem less some of each network's edges; and those edges."""
+    """The problem less some of each network's edges; and those edges.
+
+    Edges go missing by the experiment that was not done, and not one by one. So each is taken to come from
+    its busier end, as a bait, and some baits lose all of theirs. Edges hidden singly leave their triangles
+    whole, which flatters the network alone: it then wins, where on edges that were found later it loses.
+    """
     hidden, thinned = {}, _blind(problem)
     for side in "gh":
         network: Network = getattr(problem, side)
-        hidden[side] = network.edges[_some(network.n_edges, EDGES, random)]
+        busyness = degrees(network) + random.random(network.n_nodes)
+        a, b = network.edges.T
+        bait = np.where(busyness[a] > busyness[b], a, b)
+        baits = np.unique(bait)
+        untried = baits[np.argsort(-busyness[baits])][ONE_BAIT_IN - 1 :: ONE_BAIT_IN]
+        hidden[side] = network.edges[np.isin(bait, untried)]
         ends, weights = listing(network)
-        gone = from_cells(*hidden[side].T, 1.0, network.adjacency.shape)
+        gone = marked(hidden[side], network.adjacency.shape)
         kept = cells_at(gone, ends.min(axis=1), ends.max(axis=1)) == 0
         weights = None if weights is None else weights[kept]
         rest = Network(network.labels, ends[kept], network.name, weights=weights, directed=network.directed)

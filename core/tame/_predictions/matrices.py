@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy import sparse
 
-from tame._base.work import TASK, Work, uneven_spans
+from tame._base.work import Work, uneven_spans
 from tame.kernels import products
 from tame.kernels.jit import Array, lists_of, rows_of, sized
 from tame.kernels.lists import find_all
@@ -32,7 +32,7 @@ def largest_products(
         bounds = np.append(0, np.cumsum(found.sum(axis=1))).astype(np.int32)
         return sparse.csr_array((values[found], columns[found], bounds), shape=(stop - start, width))
 
-    return sparse.vstack(work.map(STAGE, block, uneven_spans(costs, TASK)), "csr").sorted_indices()
+    return sparse.vstack(work.map(STAGE, block, blocks(costs)), "csr").sorted_indices()
 
 
 def largest(matrix: Matrix, count: int, work: Work, least: float = 0.0) -> Matrix:
@@ -54,8 +54,13 @@ def row_products(matrix: Matrix, a: Array, b: Array, work: Work) -> Array:
         multiply(rows, longer[start:stop], shorter[start:stop], out, np.zeros(matrix.shape[1]))
         found[order[start:stop]] = out
 
-    work.map(STAGE, block, uneven_spans(costs))
+    work.map(STAGE, block, blocks(costs))
     return found
+
+
+def blocks(costs: Array) -> list[int]:
+    """Bounds that cut rows of these costs into small blocks. No rows make one empty block."""
+    return uneven_spans(costs, len(costs)) if len(costs) else [0, 0]
 
 
 def cells_at(matrix: Matrix, rows: Array, columns: Array) -> Array:
@@ -75,6 +80,10 @@ def cells_of(matrix: Matrix) -> tuple[Array, Array, Array]:
 
 def from_cells(rows: Array, columns: Array, values: Array | float, shape: tuple[int, int]) -> Matrix:
     return sparse.csr_array((np.ones(len(rows)) * values, (rows, columns)), shape=shape)
+
+
+def marked(pairs: Array, shape: tuple[int, int]) -> Matrix:
+    return from_cells(pairs[:, 0], pairs[:, 1], 1.0, shape)
 
 
 def scaled(matrix: Matrix, rows: Array | None = None, columns: Array | None = None) -> Matrix:

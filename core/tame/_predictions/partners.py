@@ -8,9 +8,9 @@ from tame._model.scores import LIKELY
 from tame._predictions.matrices import (
     Matrix,
     cells_of,
-    from_cells,
     largest,
     largest_products,
+    marked,
     row_maxima,
     scaled,
     unit_rows,
@@ -46,7 +46,7 @@ def score_partners(transfer: Transfer, problem: Problem, work: Work) -> Matrix:
         largest(candidates.T, STRONGEST_TIES, quietly),
         LISTED,
         work,
-        without=from_cells(*problem.forbidden.T, 1.0, problem.shape),
+        without=marked(problem.forbidden, problem.shape),
     )
     believed = scaled(transfer.x, seeking)
     return largest(cosines + believed - cosines * believed, LISTED, quietly)

@@ -31,7 +31,7 @@ ABSTAINING = 1.0  # a vote for no term, so that little evidence gives a low scor
 TIE_POWER = 1.5
 STEPS = 2  # along the target's edges; a third adds nothing
 VOTERS, STRONGEST_TIES = 40, 50  # for each node; the others' votes are too small to matter
-CANDIDATES, LISTED, LEAST_SCORE = 300, 30, 0.003  # for each node: with their ancestors, and in the end
+CANDIDATES, LISTED, LEAST_SCORE = 300, 30, 0.01  # for each node: with their ancestors, and in the end
 RARITY = 0.5  # a term that a hundred times fewer nodes have is worth listing at a tenth of the score
 NARROWER = 0.8  # of a term's score, from which a narrower term is listed in its place
 BROAD_SHARE, BROAD_COUNT = 0.1, 300  # of the annotated nodes. A term that passes both says little of any.
@@ -58,10 +58,10 @@ def vocabulary(
     direct = sorted(frozenset().union(*chain(*given)))
     implied = [ontology.implied(frozenset([term])) if ontology else {term} for term in direct]
     ids = sorted(frozenset().union(*implied))
-    ancestors = _incidence(implied, ids)
-    held = [(_incidence(terms, direct) @ ancestors).minimum(1) for terms in given]
+    ancestors = incidence(implied, ids)
+    held = [(incidence(terms, direct) @ ancestors).minimum(1) for terms in given]
     annotated = [np.diff(each.indptr) > 0 for each in held]
-    parents = _incidence([ontology.parents.get(term, ()) if ontology else () for term in ids], ids)
+    parents = incidence([ontology.parents.get(term, ()) if ontology else () for term in ids], ids)
 
     broad = np.zeros(len(ids), bool)
     for terms, nodes in zip(held, annotated, strict=True):
@@ -80,7 +80,7 @@ def vocabulary(
     )
 
 
-def _incidence(sets: Sequence[Sequence[str] | frozenset[str] | set[str]], ids: list[str]) -> Matrix:
+def incidence(sets: Sequence[Sequence[str] | frozenset[str] | set[str]], ids: list[str]) -> Matrix:
     column = {term: k for k, term in enumerate(ids)}
     found = [[column[term] for term in terms if term in column] for terms in sets]
     rows = np.repeat(np.arange(len(found)), list(map(len, found)))

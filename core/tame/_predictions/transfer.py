@@ -15,6 +15,7 @@ from tame._predictions.matrices import (
     Matrix,
     cells_of,
     from_cells,
+    marked,
     row_maxima,
     row_products,
     scaled,
@@ -96,7 +97,7 @@ def allowed(problem: Problem) -> Matrix:
     if problem.similarity is None:
         return sparse.csr_array(problem.shape)
     scores = sparse.csr_array(problem.similarity / problem.similarity.data.max(), dtype=np.float64)
-    return scores - scores * from_cells(*problem.forbidden.T, 1.0, problem.shape)
+    return scores - scores * marked(problem.forbidden, problem.shape)
 
 
 def ties_of(network: Network, work: Work) -> Matrix:
