@@ -11,7 +11,7 @@ import tame
 from tame import io
 from tame._base.errors import InputError
 from tame._cli.terminal import note, printable, progress_bar
-from tame._measures.biology import read_biology
+from tame._measures.biology import read_biology, read_terms
 from tame.io._fetch import DATASETS, credit
 from tame.io._text.options import OVERRIDES
 from tame.io._write import check_writable
@@ -138,26 +138,55 @@ def _example(args: Namespace) -> tame.Problem:
 
 def load_biology(args: Namespace, problem: tame.Problem) -> dict[str, Any]:
     """The arguments of `tame.evaluate`, read before any long work so that a bad file costs nothing."""
-    found = {}
+    return comparable(problem, load_evidence(args, problem))
+
+
+def comparable(problem: tame.Problem, evidence: dict[str, Any]) -> dict[str, Any]:
+    """What can judge an alignment. The terms of one network alone serve only to predict."""
+    if None in evidence.get("annotations", ()):
+        evidence = {"expression": evidence.get("expression")}
+    return read_biology(problem, **evidence)
+
+
+def load_evidence(args: Namespace, problem: tame.Problem) -> dict[str, Any]:
+    found: dict[str, Any] = {}
     if args.annotations:
-        sides = zip(args.annotations, (problem.g, problem.h), strict=True)
-        found["annotations"] = [read(args, "annotations", io.read_annotations, *side) for side in sides]
+        if "-" in args.annotations and getattr(args, "predict", None) is None:
+            raise InputError(
+                "--annotations needs a file for each network. One is enough only to predict terms."
+            )
+        found["annotations"] = [
+            None if file == "-" else read(args, "annotations", io.read_annotations, file, network)
+            for file, network in zip(args.annotations, (problem.g, problem.h), strict=True)
+        ]
     if args.expression is not None:
         found["expression"] = read(
             args, "expression", io.read_expression, args.expression, problem.g, problem.h
         )
     if args.ontology is not None:
         found["ontology"] = read(args, "ontology", io.read_ontology, args.ontology)
-    return read_biology(problem, **found)
+    if "annotations" in found:
+        read_terms(problem, found["annotations"], found.get("ontology"))
+    return found
 
 
-def check_output(args: Namespace) -> None:
+def make_folder(path: str) -> Path:
+    try:
+        (folder := Path(path).expanduser()).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {printable(path)}: {error.strerror}.") from None
+    return folder
+
+
+def check_output(args: Namespace, *more: tuple[str, Path]) -> None:
+    """`more` are other paths that will be written, each after its flag."""
     given = [getattr(args, name, None) for name in ("files", "ontology", *ROLES)]
     files = [file for one in given if one for file in ([one] if isinstance(one, str) else one)]
     taken = {Path(file).expanduser().resolve(): "one of the inputs" for file in files}
     taken = {path: what for path, what in taken.items() if path.is_file()}
-    for flag, name in {"-o": "output", "--modules": "modules"}.items():
-        if (output := getattr(args, name, None)) is not None:
+    outputs = ("-o", getattr(args, "output", None)), ("--modules", getattr(args, "modules", None)), *more
+    for flag, output in outputs:
+        if output is not None:
             check_writable(output)
             if (path := Path(output).expanduser().resolve()) in taken:
                 raise InputError(f"{output} is {taken[path]}. Choose another path for {flag}.")

@@ -3,15 +3,14 @@
 import argparse
 from argparse import Namespace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import tame
 from tame._base import checks
 from tame._base.errors import InputError
 from tame._base.work import Progress
-from tame._cli import flags
-from tame._cli.inputs import check_output, load_biology, load_problem
+from tame._cli import flags, predict
+from tame._cli.inputs import check_output, comparable, load_evidence, load_problem, make_folder
 from tame._cli.judge import judge, repeated
 from tame._cli.terminal import (
     INTERRUPTED,
@@ -66,13 +65,19 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         metavar="FOLDER",
         help="write the pairs for each alpha from 0 to 1, and print their scores",
     )
+    add(
+        "--predict",
+        metavar="FOLDER",
+        help="write and check predicted edges, partners and terms; one of the --annotations may be -",
+    )
     flags.add_overrides(parser, "g", "h", "similarity", "truth", "annotations", "expression")
 
 
 def run(args: Namespace) -> int:
     _check(args)
     problem = load_problem(args, args.files)
-    biology, options = load_biology(args, problem), flags.given(args, "effort", "seed")
+    evidence, options = load_evidence(args, problem), flags.given(args, "effort", "seed")
+    biology = comparable(problem, evidence)
     result: dict[str, Any] = {}
     with flags.executor(args.scheduler) as executor, progress_bar() as progress:
         options |= {"executor": executor, "progress": progress}
@@ -84,11 +89,16 @@ def run(args: Namespace) -> int:
         alignment, control = _confident(args, solution), None
         save(alignment, args.output)
         if stopped:
-            note("Stopped. This is the best alignment so far.")
+            note(
+                "Stopped. This is the best alignment so far." + " Nothing was predicted." * bool(args.predict)
+            )
         elif args.control:
             control = repeated(problem, args.seed, progress, partial(_solve_again, args, options))
             stopped = control is None
     judged, text = judge(alignment, _scores(alignment), biology, args.modules, control)
+    predicted = ""
+    if args.predict is not None and not stopped:
+        result["predictions"], predicted, stopped = predict.run(args, solution, evidence)
     doubts = solution.doubts().to_dict("records") if len(problem.known) else []
     result |= judged | {"alpha": solution.alpha, "verdict": solution.verdict, "failed": solution.failed}
     result |= {"notes": solution.notes, "doubts": doubts, "stopped": stopped}
@@ -98,7 +108,9 @@ def run(args: Namespace) -> int:
         show_json(result | {"added_by_topology": added_by_topology(solution)})
     else:
         parts = sizes_table(problem), wrapped(*solution.notes), _frontier_table(result), text
-        show("\n\n".join(filter(None, [*parts, wrapped(solution.verdict), _rivals_table(solution)])))
+        show(
+            "\n\n".join(filter(None, [*parts, wrapped(solution.verdict), _rivals_table(solution), predicted]))
+        )
         say_where(alignment, args.output, "To keep the pairs with their confidences, add -o pairs.csv.")
     if (solution.failed or solution.rivals) and args.json:
         note(f"warning: {solution.verdict}")
@@ -135,7 +147,7 @@ def say_where(alignment: tame.Alignment, path: str | None, otherwise: str) -> No
 
 def _check(args: Namespace) -> None:
     """Before any long work, so that a mistake costs nothing."""
-    check_output(args)
+    check_output(args, *predict.outputs(args))
     if args.min_confidence is not None:
         checks.number("--min-confidence", args.min_confidence, 1)
     if args.frontier is not None and args.alpha is not None:
@@ -146,16 +158,8 @@ def _frontier(
     args: Namespace, problem: tame.Problem, biology: dict[str, Any], options: dict[str, Any]
 ) -> tuple[tame.Solution, list[dict[str, Any]], bool]:
     """Write each point as it comes. Give the default one, a row for each, and whether it was stopped."""
-    points, folder, rows, default = (
-        tame.frontier(problem, **options),
-        Path(args.frontier).expanduser(),
-        [],
-        None,
-    )
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {printable(args.frontier)}: {error.strerror}.") from None
+    points, folder = tame.frontier(problem, **options), make_folder(args.frontier)
+    rows, default = [], None
     check_writable(folder / "alpha-0.00.tsv")
     try:
         for point in points:
