@@ -8,7 +8,7 @@ from scipy import sparse
 from tame._base.work import Work, uneven_spans
 from tame.kernels import products
 from tame.kernels.jit import Array, lists_of, rows_of, sized
-from tame.kernels.lists import find_all
+from tame.kernels.lists import find_all, owners
 
 Matrix: TypeAlias = sparse.csr_array
 STAGE = "Predicting"
@@ -72,10 +72,10 @@ def cells_at(matrix: Matrix, rows: Array, columns: Array) -> Array:
 
 
 def cells_of(matrix: Matrix) -> tuple[Array, Array, Array]:
-    """The rows, columns and values of the cells that are not 0."""
-    cells = matrix.tocoo()
-    kept = cells.data != 0
-    return cells.row[kept], cells.col[kept], cells.data[kept]
+    """The rows, columns and values of the cells that are not 0, row by row."""
+    matrix = sparse.csr_array(matrix, copy=True)
+    matrix.eliminate_zeros()
+    return owners(matrix.indptr), matrix.indices, matrix.data
 
 
 def from_cells(rows: Array, columns: Array, values: Array | float, shape: tuple[int, int]) -> Matrix:
