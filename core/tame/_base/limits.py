@@ -5,6 +5,7 @@ MAX_TRIANGLES = 50_000_000
 MAX_ROWS = 50_000_000  # rows, matrix cells or true pairs held from one file
 MAX_ALIASES = 10_000_000  # different ids in one column
 MAX_FEATURE_CELLS = 500_000_000  # of both networks, with a column for each category
+MAX_SEQUENCES, MAX_RESIDUES = 2_000_000, 1_000_000_000  # of one FASTA file; all human isoforms are a tenth
 
 MAX_UPLOAD_BYTES = 500_000_000  # also bounds whatever must be held whole: a pipe, a workbook, a GML file
 MAX_UNPACKED_UPLOAD_BYTES = 4_000_000_000

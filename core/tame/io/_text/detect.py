@@ -36,7 +36,7 @@ _OTHERS = {
     r"(strict\s+)?(di)?graph\b[^\n{]*+\s*\{\s": f"Graphviz DOT. {_EXPORT}",
     r"nodedef>": f"GDF. {_EXPORT}",
     r"dl[\s,]+n\s*=": f"UCINET DL. {_EXPORT}",
-    r">.*\n[A-Z*]{20,}\n": "FASTA. Compare the sequences with BLAST (-outfmt 6), and use that table",
+    r">.*\n[A-Z*]{20,}\n": "FASTA. Give a file like it for each network as the sequences, to be searched",
     r"!\s*gpad?-version": "GPAD. Download the GAF version",
     r"format-version:": "an OBO ontology, with terms but no genes. It serves only as the ontology",
     r"version https://git-lfs": "a Git LFS pointer, not the data. Download the raw file",

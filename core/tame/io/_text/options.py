@@ -47,7 +47,10 @@ _EVERY_FORMAT = tuple(dict.fromkeys(name for names in FORMATS.values() for name 
 OVERRIDES = (
     Override("format", "choice", "The file's format.", choices=_EVERY_FORMAT),
     Override(
-        "encoding", "text", "The text encoding, such as utf-8, cp1250 or shift_jis.", (*KINDS, "ontology")
+        "encoding",
+        "text",
+        "The text encoding, such as utf-8, cp1250 or shift_jis.",
+        (*KINDS, "ontology", "sequences"),
     ),
     Override("sheet", "text", "The worksheet of a workbook, or the matrix in a .mat or .npz file, by name."),
     Override("delimiter", "choice", "What separates the columns.", choices=tuple(DELIMITERS)),
