@@ -11,7 +11,9 @@ from tame._base.errors import InputError
 from tame._base.network import Network
 from tame._base.report import examples
 from tame._base.scales import summable
+from tame._sequences.search import search
 from tame.io import Report, read_aliases, read_features, read_network, read_pairs, read_similarity
+from tame.io._sequences import read_sequences
 from tame.io._shared_features import match_columns
 from tame.kernels.jit import Array
 
@@ -36,6 +38,9 @@ class Problem:
         categories: paths, DataFrames, dicts, or arrays in the order of the labels.
     aliases
         Two tables of other ids for the nodes, through which the other inputs join them. One may be None.
+    sequences
+        In place of a similarity, two FASTA files of proteins. They are searched with DIAMOND or MMseqs2, and
+        ``reports["similarity"]`` says how. The hits are kept in the cache, so the search runs only once.
 
     Attributes
     ----------
@@ -69,7 +74,10 @@ class Problem:
         forbidden: Any = None,
         features: Any = None,
         aliases: Any = None,
+        sequences: Any = None,
     ) -> None:
+        if similarity is not None and sequences is not None:
+            raise InputError("Give either a similarity, or the sequences from which to make one.")
         networks = {"g": read_network(g), "h": read_network(h)}
         read: dict[str, Any] = dict(networks)
         for side, source in _for_each_network("aliases", aliases).items():
@@ -91,10 +99,15 @@ class Problem:
             for side, source in _for_each_network("features", features).items():
                 read[f"features_{side}"] = read_features(source, networks[side])
             self.features = match_columns(read["features_g"], read["features_h"])
+        for side, source in _for_each_network("sequences", sequences, "FASTA files").items():
+            read[f"sequences_{side}"] = read_sequences(source, networks[side])
         self.reports: dict[str, Report] = {name: part.report for name, part in read.items() if part.report}
         self._cache: dict[object, Any] = {}  # indexes that are built once and shared by all runs
         self._shared: dict[object, Any] = {}  # those that do not depend on the pins, and so outlast them
         self._pin(known, forbidden)
+        if sequences is not None:  # last, so that a mistake in another input costs no search
+            found = search(read["sequences_g"], read["sequences_h"])
+            self.similarity, self.reports["similarity"] = found.matrix, found.report
 
     def with_pins(self, known: Any = None, forbidden: Any = None) -> "Problem":
         """The same problem with these known and forbidden pairs in place of its own. It is cheap."""
@@ -152,9 +165,9 @@ class Problem:
         return f"<Problem: {n:,} x {m:,} nodes, {prior}, {truth}{more}>"
 
 
-def _for_each_network(name: str, sources: Any) -> dict[str, Any]:
+def _for_each_network(name: str, sources: Any, what: str = "tables") -> dict[str, Any]:
     if sources is None:
         return {}
     if not isinstance(sources, tuple | list) or len(sources) != 2:
-        raise InputError(f"{name} takes two tables, one for each network, as in {name}=(of_g, of_h).")
+        raise InputError(f"{name} takes two {what}, one for each network, as in {name}=(of_g, of_h).")
     return dict(zip("gh", sources, strict=True))

@@ -96,7 +96,7 @@ def _retrieve(file: _File, remaining: list[_File], work: Work) -> None:
     with suppress(OSError):  # a full cache is only read, so it may be another user's
         if is_intact(target.read_bytes(), file.sha256):
             return
-    with _replacing(target) as stream:
+    with replacing(target) as stream:
         # A mirror may be laid out like the cache or like the original host.
         for path in [file.source] if base == _UPSTREAM else [file.file, file.source]:
             try:
@@ -119,7 +119,7 @@ def _retrieve(file: _File, remaining: list[_File], work: Work) -> None:
 
 
 @contextmanager
-def _replacing(target: Path) -> Iterator[BinaryIO]:
+def replacing(target: Path) -> Iterator[BinaryIO]:
     """Write into the cache whole or not at all. What is new is as open to others as its folder."""
     root, partial = cache(), target.with_name(f".{uuid.uuid4().hex}.part")
     try:
@@ -164,6 +164,6 @@ def _with_entrez_ids(folder: Path) -> dict[str, Any]:
             entrez = {by_index[side]: by_id[side] for by_index, by_id in both}
             ends = (row[:2] for row in rows(f"{path.stem}_net.smat")[1:])
             edges = ((entrez.get(i, f"{path.stem}_{i}"), entrez.get(j, f"{path.stem}_{j}")) for i, j in ends)
-            with _replacing(path) as stream:
+            with replacing(path) as stream:
                 stream.write(pairs_tsv(edges))
     return {"g": paths[0], "h": paths[1], "similarity": folder / "BioGRID_full_yeast-human.evals"}

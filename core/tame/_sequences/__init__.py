@@ -1,0 +1,1 @@
+"""From two sets of proteins to a similarity, by a search program that the user has installed."""
