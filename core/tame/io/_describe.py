@@ -14,7 +14,9 @@ from tame.io._annotations import annotated_rows
 from tame.io._announce import unannounced
 from tame.io._build import build_network
 from tame.io._expression import open_profiles
+from tame.io._formats import hdf5
 from tame.io._formats.edge_list import may_be_triples
+from tame.io._formats.fasta import read_fasta
 from tame.io._formats.matrices import Entries
 from tame.io._formats.objects import open_table
 from tame.io._joining.sides import is_of_orthologues
@@ -26,7 +28,7 @@ from tame.io._text import layout, roles
 from tame.io._text.columns import distinct, pair_keys
 from tame.io._text.delimited import TextTable
 from tame.io._text.detect import detect, is_named_once, is_nameless
-from tame.io._text.document import Document, Upload
+from tame.io._text.document import HDF5, Document, Upload, starts_with
 from tame.io._text.options import FORMATS, KINDS, OVERRIDES
 from tame.io._text.table import Table
 from tame.io._values import as_scores
@@ -56,7 +58,13 @@ def describe(
 
     if kind:
         return read_as(kind)
+    if not overrides and starts_with(source, HDF5):
+        return read_as("features")
     document = Document(source, kinds[0], overrides, progress, cancel)
+    if re.match(r">.*\n[A-Za-z*-]{10,}\s", document.head if document.array is None else ""):
+        document.report.kind = "sequences"
+        read_fasta(document)
+        return document.finish()
     if document.array is not None:
         square = len(set(document.array.shape)) == 1 or document.array.shape[1:] == (2,)
         return read_as("network" if square and "network" in kinds else "similarity")
@@ -195,11 +203,24 @@ def _expression(document: Document) -> None:
 
 def _plain(document: Document) -> None:
     """Features and aliases, whose columns mean little until there is a network to join."""
+    if document.hdf5 is not None:
+        _embeddings(document)
+        return
     table = open_table(document, None)
     table.read([0])
     document.finish().counts["columns"] = table.width
     headings = table.header or [str(i + 1) for i in range(table.width)]
     set_preview(document.report, headings[:6], (row[:6] for row in table.sample))
+
+
+def _embeddings(document: Document) -> None:
+    with hdf5.open_embeddings(document) as sets:
+        found = [(each.ids[:1], len(each.ids), each.width) for each in sets if each.ids]
+    if not found:
+        raise document.error(hdf5.NONE)
+    document.finish().counts |= {"rows": sum(count for _, count, _ in found), "columns": found[0][2]}
+    shown = ((*first, count, width) for first, count, width in found)
+    set_preview(document.report, ["first protein", "proteins", "numbers for each"], shown)
 
 
 _DESCRIBERS = dict(

@@ -15,7 +15,7 @@ from tame._base.report import Report, examples, set_preview
 from tame._base.scales import stored
 from tame._base.work import Progress
 from tame.io._announce import announcing
-from tame.io._formats import objects
+from tame.io._formats import hdf5, objects
 from tame.io._joining.nodes import Nodes, join_rows
 from tame.io._joining.positions import matrix_positions
 from tame.io._text import layout
@@ -55,13 +55,16 @@ def read_features(
     """Read a table with a row for each node of `network`, and columns of numbers or categories.
 
     `source` is a path, an `Upload` or a DataFrame, with the nodes in its index or in any column; a dict or
-    a Series; or an array or list in the order of the labels. The rest is as for `read_network`.
+    a Series; an array or list in the order of the labels; or an HDF5 file of embeddings. The rest is as for
+    `read_network`.
     """
     if isinstance(source, Features):
         if source.n_nodes != network.n_nodes:
             raise InputError(f"{source.report.name} was read for another network. Read it again.")
         return source
     reading, held = objects.open_source(source, "features", overrides, progress, cancel)
+    if isinstance(reading, Document) and reading.hdf5 is not None:
+        return _embeddings(reading, network)
     if not isinstance(reading, Document):
         reading.name = reading.report.name = f"the features of {network.name}"
     if sparse.issparse(held) and "columns" not in reading.options:
@@ -70,6 +73,30 @@ def read_features(
         _settle_header(table := objects.open_table(reading, held), network)
         return _features_in(table, network, None)
     return _features_in(_as_table(reading, held, network), network, held)
+
+
+def _embeddings(document: Document, network: Network) -> Features:
+    """Of a file with several species, those of the one that names most nodes."""
+    ids = set(map(str, network.labels)).union(*network.aliases.values())
+
+    def named(each: hdf5.Embeddings) -> int:
+        return len(ids.intersection([*each.ids, *(id_.partition(".")[2] for id_ in each.ids)]))
+
+    with hdf5.open_embeddings(document) as sets:
+        chosen = max(sets, key=named, default=None)
+        if chosen is None or not chosen.ids or not chosen.width:
+            raise document.error(hdf5.NONE)
+        _, nodes = join_rows(document, {"proteins": Column.of(chosen.ids)}, network)
+        joined = np.flatnonzero(nodes >= 0)
+        document.limit(len(joined) * chosen.width, limits.MAX_FEATURE_CELLS // 2, "values")
+        vectors = chosen.rows(joined)
+    columns: list[Array | Column] = [stored(column.astype(float)) for column in vectors.T]
+    report = document.finish()
+    report.counts["columns_of_numbers"] = chosen.width
+    _doubt_rows(report, nodes[joined], columns, network)
+    shown = ([network.labels[node], *row[:4]] for node, row in zip(nodes[joined], vectors, strict=True))
+    set_preview(report, ["node", *map(str, range(1, min(chosen.width, 4) + 1))], shown)
+    return Features(network.n_nodes, nodes[joined], columns, [], report)
 
 
 def _sparse_features(reading: Reading, matrix: Any, network: Network) -> Features:

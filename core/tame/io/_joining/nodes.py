@@ -188,8 +188,10 @@ def count_joined(reading: Reading, joined: Array, columns: Sequence[Column], wha
         shown = dict.fromkeys(
             " with ".join(examples([c[row]]) for c in columns) for row in lost[:200].tolist()
         )
-        serious = report.kind in ("pairs", "features") or (count < len(lost) and report.kind == "similarity")
-        way_out = _LONE_NODES if report.kind in ("pairs", "features") else ""
+        # A file of embeddings is of a whole proteome, so most of its rows may well be of other proteins.
+        listed = report.kind in ("pairs", "features") and report.format != "hdf5"
+        serious = listed or (count < len(lost) and report.kind == "similarity")
+        way_out = _LONE_NODES if listed else ""
         (report.warnings if serious else report.notes).append(
             f"{count:,} of {count + len(lost):,} rows join {what}. "
             f"Some that do not: {', '.join(list(shown)[:3])}.{way_out}"

@@ -12,7 +12,7 @@ import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import chain
@@ -28,6 +28,7 @@ from tame.io._text.options import check_overrides
 from tame.io._text.workbook import sheet_as_text
 
 _CHUNK = 1 << 20
+HDF5 = b"\x89HDF"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -52,7 +53,7 @@ _BINARY = {
     b"%PDF-": "a PDF. Copy its table into a spreadsheet, and save that as CSV",
     b"\x89PNG": "a picture. Choose the file that holds the data",
     b"\xff\xd8\xff": "a picture. Choose the file that holds the data",
-    b"\x89HDF": "an HDF5 file. Export it as a text table",
+    HDF5: "an HDF5 file. Embeddings in one can be the features. Export anything else as a text table",
     b"PAR1\x15": "a Parquet file. Export it as CSV",
     b"MATLAB 7": "in MATLAB's HDF5 format. Save it with -v7",
     b"\x80\x04\x95": "a Python pickle, which is not safe to load. Export it as a text table",
@@ -80,6 +81,17 @@ class Upload:
 
 def is_file(source: object) -> bool:
     return isinstance(source, str | os.PathLike | Upload)
+
+
+def starts_with(source: str | os.PathLike[str] | Upload, mark: bytes) -> bool:
+    """Of the bytes as they are stored. A pipe is not looked into, since it can be read only once."""
+    if isinstance(source, Upload):
+        return source.data.startswith(mark)
+    with suppress(OSError, ValueError, RuntimeError):
+        if (path := Path(source).expanduser()).is_file():
+            with path.open("rb") as stream:
+                return stream.read(len(mark)) == mark
+    return False
 
 
 class Reading:
@@ -146,8 +158,12 @@ class Document(Reading):
             limits.MAX_UNPACKED_UPLOAD_BYTES if isinstance(source, Upload) else limits.MAX_UNPACKED_BYTES
         )
         self.array: Any = None  # what a file of NumPy or MATLAB holds, in place of text
+        self.hdf5: Path | bytes | None = None  # likewise, a file of embeddings
         with closing(self._bytes()) as stream:  # type: ignore[type-var]
             start = next(stream, b"")
+        if start.startswith(HDF5) and kind == "features":
+            self.hdf5 = self._source if starts_with(source, HDF5) else self._whole(self._bytes())
+            return
         if start.startswith((arrays.NUMPY, arrays.MATLAB, b"PK\x03\x04")):
             self.array = arrays.load_array(self._whole(self._bytes()), self)
             return
