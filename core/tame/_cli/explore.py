@@ -35,7 +35,9 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     if not 0 <= args.port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, not {args.port}.")
-    own_data = args.files or args.similarity or args.truth or args.example not in (None, *EXAMPLES)
+    own_data = (
+        args.files or args.similarity or args.sequences or args.truth or args.example not in (None, *EXAMPLES)
+    )
     problem = load_problem(args, args.files) if own_data else None
     # Importing Panel makes no garbage, and a quarter of its time would go on looking for some.
     gc.disable()

@@ -27,11 +27,14 @@ def add_inputs(parser: argparse.ArgumentParser, files: str = "G H", about: str =
     add("files", nargs="*", metavar=files, help=about)
     parser.set_defaults(file_count=len(files.split()))
     add("--similarity", metavar="FILE", help="the prior, such as BLAST's table (default: uniform)")
+    both = ("FILE_G", "FILE_H")
+    add(
+        "--sequences", nargs=2, metavar=both, help="in its place, FASTA files of the proteins, to be searched"
+    )
     truth = "the true pairs, or two tables of node and group, one for each network"
     add("--truth", nargs="+", action="extend", metavar="FILE", help=truth)
     add("--known", metavar="FILE", help="pairs that the alignment must have")
     add("--forbidden", metavar="FILE", help="pairs that it must not have")
-    both = ("FILE_G", "FILE_H")
     add("--features", nargs=2, metavar=both, help="tables of numbers or categories, with a row for each node")
     aliases = "other ids for the nodes (gene_info, STRING, UniProt or a plain table); - for none"
     add("--aliases", nargs=2, metavar=both, help=aliases)

@@ -10,9 +10,13 @@ from typing import Any
 import tame
 from tame import io
 from tame._base.errors import InputError
+from tame._base.work import Work
 from tame._cli.terminal import note, printable, progress_bar
 from tame._measures.biology import read_biology, read_terms
+from tame._sequences.search import search
 from tame.io._fetch import DATASETS, credit
+from tame.io._sequences import Sequences, read_sequences
+from tame.io._similarity import Similarity
 from tame.io._text.options import OVERRIDES
 from tame.io._write import check_writable
 
@@ -75,7 +79,9 @@ def tell(report: io.Report, role: str) -> None:
     if report.filters:
         lost = "; ".join(f"{count:,} ({reason})" for reason, count in report.filters.items())
         lines.append(f"rows left out: {lost}.")
-    if "rows_joined" in counts and not any("rows join" in line for line in lines + report.warnings):
+    if "rows_joined" in counts and not any(
+        re.search("(rows|sequences) join", line) for line in lines + report.warnings
+    ):
         lines.insert(0, f"{counts['rows_joined']:,} of {counts['rows_joined']:,} rows join.")
     for level, texts in [("note", lines), ("warning", report.warnings)]:
         for text in texts:
@@ -89,18 +95,20 @@ def load_problem(args: Namespace, files: list[str]) -> tame.Problem:
         raise InputError(f"give either two networks, G and H, or --example NAME.{hint}")
     if truth and len(truth) > 2:
         raise InputError("--truth takes one list of pairs, or two tables of node and group.")
+    if args.sequences and args.similarity:
+        raise InputError("give either --similarity, or the --sequences from which to make one.")
     sources = {role: getattr(args, role) for role in ("similarity", "truth", "known", "forbidden")}
     if args.example in DATASETS:
         with progress_bar() as progress:
             sources = tame.fetch(args.example, progress=progress) | {k: v for k, v in sources.items() if v}
         files = [sources.pop("g"), sources.pop("h")]
+        if args.sequences:
+            del sources["similarity"]
         note(f"Data: {credit(args.example)}")
     elif args.example:
         return _example(args)
     networks = [read(args, role, io.read_network, file) for role, file in zip("gh", files, strict=True)]
-    for side, file in enumerate(args.aliases or []):
-        if file != "-":
-            networks[side] = read(args, "aliases", io.read_aliases, file, networks[side]).network
+    networks = with_aliases(args, networks)
     given = {
         role: read(args, role, getattr(io, f"read_{ROLES[role]}"), source, *networks)
         for role, source in sources.items()
@@ -115,11 +123,33 @@ def load_problem(args: Namespace, files: list[str]) -> tame.Problem:
     for report, count in told:  # matching the two tables' columns may have added some
         for warning in report.warnings[count:]:
             note(f"warning: {printable(report.name)}: {printable(warning)}")
+    if args.sequences:  # last, so that a mistake in another input costs no search
+        found = searched(
+            *(
+                read(args, "sequences", read_sequences, *side)
+                for side in zip(args.sequences, networks, strict=True)
+            )
+        )
+        problem.similarity, problem.reports["similarity"] = found.matrix, found.report
     return problem
 
 
+def with_aliases(args: Namespace, networks: list[tame.Network]) -> list[tame.Network]:
+    return [
+        network if file == "-" else read(args, "aliases", io.read_aliases, file, network).network
+        for network, file in zip(networks, args.aliases or "-" * len(networks), strict=True)
+    ]
+
+
+def searched(of_g: Sequences, of_h: Sequences) -> Similarity:
+    with progress_bar() as progress:
+        found = search(of_g, of_h, Work(progress))
+    tell(found.report, "sequences")
+    return found
+
+
 def _example(args: Namespace) -> tame.Problem:
-    for flag in ("similarity", "truth", "features", "aliases", "weighted", "directed"):
+    for flag in ("similarity", "sequences", "truth", "features", "aliases", "weighted", "directed"):
         if getattr(args, flag, None):
             raise InputError(f"the example {args.example} is complete: it takes no --{flag}.")
     problem = tame.example(args.example)
@@ -180,7 +210,7 @@ def make_folder(path: str) -> Path:
 
 def check_output(args: Namespace, *more: tuple[str, Path]) -> None:
     """`more` are other paths that will be written, each after its flag."""
-    given = [getattr(args, name, None) for name in ("files", "ontology", *ROLES)]
+    given = [getattr(args, name, None) for name in ("files", "ontology", "sequences", *ROLES)]
     files = [file for one in given if one for file in ([one] if isinstance(one, str) else one)]
     taken = {Path(file).expanduser().resolve(): "one of the inputs" for file in files}
     taken = {path: what for path, what in taken.items() if path.is_file()}

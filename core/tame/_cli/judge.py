@@ -18,6 +18,7 @@ from tame._model.problem import Problem
 from tame._model.scores import Scores
 from tame._runs.baselines import baselines, biology_warning
 from tame._runs.control import meaning, scrambled
+from tame._sequences.search import search_method
 from tame.io._write import write_atomically
 
 SHOWN_MODULES = 10
@@ -59,6 +60,8 @@ def judge(
     warning = biology_warning(scores, against)
     result: dict[str, Any] = {"scores": scores, "baselines": against, "warnings": [warning] * bool(warning)}
     text = scores_table(scores, against)
+    if method := search_method(alignment.problem.reports):
+        result["search"], text = method, f"{wrapped(method)}\n\n{text}"
     if control is not None and isinstance(alignment, Alignment):
         result["control"] = meaning(alignment, control)
         text += f"\n\n{wrapped(result['control'])}"

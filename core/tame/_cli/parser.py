@@ -4,10 +4,10 @@ import argparse
 from importlib import import_module
 from typing import Any, NoReturn
 
-from tame._cli import align, explore, families, fetch, info, score, solve, sweep
+from tame._cli import align, explore, families, fetch, info, score, similarity, solve, sweep
 from tame._cli.terminal import printable
 
-COMMANDS = (solve, families, explore, align, score, sweep, info, fetch)
+COMMANDS = (solve, families, explore, align, score, sweep, similarity, info, fetch)
 
 
 class _Parser(argparse.ArgumentParser):
