@@ -19,13 +19,17 @@ MOST_HITS = "300"  # for each protein: enough for a family as large as the kinas
 
 
 class Program(NamedTuple):
-    """`settings` decide the hits. `commands` gets them and the threads, and gives each step's arguments."""
+    """`settings` decide the hits. `commands` gets them and the threads, and gives each step's arguments.
+
+    `memory` is about the bytes that it takes for the smallest search.
+    """
 
     name: str
     command: str
     settings: tuple[str, ...]
     commands: Callable[[tuple[str, ...], str], list[list[str]]]
     progress: Callable[[str], float]
+    memory: int
 
 
 def _diamond(settings: tuple[str, ...], threads: str) -> list[list[str]]:
@@ -62,10 +66,16 @@ DIAMOND = Program(
     ("--very-sensitive", "--evalue", EVALUE, "--max-target-seqs", MOST_HITS),
     _diamond,
     _diamond_progress,
+    100_000_000,
 )
 # Its default sensitivity, 5.7, loses 2% more of the orthologues.
 MMSEQS = Program(
-    "MMseqs2", "mmseqs", ("-s", "6.5", "-e", EVALUE, "--max-seqs", MOST_HITS), _mmseqs, _mmseqs_progress
+    "MMseqs2",
+    "mmseqs",
+    ("-s", "6.5", "-e", EVALUE, "--max-seqs", MOST_HITS),
+    _mmseqs,
+    _mmseqs_progress,
+    800_000_000,
 )
 PROGRAMS = DIAMOND, MMSEQS  # the faster first
 

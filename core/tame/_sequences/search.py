@@ -11,11 +11,13 @@ from tame._base.errors import InputError
 from tame._base.report import Report
 from tame._base.work import QUIET, Work
 from tame._sequences.hits import find_hits
+from tame._sequences.programs import installed
 from tame.io._sequences import Sequences
 from tame.io._similarity import Similarity
 from tame.kernels.jit import Array
 
 LEAST_BITS = 26  # about an e-value of 10 in a proteome. A few proteins would reach that with any noise.
+BYTES_PER_RESIDUE = 20
 SEARCH = "search"  # the format in its report
 
 
@@ -65,6 +67,12 @@ def best_hits(of_g: Sequences, of_h: Sequences, work: Work = QUIET) -> BestHits:
     return BestHits(
         g[best].astype(np.int32), h[best].astype(np.int32), rows["evalue"][best], rows["bits"][best], report
     )
+
+
+def search_memory(of_g: Sequences, of_h: Sequences) -> int:
+    """About the bytes that the program will take."""
+    found, residues = installed(), sum(map(len, [*of_g.residues, *of_h.residues]))
+    return found[0].memory + BYTES_PER_RESIDUE * residues if found else 0
 
 
 def search_report(*notes: str) -> Report:
