@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import Array
 from tame_explorer._maps.layout import BOTH, ONLY_G, ONLY_H
 from tame_explorer._maps.scene import Lines, Scene
@@ -172,21 +173,16 @@ def _choice(scene: Scene) -> Iterator[Markup]:
         yield tag("path.ring", d=_circles(scene.pixels[chosen], scene.radii[chosen] + 4))
 
 
-def key(scene: Scene) -> Markup:
-    """What the lines and shapes of this scene mean."""
-
-    def entry(words: str, name: str, path: str, width: float | None = None) -> Markup:
-        sample = tag(f"path.{name}", d=path, stroke_width=width)
-        return tag("span", tag("svg.map", sample, viewBox="0 0 22 12", aria_hidden="true"), words)
-
-    kinds = {BOTH: "edge in both", ONLY_G: "only in G", ONLY_H: "only in H"}
-    parts = [
-        entry(words, f"edge.{KINDS[kind]}", "M1 6h20", 2)
+def legend(scene: Scene, titles: Titles) -> list[tuple[str, Markup]]:
+    """What the lines and shapes of this scene mean: words, each with a sample of 22 by 12 pixels."""
+    kinds = {BOTH: "edge in both", ONLY_G: f"only in {titles.g}", ONLY_H: f"only in {titles.h}"}
+    found = [
+        (words, tag(f"path.edge.{KINDS[kind]}", d="M1 6h20", stroke_width=2))
         for kind, words in kinds.items()
         if kind & scene.shown
     ]
     if len(scene.triangles):
-        parts.append(entry("conserved triangle", "triangle.sample", "M3 11L11 1L19 11Z"))
+        found.append(("conserved triangle", tag("path.triangle.sample", d="M3 11L11 1L19 11Z")))
     dot, is_graded = (
         _circles(np.array([11 + 6j]), np.array([4.0])),
         scene.layout.alignment.confidence is not None,
@@ -196,13 +192,21 @@ def key(scene: Scene) -> Markup:
         "doubtful": ("doubtful pair", dot),
         "placed": ("no likely pair, only placed", dot),
         "unlike": ("no similarity", _circles(np.array([11 + 6j]), np.array([5.3]))),
-        "g": ("node of G", "M8 3h6v6h-6Z"),
-        "h": ("node of H", "M11 2l4 4l-4 4l-4 -4Z"),
+        "g": (f"node of {titles.g}", "M8 3h6v6h-6Z"),
+        "h": (f"node of {titles.h}", "M11 2l4 4l-4 4l-4 -4Z"),
     }
     if scene.is_close:
-        parts += [
-            entry(words, f"node.{name}", path)
+        found += [
+            (words, tag(f"path.node.{name}", d=path))
             for name, (words, path) in shapes.items()
             if name in scene.looks
         ]
-    return tag("div.map-key", *parts)
+    return found
+
+
+def key(scene: Scene, titles: Titles) -> Markup:
+    entries = (
+        tag("span", tag("svg.map", sample, viewBox="0 0 22 12", aria_hidden="true"), words)
+        for words, sample in legend(scene, titles)
+    )
+    return tag("div.map-key", *entries)

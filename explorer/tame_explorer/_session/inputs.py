@@ -18,7 +18,10 @@ FETCHED = {name: f"{about}. {credit(name)}" for name, about in DATASETS.items()}
 
 
 class Slot(NamedTuple):
-    """`kind` names its reader, and `networks` are those that the reader is given."""
+    """`kind` names its reader, and `networks` are those that the reader is given.
+
+    `label` has a place for a network's name.
+    """
 
     label: str
     kind: str
@@ -31,19 +34,19 @@ SLOTS = {
     "g": Slot("Network G", "network", "", "Edges or a matrix; BioGRID, STRING, Cytoscape…"),
     "h": Slot("Network H", "network", "", "The second network. Either may be the larger."),
     "aliases_g": Slot(
-        "Aliases of G", "aliases", "g", "Other ids and symbols: gene_info, STRING, UniProt or a table."
+        "Aliases of {g}", "aliases", "g", "Other ids and symbols: gene_info, STRING, UniProt or a table."
     ),
-    "aliases_h": Slot("Aliases of H", "aliases", "h", "The same, for the second network."),
+    "aliases_h": Slot("Aliases of {h}", "aliases", "h", "The same, for the second network."),
     "similarity": Slot("Prior", "similarity", "gh", "Optional: BLAST's scores, or orthologues."),
     "truth": Slot("Truth", "pairs", "gh", "Optional: true pairs, or two group tables at once."),
     "known": Slot("Known pairs", "pairs", "gh", "Every alignment keeps them, and they guide the rest."),
     "forbidden": Slot("Forbidden pairs", "pairs", "gh", "No alignment may have them."),
-    "features_g": Slot("Features of G", "features", "g", "A row of numbers or categories for each node."),
-    "features_h": Slot("Features of H", "features", "h", "The same columns, for the second network."),
+    "features_g": Slot("Features of {g}", "features", "g", "A row of numbers or categories for each node."),
+    "features_h": Slot("Features of {h}", "features", "h", "The same columns, for the second network."),
     "annotations_g": Slot(
-        "Annotations of G", "annotations", "g", "GAF, gene2go, or a table of genes and terms."
+        "Annotations of {g}", "annotations", "g", "GAF, gene2go, or a table of genes and terms."
     ),
-    "annotations_h": Slot("Annotations of H", "annotations", "h", "The same, for the second network."),
+    "annotations_h": Slot("Annotations of {h}", "annotations", "h", "The same, for the second network."),
     "ontology": Slot(
         "Ontology", "ontology", "", "Optional: an OBO file, for the terms' words and ancestors."
     ),

@@ -11,6 +11,7 @@ import param
 import tame
 from tame_explorer._drawing.names import best_match
 from tame_explorer._drawing.ordering import Ordering, make_ordering
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import has_symbols, suggest
 from tame_explorer._jobs.budget import Budget, process_budget
 from tame_explorer._jobs.history import Frame
@@ -23,6 +24,7 @@ from tame_explorer._session.comparing import Comparison
 from tame_explorer._session.controlling import Controller
 from tame_explorer._session.display import Display
 from tame_explorer._session.jobs import Jobs
+from tame_explorer._session.naming import Naming
 from tame_explorer._session.part import Part, together
 from tame_explorer._session.pins import Pair, Pins
 from tame_explorer._session.records import (
@@ -64,6 +66,7 @@ class Session:
         self.jobs = jobs = Jobs(budget or process_budget())
         self.worker = jobs.worker
         self.place = Place()
+        self.naming = Naming()
         self.steering = steering = Steering()
         self.uploads = Uploads(jobs, steering)
         self.steps = Steps(jobs, steering)
@@ -100,6 +103,10 @@ class Session:
     @property
     def alignment(self) -> tame.Alignment:
         return self.results.alignment
+
+    @property
+    def titles(self) -> Titles:
+        return Titles.of(self.problem, self.naming.given)
 
     def choose_path(self, answering: bool) -> None:
         """Each path brings its own result into view: the latest solution; or the present step, as refined."""
@@ -314,6 +321,7 @@ class Session:
             else:
                 self.solver.clear("alpha")
                 self.uploads.clear("biology")
+                self.naming.clear()
 
     def _way_back(self, earlier: Snapshot, again: bool) -> Notice:
         if self.results.last_solved:
@@ -333,7 +341,9 @@ class Session:
         def show() -> None:
             self.uploads.slot, self.place.tab = slot, "data"
 
-        return Notice(f"{inputs.SLOTS[slot].label}: {text}{more}", "warn", "See what was read", show)
+        return Notice(
+            f"{self.uploads.label(slot, self.titles)}: {text}{more}", "warn", "See what was read", show
+        )
 
     def _follow_path(self, *_: Any) -> None:
         """A result that comes into view opens its own path."""

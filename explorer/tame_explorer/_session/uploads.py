@@ -6,10 +6,12 @@ from typing import Any
 
 import param
 
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._jobs.findings import Evidence
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session.inputs import (
     BIOLOGY_SLOTS,
+    SLOTS,
     Entry,
     Received,
     read_waiting,
@@ -73,6 +75,15 @@ class Uploads(Part):
 
     def entry(self, slot: str) -> Entry | None:
         return (self.files | self.biology).get(slot)
+
+    def label(self, slot: str, loaded: Titles) -> str:
+        """The biology is for the `loaded` networks, and any other file for the uploaded ones."""
+        titles = loaded
+        if slot not in BIOLOGY_SLOTS and (self.unloaded or not self._steering.data.files):
+            titles = Titles.of_files(
+                [self.files[side].received.name if side in self.files else "" for side in "gh"]
+            )
+        return SLOTS[slot].label.format(**titles._asdict())
 
     def receive(self, slot: str, received: Received) -> None:
         self.slot = slot

@@ -47,7 +47,7 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
     )
 
     frame, trial = session.results.behind(handed), session.controller.trial_of(handed.alignment)
-    subject = report.Subject(session.data, handed, evidence, least, frame, stale, trial)
+    subject = report.Subject(session.data, session.titles, handed, evidence, least, frame, stale, trial)
 
     def attributes() -> dict[int, dict[str, Any]]:
         at = PIXELS * layout_of(handed.alignment, handed.holds_still).at[: len(alignment.partner)]

@@ -48,6 +48,7 @@ def holds_all(session: Session, default: Default) -> bool:
     uploads = is_own(session, default) or session.uploads.files or session.uploads.biology
     return not (
         uploads
+        or any(session.naming.given)
         or session.comparison.runs[1:]
         or session.solver.frontier
         or session.comparison.sweep

@@ -4,6 +4,7 @@ A step's X is not saved. Opening takes the steps again, which gives the same X, 
 alignments back. Version 2 added pins, features, weights, directions, names, aliases and solutions.
 Version 3 added a solution's rivals, loops, negative weights, and what a network's file had that was not used,
 and "auto" as a value of beta. Which rival is in view is optional: without it, the solution's own pairs are.
+So are the names that the user gave the networks.
 """
 
 import io
@@ -48,6 +49,7 @@ class Project:
     runs: tuple[Run, ...]
     biology: dict[str, Entry]
     frontier: tuple[Outcome, ...]
+    titles: tuple[str, ...]
 
     @classmethod
     def of(cls, session: Session) -> "Project":
@@ -63,6 +65,7 @@ class Project:
             session.comparison.runs,
             session.uploads.biology,
             session.solver.frontier,
+            session.naming.given,
         )
 
 
@@ -121,6 +124,7 @@ def write(project: Project) -> bytes:
         ],
         "frontier": list(map(outcome, project.frontier)),
         "biology": {slot: upload(entry) for slot, entry in project.biology.items()},
+        "titles": project.titles,
     }
     document["pins"] = [
         [out.member(as_rows(pairs), "<i4") for pairs in (pins.known, pins.forbidden)] for pins in numbers
@@ -189,6 +193,7 @@ class _Reader(Reader):
             or max(len(runs), len(refinements)) > MAX_RUNS + 1
         ):
             raise ValueError("counts")
+        title_g, title_h = saved.get("titles", ("", ""))
         example = saved["example"] if saved["example"] in (*inputs.EXAMPLES, *inputs.FETCHED) else ""
         code = f"from tame_explorer import Explorer\nproblem = Explorer.open({self._name!r}).problem"
         return Project(
@@ -215,6 +220,7 @@ class _Reader(Reader):
                 if slot in BIOLOGY_SLOTS
             },
             tuple(point for point in map(self._outcome, saved.get("frontier", [])) if point.is_solved),
+            (str(title_g), str(title_h)),
         )
 
     def _alignment(self, saved: dict[str, Any]) -> tame.Alignment:
@@ -272,6 +278,8 @@ def open_project(session: Session, received: Received) -> None:
         project = opened[0]
         session.results.stack, session.solver.frontier = project.refinements, project.frontier
         session.comparison.runs, session.uploads.biology = project.runs, project.biology
+        for side, title in zip("gh", project.titles, strict=True):
+            session.naming.rename(side, title)
         session.place.answering = False
         if session.place.tab == "data":
             session.place.tab = "matrix"

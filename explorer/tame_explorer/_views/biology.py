@@ -8,6 +8,7 @@ import panel as pn
 
 import tame
 from tame_explorer._drawing.partners import guesses
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import BASELINES, TITLES, biology_warning, coexpression
 from tame_explorer._jobs.findings import Evidence, scores_of
 from tame_explorer._session import inputs
@@ -60,15 +61,19 @@ class Biology(View):
     def refresh(self) -> None:
         session = self.session
         alignment, evidence = session.alignment, session.uploads.evidence
-        self.fill(self._scores, _scores, alignment, evidence, session.comparison.baselines)
-        session.worker.look(self, partial(_expression, alignment, evidence.get("expression")), self._show)
+        self.fill(self._scores, _scores, alignment, evidence, session.comparison.baselines, session.titles)
+        session.worker.look(
+            self, partial(_expression, alignment, evidence.get("expression"), session.titles), self._show
+        )
 
     def _show(self, answer: tuple[Markup | None, Any]) -> None:
         self._expression.write(answer[0])
         self._chart.param.update(object=answer[1], visible=answer[1] is not None)
 
 
-def _scores(alignment: tame.Alignment, evidence: Evidence, baselines: dict[str, Any]) -> Markup:
+def _scores(
+    alignment: tame.Alignment, evidence: Evidence, baselines: dict[str, Any], titles: Titles
+) -> Markup:
     title = heading("Do partners do the same things?")
     missing = (
         "Choose a file of annotations for each of the two networks, to score the pairs and name the modules."
@@ -89,8 +94,9 @@ def _scores(alignment: tame.Alignment, evidence: Evidence, baselines: dict[str, 
     if "annotations" in evidence:
         missing = (
             f"The terms rest on {scores['annotated_pairs']:,} pairs with both ends annotated, which cover "
-            f"{scores['pf_coverage']:.0%} of all nodes. Annotated: {scores['annotated_g']:.0%} of G and "
-            f"{scores['annotated_h']:.0%} of H. The Pairs tab shows the terms that a pair shares."
+            f"{scores['pf_coverage']:.0%} of all nodes. Annotated: {scores['annotated_g']:.0%} of "
+            f"{titles.g} and {scores['annotated_h']:.0%} of {titles.h}. "
+            "The Pairs tab shows the terms that a pair shares."
         )
     if guesses(alignment).any():
         missing += " Pairs that are merely placed count too."
@@ -99,7 +105,7 @@ def _scores(alignment: tame.Alignment, evidence: Evidence, baselines: dict[str, 
     return join([title, callout, tag("div.scroll", table(header, rows)), hint(missing)])
 
 
-def _expression(alignment: tame.Alignment, expression: Any) -> tuple[Markup | None, Any]:
+def _expression(alignment: tame.Alignment, expression: Any, titles: Titles) -> tuple[Markup | None, Any]:
     if expression is None:
         return None, None
     title, found = heading("Co-expression of conserved edges"), coexpression(alignment, expression)
@@ -110,7 +116,7 @@ def _expression(alignment: tame.Alignment, expression: Any) -> tuple[Markup | No
         ), None
     rows = [
         [
-            join([charts.swatch(0), f"All edges of {found.side.upper()}"]),
+            join([charts.swatch(0), f"All edges of {titles.at(found.side)}"]),
             len(found.background),
             scores["coexpression_all"],
         ],
@@ -118,7 +124,7 @@ def _expression(alignment: tame.Alignment, expression: Any) -> tuple[Markup | No
     ]
     test = (
         f"One-sided rank-sum test for higher co-expression: p = {scores['coexpression_p']:.2g}. "
-        f"The file covers {scores['expression_coverage']:.0%} of the nodes of {found.side.upper()}."
+        f"The file covers {scores['expression_coverage']:.0%} of the nodes of {titles.at(found.side)}."
     )
     bins = np.linspace(-1, 1, 31)
     series = [

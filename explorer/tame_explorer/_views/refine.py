@@ -7,6 +7,7 @@ import numpy as np
 
 import tame
 from tame_explorer._drawing.partners import PLACED_AT, Partners, guesses
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import REFINEMENTS, TITLES, Option
 from tame_explorer._session.records import Outcome, Selection
 from tame_explorer._session.session import Session
@@ -112,7 +113,7 @@ class RefineSheet(View):
         self._inspector.visible = bool(result and session.choice.selection)
         self.fill(self._rounds, _rounds, result)
         partners = result and session.results.partners_in(result)
-        self.fill(self._moved, _moved, result, partners, self._page, session.choice.selection)
+        self.fill(self._moved, _moved, result, partners, session.titles, self._page, session.choice.selection)
 
     def _act(self, key: str) -> None:
         if key.startswith("page "):
@@ -152,7 +153,9 @@ def _rounds(result: Outcome | None) -> Markup:
     )
 
 
-def _moved(result: Outcome | None, partners: Partners, page: int, chosen: Selection | None) -> Markup:
+def _moved(
+    result: Outcome | None, partners: Partners, titles: Titles, page: int, chosen: Selection | None
+) -> Markup:
     if not result or not result.rounds or result.is_solved:
         return Markup()
     problem, old, new = result.before.problem, result.before.partner, result.alignment.partner
@@ -175,5 +178,7 @@ def _moved(result: Outcome | None, partners: Partners, page: int, chosen: Select
     placed = guesses(result.before)
     rows = list(map(row, shown))
     keys = [f"{i}:{new[i] if new[i] >= 0 else old[i]}" for i in shown]
-    body = table(["In G", "Partner before", "Partner after"], rows, keys, chosen.key if chosen else "")
+    body = table(
+        [f"In {titles.g}", "Partner before", "Partner after"], rows, keys, chosen.key if chosen else ""
+    )
     return join([heading("Pairs that moved"), pager(page, PAGE, len(moved), "Click one to draw it."), body])

@@ -55,12 +55,6 @@ def plain(text: object) -> str:
     return str(text) if str(text).count("$") < 2 else str(text).replace("$", "\\$")
 
 
-def name_of(network: tame.Network, side: str) -> str:
-    """What an axis calls a network: its side, and its file if it has one."""
-    name = Path(network.name).name
-    return side if name in (side, "network") else f"{side}: {name}"
-
-
 def save(plot: Any, path: str | os.PathLike[str]) -> None:
     """Write a plot, or several composed, as ``.svg``, ``.pdf`` or ``.png``."""
     path = Path(path).expanduser()

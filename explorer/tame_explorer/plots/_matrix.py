@@ -10,7 +10,8 @@ from scipy import sparse
 import tame
 from tame_explorer._drawing.ordering import ORDERS, Ordering, make_ordering
 from tame_explorer._drawing.raster import Span, pool
-from tame_explorer.plots._look import framed, name_of, plain
+from tame_explorer._drawing.titles import Titles
+from tame_explorer.plots._look import framed, plain
 from tame_explorer.plots._nodes import alignment_of, positions
 
 PIXELS = 300  # finer bins would be lost when the picture is scaled down, and a thin diagonal with them
@@ -51,10 +52,7 @@ def matrix(source: Any, nodes: Any = None, *, order: str | None = None, log: boo
     top = 1.0 if are_chances and not log else float(values.max()) or 1.0
     low = max(top * 1e-4, min(float(values.min()), top / 100)) if log else 0.0
 
-    axes = [
-        hv.Dimension(side.lower(), label=plain(name_of(network, side)))
-        for side, network in (("H", problem.h), ("G", problem.g))
-    ]
+    axes = [hv.Dimension(side, label=plain(Titles.of(problem).at(side))) for side in "hg"]
     value = hv.Dimension("x", label="Probability" if are_chances else "Score X")
     image = hv.Image(np.maximum(values, low)[::-1], axes, [value], bounds=(0, 0, across.stop, down.stop))
     ticks = {

@@ -7,13 +7,14 @@ import numpy as np
 
 import tame
 from tame_explorer._drawing.partners import PLACED_AT, Partners, guesses
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._maps.nearby import surroundings
 from tame_explorer._views.widgets.style import BLUE, ORANGE, PURPLE
-from tame_explorer.plots._look import GREY, dress, framed, name_of, plain
+from tame_explorer.plots._look import GREY, dress, framed, plain
 from tame_explorer.plots._nodes import alignment_of, positions
 
 MOST_NODES = 60
-_EDGES = {"conserved": (BLUE, "solid"), "only in G": (ORANGE, "dashed"), "only in H": (PURPLE, "dotted")}
+_EDGES = {"conserved": (BLUE, "solid"), "G": (ORANGE, "dashed"), "H": (PURPLE, "dotted")}
 
 
 def neighbourhood(source: Any, nodes: Any) -> hv.Layout:
@@ -42,9 +43,10 @@ def neighbourhood(source: Any, nodes: Any) -> hv.Layout:
         places = np.append(0, np.exp(-2j * np.pi * around) * np.exp(0.1j))
     networks, placed = (problem.g, problem.h), guesses(alignment)[slots[:, 0]] & (slots[:, 0] >= 0)
     paired = (slots.min(axis=1) >= 0) & ~placed
-    titles = [name_of(network, side) for side, network in zip("GH", networks, strict=True)]
+    called = Titles.of(problem)
+    titles = list(called)
     if len(rows) == 1:
-        titles = _around(Partners(alignment, getattr(source, "x", None)), rows[0], titles[1])
+        titles = _around(Partners(alignment, getattr(source, "x", None)), rows[0], called)
     linked = [
         np.triu(network.adjacency[column][:, column].toarray() > 0) & np.outer(column >= 0, column >= 0)
         for network, column in zip(networks, slots.T, strict=True)
@@ -52,8 +54,13 @@ def neighbourhood(source: Any, nodes: Any) -> hv.Layout:
     longest = max(len(each.names[k]) for each, nodes in zip(networks, slots.T, strict=True) for k in nodes)
     sides, reach = [], 1.15 + 0.09 * min(longest, 16)  # room for the names
     for side, title, network, column, edges in zip("GH", titles, networks, slots.T, linked, strict=True):
-        kinds = {f"only in {side}": edges & ~(linked[0] & linked[1]), "conserved": linked[0] & linked[1]}
-        parts = [_edges(kind, places[np.argwhere(drawn)]) for kind, drawn in kinds.items() if drawn.any()]
+        kinds = {side: edges & ~(linked[0] & linked[1]), "conserved": linked[0] & linked[1]}
+        labels = {side: plain(f"only in {called.at(side.lower())}"), "conserved": "conserved"}
+        parts = [
+            _edges(kind, labels[kind], places[np.argwhere(drawn)])
+            for kind, drawn in kinds.items()
+            if drawn.any()
+        ]
         there = column >= 0
         forms = np.where(placed[there] & (side == "H"), "({})", "{}")
         names = [form.format(plain(network.names[k])) for form, k in zip(forms, column[there], strict=True)]
@@ -74,15 +81,15 @@ def neighbourhood(source: Any, nodes: Any) -> hv.Layout:
     return dress(hv.Layout(sides), None, {"sublabel_format": "", "hspace": 0.05, "fig_size": 125})
 
 
-def _around(partners: Partners, node: int, otherwise: str) -> list[str]:
-    """The two sides' titles. H's is `otherwise` if the node is at none of its nodes."""
+def _around(partners: Partners, node: int, called: Titles) -> list[str]:
+    """The two sides' titles."""
     standing, problem = partners.of("g", node), partners.alignment.problem
-    of_g, relation = f"G: around {problem.g.names[node]}", "around"
+    of_g, relation = f"{called.g}: around {problem.g.names[node]}", "around"
     if partners.are_graded and not standing.is_answer:
         of_g, relation = f"{of_g},\n{standing.caveat(problem.h)}", f"merely {PLACED_AT}"
     return [
         of_g,
-        f"H: {relation} {problem.h.names[standing.partner]}" if standing.partner >= 0 else otherwise,
+        f"{called.h}: {relation} {problem.h.names[standing.partner]}" if standing.partner >= 0 else called.h,
     ]
 
 
@@ -91,13 +98,13 @@ def _turn_about_the_dots(plot: Any, _: Any) -> None:
         text.set_rotation_mode("anchor")
 
 
-def _edges(kind: str, ends: Any) -> hv.Curve:
+def _edges(kind: str, label: str, ends: Any) -> hv.Curve:
     """One curve with gaps, as that has an entry in both renderers' legends."""
     points = np.column_stack([ends, np.full(len(ends), complex(np.nan, np.nan))]).ravel()
     colour, dash = _EDGES[kind]
     width = 1.4 if len(ends) < 80 else 0.6
     return dress(
-        hv.Curve((points.real, points.imag), "across", "up", label=kind),
+        hv.Curve((points.real, points.imag), "across", "up", label=label),
         {"line_dash": dash, "line_width": width},
         {"linestyle": dash, "linewidth": width},
         color=colour,

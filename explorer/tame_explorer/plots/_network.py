@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 import tame
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import Array, find_modules
 from tame_explorer._maps import nearby
 from tame_explorer._maps.layout import BOTH, ONLY_G, ONLY_H, Layout, layout_of
@@ -21,14 +22,14 @@ SIZE = 900, 680  # pixels
 POINTS = 0.75  # for each pixel
 AXES = ["across", "up"]
 EDGES = {
-    ONLY_H: ("only in H", "#b0569d", "dotted"),
-    ONLY_G: ("only in G", "#eb9a00", "dashed"),
+    ONLY_H: ("only in {h}", "#b0569d", "dotted"),
+    ONLY_G: ("only in {g}", "#eb9a00", "dashed"),
     BOTH: ("edge in both", "#07508c", "solid"),
 }
 # Each look's words, its fill and its outline, and its marker in Bokeh and in Matplotlib.
 NODES = {
-    "h": ("node of H", "#b0569d", "#b0569d", "diamond", "D"),
-    "g": ("node of G", "#eb9a00", "#eb9a00", "square", "s"),
+    "h": ("node of {h}", "#b0569d", "#b0569d", "diamond", "D"),
+    "g": ("node of {g}", "#eb9a00", "#eb9a00", "square", "s"),
     "placed": ("no likely pair, only placed", LIGHT["edge"], LIGHT["edge"], "circle", "o"),
     "doubtful": ("doubtful pair", "white", LIGHT["ink"], "circle", "o"),
     "pair": ("pair", LIGHT["ink"], LIGHT["ink"], "circle", "o"),
@@ -96,6 +97,10 @@ def network(result: Any, nodes: Any = None, *, annotations: Any = None, ontology
     )
 
 
+def _named(words: str, scene: Scene) -> str:
+    return plain(words.format(**Titles.of(scene.layout.alignment.problem)._asdict()))
+
+
 def _xy(pixels: Array) -> tuple[Array, Array]:
     return pixels.real, -pixels.imag
 
@@ -129,7 +134,7 @@ def _edges(scene: Scene) -> Iterator[Any]:
         some = lines.where(lines.kinds == kind)
         if len(some.ends) or kind in scene.shades:
             points = np.column_stack([scene.pixels[some.ends], np.full(len(some.ends), np.nan + 1j * np.nan)])
-            curve = hv.Curve(_xy(np.append(points.ravel(), 0)), *AXES, label=words)
+            curve = hv.Curve(_xy(np.append(points.ravel(), 0)), *AXES, label=_named(words, scene))
             bokeh, matplotlib = (
                 {"line_dash": dash, "line_width": width},
                 {"linestyle": dash, "linewidth": width},
@@ -145,7 +150,7 @@ def _dots(scene: Scene) -> Iterator[Any]:
         if scene.is_close or look == "pair":
             size = 2 * float(np.median(scene.radii[places]))
             names = np.array([scene.layout.name(place) for place in places], object)
-            points = hv.Points((*_xy(scene.pixels[places]), names), AXES, "name", label=words)
+            points = hv.Points((*_xy(scene.pixels[places]), names), AXES, "name", label=_named(words, scene))
             bokeh = {
                 "size": size,
                 "marker": in_bokeh,

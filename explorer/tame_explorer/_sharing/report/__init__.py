@@ -13,6 +13,7 @@ import tame
 from tame_explorer._drawing.ordering import make_ordering
 from tame_explorer._drawing.partners import PLACED_AT, Partners
 from tame_explorer._drawing.picture import Style, draw
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import BASELINES, TITLES, Module, baselines, biology_warning, cell, meanings
 from tame_explorer._jobs.findings import Evidence, modules_of, scores_of
 from tame_explorer._jobs.history import Frame
@@ -29,11 +30,11 @@ FIRST_MODULES = 15
 MAP_SIZE = 1000, 740
 FIRST_PAIRS = 25
 _HEADINGS = {
-    "g_symbol": "In G",
-    "g": "Id in G",
+    "g_symbol": "In {g}",
+    "g": "Id in {g}",
     "standing": "Standing",
-    "h_symbol": "In H",
-    "h": "Id in H",
+    "h_symbol": "In {h}",
+    "h": "Id in {h}",
     "confidence": "Confidence",
     "similarity": "Similarity",
     "edges": "Edges",
@@ -48,6 +49,7 @@ class Subject:
     """What a report is about. `frame` has the X behind the result, if that is still at hand."""
 
     data: Data
+    titles: Titles
     result: Outcome
     evidence: Evidence
     min_confidence: float = 0
@@ -78,10 +80,15 @@ def write(subject: Subject) -> bytes:
         warnings.append("The solver was stopped before it had finished.")
     files = resources.files(__name__)
     template = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    template.filters |= {"cell": cell, "file": lambda name: PurePath(name).name}
+    template.filters |= {
+        "cell": cell,
+        "file": lambda name: PurePath(name).name,
+        "reword": subject.titles.reword,
+    }
     page = template.from_string((files / "report.html").read_text("utf-8")).render(
         subject=subject,
         problem=problem,
+        titles=subject.titles,
         verdict=solution.verdict if solution else "",
         failed=bool(solution and solution.failed),
         warnings=filter(None, warnings),
@@ -92,8 +99,8 @@ def write(subject: Subject) -> bytes:
         picture=subject.frame and _picture(problem, subject.frame),
         modules=modules,
         first_modules=FIRST_MODULES,
-        map=_map(result, modules),
-        pairs=_pairs(Partners(alignment, subject.frame and subject.frame.x), modules),
+        map=_map(result, modules, subject.titles),
+        pairs=_pairs(Partners(alignment, subject.frame and subject.frame.x), modules, subject.titles),
         first_pairs=FIRST_PAIRS,
         notes=result.solution.notes if result.solution else (),
         sources=[*evidence.get("annotations", ()), *(evidence[k] for k in evidence if k != "annotations")],
@@ -105,12 +112,12 @@ def write(subject: Subject) -> bytes:
     return page.encode(errors="backslashreplace")
 
 
-def _map(result: Outcome, modules: list[Module]) -> Markup:
+def _map(result: Outcome, modules: list[Module], titles: Titles) -> Markup:
     layout = layout_of(result.alignment, result.holds_still)
     scene = Scene(
         layout, Window.around(layout.bounds, MAP_SIZE), regions=regions(modules, layout.alignment.problem)
     )
-    return join([svg.draw(scene, "A map of both networks", keys=False), svg.key(scene)])
+    return join([svg.draw(scene, "A map of both networks", keys=False), svg.key(scene, titles)])
 
 
 def _picture(problem: tame.Problem, frame: Frame) -> dict[str, Any]:
@@ -125,7 +132,7 @@ def _picture(problem: tame.Problem, frame: Frame) -> dict[str, Any]:
     }
 
 
-def _pairs(partners: Partners, modules: list[Module]) -> dict[str, Any]:
+def _pairs(partners: Partners, modules: list[Module], titles: Titles) -> dict[str, Any]:
     """The surest first. The first `names` columns are text, and the others are numbers."""
     alignment = partners.alignment
     frame, paired = alignment.to_frame(), [i for i, j in enumerate(alignment.partner.tolist()) if j >= 0]
@@ -146,8 +153,8 @@ def _pairs(partners: Partners, modules: list[Module]) -> dict[str, Any]:
     columns = [
         map(shown.get(key, str if k < names else int), frame[key].tolist()) for k, key in enumerate(keys)
     ]
-    plain = {side: f"In {side.upper()}" for side in "gh" if f"{side}_symbol" not in frame}
-    header = [plain.get(key, _HEADINGS[key]) for key in keys]
+    plain = {side: _HEADINGS[f"{side}_symbol"] for side in "gh" if f"{side}_symbol" not in frame}
+    header = [plain.get(key, _HEADINGS[key]).format(**titles._asdict()) for key in keys]
     rows = list(zip(*columns, strict=True))
     standing = keys.index("standing") if partners.are_graded else None
     return {"header": header, "names": names, "rows": rows, "standing": standing, "placed": PLACED_AT}

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import TITLES
 from tame_explorer._jobs.findings import Evidence, scores_of
 from tame_explorer._session.controlling import Trial
@@ -29,7 +30,9 @@ class Control(View):
         if trial := session.controller.trial_of(session.alignment):
             name = session.results.current.title.capitalize()
             session.worker.look(
-                self._html, partial(_render, trial, name, session.uploads.evidence), self._show
+                self._html,
+                partial(_render, trial, name, session.uploads.evidence, session.titles),
+                self._show,
             )
         else:
             self.fill(self._html, join, [_HEADING, self._offer()])
@@ -42,7 +45,7 @@ class Control(View):
             return hint("A control is running. Its progress and Stop are in the header.")
         how = "each node's similarity scores dealt to another node"
         if session.problem.similarity is None:
-            how = "H's edges rewired at random"
+            how = f"the edges of {session.titles.h} rewired at random"
         about = f"It repeats the method of {result.title} with {how}. A result should beat that."
         if takes := in_words(seconds_to_repeat(result)):
             about += f" It takes {takes}."
@@ -60,8 +63,14 @@ class Control(View):
         self._asked = False
 
 
-def _render(trial: Trial, name: str, evidence: Evidence) -> Markup:
+def _render(trial: Trial, name: str, evidence: Evidence, titles: Titles) -> Markup:
     real, control = (scores_of(each, evidence) for each in (trial.real, trial.control))
     rows = [[TITLES[key], round(real[key], 3), round(control[key], 3)] for key in _MEASURES if key in real]
-    meaning = tag("p.callout", trial.meaning, role="status")
-    return tag("div", _HEADING, meaning, table(["Measure", name, trial.title], rows), style="max-width: 46em")
+    meaning = tag("p.callout", titles.reword(trial.meaning), role="status")
+    return tag(
+        "div",
+        _HEADING,
+        meaning,
+        table(["Measure", name, titles.reword(trial.title)], rows),
+        style="max-width: 46em",
+    )

@@ -3,6 +3,7 @@
 from functools import partial
 
 import tame
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import EXAMPLES
 from tame_explorer._session import inputs
 from tame_explorer._session.session import Session
@@ -29,7 +30,7 @@ class Picker(View):
         own = controls.button(
             "Your files…", partial(setattr, session.place, "tab", "data"), width=96, align="end"
         )
-        self._sizes = Html(on_key=lambda _: session.load_files())
+        self._sizes = Html(on_key=self._act)
         self.layout = controls.column(controls.row(self._menu, own), self._sizes, gap=4)
 
     def refresh(self) -> None:
@@ -37,10 +38,7 @@ class Picker(View):
         if self.session.jobs.activity != "load":
             choices = {name: name for name in _EXAMPLES} | ({} if data.example else {"": "(your own)"})
             controls.put(self._menu, options=controls.options(choices), value=data.example)
-        lines = [
-            f"{side}: {net.n_nodes:,} nodes, {net.n_edges:,} edges, {net.n_triangles:,} △"
-            for side, net in (("G", problem.g), ("H", problem.h))
-        ]
+        lines: list[str] = list(map(_size, self.session.titles, (problem.g, problem.h)))
         prior = "No prior" if problem.similarity is None else f"{problem.similarity.nnz:,} prior scores"
         lines.append(
             f"{prior}, " + ("no truth" if problem.truth is None else f"{len(problem.truth):,} true pairs")
@@ -49,6 +47,12 @@ class Picker(View):
             lines.append(", ".join(extras).capitalize())
         sizes = tag("div.hint", *(tag("div", line) for line in lines), title=_EXAMPLES.get(data.example))
         self._sizes.write(self._waiting() if self.session.uploads.waiting else sizes)
+
+    def _act(self, key: str) -> None:
+        if key == "load":
+            self.session.load_files()
+        else:
+            self.session.place.tab = "data"
 
     def _waiting(self) -> Markup:
         if self.session.uploads.lacks_network:
@@ -59,6 +63,13 @@ class Picker(View):
                 tag("button.link", "Load them", data_key="load"),
             ]
         return tag("div.callout.warn", *words, style="margin: 0")
+
+
+def _size(title: str, network: tame.Network) -> Markup:
+    """On one line, whatever the name, or Step and Solve would be pushed down."""
+    name = tag("button.link", title, data_key="rename", title=f"Rename {title}", aria_label=f"Rename {title}")
+    counts = f": {network.n_nodes:,} nodes, {network.n_edges:,} edges, {network.n_triangles:,} △"
+    return tag("div.sizes", name, tag("span", counts, title=counts[2:]))
 
 
 def _extras(problem: tame.Problem) -> list[str]:
@@ -75,6 +86,13 @@ class DataSheet(View):
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
         self._loaded = Html()
+        self._names = [
+            controls.on_input(
+                controls.text(f"Name of network {side.upper()}"), partial(session.naming.rename, side)
+            )
+            for side in "gh"
+        ]
+        names = controls.row(*self._names, wrap=10, style={"max-width": "460px"})
         project = Upload(
             session,
             partial(open_project, session),
@@ -97,9 +115,13 @@ class DataSheet(View):
                 width="330px",
                 gap=8,
             ),
-            controls.pane(self._loaded, Reading(session, tab)),
+            controls.pane(self._loaded, names, Reading(session, tab)),
         )
 
     def refresh(self) -> None:
         data = self.session.data
+        for box, given, usual in zip(
+            self._names, self.session.naming.given, Titles.of(data.problem), strict=True
+        ):
+            controls.put(box, value=given, placeholder=usual)
         self._loaded.write(hint("Loaded now: ", tag("b", data.title), ". ", _EXAMPLES.get(data.example)))

@@ -26,7 +26,7 @@ _TICK = "To use them, tick their box under “Get an answer”."
 class Slots(View):
     """An upload box for each of some slots."""
 
-    watches = ("uploads.files", "uploads.biology")
+    watches = ("steering.data", "uploads.files", "uploads.biology")
 
     def __init__(self, session: Session, slots: tuple[str, ...], tab: str = "") -> None:
         super().__init__(session, tab)
@@ -34,7 +34,6 @@ class Slots(View):
             slot: Upload(
                 session,
                 partial(session.uploads.receive, slot),
-                label=SLOTS[slot].label,
                 help=SLOTS[slot].help,
                 multiple=slot == "truth",
             )
@@ -45,6 +44,7 @@ class Slots(View):
     def refresh(self) -> None:
         for slot, box in self._boxes.items():
             entry = self.session.uploads.entry(slot)
+            box.label = self.session.uploads.label(slot, self.session.titles)
             state = entry and ("✗ " if entry.error else "… " if entry.value is None else "✓ ")
             box.caption = f"{state}{entry.received.name}" if entry else ""
             box.caption += ", with a warning" * bool(entry and entry.warnings)
@@ -78,9 +78,9 @@ class Reading(View):
         choices = (
             tag(
                 "button",
-                SLOTS[name].label,
+                self._label(name),
                 data_key=name,
-                aria_label=f"What was read: {SLOTS[name].label}",
+                aria_label=f"What was read: {self._label(name)}",
                 aria_current="true" if name == slot else None,
             )
             for name in slots
@@ -95,6 +95,9 @@ class Reading(View):
             self._form.objects = [
                 self._control(slot, entry, o) for o in OVERRIDES if entry and kind in o.kinds
             ]
+
+    def _label(self, slot: str) -> str:
+        return self.session.uploads.label(slot, self.session.titles)
 
     def _has(self, slot: str) -> bool:
         session = self.session
@@ -113,7 +116,7 @@ class Reading(View):
                     [tag("p", tag("b", words)), hint(source, "Choose files to load another problem.")]
                 )
             return empty(
-                "No file here yet", f"Choose a file for “{SLOTS[slot].label}” to see how it is understood."
+                "No file here yet", f"Choose a file for “{self._label(slot)}” to see how it is understood."
             )
         if entry.error:
             return tag("p.callout.error", entry.error)

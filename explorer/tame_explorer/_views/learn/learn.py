@@ -9,6 +9,7 @@ import numpy as np
 import tame
 from tame_explorer._drawing.ordering import Ordering
 from tame_explorer._drawing.picture import Style, thumbnail
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import AUTO, Array
 from tame_explorer._jobs.history import Frame
 from tame_explorer._maps import svg
@@ -25,7 +26,7 @@ from tame_explorer._views.matrix.rule import Rule
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import Parts, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, button, join, origin, tag
+from tame_explorer._views.widgets.markup import Markup, button, hint, join, origin, tag
 from tame_explorer._views.widgets.style import ORANGE, read
 
 _CSS = read(Path(__file__).with_name("learn.css"))
@@ -75,6 +76,9 @@ class Learn(View):
             tag("h2", lesson.title, None if lesson.in_paper else origin(False)),
             tag("div.prose", *(tag("p", paragraph) for paragraph in lesson.text)),
             self._about_own_data(),
+            hint(f"Here G is {session.titles.g}, and H is {session.titles.h}.")
+            if session.titles != Titles()
+            else None,
             by_hand.networks(_toy(), self._chosen) if self._by_hand else None,
             self._networks if number == 0 else None,
             tag("div.trials", *trials),

@@ -5,6 +5,7 @@ from functools import partial
 
 import tame
 from tame_explorer._drawing.names import module_title
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import Module
 from tame_explorer._jobs.findings import Evidence, modules_of
 from tame_explorer._maps import differences
@@ -30,7 +31,7 @@ class Differing(View):
     def refresh(self) -> None:
         session = self.session
         state = session.alignment, session.uploads.evidence, session.results.min_confidence
-        session.worker.look(self, partial(_render, *state), self._show)
+        session.worker.look(self, partial(_render, *state, session.titles), self._show)
 
     def _show(self, answer: tuple[Sequence[Module], Markup]) -> None:
         self._modules = answer[0]
@@ -47,7 +48,9 @@ class Differing(View):
             actions.act(session, key)
 
 
-def _render(alignment: tame.Alignment, evidence: Evidence, least: float) -> tuple[Sequence[Module], Markup]:
+def _render(
+    alignment: tame.Alignment, evidence: Evidence, least: float, titles: Titles
+) -> tuple[Sequence[Module], Markup]:
     problem, modules = alignment.problem, modules_of(alignment, evidence, least)
     pairs = "pairs" if alignment.confidence is None else "sure pairs"
     of_modules = differences.of_modules(alignment, modules)[:MOST_MODULES]
@@ -64,20 +67,21 @@ def _render(alignment: tame.Alignment, evidence: Evidence, least: float) -> tupl
         rows = [[name, *each[1:4], round(each.expected)] for name, each in zip(names, found, strict=True)]
         keys = [f"{verb} {each.which}" for each in found]
         return (
-            tag("div.scroll.tight.names", table([title, "G", "H", "Both", "Usual"], rows, keys))
+            tag("div.scroll.tight.names", table([title, *titles, "Both", "Usual"], rows, keys))
             if rows
             else None
         )
 
-    titles = [module_title(modules[each.which], problem) for each in of_modules]
+    modules_named = [module_title(modules[each.which], problem) for each in of_modules]
     names = [
         f"{problem.g.names[each.which]} · {problem.h.names[alignment.partner[each.which]]}"
         for each in of_pairs
     ]
     about = (
-        f"Edges within a module, and from a pair to the other {pairs}: only in G, only in H and in both. "
+        f"Edges within a module, and from a pair to the other {pairs}: only in {titles.g}, only in "
+        f"{titles.h} and in both. "
         "“Usual” is how many in both its degrees would lead one to expect. A difference may be a gap in the "
         "data."
     )
-    parts = listing("Module", of_modules, titles, "module"), listing("Pair", of_pairs, names, "g")
+    parts = listing("Module", of_modules, modules_named, "module"), listing("Pair", of_pairs, names, "g")
     return modules, join([*parts, hint(about), download])

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tame_explorer._drawing.names import module_title
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import Array, Module
 from tame_explorer._jobs.findings import modules_of
 from tame_explorer._maps import nearby, svg
@@ -22,7 +23,7 @@ from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, button, tag
 
-_SHOWN = {"both": (BOTH, "Both"), "g": (ONLY_G, "G alone"), "h": (ONLY_H, "H alone")}
+_SHOWN = {"both": BOTH, "g": ONLY_G, "h": ONLY_H}
 _ARROWS = {"ArrowLeft": -1, "ArrowRight": 1, "ArrowUp": -1j, "ArrowDown": 1j}
 _ZOOMS = {"+": 2.0, "-": 0.5}
 LARGEST = 2560, 1600  # pixels
@@ -52,7 +53,7 @@ class Map(View):
         session, atlas = self.session, self.session.atlas
         top, layout = session.results.top, atlas.layout
         atlas.want(session.alignment, not top or top.holds_still)
-        self._tools.write(_tools(atlas.shown))
+        self._tools.write(_tools(atlas.shown, session.titles))
         if not layout or atlas.progress is not None:
             self._key.write(_waiting(atlas.progress, atlas.stopped))
         if not layout:
@@ -64,12 +65,14 @@ class Map(View):
             places = places[::-1]
         self._go_to(layout, chosen, places)
         modules = modules if alignment is layout.alignment else ()
-        wanted = layout, self._window(layout), atlas.shown, chosen, id(modules)
+        wanted = layout, self._window(layout), atlas.shown, chosen, id(modules), session.titles
         if wanted != self._asked:
             self._asked = wanted
             regions = nearby.regions(modules, session.problem)
-            scene = Scene(layout, wanted[1], _SHOWN[atlas.shown][0], places, regions)
-            session.worker.look(self, partial(_draw, scene), partial(self._show, scene, self._moves))
+            scene = Scene(layout, wanted[1], _SHOWN[atlas.shown], places, regions)
+            session.worker.look(
+                self, partial(_draw, scene, session.titles), partial(self._show, scene, self._moves)
+            )
         find = partial(modules_of, layout.alignment, session.uploads.evidence, session.results.min_confidence)
         session.worker.look((self, "modules"), find, partial(self._found, layout.alignment))
 
@@ -112,7 +115,7 @@ class Map(View):
             "height": window.size[1],
         }
         if session.atlas.progress is None:
-            caption = tag("div.hint", words.caption(scene))
+            caption = tag("div.hint", words.caption(scene, session.titles))
             self._key.write(
                 tag("div", drawn[1], caption, data_mapped=scene.layout.alignment.scores.triangles)
             )
@@ -142,7 +145,7 @@ class Map(View):
         scene, place = self._scene, self._place_at(point)
         if not scene or place is None or scene.layout.alignment is not self.session.alignment:
             return ""
-        return words.about_place(scene.layout, place, self.session.results.partners)
+        return words.about_place(scene.layout, place, self.session.results.partners, self.session.titles)
 
     def _place_at(self, point: list[float] | None) -> int | None:
         scene = self._scene
@@ -210,20 +213,21 @@ def _next_place(scene: Scene, way: complex) -> int:
     return int(costs.argmin() if np.isfinite(costs.min()) else scene.chosen[0])
 
 
-def _draw(scene: Scene) -> tuple[Markup, Markup]:
-    return svg.draw(scene, "Both networks"), svg.key(scene)
+def _draw(scene: Scene, titles: Titles) -> tuple[Markup, Markup]:
+    return svg.draw(scene, "Both networks"), svg.key(scene, titles)
 
 
-def _tools(shown: str) -> Markup:
+def _tools(shown: str, titles: Titles) -> Markup:
+    choices = {"both": "Both", "g": f"{titles.g} alone", "h": f"{titles.h} alone"}
     networks = (
         tag("button", title, data_key=f"show {name}", aria_current="true" if name == shown else None)
-        for name, (_, title) in _SHOWN.items()
+        for name, title in choices.items()
     )
     zooms = (
         tag("button", sign, data_key=key, aria_label=name, title=name)
         for sign, key, name in (("+", "+", "Zoom in"), ("−", "-", "Zoom out"), ("Whole", "0", "Whole map"))
     )
-    return tag("div.spread", tag("div.lessons.tools", *networks), tag("div.lessons.tools", *zooms))
+    return tag("div.spread", tag("div.lessons.tools.networks", *networks), tag("div.lessons.tools", *zooms))
 
 
 def _waiting(progress: float | None, stopped: bool) -> Markup:

@@ -15,12 +15,13 @@ from bokeh.plotting import figure
 
 from tame_explorer._drawing.picture import Picture, Window
 from tame_explorer._drawing.raster import Span
-from tame_explorer._engine import UNNAMED, Array
+from tame_explorer._drawing.titles import Titles
+from tame_explorer._engine import Array
 from tame_explorer._views.widgets.style import AXIS, FONT, VERMILION
 
 # The fields are escaped by Bokeh; the template holds nothing of the user's.
 _TOOLTIP = """<div style="font: 12px/1.5 sans-serif; max-width: 320px; overflow-wrap: anywhere">
-G: <b>@g</b><br>H: <b>@h</b><br>@value<br><i>@note</i></div>"""
+@in_g: <b>@g</b><br>@in_h: <b>@h</b><br>@value<br><i>@note</i></div>"""
 
 # The browser reports the zoom, the plot's size and the pointer through the tags of two models,
 # at most once in `wait` ms and always for the last change.
@@ -62,7 +63,10 @@ class Canvas:
             source("x", "y"),
             source("x", "y"),
         )
-        self.chosen, self.hovered = source("x", "y"), source("width", "height", "g", "h", "value", "note")
+        self.chosen, self.hovered = (
+            source("x", "y"),
+            source("width", "height", "in_g", "in_h", "g", "h", "value", "note"),
+        )
         # The browser colours the picture, so that a pixel travels as one byte.
         self._colours = models.LinearColorMapper(palette=["white"], low=0, high=1)
         picture = models.Image(image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=self._colours)
@@ -141,12 +145,13 @@ class Canvas:
         script.args = {"x": self.x, "y": self.y, "plot": self.plot, "outbox": script}
         return script
 
-    def frame_matrix(self, shape: tuple[int, int], names: tuple[str, str]) -> None:
+    def frame_matrix(self, shape: tuple[int, int]) -> None:
         self._view = ()
         self.x.bounds, self.y.bounds = (0, shape[1]), (0, shape[0])
+
+    def name_axes(self, titles: Titles) -> None:
         self.plot.yaxis.axis_label, self.plot.xaxis.axis_label = (
-            _plain(f"Nodes of {side}" if name in (side, UNNAMED) else f"Nodes of {side} ({name})")
-            for side, name in zip("GH", names, strict=True)
+            _plain(f"Nodes of {title}") for title in titles
         )
 
     def zoom(self, window: Window) -> None:

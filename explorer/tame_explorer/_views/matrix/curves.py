@@ -109,7 +109,7 @@ class Curves(View):
     def refresh(self) -> None:
         session = self.session
         if len(session.steps.frames) == 1 or (self.tab and session.place.answering):
-            self._html.write(welcome(session.data))
+            self._html.write(welcome(session.data, session.titles))
             return
         steps, here = [frame.summary for frame in session.steps.frames], session.steps.index
         points, last = [measures(step) for step in steps], max(len(steps) - 1, PLAY_STEPS)

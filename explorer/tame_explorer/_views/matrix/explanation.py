@@ -3,6 +3,7 @@
 from functools import partial
 
 import tame
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import explain
 from tame_explorer._jobs.history import Frame
 from tame_explorer._session.records import SOLVED, Selection
@@ -23,12 +24,16 @@ class Explanation(View):
 
     def refresh(self) -> None:
         session, chosen = self.session, self.session.choice.selection
-        top = chosen and head("Why this value?", session.problem, session.results.partners, chosen, self.tab)
+        top = chosen and head(
+            "Why this value?", session.problem, session.results.partners, chosen, session.titles, self.tab
+        )
         frames = session.results.previous_frame, session.results.frame
-        self.fill_for_choice(self._html, partial(_render, top, *frames, chosen), top)
+        self.fill_for_choice(self._html, partial(_render, top, *frames, chosen, session.titles), top)
 
 
-def _render(top: Markup, previous: Frame | None, frame: Frame, selection: Selection | None) -> Markup:
+def _render(
+    top: Markup, previous: Frame | None, frame: Frame, selection: Selection | None, titles: Titles
+) -> Markup:
     if not selection:
         return empty("No cell is chosen", "Click a cell of the matrix to see why it has its value.")
     if frame.summary.index == SOLVED:
@@ -63,6 +68,6 @@ def _render(top: Markup, previous: Frame | None, frame: Frame, selection: Select
         ]
         parts += [
             hint(f"The {len(rows)} largest of {why.count:,} contributions, by their other corners:"),
-            table(["In G", "In H", "Adds"], rows),
+            table([f"In {titles.g}", f"In {titles.h}", "Adds"], rows),
         ]
     return join([*parts, hint(why.note) if why.note else None])

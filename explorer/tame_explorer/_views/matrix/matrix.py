@@ -13,6 +13,7 @@ from tame_explorer._drawing.ordering import FOLLOWING
 from tame_explorer._drawing.partners import guesses
 from tame_explorer._drawing.picture import Picture, Window, draw
 from tame_explorer._drawing.raster import is_small
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import LIKELY, Array, has_symbols
 from tame_explorer._session.records import SOLVED, Data, Selection
 from tame_explorer._session.session import Session
@@ -39,6 +40,7 @@ class Matrix(View):
         self._size = (720, 480)
         self._data: Data | None = None
         self._has_symbols = False
+        self._titles: Titles | None = None
         self._window: Window | None = None
         canvas.viewport.on_change("tags", self._moved)
         canvas.pointer.on_change("tags", self._pointed)
@@ -59,8 +61,11 @@ class Matrix(View):
         session, problem = self.session, self.session.problem
         if self._data is not session.data:
             self._data, self._window, self._has_symbols = session.data, None, has_symbols(problem.g)
-            self._canvas.frame_matrix(problem.shape, (problem.g.name, problem.h.name))
+            self._canvas.frame_matrix(problem.shape)
             self._canvas.zoom(self._whole)
+        if self._titles != session.titles:
+            self._titles = session.titles
+            self._canvas.name_axes(session.titles)
         if self._window != session.display.window:
             self._window = session.display.window
             self._canvas.zoom(session.display.window or self._whole)
@@ -201,6 +206,8 @@ class Matrix(View):
         self._canvas.hovered.data = {
             "height": [problem.shape[0]],
             "width": [problem.shape[1]],
+            "in_g": [self.session.titles.g],
+            "in_h": [self.session.titles.h],
             "g": [with_label(problem.g, i)],
             "h": [with_label(problem.h, j)],
             "value": [f"change = {value:+.4g}" if picture.previous else f"X = {value:.4g}"],

@@ -18,7 +18,7 @@ def finder(session: Session, then_tab: str = "") -> Any:
         if session.find(name) and then_tab:
             session.place.tab = then_tab
 
-    box = controls.text("Find a node", placeholder="name in G or H", css_classes=["inline"], width=250)
+    box = controls.text("Find a node", placeholder="in either network", css_classes=["inline"], width=250)
     return controls.on_input(box, find)
 
 

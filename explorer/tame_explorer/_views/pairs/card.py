@@ -9,6 +9,7 @@ import numpy as np
 import tame
 from tame_explorer._drawing.names import with_label
 from tame_explorer._drawing.partners import NO_LIKELY_PARTNER, PLACED_AT, Partners, Standing, guesses
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import shared_terms
 from tame_explorer._jobs.history import Frame
 from tame_explorer._session.pins import Pins
@@ -48,7 +49,9 @@ class Card(View):
         solution = None if session.jobs.activity == "solve" else session.results.solution
         what = session.results.partners, session.results.frame, solution, session.uploads.evidence
         title = chosen and heading(chosen.module or _title(session.alignment, chosen))
-        self.fill_for_choice(self._html, partial(_render, session.problem, chosen, *what, self.tab), title)
+        self.fill_for_choice(
+            self._html, partial(_render, session.problem, chosen, *what, session.titles, self.tab), title
+        )
 
 
 def _title(alignment: tame.Alignment, chosen: Selection) -> str:
@@ -72,6 +75,7 @@ def _render(
     frame: Frame,
     solution: tame.Solution | None,
     evidence: dict[str, Any],
+    titles: Titles,
     tab: str,
 ) -> Markup:
     if not chosen:
@@ -79,7 +83,7 @@ def _render(
             "No pair is chosen", "Click a row for its evidence, and for the node's other candidates."
         )
     if chosen.module:
-        return module_card(partners, chosen, solution, evidence, tab)
+        return module_card(partners, chosen, solution, evidence, titles, tab)
     i, j, side = chosen.g[0], chosen.h[0], chosen.follows or "g"
     alignment, x = partners.alignment, frame.x
     chances = x if frame.holds_probabilities else None
@@ -94,7 +98,7 @@ def _render(
     own = {key: values[others == other][0] for key, values in sheet.columns.items()}
     here, there = (problem.h, problem.g) if side == "h" else (problem.g, problem.h)
 
-    parts = [head(_title(alignment, chosen), problem, partners, chosen, tab)]
+    parts = [head(_title(alignment, chosen), problem, partners, chosen, titles, tab)]
     if instead is not None:
         better = f", and for {problem.h.names[instead]}" if instead >= 0 else ""
         parts.append(
@@ -137,7 +141,9 @@ def _candidate(there: tame.Network, node: int, standing: Standing) -> Markup:
     return tag("b" if node == standing.likely else "span", name, title=title)
 
 
-def head(title: str, problem: tame.Problem, partners: Partners, chosen: Selection, tab: str) -> Markup:
+def head(
+    title: str, problem: tame.Problem, partners: Partners, chosen: Selection, titles: Titles, tab: str
+) -> Markup:
     """Whether the chosen nodes are partners, with the buttons that steer and that lead on."""
     elsewhere = {"map": ("Map", "map"), "matrix": ("Matrix", "cell"), "pairs": ("Pairs", "row")}
     links = (
@@ -147,7 +153,7 @@ def head(title: str, problem: tame.Problem, partners: Partners, chosen: Selectio
     )
     buttons = actions.steering(problem, (chosen.g[0], chosen.h[0])), tag("span.hint", "Show in", *links)
     close = tag("button.link", "Close", data_key="close")
-    sentence = _sentence(partners, chosen.follows or "g", *_roles(chosen))
+    sentence = _sentence(partners, chosen.follows or "g", *_roles(chosen), titles)
     parts = tag("div.spread", heading(title), close), tag("p", *sentence), tag("p.spread", *buttons)
     return tag("div.head", *parts)
 
@@ -157,10 +163,10 @@ def _roles(chosen: Selection) -> tuple[int, int]:
     return (chosen.h[0], chosen.g[0]) if chosen.follows == "h" else (chosen.g[0], chosen.h[0])
 
 
-def _sentence(partners: Partners, side: str, node: int, other: int) -> list[Any]:
+def _sentence(partners: Partners, side: str, node: int, other: int, titles: Titles) -> list[Any]:
     """What is believed of the node comes first, and a mere placement after it."""
     standing, there = partners.of(side, node), partners.across(side)
-    here, home, away = (partners.across("g"), "H", "G") if side == "h" else (partners.across("h"), "G", "H")
+    here, home, away = getattr(partners.alignment.problem, side), titles.at(side), titles.across(side)
     subject = join([tag("b", with_label(here, node)), f" in {home} "])
     second = tag("b", with_label(there, other))
     if standing.is_answer and standing.partner == other:

@@ -7,6 +7,7 @@ import numpy as np
 
 import tame
 from tame_explorer._drawing.names import with_label
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import LIKELY
 from tame_explorer._jobs.findings import families_in
 from tame_explorer._views.widgets.markup import Markup, join, listed, percent, tag
@@ -36,13 +37,13 @@ def family_of(solution: tame.Solution, side: str, node: int) -> Any:
     return members
 
 
-def copies_of(solution: tame.Solution, g: Sequence[int], h: Sequence[int]) -> Any:
+def copies_of(solution: tame.Solution, g: Sequence[int], h: Sequence[int], titles: Titles) -> Any:
     """The other nodes in the families of these."""
     found, parts = families_in(solution), []
     numbers = np.setdiff1d(np.r_[found.family[0][list(g)], found.family[1][list(h)]], [0])
     for k, members in enumerate((g, h)):
         others = np.setdiff1d(np.flatnonzero(np.isin(found.family[k], numbers)), members).tolist()
-        count = f"{len(others):,} more in {'GH'[k]}"
+        count = f"{len(others):,} more in {titles[k]}"
         parts.append(tag("div", count, ": " if others else None, _names(found, k, others)))
     return join(parts)
 

@@ -7,6 +7,7 @@ import numpy as np
 import tame
 from tame_explorer._drawing.names import with_label
 from tame_explorer._drawing.partners import NO_LIKELY_PARTNER, PLACED_AT, Partners
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._jobs.findings import Evidence, modules_of
 from tame_explorer._maps.differences import companions
 from tame_explorer._session.records import Selection
@@ -17,7 +18,12 @@ MOST_TERMS = 5
 
 
 def module_card(
-    partners: Partners, chosen: Selection, solution: tame.Solution | None, evidence: Evidence, tab: str
+    partners: Partners,
+    chosen: Selection,
+    solution: tame.Solution | None,
+    evidence: Evidence,
+    titles: Titles,
+    tab: str,
 ) -> Markup:
     alignment = partners.alignment
     problem, g, h = alignment.problem, list(chosen.g), list(chosen.h)
@@ -27,14 +33,14 @@ def module_card(
             "li",
             term.name,
             " ",
-            tag("span.hint.whole", f"{term.in_g} in G, {term.in_h} in H, q {term.q:.0e}"),
+            tag("span.hint", f"{term.in_g} in {titles.g}, {term.in_h} in {titles.h}, q {term.q:.0e}"),
         )
         for module in same
         for term in module.terms[:MOST_TERMS]
     ]
-    facts = _facts(partners, g, h)
+    facts = _facts(partners, g, h, titles)
     if solution and has_families(solution):
-        facts["Copies"] = copies_of(solution, g, h)
+        facts["Copies"] = copies_of(solution, g, h, titles)
     return join(
         [
             tag("div.spread.head", heading(chosen.module), tag("button.link", "Close", data_key="close")),
@@ -46,7 +52,7 @@ def module_card(
     )
 
 
-def _facts(partners: Partners, g: list[int], h: list[int]) -> dict[str, Any]:
+def _facts(partners: Partners, g: list[int], h: list[int], titles: Titles) -> dict[str, Any]:
     problem, near = partners.alignment.problem, companions(partners, g, h)
     in_g, in_h = problem.g.adjacency[g][:, g], problem.h.adjacency[h][:, h]
     both = (in_g * in_h).nnz // 2
@@ -58,10 +64,10 @@ def _facts(partners: Partners, g: list[int], h: list[int]) -> dict[str, Any]:
     ):
         links = [node_link(network, side, node) for node in nodes]
         lacking = counted(edges.nnz // 2 - both, "edge")
-        facts[f"Only in {side.upper()}"] = join([lacking, also if links else None, listed(links)])
+        facts[f"Only in {titles.at(side)}"] = join([lacking, also if links else None, listed(links)])
     if near.paired:
         facts["Perhaps too"] = _with_odds(partners, near.paired)
-    for name, pairs in ("G", near.closer_g), ("H", near.closer_h):
+    for name, pairs in (titles.g, near.closer_g), (titles.h, near.closer_h):
         if pairs:
             about = tag("div.hint", f"Likely partners, tied to it in {name} alone.")
             facts[f"Closer in {name}"] = join([_with_odds(partners, pairs), about])

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from tame_explorer._drawing.partners import PLACED_AT, Partners
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import shared_terms
 from tame_explorer._jobs.findings import Evidence
 from tame_explorer._maps import nearby, svg
@@ -31,28 +32,30 @@ class Neighbourhood(View):
         session, chosen = self.session, self.session.choice.selection
         partners = session.results.partners
         if self._quiet:
-            self.fill(self._html, _drawing if chosen else lambda *_: None, partners, chosen, NARROW)
+            self.fill(
+                self._html, _drawing if chosen else lambda *_: None, partners, chosen, session.titles, NARROW
+            )
         else:
-            render = partial(_render, partners, chosen, session.uploads.evidence)
+            render = partial(_render, partners, chosen, session.titles, session.uploads.evidence)
             self.fill_for_choice(self._html, render, None)
 
 
-def _drawing(partners: Partners, chosen: Selection, size: tuple[int, int]) -> Markup:
+def _drawing(partners: Partners, chosen: Selection, titles: Titles, size: tuple[int, int]) -> Markup:
     scene, left_out = nearby.alone(partners, chosen.g, chosen.h, size)
     kind = "more pair" if chosen.module else "more neighbour"
     notes = [f"Left out: {counted(left_out, kind)}. "] if left_out else []
     if (partners.alignment.partner[list(chosen.g)] != chosen.h).any():
         notes.append("The alignment in view does not match these nodes; they are drawn as if it did.")
     picture = tag("div", svg.draw(scene, "In both networks"), style=f"max-width: {size[0] / 11}em")
-    return join([tag("div", heading("In both networks"), picture), svg.key(scene), hint(*notes)])
+    return join([tag("div", heading("In both networks"), picture), svg.key(scene, titles), hint(*notes)])
 
 
-def _render(partners: Partners, chosen: Selection | None, evidence: Evidence) -> Markup:
+def _render(partners: Partners, chosen: Selection | None, titles: Titles, evidence: Evidence) -> Markup:
     if not chosen:
         return empty("Nothing is chosen", "Click a row or a module, to draw it in both networks.")
     terms = () if chosen.module else _shared_terms(partners, chosen, evidence)
     onward = tag("p", tag("button.link", "Show on the map", data_key="map"))
-    return join([_drawing(partners, chosen, WIDE), onward, *terms])
+    return join([_drawing(partners, chosen, titles, WIDE), onward, *terms])
 
 
 def _shared_terms(partners: Partners, chosen: Selection, evidence: Evidence) -> Iterator[Markup]:

@@ -10,6 +10,7 @@ import numpy as np
 import tame
 from tame_explorer._drawing.names import closeness
 from tame_explorer._drawing.partners import PLACED_AT, Partners, guesses
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import Array
 from tame_explorer._session.changes import moves
 from tame_explorer._session.pins import Pins, as_rows
@@ -58,11 +59,11 @@ _LISTS = {
 }
 _MOVED = ("moved", "guessed")
 _COLUMNS = {
-    "g": ("In G", "The node of G"),
-    "h": ("In H", "Its partner in H"),
+    "g": ("In {g}", "The node of {g}"),
+    "h": ("In {h}", "Its partner in {h}"),
     "confidence": ("Confidence", "The chance that the pair is right"),
     "similarity": ("Similarity", "The prior's raw score"),
-    "rank": ("Rank", "The score's place among those of the node of G"),
+    "rank": ("Rank", "The score's place among those of the node of {g}"),
     "edges": ("Edges", "Conserved edges at the pair"),
     "triangles": ("Triangles", "Conserved triangles at the pair"),
     "terms": ("Terms", "Annotations that both nodes have"),
@@ -142,7 +143,7 @@ class PairsTable(View):
         self._chosen: Selection | None = None
         self._follows = False  # whether the page is that of the chosen node
         self._made_from: tuple[int, ...] = ()
-        self._search = controls.text("Search pairs", "A symbol, id or alias, in G or H.")
+        self._search = controls.text("Search pairs", "A symbol, id or alias, in either network.")
         self._search.param.watch(self._typed, "value_input")
         listing = controls.select("Show", {key: words[0] for key, words in _LISTS.items()}, "Which pairs.")
         self._least = least_confidence(session, "Limits downloads too.")
@@ -181,7 +182,17 @@ class PairsTable(View):
         if (chosen := session.choice.selection) and chosen is not self._chosen:
             self._chosen, self._follows = chosen, True
         followed = self._chosen if self._follows else None
-        self.fill(self._table, _render, source, self._found, session.problem, self._page, followed, chosen)
+        self.fill(
+            self._table,
+            _render,
+            source,
+            self._found,
+            session.problem,
+            session.titles,
+            self._page,
+            followed,
+            chosen,
+        )
 
     def _typed(self, event: Any) -> None:
         if "put" not in self._search.tags:
@@ -222,6 +233,7 @@ def _render(
     source: _Source,
     found: Callable[[], tuple[Sheet, _Query, int]],
     steered: tame.Problem,
+    titles: Titles,
     page: int,
     followed: Selection | None,
     chosen: Selection | None,
@@ -236,7 +248,7 @@ def _render(
         page = int(found_at[0]) // PAGE
     page = min(page, (len(sheet) - 1) // PAGE)
     shown = sheet[page * PAGE : (page + 1) * PAGE]
-    header: list[Any] = [_heading(key, query) for key in ("g", "h", *shown.columns)]
+    header: list[Any] = [_heading(key, query, titles) for key in ("g", "h", *shown.columns)]
     rows, keys, marked = [], [], ""
     about_h = _is_about_h(problem, shown, query.search)
     for k, (i, j) in enumerate(zip(shown.g.tolist(), shown.h.tolist(), strict=True)):
@@ -287,8 +299,8 @@ def _is_row(chosen: Selection, i: int, j: int) -> bool:
     return chosen.follows == side and getattr(chosen, side)[0] == node
 
 
-def _heading(key: str, query: _Query) -> Markup:
-    title, about = _COLUMNS[key]
+def _heading(key: str, query: _Query, titles: Titles) -> Markup:
+    title, about = (words.format(**titles._asdict()) for words in _COLUMNS[key])
     here = key == query.sort
     falling = not query.falling if here else key not in ("g", "h", "rank")
     arrow = tag("span", " ▾" if query.falling else " ▴", aria_hidden="true") if here else None

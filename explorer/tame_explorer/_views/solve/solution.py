@@ -139,7 +139,9 @@ class Notes(View):
     def refresh(self) -> None:
         if not (solution := self.session.results.solution) or self.session.jobs.activity == "solve":
             return self._html.write()
-        notes = tag("ul.notes.hint", *(tag("li", note) for note in solution.notes))
+        notes = tag(
+            "ul.notes.hint", *(tag("li", self.session.titles.reword(note)) for note in solution.notes)
+        )
         return self._html.write(tag("details", tag("summary", "What Solve did"), notes))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 import tame
 from tame_explorer._drawing.partners import Partners
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._drawing.words import conserved
 from tame_explorer._engine import Array
 from tame_explorer._session.records import Selection
@@ -21,13 +22,16 @@ from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, empty, hint, join, pager, table, tag
 
 PAGE = 18
-_KINDS = {
-    "conserved": "Conserved triangles",
-    "only_g": "Gapped: a triangle only in G",
-    "only_h": "Gapped: a triangle only in H",
-    "gained": "Triangles gained",
-    "lost": "Triangles lost",
-}
+
+
+def _kinds(titles: Titles) -> dict[str, str]:
+    return {
+        "conserved": "Conserved triangles",
+        "only_g": f"Gapped: a triangle only in {titles.g}",
+        "only_h": f"Gapped: a triangle only in {titles.h}",
+        "gained": "Triangles gained",
+        "lost": "Triangles lost",
+    }
 
 
 def _rows(alignment: tame.Alignment, before: tame.Alignment | None, kind: str) -> Rows:
@@ -49,7 +53,9 @@ class Triangles(View):
         super().__init__(session, tab)
         self._page = 0
         self._query: tuple[Any, ...] = ()
-        self._kind = controls.select("List", _KINDS, "Gained and lost look back one step or refinement.")
+        self._kind = controls.select(
+            "List", _kinds(Titles()), "Gained and lost look back one step or refinement."
+        )
         self._search = controls.text("Search", "Parts of names, in either network.")
         self._module: frozenset[int] | None = None  # the last one chosen, whose triangles stay listed
         self._data = session.data
@@ -61,6 +67,7 @@ class Triangles(View):
 
     def refresh(self) -> None:
         session = self.session
+        controls.put(self._kind, options=controls.options(_kinds(session.titles)))
         if (chosen := session.choice.selection) and chosen.module:
             self._module = frozenset(chosen.g)
         elif not chosen or len(chosen.g) < 3 or self._data is not session.data:
@@ -84,6 +91,7 @@ class Triangles(View):
             self._table,
             _render,
             Partners(_owner(session.alignment, before, kind), session.results.partners.x),
+            session.titles,
             kind,
             self._found,
             self._page,
@@ -130,6 +138,7 @@ def _lead(alignment: tame.Alignment) -> Markup | None:
 
 def _render(
     partners: Partners,
+    titles: Titles,
     kind: str,
     found: Callable[[], Rows],
     page: int,
@@ -147,7 +156,7 @@ def _render(
     def names(network: tame.Network, nodes: Array) -> str:
         return " · ".join(network.names[node] for node in nodes)
 
-    header: list[Any] = ["In G", "In H"]
+    header: list[Any] = [f"In {title}" for title in titles]
     lines: list[list[Any]] = [
         [names(problem.g, g), corners_cell(partners, g, names(problem.h, h))]
         for g, h in zip(shown.g, shown.h, strict=True)

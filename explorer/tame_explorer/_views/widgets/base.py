@@ -17,7 +17,7 @@ __all__ = ["RESULT", "View"]
 
 
 class View(pn.viewable.Viewer):
-    """Calls `refresh` when one of the session's parameters named in `watches` changes.
+    """Calls `refresh` when a parameter named in `watches` changes, or a network's name.
 
     A view on a hidden tab does no work, and catches up when the tab is shown.
     """
@@ -33,7 +33,7 @@ class View(pn.viewable.Viewer):
         self._stale, self._put_off = True, False
         self._revealed: Selection | None = None
         self._awaited: Selection | None = None
-        session.watch(self._changed, self.watches)
+        session.watch(self._changed, [*self.watches, "naming"])
         session.watch(lambda *_: self._changed_elsewhere(), ["steering.data", "place.tab"])
 
     def __panel__(self) -> pn.viewable.Viewable:

@@ -9,13 +9,12 @@ export function render({ model }) {
   root.className = "upload";
   const [title, state, help] = ["b", "span", "small"].map((name) => document.createElement(name));
   const input = Object.assign(document.createElement("input"), { type: "file", multiple: model.multiple });
-  input.setAttribute("aria-label", model.label);
-  title.textContent = model.label;
   help.textContent = model.help;
   root.append(title, state, help, input);
 
   let files = [];
   function rest() {
+    title.textContent = input.ariaLabel = model.label;
     state.textContent = model.caption || "Choose a file, or drop it here";
     root.classList.toggle("failed", model.caption.startsWith("✗"));
   }
@@ -42,7 +41,7 @@ export function render({ model }) {
     rest();
   });
   window.addEventListener("tame-reconnected", () => files.length && model.send_msg({ resume: true }));
-  model.on("caption", rest);
+  model.on(["caption", "label"], rest);
   rest();
   return root;
 }
