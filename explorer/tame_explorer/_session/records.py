@@ -171,6 +171,11 @@ class Selection:
         """The form in which the page names it, and `Choice.select` takes it."""
         return " ".join(f"{i}:{j}" for i, j in zip(self.g, self.h, strict=True))
 
+    @property
+    def aim(self) -> tuple[Any, ...]:
+        """What the map goes to. It stays the same when a followed node gets another partner."""
+        return self.h if self.follows == "h" else self.g, self.module
+
 
 @dataclass(frozen=True)
 class Notice:

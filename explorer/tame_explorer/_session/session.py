@@ -18,6 +18,7 @@ from tame_explorer._jobs.history import Frame
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session import inputs
 from tame_explorer._session.atlas import Atlas
+from tame_explorer._session.camera import Camera
 from tame_explorer._session.carrying import carried, solves_alike
 from tame_explorer._session.choice import Choice
 from tame_explorer._session.comparing import Comparison
@@ -78,6 +79,7 @@ class Session:
         self.display = Display(self.worker, steering, results)
         self.choice = Choice(results)
         self.atlas = Atlas(self.worker)
+        self.camera = Camera()
         self._parts = {name: part for name, part in vars(self).items() if isinstance(part, Part)}
         self.watch(lambda *_: self.choice.follow(), RESULT)
         self.watch(self._follow_path, ["results.stack", "steps.in_view"])
@@ -310,6 +312,7 @@ class Session:
             self.choice.clear()
             self.controller.clear()
             self.atlas.forget()
+            self.camera.clear("vantage")
             self.refiner.clear("start")
             self.solver.clear("frontier")
             self.comparison.param.update(runs=(first,), sweep=None)

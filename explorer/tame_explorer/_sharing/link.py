@@ -12,6 +12,7 @@ from tame_explorer._drawing.colour import COLOURS
 from tame_explorer._drawing.ordering import ORDERS
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session import inputs
+from tame_explorer._session.camera import Vantage
 from tame_explorer._session.pins import Pair, Pins
 from tame_explorer._session.records import SETTINGS, Data, Notice, Outcome, as_dict, checked_settings
 from tame_explorer._session.session import Session
@@ -98,6 +99,7 @@ def query(session: Session, default: Default | None = None) -> str:
         "lesson": str(session.place.lesson + 1) if session.place.lesson else "",
         "show": ",".join(word for word, name in _SWITCHES.items() if getattr(session.display, name)),
         "zoom": ",".join(f"{edge:.10g}" for edge in session.display.window or ()),
+        "map": _vantage_text(session.camera.vantage),
     }
     return "?" + urlencode({name: value for name, value in fields.items() if value}, safe=",:=")
 
@@ -120,7 +122,7 @@ def follow(session: Session, fields: Mapping[str, str], default: Default) -> Non
             raise ValueError(f"there is no example {wanted!r}")
         *steps, controls = _steps(fields)
         window, lesson = _window(fields), max(int(fields.get("lesson", 1)), 1) - 1
-        rival = int(fields.get("rival", 0))
+        rival, vantage = int(fields.get("rival", 0)), _vantage(fields)
         pin, forbid, free = (_pairs(fields.get(name, "")) for name in ("pin", "forbid", "free"))
     except ValueError as error:
         words = f"This link cannot be followed: {error}"
@@ -161,6 +163,7 @@ def follow(session: Session, fields: Mapping[str, str], default: Default) -> Non
 
     def arrange() -> None:
         session.results.view_rival(rival)
+        session.camera.vantage = vantage
         session.display.window, order = window, fields.get("order", "")
         possible = order in ORDERS and (order != "truth" or session.problem.truth is not None)
         if possible and not (loaded and order == session.display.order):
@@ -212,6 +215,19 @@ def _window(fields: Mapping[str, str]) -> tuple[float, ...] | None:
     if not (len(edges) == 4 and 0 <= edges[0] < edges[1] < math.inf and 0 <= edges[2] < edges[3] < math.inf):
         raise ValueError("its zoom is not a window")
     return edges
+
+
+def _vantage_text(vantage: Vantage | None) -> str:
+    return f"{vantage.centre.real:.6g},{vantage.centre.imag:.6g},{vantage.scale:.6g}" if vantage else ""
+
+
+def _vantage(fields: Mapping[str, str]) -> Vantage | None:
+    if "map" not in fields:
+        return None
+    numbers = list(map(float, fields["map"].split(",")))
+    if len(numbers) != 3 or not all(map(math.isfinite, numbers)):
+        raise ValueError("its view of the map is not a place and a scale")
+    return Vantage.at(*numbers)
 
 
 def _steps(fields: Mapping[str, str]) -> list[tame.Settings]:

@@ -12,7 +12,8 @@ from tame_explorer._engine import Array, Module
 from tame_explorer._jobs.findings import modules_of
 from tame_explorer._maps import nearby, svg
 from tame_explorer._maps.layout import BOTH, ONLY_G, ONLY_H, Layout
-from tame_explorer._maps.scene import Scene, Window
+from tame_explorer._maps.scene import Scene
+from tame_explorer._session.camera import Camera, Vantage
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.map import words
@@ -31,12 +32,19 @@ NEAR = 9  # pixels from a dot, within which the pointer means it
 
 
 class Map(View):
-    watches = (*RESULT, "atlas", "choice.selection", "uploads.biology", "results.min_confidence")
+    watches = (
+        *RESULT,
+        "atlas",
+        "camera.vantage",
+        "choice.selection",
+        "uploads.biology",
+        "results.min_confidence",
+    )
 
     def __init__(self, session: Session, tab: str = "", tools: bool = True) -> None:
         super().__init__(session, tab)
-        self._size, self._font = (760, 560), 12.0
-        self._view: tuple[complex, float] | None = None  # the centre and the scale, or None for the whole
+        self._camera = Camera()  # the session's follows it. A notebook may show maps of several sizes.
+        self._restored = False  # whether the vantage came from a reload or a link, and awaits its layout
         self._moves = 0
         self._scene: Scene | None = None  # what is on the screen, which is what a click means
         self._modules: tuple[Any, Sequence[Module]] = None, ()  # with the alignment that they are of
@@ -53,6 +61,9 @@ class Map(View):
         session, atlas = self.session, self.session.atlas
         top, layout = session.results.top, atlas.layout
         atlas.want(session.alignment, not top or top.holds_still)
+        if session.camera.vantage != self._camera.vantage:
+            self._move(session.camera.vantage)
+            self._restored = True
         self._tools.write(_tools(atlas.shown, session.titles))
         if not layout or atlas.progress is not None:
             self._key.write(_waiting(atlas.progress, atlas.stopped))
@@ -65,7 +76,7 @@ class Map(View):
             places = places[::-1]
         self._go_to(layout, chosen, places)
         modules = modules if alignment is layout.alignment else ()
-        wanted = layout, self._window(layout), atlas.shown, chosen, id(modules), session.titles
+        wanted = layout, self._camera.window(layout), atlas.shown, chosen, id(modules), session.titles
         if wanted != self._asked:
             self._asked = wanted
             regions = nearby.regions(modules, session.problem)
@@ -76,27 +87,34 @@ class Map(View):
         find = partial(modules_of, layout.alignment, session.uploads.evidence, session.results.min_confidence)
         session.worker.look((self, "modules"), find, partial(self._found, layout.alignment))
 
-    def _window(self, layout: Layout) -> Window:
-        whole = Window.around(layout.bounds, self._size, self._font)
-        return Window(*self._view, self._size, self._font) if self._view else whole
-
     def _go_to(self, layout: Layout, chosen: Selection | None, places: Array) -> None:
         """To a new choice. In a layout that has moved G's nodes, to the choice or else to the whole."""
         ground = layout.at[: min(3, self.session.problem.shape[0])].tolist()
-        earlier, self._went_to = (
-            self._went_to,
-            (ground, chosen and (chosen.h if chosen.follows == "h" else chosen.g, chosen.module)),
-        )
+        aim, camera = chosen and chosen.aim, self._camera
+        earlier, self._went_to = self._went_to, (ground, aim)
         in_sight, self._in_sight = self._in_sight, False
+        restored, self._restored = (
+            self._restored,
+            self._restored and layout.alignment is not self.session.alignment,
+        )
+        if restored and (not chosen or (camera.vantage and camera.vantage.aim == aim)):
+            return
         if earlier[:1] != (ground,) and not chosen:
             self._move(None)
         elif chosen and earlier != self._went_to and not in_sight:
-            window = nearby.window_on(layout, places, self._size, self._font)
-            self._move((window.centre, window.scale))
+            window = nearby.window_on(layout, places, camera.size, camera.font)
+            self._move(Vantage(window.centre, window.scale, aim))
+        else:
+            self._look(camera.vantage and camera.vantage._replace(aim=aim))
 
-    def _move(self, view: tuple[complex, float] | None) -> None:
-        self._view, self._moves = view, self._moves + 1
-        self._asked = ()
+    def _move(self, vantage: Vantage | None) -> None:
+        """The server's own move, which the browser must follow."""
+        self._moves, self._asked = self._moves + 1, ()
+        self._look(vantage)
+
+    def _look(self, vantage: Vantage | None) -> None:
+        self._camera.vantage = vantage
+        self.session.camera.vantage = vantage
 
     def _found(self, alignment: Any, modules: Sequence[Module]) -> None:
         if modules is not self._modules[1]:
@@ -125,12 +143,13 @@ class Map(View):
             width, height = (
                 min(max(int(pixels), 50), most) for pixels, most in zip(message["size"], LARGEST, strict=True)
             )
-            self._size, self._font = (width, height), min(max(0.92 * float(message["font"]), 8), 40)
-            if not self._view:
-                self._move(None)
+            font = min(max(0.92 * float(message["font"]), 8), 40)
+            for camera in self._camera, self.session.camera:
+                camera.param.update(size=(width, height), font=font)
+            if not self._camera.vantage:
+                self._moves, self._asked = self._moves + 1, ()
         if "view" in message and message["moves"] == self._moves:
-            x, y, scale = map(float, message["view"])
-            self._view = complex(x, y), min(max(scale, 1e-3), 1e3)
+            self._look(Vantage.at(*map(float, message["view"])))
         if "size" in message or "view" in message:
             self.redraw()
         elif "point" in message:
@@ -194,8 +213,8 @@ class Map(View):
             module = self._modules[1][int(rest)]
             session.choice.select_module(module, module_title(module, session.problem))
         elif scene and (key in _ZOOMS or key == "0"):
-            window = self._window(scene.layout)
-            self._move((window.centre, window.scale * _ZOOMS[key]) if key in _ZOOMS else None)
+            window = self._camera.window(scene.layout)
+            self._move(Vantage(window.centre, window.scale * _ZOOMS[key]) if key in _ZOOMS else None)
             self.redraw()
         elif scene and (key in _ARROWS or key == "Enter"):
             self._choose(scene, _next_place(scene, _ARROWS.get(key, 0)))
