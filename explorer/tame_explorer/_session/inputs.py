@@ -58,7 +58,7 @@ PROBLEM_SLOTS = tuple(slot for slot in SLOTS if slot not in BIOLOGY_SLOTS)
 SWITCHES = {"weighted": "weights", "directed": "directions"}
 
 
-def _charge(holder: object, share: Pool, size: int, what: str) -> None:
+def charge(holder: object, share: Pool, size: int, what: str) -> None:
     if not share.take(size):
         raise tame.TooLarge(
             f"The server has no room for {what} ({size_text(size)}). Remove a file, or try again later."
@@ -79,7 +79,7 @@ class Received:
                 f"{limits.MAX_UPLOAD_BYTES / 1e6:,.0f} MB. Compress it with gzip, "
                 "or give its path to `tame explore`."
             )
-        _charge(self, share, size, name)
+        charge(self, share, size, name)
         self.name, self.size = name, size
         self.files: list[io.Upload] = []
 
@@ -272,7 +272,7 @@ def charged(problem: tame.Problem, share: Pool) -> tame.Problem:
     size += 0 if problem.similarity is None else 40 * problem.similarity.nnz
     size += sum(side.nbytes for side in problem.features or ())
     size += sum(100 * len(ids) for net in (problem.g, problem.h) for ids in net.aliases.values())
-    _charge(problem, share, size, "these networks")
+    charge(problem, share, size, "these networks")
     return problem
 
 

@@ -19,7 +19,7 @@ _SHORT = ("", "step", "file")  # activities that another job may cut short
 
 class Jobs(Part):
     activity = param.String(
-        doc="What is running: load, step, refine, solve, frontier, sweep, control, file, or nothing."
+        doc="What is running: load, step, refine, solve, frontier, sweep, control, check, file, or nothing."
     )
     progress = param.Parameter(("", None), doc="The running stage in words, and the fraction done.")
     notice = param.Parameter(doc="The Notice on show, or None.")

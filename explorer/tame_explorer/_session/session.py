@@ -28,6 +28,7 @@ from tame_explorer._session.jobs import Jobs
 from tame_explorer._session.naming import Naming
 from tame_explorer._session.part import Part, together
 from tame_explorer._session.pins import Pair, Pins
+from tame_explorer._session.predicting import Predictor
 from tame_explorer._session.records import (
     FRONTIER,
     SOLVE,
@@ -49,6 +50,8 @@ Then = Callable[[], Any] | None
 Snapshot = dict[str, dict[str, Any]]
 # The parameters that together say which alignment is in view.
 RESULT = ("steering.data", "steps.frames", "steps.index", "steps.in_view", "results.stack")
+# And those that say what `Predictor.outlook` gives.
+OUTLOOK = (*RESULT, "predictor", "uploads.biology", "jobs.activity")
 
 
 class Place(Part):
@@ -76,6 +79,7 @@ class Session:
         self.solver = Solver(jobs, steering, results)
         self.comparison = Comparison(jobs)
         self.controller = Controller(jobs, steering)
+        self.predictor = Predictor(jobs, self.uploads, results)
         self.display = Display(self.worker, steering, results)
         self.choice = Choice(results)
         self.atlas = Atlas(self.worker)
@@ -265,6 +269,7 @@ class Session:
                 self._parts[name].param.update(values)
             self.steps.playing, self.jobs.notice = False, None
             self.atlas.forget()
+            self.predictor.forget()
 
     def close(self) -> None:
         """Stop all work, and give back memory and temporary files."""
@@ -280,6 +285,7 @@ class Session:
                     part.clear()
             self.jobs.stop()
             self.atlas.forget()
+            self.predictor.forget()
 
     def _on_the_data_meant(self, action: Callable[[], Any]) -> None:
         """Whoever has uploaded networks, or ticked their weights, means Step or Solve to use them."""
@@ -311,6 +317,8 @@ class Session:
             self.results.stack = (kept,) if kept else ()
             self.choice.clear()
             self.controller.clear()
+            self.predictor.forget()
+            self.predictor.clear()
             self.atlas.forget()
             self.camera.clear("vantage")
             self.refiner.clear("start")

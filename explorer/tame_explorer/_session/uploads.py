@@ -8,6 +8,7 @@ import param
 
 from tame_explorer._drawing.titles import Titles
 from tame_explorer._jobs.findings import Evidence
+from tame_explorer._jobs.predictions import Terms
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session.inputs import (
     BIOLOGY_SLOTS,
@@ -60,6 +61,15 @@ class Uploads(Part):
             found["annotations"] = read["annotations_g"], read["annotations_h"]
             found |= {"ontology": read["ontology"]} if "ontology" in read else {}
         return found
+
+    @property
+    def terms(self) -> Terms | None:
+        """For predictions, one network's annotations are enough. They wait until every file has been read."""
+        entries = [self.biology.get(slot) for slot in ("annotations_g", "annotations_h", "ontology")]
+        of_g, of_h, ontology = (entry.value if entry else None for entry in entries)
+        if (of_g is None and of_h is None) or any(entry and entry.waits for entry in entries):
+            return None
+        return Terms((of_g, of_h), ontology)
 
     @property
     def obstacle(self) -> Notice | None:

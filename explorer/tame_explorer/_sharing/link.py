@@ -54,6 +54,7 @@ def holds_all(session: Session, default: Default) -> bool:
         or session.solver.frontier
         or session.comparison.sweep
         or session.controller.trials
+        or session.predictor.checks
         or len(session.results.stack) > bool(session.results.top)
     )
 

@@ -7,13 +7,13 @@ from typing import Any, ClassVar
 import panel as pn
 
 from tame_explorer._session.records import Selection
-from tame_explorer._session.session import RESULT, Session
+from tame_explorer._session.session import OUTLOOK, RESULT, Session
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, hint
 from tame_explorer._views.widgets.style import THEME
 
-__all__ = ["RESULT", "View"]
+__all__ = ["OUTLOOK", "RESULT", "View"]
 
 
 class View(pn.viewable.Viewer):
