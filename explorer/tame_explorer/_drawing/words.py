@@ -13,6 +13,15 @@ def percent(share: float) -> str:
     return ">99%" if share >= 0.995 else f"{share:.0%}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def score_text(score: float) -> str:
+    """A prediction's score only ranks it, so it is never written as a percentage."""
+    return "<0.01" if score < 0.005 else f"{score:.2f}"
+
+
 def conserved(scores: Mapping[str, Any], what: str) -> str:
     """The "edges" or "triangles"; with confidences, those among likely pairs first."""
     if f"likely_{what}" not in scores:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 EDGES, TERMS, PARTNERS = KINDS = "edges", "terms", "partners"  # as `tame.check_predictions` calls them
 Node = tuple[str, int]  # "g" or "h", and a position
-_NODE_COLUMNS = {EDGES: ("a", "b"), TERMS: ("node",), PARTNERS: ("g",)}
+_NODE_COLUMNS = {EDGES: ("a", "b"), TERMS: ("node",), PARTNERS: ("g", "h")}
 
 
 class Terms(NamedTuple):
@@ -30,44 +30,48 @@ class Terms(NamedTuple):
         return [id(file) for file in (*self.annotations, self.ontology)]
 
 
+def _code(side: str, node: int) -> int:
+    return 2 * node + (side == "h")
+
+
 @dataclass(frozen=True, eq=False)
 class Ranked:
-    """One kind of prediction, best first. Row k is about the nodes `about[k]`, of H if `in_h[k]`."""
+    """One kind of prediction, best first. `codes` has the nodes that each row is about."""
 
     kind: str
     frame: "pd.DataFrame"
-    in_h: Array
-    about: Array
+    codes: Array
 
     @classmethod
     def of(cls, kind: str, frame: "pd.DataFrame", problem: tame.Problem) -> "Ranked":
-        in_h = np.zeros(len(frame), bool) if kind == PARTNERS else frame["network"].to_numpy() == "h"
-        about = np.zeros((len(frame), len(_NODE_COLUMNS[kind])), np.int32)
+        codes = np.zeros((len(frame), len(_NODE_COLUMNS[kind])), np.int32)
         for k, column in enumerate(_NODE_COLUMNS[kind]):
-            for network, rows in (problem.g, ~in_h), (problem.h, in_h):
-                about[rows, k] = list(map(network.index.__getitem__, frame[column].to_numpy()[rows]))
-        return cls(kind, frame, in_h, about)
+            sides = np.full(len(frame), column) if kind == PARTNERS else frame["network"].to_numpy()
+            for side, index in ("g", problem.g.index), ("h", problem.h.index):
+                rows = sides == side
+                codes[rows, k] = [_code(side, index[label]) for label in frame[column].to_numpy()[rows]]
+        return cls(kind, frame, codes)
 
     @property
     def n_bytes(self) -> int:
-        return int(self.frame.memory_usage().sum()) + self.about.nbytes
+        return int(self.frame.memory_usage().sum()) + self.codes.nbytes
+
+    def about(self, row: int) -> list[Node]:
+        return [("gh"[code % 2], code // 2) for code in self.codes[row].tolist()]
 
     def rows(self, nodes: Iterable[Node] | None = None, side: str = "") -> Array:
         """Those that are about any of these nodes, or about any at all; and of one network, or of both."""
-        wanted = self.in_h == (side == "h") if side else np.ones(len(self.in_h), bool)
+        wanted = (self.codes % 2 == (side == "h")) | (not side)
         if nodes is not None:
-            codes = [2 * node + (own == "h") for own, node in nodes]
-            wanted &= np.isin(2 * self.about + self.in_h[:, None], codes).any(axis=1)
-        return np.flatnonzero(wanted)
+            wanted &= np.isin(self.codes, [_code(*node) for node in nodes])
+        return np.flatnonzero(wanted.any(axis=1))
 
-    def rows_by_node(self, nodes: Iterable[Node], most: int) -> dict[Node, list[int]]:
-        """Each node's best."""
+    def best_of_each(self, nodes: Iterable[Node], most: int) -> dict[Node, list[int]]:
         found: dict[Node, list[int]] = {node: [] for node in nodes}
-        rows = self.rows(found)
-        for row, in_h, about in zip(rows.tolist(), self.in_h[rows], self.about[rows].tolist(), strict=True):
-            for node in about:
-                if len(own := found.get(("h" if in_h else "g", node), [])) < most:
-                    own.append(row)
+        for row in self.rows(found).tolist():
+            for node in self.about(row):
+                if node in found and len(found[node]) < most:
+                    found[node].append(row)
         return found
 
 

@@ -1,6 +1,6 @@
 """Two networks in one plane. A place holds a node of G, a node of H, or a pair."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -85,6 +85,10 @@ class Layout:
         """Of these nodes, each once, and G's first."""
         found = dict.fromkeys([*self.of_g[list(g)].tolist(), *self.of_h[list(h)].tolist()])
         return np.array([place for place in found if place >= 0], int)
+
+    def places_of(self, nodes: Iterable[tuple[str, int]]) -> Array:
+        """Of nodes of either side, in their order."""
+        return np.array([(self.of_h if side == "h" else self.of_g)[node] for side, node in nodes], int)
 
     def key(self, place: int) -> str:
         """What the page calls the choice of this place's node."""

@@ -78,7 +78,10 @@ class Lines(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """`shown` is ONLY_G or ONLY_H for that network alone, and `chosen` holds places."""
+    """`shown` is ONLY_G or ONLY_H for that network alone, and `chosen` holds places.
+
+    Where some of those are `marked`, they alone are ringed. A `band` joins the first two, and says what it is.
+    """
 
     layout: Layout
     window: Window
@@ -86,6 +89,8 @@ class Scene:
     chosen: Array = field(default_factory=lambda: np.zeros(0, int))
     regions: Sequence[Region] = ()
     dims: bool = True  # whether all else fades behind what is chosen
+    marked: Array | None = None
+    band: str = ""
 
     @cached_property
     def pixels(self) -> Array:
@@ -147,7 +152,7 @@ class Scene:
         """The edges at a chosen pair, however long; or among more chosen places. Of many, the shortest."""
         every = Lines(*self.layout.edges)
         touching = np.isin(every.ends, self.chosen)
-        wanted = touching.any(axis=1) if len(self.chosen) <= 2 else touching.all(axis=1)
+        wanted = touching.any(axis=1) if len(self.chosen) <= 2 and not self.band else touching.all(axis=1)
         found = every.where(wanted & (every.kinds & self.shown > 0))
         lengths = self._lengths(found)
         later = (found.kinds != BOTH) & (len(self.chosen) <= 2)  # a hub's conserved edges come first

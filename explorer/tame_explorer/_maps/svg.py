@@ -157,8 +157,10 @@ def _choice(scene: Scene) -> Iterator[Markup]:
             d="".join(_outline(scene.pixels[row][None], "Z") for row in corners[:40]),
             opacity=0.25,
         )
+    if scene.band and scene.marked is not None:
+        yield tag("path.band", d=_outline(scene.pixels[scene.marked][None]))
     yield from _lines(scene, scene.own, stand_out=True)
-    if len(chosen) == 2:  # a cell of X whose nodes lie apart
+    if len(chosen) == 2 and scene.marked is None:  # a cell of X whose nodes lie apart
         yield tag("path.tie", d=_outline(scene.pixels[chosen][None]))
     near = np.union1d(scene.own.ends, chosen)
     yield from _nodes(
@@ -169,8 +171,9 @@ def _choice(scene: Scene) -> Iterator[Markup]:
             if np.isin(places, near).any()
         },
     )
-    if len(chosen) <= 3 or not scene.is_close:
-        yield tag("path.ring", d=_circles(scene.pixels[chosen], scene.radii[chosen] + 4))
+    if scene.marked is not None or len(chosen) <= 3 or not scene.is_close:
+        ringed = chosen if scene.marked is None else scene.marked
+        yield tag("path.ring", d=_circles(scene.pixels[ringed], scene.radii[ringed] + 4))
 
 
 def legend(scene: Scene, titles: Titles) -> list[tuple[str, Markup]]:
@@ -181,6 +184,8 @@ def legend(scene: Scene, titles: Titles) -> list[tuple[str, Markup]]:
         for kind, words in kinds.items()
         if kind & scene.shown
     ]
+    if scene.band:
+        found.insert(0, (scene.band, tag("path.band", d="M5 6h12")))
     if len(scene.triangles):
         found.append(("conserved triangle", tag("path.triangle.sample", d="M3 11L11 1L19 11Z")))
     dot, is_graded = (

@@ -1,8 +1,11 @@
 """The one thing that is chosen, which every view shows; and what the table of pairs lists."""
 
+from dataclasses import replace
+
 import numpy as np
 import param
 
+from tame_explorer._drawing.leads import Lead
 from tame_explorer._drawing.partners import guesses
 from tame_explorer._engine import Module
 from tame_explorer._session.part import Part
@@ -41,8 +44,16 @@ class Choice(Part):
             i, j = owners[0] if len(owners) else x[:, [node]].argmax(), node
         self.selection = Selection((int(i),), (int(j),), side)
 
+    def draw(self, lead: Lead | None) -> None:
+        """Draw a prediction of what is chosen. If nothing is, its first node will be."""
+        if lead and not self.selection:
+            self.select_node(*lead.ends[0])
+        if self.selection:
+            self.selection = replace(self.selection, drawn=lead)
+
     def follow(self) -> None:
         """Move a chosen node to its partner in the alignment now in view. Drop a module that it doubts."""
+        self.draw(None)
         if (chosen := self.selection) and chosen.follows:
             self.select_node(chosen.follows, getattr(chosen, chosen.follows)[0])
         elif chosen and chosen.module and (alignment := self._results.alignment).confidence is not None:

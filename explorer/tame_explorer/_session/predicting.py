@@ -63,6 +63,14 @@ class Predictor(Part):
         self._jobs, self._uploads, self._results = jobs, uploads, results
         self._wanted, self._cancel = Outlook(), threading.Event()
 
+    @property
+    def in_hand(self) -> dict[str, Ranked]:
+        """The tables of the solution in view that have been computed."""
+        if not (found := self.found) or found.solution is not self._results.solution:
+            return {}
+        has_terms = found.has_terms(self._uploads.terms)
+        return {kind: table for kind, table in found.tables.items() if kind != TERMS or has_terms}
+
     def outlook(self) -> Outlook:
         """For the solution in view. Whatever it lacks is computed, and `found` changes as that comes in."""
         solution, terms = self._results.solution, self._uploads.terms
@@ -70,9 +78,7 @@ class Predictor(Part):
             return Outlook(waiting="Solve gives predictions: edges to test, terms and missed partners.")
         if self._jobs.activity == "solve":
             return Outlook(waiting="The predictions come when Solve has finished.")
-        found, tables = self.found, {}
-        if found and found.solution is solution:
-            tables = {k: table for k, table in found.tables.items() if k != TERMS or found.has_terms(terms)}
+        tables = self.in_hand
         outlook = Outlook(solution, terms, tables)
         if self._wanted.solution is not solution or not self._wanted.has_terms(terms):
             self._start(outlook)

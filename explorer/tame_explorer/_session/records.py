@@ -6,8 +6,10 @@ from functools import cached_property
 from typing import Any
 
 import tame
+from tame_explorer._drawing.leads import Lead
 from tame_explorer._engine import AUTO, REFINEMENTS, resolve
 from tame_explorer._jobs.history import Frame
+from tame_explorer._jobs.predictions import Node
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session.pins import Pins
 
@@ -159,12 +161,14 @@ class Selection:
     """A pair, a triangle or a module, which has a title: positions in G, and opposite each its position in H.
 
     A pair that `follows` its node of "g" or "h" moves to that node's partner when the alignment changes.
+    One of its predictions may be `drawn` on the map.
     """
 
     g: tuple[int, ...]
     h: tuple[int, ...]
     follows: str = ""
     module: str = ""
+    drawn: Lead | None = None
 
     @property
     def key(self) -> str:
@@ -172,9 +176,22 @@ class Selection:
         return " ".join(f"{i}:{j}" for i, j in zip(self.g, self.h, strict=True))
 
     @property
+    def is_group(self) -> bool:
+        return bool(self.module)
+
+    @property
+    def title(self) -> str:
+        """Of a group."""
+        return self.module
+
+    @property
+    def nodes(self) -> list[Node]:
+        return [*(("g", i) for i in self.g), *(("h", j) for j in self.h)]
+
+    @property
     def aim(self) -> tuple[Any, ...]:
         """What the map goes to. It stays the same when a followed node gets another partner."""
-        return self.h if self.follows == "h" else self.g, self.module
+        return self.h if self.follows == "h" else self.g, self.module, self.drawn and self.drawn.key
 
 
 @dataclass(frozen=True)

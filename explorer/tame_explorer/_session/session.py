@@ -9,6 +9,7 @@ from typing import Any
 import param
 
 import tame
+from tame_explorer._drawing.leads import MISSING, Lead, Wording
 from tame_explorer._drawing.names import best_match
 from tame_explorer._drawing.ordering import Ordering, make_ordering
 from tame_explorer._drawing.titles import Titles
@@ -113,6 +114,20 @@ class Session:
     @property
     def titles(self) -> Titles:
         return Titles.of(self.problem, self.naming.given)
+
+    @property
+    def wording(self) -> Wording:
+        return Wording(self.alignment, self.titles)
+
+    def lead(self, key: str) -> Lead | None:
+        """By its `Lead.key`; None if that is outdated."""
+        kind, *words = key.split()
+        if kind == MISSING:
+            side, nodes, partner = words[0], list(map(int, words[1:])), self.alignment.partner
+            are_paired = max(nodes) < len(partner) and partner[nodes].min() >= 0
+            return self.wording.missing(side, *nodes) if are_paired else None
+        table, row = self.predictor.outlook().tables.get(kind), int(words[0])
+        return self.wording.predicted(table, row) if table and row < len(table.frame) else None
 
     def choose_path(self, answering: bool) -> None:
         """Each path brings its own result into view: the latest solution; or the present step, as refined."""

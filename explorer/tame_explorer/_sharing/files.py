@@ -8,16 +8,24 @@ import tame
 from tame_explorer._drawing import picture
 from tame_explorer._engine import exports, modules_frame
 from tame_explorer._jobs.findings import families_in, modules_of
+from tame_explorer._jobs.predictions import EDGES, KINDS, PARTNERS, TERMS, predict
 from tame_explorer._maps.differences import edges_frame
 from tame_explorer._maps.layout import layout_of
 from tame_explorer._session.session import Session
-from tame_explorer._sharing import project, report
+from tame_explorer._sharing import project, report, tables
 
 PIXELS = 80  # for each unit of the layout: room for a node of Cytoscape's default size
+PREDICTED = {kind: f"predicted-{kind}.csv" for kind in KINDS}
 FILES = {
     "report.html": ("Report (HTML)", "One file for someone without Python: scores, modules and pairs."),
     "pairs.tsv": ("Pairs (TSV)", "Two columns of ids and no header, and then any confidence."),
     "pairs.csv": ("Pairs with scores (CSV)", "With any gene symbols. Safe to open in a spreadsheet."),
+    PREDICTED[EDGES]: ("Predicted edges (CSV)", "The edges to test, best first, with their evidence."),
+    PREDICTED[TERMS]: ("Predicted terms (CSV)", "What each node might do, with the source of each term."),
+    PREDICTED[PARTNERS]: (
+        "Predicted partners (CSV)",
+        "For the nodes that the similarity leaves without one.",
+    ),
     "families.csv": ("Families (CSV)", "Many to many: the solution's genes with their copies."),
     "modules.csv": ("Modules (CSV)", "Each conserved module, with its members and enriched terms."),
     "triangles.csv": ("Triangles (CSV)", "Each conserved triangle, with its names and any confidences."),
@@ -31,7 +39,10 @@ FILES = {
 
 
 def offered(session: Session) -> list[str]:
-    return [name for name in FILES if name != "families.csv" or session.results.handed.solution]
+    solved = bool(session.results.handed.solution)
+    needs = dict.fromkeys(["families.csv", *PREDICTED.values()], solved)
+    needs[PREDICTED[TERMS]] = solved and bool(session.uploads.terms)
+    return [name for name in FILES if needs.get(name, True)]
 
 
 def exporter(session: Session, name: str) -> Callable[[], bytes]:
@@ -65,10 +76,18 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
         members = families_in(handed.solution).to_frame()
         return exports.frame_csv(members[members.confidence >= least])
 
+    found, terms = session.predictor.in_hand, session.uploads.terms
+
+    def predicted(kind: str) -> bytes:
+        if not handed.solution:
+            raise tame.InputError("Predictions come with a solution. Press Solve.")
+        return tables.predictions_csv(found.get(kind) or predict(kind, handed.solution, terms))
+
     writers: dict[str, Callable[[], bytes]] = {
         "report.html": partial(report.write, subject),
         "pairs.tsv": partial(exports.pairs_tsv, alignment),
         "pairs.csv": partial(exports.pairs_csv, alignment),
+        **{file: partial(predicted, kind) for kind, file in PREDICTED.items()},
         "families.csv": families,
         "modules.csv": lambda: exports.frame_csv(
             modules_frame(alignment, modules(), "annotations" in evidence)

@@ -1,4 +1,4 @@
-"""Does the alignment make biological sense? Its scores against the baselines, and its modules."""
+"""What the alignment predicts; then its biological scores against the baselines, and its modules."""
 
 from functools import partial
 from typing import Any
@@ -14,6 +14,7 @@ from tame_explorer._jobs.findings import Evidence, scores_of
 from tame_explorer._session import inputs
 from tame_explorer._session.session import Session
 from tame_explorer._views.data.files import Slots
+from tame_explorer._views.predictions.ranking import Ranking
 from tame_explorer._views.triangles.overview import Overview
 from tame_explorer._views.widgets import charts, controls
 from tame_explorer._views.widgets.base import RESULT, View
@@ -42,19 +43,19 @@ class Biology(View):
         )
         self.layout = controls.panes(
             controls.pane(
-                Html(heading("Evidence")),
-                Slots(session, inputs.BIOLOGY_SLOTS, tab),
-                reports,
-                width="280px",
-                gap=8,
-            ),
-            controls.pane(
+                Ranking(session, tab),
                 self._scores,
                 Overview(session, tab),
                 self._expression,
                 self._chart,
                 gap=20,
-                style={"max-width": "960px"},
+            ),
+            controls.pane(
+                Html(heading("Evidence")),
+                Slots(session, inputs.BIOLOGY_SLOTS, tab),
+                reports,
+                width="clamp(240px, 19cqw, 400px)",
+                gap=8,
             ),
         )
 
@@ -79,7 +80,7 @@ def _scores(
         "Choose a file of annotations for each of the two networks, to score the pairs and name the modules."
     )
     if not evidence:
-        return join([title, empty("No annotations yet", missing)])
+        return join([title, hint(missing)])
     scores = scores_of(alignment, evidence)
     rows = [
         [

@@ -8,23 +8,23 @@ import numpy as np
 
 from tame_explorer._drawing.names import module_title
 from tame_explorer._drawing.titles import Titles
-from tame_explorer._engine import Array, Module
+from tame_explorer._engine import Module
 from tame_explorer._jobs.findings import modules_of
-from tame_explorer._maps import nearby, svg
-from tame_explorer._maps.layout import BOTH, ONLY_G, ONLY_H, Layout
+from tame_explorer._maps import svg
 from tame_explorer._maps.scene import Scene
 from tame_explorer._session.camera import Camera, Vantage
+from tame_explorer._session.focus import SHOWN, Focus
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.map import words
 from tame_explorer._views.map.viewport import Viewport
 from tame_explorer._views.matrix.toolbar import finder
+from tame_explorer._views.predictions.leads import drawn_lead
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, button, tag
 
-_SHOWN = {"both": BOTH, "g": ONLY_G, "h": ONLY_H}
 _ARROWS = {"ArrowLeft": -1, "ArrowRight": 1, "ArrowUp": -1j, "ArrowDown": 1j}
 _ZOOMS = {"+": 2.0, "-": 0.5}
 LARGEST = 2560, 1600  # pixels
@@ -71,24 +71,22 @@ class Map(View):
             self._scene, self._viewport.picture, self._asked = None, {}, ()
             return
         chosen, (alignment, modules) = session.choice.selection, self._modules
-        places = nearby.chosen_places(layout, chosen.g, chosen.h) if chosen else np.zeros(0, int)
-        if chosen and chosen.follows == "h":
-            places = places[::-1]
-        self._go_to(layout, chosen, places)
+        focus = Focus.of(layout, chosen)
+        self._go_to(focus, chosen)
         modules = modules if alignment is layout.alignment else ()
         wanted = layout, self._camera.window(layout), atlas.shown, chosen, id(modules), session.titles
         if wanted != self._asked:
             self._asked = wanted
-            regions = nearby.regions(modules, session.problem)
-            scene = Scene(layout, wanted[1], _SHOWN[atlas.shown], places, regions)
+            scene = focus.scene(wanted[1], atlas.shown, modules)
             session.worker.look(
                 self, partial(_draw, scene, session.titles), partial(self._show, scene, self._moves)
             )
         find = partial(modules_of, layout.alignment, session.uploads.evidence, session.results.min_confidence)
         session.worker.look((self, "modules"), find, partial(self._found, layout.alignment))
 
-    def _go_to(self, layout: Layout, chosen: Selection | None, places: Array) -> None:
+    def _go_to(self, focus: Focus, chosen: Selection | None) -> None:
         """To a new choice. In a layout that has moved G's nodes, to the choice or else to the whole."""
+        layout = focus.layout
         ground = layout.at[: min(3, self.session.problem.shape[0])].tolist()
         aim, camera = chosen and chosen.aim, self._camera
         earlier, self._went_to = self._went_to, (ground, aim)
@@ -102,7 +100,7 @@ class Map(View):
         if earlier[:1] != (ground,) and not chosen:
             self._move(None)
         elif chosen and earlier != self._went_to and not in_sight:
-            window = nearby.window_on(layout, places, camera.size, camera.font)
+            window = focus.window(camera.size, camera.font)
             self._move(Vantage(window.centre, window.scale, aim))
         else:
             self._look(camera.vantage and camera.vantage._replace(aim=aim))
@@ -134,6 +132,8 @@ class Map(View):
         }
         if session.atlas.progress is None:
             caption = tag("div.hint", words.caption(scene, session.titles))
+            if (chosen := session.choice.selection) and chosen.drawn:
+                caption = drawn_lead(chosen.drawn, session.titles)
             self._key.write(
                 tag("div", drawn[1], caption, data_mapped=scene.layout.alignment.scores.triangles)
             )
@@ -199,12 +199,14 @@ class Map(View):
 
     def _press(self, key: str) -> None:
         session, scene, (verb, _, rest) = self.session, self._scene, key.partition(" ")
-        if verb == "show" and rest in _SHOWN:
+        if verb == "show" and rest in SHOWN:
             session.atlas.shown = rest
         elif key == "stop":
             session.atlas.stop()
         elif key == "again":
             session.atlas.forget()
+        elif key == "undraw":
+            session.choice.draw(None)
         elif key == "Escape":
             session.choice.selection = None
         elif scene and verb in ("g", "h"):

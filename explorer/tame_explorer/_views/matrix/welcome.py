@@ -65,7 +65,7 @@ def welcome(data: Data, titles: Titles) -> Markup:
         tag("p", conserved, tag("i", "conserved"), "."),
         tag("p", scores, f"It starts as {start}."),
         tag("p", tag("b", "Step"), " lets the triangles reshape X, by the method of the TAME paper."),
-        tag("p", tag("b", "Solve"), " goes straight to the likeliest pairs."),
+        tag("p", tag("b", "Solve"), " goes straight to the likeliest pairs, and predicts edges to test."),
         tag("p.callout", data.advice, " Press Solve for the best answer.") if data.advice else None,
         hint("New to this?", tag("button.link", "Take the lessons", data_key="learn")),
     ]

@@ -44,7 +44,7 @@ def to_list(words: str, listing: str) -> Markup:
 def act(session: Session, key: str) -> None:
     """Keys: ``pin i:j`` (or forbid, or answer), ``rival k``, ``g i``, ``h j``, ``list name`` or a word.
 
-    Any other is a selection's.
+    ``draw`` is followed by a lead's key. Any other is a selection's.
     """
     verb, _, rest = key.partition(" ")
     if not session.data or session.jobs.activity == "load":
@@ -71,7 +71,14 @@ def act(session: Session, key: str) -> None:
     elif verb == "cell" and (chosen := session.choice.selection):
         session.display.zoom_to(chosen.g[0], chosen.h[0])
         session.place.tab = "matrix"
-    elif verb in ("map", "compare"):
+    elif verb == "draw":
+        session.choice.draw(session.lead(rest))
+        session.place.tab = "map"
+    elif verb == "solve":
+        session.solve()
+    elif verb == "solution":
+        session.choose_path(answering=True)
+    elif verb in ("map", "compare", "biology"):
         session.place.tab = verb
     elif verb == "close":
         session.choice.selection = None

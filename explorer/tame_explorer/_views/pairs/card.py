@@ -10,16 +10,18 @@ import tame
 from tame_explorer._drawing.names import with_label
 from tame_explorer._drawing.partners import NO_LIKELY_PARTNER, PLACED_AT, Partners, Standing, guesses
 from tame_explorer._drawing.titles import Titles
-from tame_explorer._engine import shared_terms
+from tame_explorer._engine import SURE, shared_terms
 from tame_explorer._jobs.history import Frame
 from tame_explorer._session.pins import Pins
+from tame_explorer._session.predicting import Outlook
 from tame_explorer._session.records import SOLVED, Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.pairs.evidence import advice_of, alternatives, ranked, weigh
 from tame_explorer._views.pairs.family import family_of, has_families
 from tame_explorer._views.pairs.module import module_card
-from tame_explorer._views.widgets.base import RESULT, View
+from tame_explorer._views.predictions.leads import for_card
+from tame_explorer._views.widgets.base import OUTLOOK, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import (
     Markup,
@@ -37,7 +39,7 @@ MOST_TERMS = 4
 
 
 class Card(View):
-    watches = (*RESULT, "steering.pinned", "choice.selection", "uploads.biology")
+    watches = (*OUTLOOK, "steering.pinned", "choice.selection")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -48,9 +50,12 @@ class Card(View):
         # A solution's families and doubts take seconds, which one that is about to be replaced is not worth.
         solution = None if session.jobs.activity == "solve" else session.results.solution
         what = session.results.partners, session.results.frame, solution, session.uploads.evidence
+        outlook = session.predictor.outlook() if chosen else Outlook()
         title = chosen and heading(chosen.module or _title(session.alignment, chosen))
         self.fill_for_choice(
-            self._html, partial(_render, session.problem, chosen, *what, session.titles, self.tab), title
+            self._html,
+            partial(_render, session.problem, chosen, *what, outlook, session.titles, self.tab),
+            title,
         )
 
 
@@ -75,6 +80,7 @@ def _render(
     frame: Frame,
     solution: tame.Solution | None,
     evidence: dict[str, Any],
+    outlook: Outlook,
     titles: Titles,
     tab: str,
 ) -> Markup:
@@ -82,8 +88,9 @@ def _render(
         return empty(
             "No pair is chosen", "Click a row for its evidence, and for the node's other candidates."
         )
+    leads = for_card(outlook, partners, chosen, titles)
     if chosen.module:
-        return module_card(partners, chosen, solution, evidence, titles, tab)
+        return module_card(partners, chosen, solution, evidence, titles, tab, leads)
     i, j, side = chosen.g[0], chosen.h[0], chosen.follows or "g"
     alignment, x = partners.alignment, frame.x
     chances = x if frame.holds_probabilities else None
@@ -124,14 +131,17 @@ def _render(
     keys = [f"{a}:{b}" for a, b in zip(g, h, strict=True)]
     of = "the solution" if frame.summary.index == SOLVED else f"X at step {frame.summary.index}"
     hits = ", then its best hits in the prior" * (problem.similarity is not None)
-    return join(
+    candidates = join(
         [
-            *parts,
             heading(f"Candidates for {here.names[node]}"),
             tag("div.scroll.tight", table([*header, tag("span.unseen", "Steer")], rows, keys, f"{i}:{j}")),
             hint(f"Ranked by {of}{hits}. Edges are those that the pair would conserve."),
         ]
     )
+    # The candidates come first only where the choice among them is open.
+    is_settled = partners.are_graded and partner == other and standing.chance >= SURE
+    is_guess = bool(outlook.tables) and partner == other and standing.likely < 0
+    return join([*parts, *((leads, candidates) if is_settled or is_guess else (candidates, leads))])
 
 
 def _candidate(there: tame.Network, node: int, standing: Standing) -> Markup:

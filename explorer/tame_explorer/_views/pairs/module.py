@@ -47,7 +47,8 @@ def module_card(
             tag("dl.facts", *(join([tag("dt", name), tag("dd", words)]) for name, words in facts.items())),
             tag("p", tag("button.link.words", "Show on the map", data_key="map")) if tab != "map" else None,
             tag("p", listed([_pair(problem, *pair) for pair in zip(g, h, strict=True)])),
-            tag("ul.notes", *terms) if terms else None,
+            leads,
+            join([heading("Enriched terms"), tag("ul.notes", *terms)]) if terms else None,
         ]
     )
 

@@ -10,6 +10,7 @@ from tame_explorer._session.records import Outcome
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.pairs.evidence import advice_of
+from tame_explorer._views.predictions.ranking import Foretaste
 from tame_explorer._views.solve.frontier import Frontier
 from tame_explorer._views.solve.rivals import rivals_table
 from tame_explorer._views.widgets import controls
@@ -148,5 +149,5 @@ class Notes(View):
 class SolutionPanel(View):
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        parts = (part(session, tab) for part in (Verdict, Frontier, Notes))
+        parts = (part(session, tab) for part in (Verdict, Foretaste, Frontier, Notes))
         self.layout = controls.column(*parts, gap=6)

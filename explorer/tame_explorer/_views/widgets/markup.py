@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from tame_explorer._drawing.words import percent
+from tame_explorer._drawing.words import counted, percent
 from tame_explorer._markup import Markup, join, tag
 
 __all__ = [
@@ -39,10 +39,6 @@ def button(words: str, key: object, enabled: bool = True, title: str | None = No
 def listed(links: Sequence[Markup]) -> Markup:
     """With commas, none of which may fall to the next line alone, as it can after a button."""
     return join([*(tag("span.whole", link, ",") for link in links[:-1]), *links[-1:]], " ")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def empty(title: str, advice: str) -> Markup:
@@ -86,14 +82,14 @@ def table(
     return tag("table", tag("thead", tag("tr", cells("th", header))), tag("tbody", body))
 
 
-def pager(page: int, size: int, count: int, note: str = "") -> Markup:
+def pager(page: int, size: int, count: int, note: Any = "") -> Markup:
     """Which rows are on show, with buttons whose keys are ``page <number>``."""
 
     def turn(label: str, to: int) -> Markup:
         return button(label, f"page {to}", 0 <= to * size < count)
 
-    words = f"Rows {page * size + 1:,} to {min((page + 1) * size, count):,} of {count:,}. {note}"
+    words = f"Rows {page * size + 1:,} to {min((page + 1) * size, count):,} of {count:,}. "
     buttons = tag(
         "span", turn("Previous", page - 1), " ", turn("Next", page + 1), style="white-space: nowrap"
     )
-    return tag("p.spread", tag("span.hint", words), buttons)
+    return tag("p.spread", tag("span.hint", words, note), buttons)
