@@ -1,6 +1,6 @@
 """A prediction or a missing edge, with its evidence in plain words and the nodes that draw it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -47,9 +47,15 @@ class Wording:
     titles: Titles
 
     def predicted(self, table: Ranked, row: int) -> Lead:
-        cells = {name: column.iat[row] for name, column in table.frame.items()}
-        word = {EDGES: self._edge, TERMS: self._term, PARTNERS: self._partner}[table.kind]
-        return word(f"{table.kind} {row}", cells, *table.about(row))._replace(score=float(cells["score"]))
+        cells = table.cells(row)
+        words: dict[str, Callable[..., Lead]] = {
+            EDGES: self._edge,
+            TERMS: self._term,
+            PARTNERS: self._partner,
+        }
+        return words[table.kind](f"{table.kind} {row}", cells, *table.about(row))._replace(
+            score=float(cells["score"])
+        )
 
     def missing(self, side: str, i: int, k: int) -> Lead:
         """The edge that `side` lacks between the pairs of two nodes of G."""
@@ -72,7 +78,7 @@ class Wording:
             MISSING, key, (a, b), self._link(a, b), brief, evidence, None, tuple(through[:MOST_DRAWN])
         )
 
-    def _edge(self, key: str, cells: dict[Any, Any], a: Node, b: Node) -> Lead:
+    def _edge(self, key: str, cells: dict[str, Any], a: Node, b: Node) -> Lead:
         side, other = a[0], "g" if a[0] == "h" else "h"
         there, evidence = self.titles.at(other), f"Nothing in {self.titles.at(other)} speaks for it."
         if cells["other_a"] is not None:
@@ -95,7 +101,7 @@ class Wording:
             EDGES, key, (a, b), self._link(a, b), (self._name(b), self._name(a)), evidence, None, through
         )
 
-    def _term(self, key: str, cells: dict[Any, Any], node: Node) -> Lead:
+    def _term(self, key: str, cells: dict[str, Any], node: Node) -> Lead:
         source, words = (
             self._node(cells["source_network"], cells["source_node"]),
             str(cells["name"] or cells["term"]),
@@ -106,7 +112,7 @@ class Wording:
         evidence = f"{cells['term']}. " * (words != cells["term"]) + f"Mostly from {voter}."
         return Lead(TERMS, key, (node, source), f"{self._name(node)}: {words}", (words, words), evidence)
 
-    def _partner(self, key: str, cells: dict[Any, Any], g: Node, h: Node) -> Lead:
+    def _partner(self, key: str, cells: dict[str, Any], g: Node, h: Node) -> Lead:
         count, names = cells["conserved_edges"], (self._name(h), self._name(g))
         evidence = "Only a weak similarity speaks for it."
         if count:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -55,6 +56,13 @@ class Ranked:
     @property
     def n_bytes(self) -> int:
         return int(self.frame.memory_usage().sum()) + self.codes.nbytes
+
+    @cached_property
+    def _columns(self) -> dict[Any, Array]:
+        return {name: column.to_numpy() for name, column in self.frame.items()}
+
+    def cells(self, row: int) -> dict[str, Any]:
+        return {name: column[row] for name, column in self._columns.items()}
 
     def about(self, row: int) -> list[Node]:
         return [("gh"[code % 2], code // 2) for code in self.codes[row].tolist()]

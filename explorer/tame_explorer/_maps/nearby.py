@@ -14,7 +14,6 @@ from tame_explorer._maps.layout import Layout, closeup
 from tame_explorer._maps.scene import CLOSEST, Region, Scene, Window, core
 
 MOST_NEIGHBOURS = 14
-MOST_DRAWN = 24  # of a module's pairs, in a drawing of it alone
 Slot = tuple[int, int]  # a node of G and the node of H drawn in the same place; -1 for none
 
 
@@ -47,20 +46,29 @@ def is_module(g: Sequence[int]) -> bool:
     return len(g) > 3
 
 
-def alone(partners: Partners, g: Sequence[int], h: Sequence[int], size: tuple[int, int]) -> tuple[Scene, int]:
+def alone(
+    partners: Partners, g: Sequence[int], h: Sequence[int], size: tuple[int, int], most: int
+) -> tuple[Scene, int]:
     """The chosen nodes and their best neighbours, laid out by themselves; and how many are left out."""
     alignment = partners.alignment
     if is_module(g):
         near = companions(partners, g, h)
         of_g, of_h = near.only_g[:3], near.only_h[:3]
-        slots = [*zip(g[:MOST_DRAWN], h, strict=False), *((i, -1) for i in of_g), *((-1, j) for j in of_h)]
-        chosen, left_out = 0, max(0, len(g) - MOST_DRAWN)
+        slots = [*zip(g[:most], h, strict=False), *((i, -1) for i in of_g), *((-1, j) for j in of_h)]
+        chosen, left_out = 0, max(0, len(g) - most)
     else:
         slots, count = surroundings(alignment, g, h)
         chosen, left_out = len(g), max(0, count - MOST_NEIGHBOURS)
+    return scene_of(alignment, slots, size, chosen), left_out
+
+
+def scene_of(
+    alignment: tame.Alignment, slots: Sequence[Slot], size: tuple[int, int], chosen: int = 0
+) -> Scene:
+    """Only these slots, of which so many are `chosen`."""
     layout = closeup(alignment, slots)
     window = Window.around(layout.bounds, size, font=11.5, closest=2 * CLOSEST)
-    return Scene(layout, window, chosen=np.arange(chosen), dims=False), left_out
+    return Scene(layout, window, chosen=np.arange(chosen), dims=False)
 
 
 def chosen_places(layout: Layout, g: Sequence[int], h: Sequence[int]) -> Array:

@@ -80,7 +80,7 @@ class Lines(NamedTuple):
 class Scene:
     """`shown` is ONLY_G or ONLY_H for that network alone, and `chosen` holds places.
 
-    Where some of those are `marked`, they alone are ringed. A `band` joins the first two, and says what it is.
+    Where some of those are `marked`, they alone are ringed. A `band` joins two, and says what it is.
     """
 
     layout: Layout

@@ -6,6 +6,7 @@ import numpy as np
 import param
 
 from tame_explorer._drawing.leads import Lead
+from tame_explorer._drawing.lookup import Listed
 from tame_explorer._drawing.partners import guesses
 from tame_explorer._engine import Module
 from tame_explorer._session.part import Part
@@ -17,6 +18,7 @@ class Choice(Part):
     selection = param.Parameter(doc="The Selection, or None.")
     search = param.String(doc="What the table of pairs is searched for.")
     listing = param.String("all", doc="Which pairs it lists.")
+    last_list = param.Parameter(doc="The nodes that were last Listed, to which a card leads back.")
 
     def __init__(self, results: Results) -> None:
         super().__init__()
@@ -31,6 +33,24 @@ class Choice(Part):
 
     def select_module(self, module: Module, title: str) -> None:
         self.selection = Selection(tuple(module.g.tolist()), tuple(module.h.tolist()), module=title)
+
+    def select_list(self, listed: Listed) -> None:
+        partners = self._results.partners
+        pairs: dict[int, int] = {}
+        for side in "gh":
+            nodes = [node for own, node in listed.nodes if own == side]
+            for node, standing in zip(nodes, partners.of_each(side, nodes), strict=True):
+                if standing.is_answer:
+                    pairs.update([(standing.partner, node) if side == "h" else (node, standing.partner)])
+        chosen = Selection(tuple(pairs), tuple(pairs.values()), listed=listed)
+        self.param.update(selection=chosen, last_list=listed, search="")
+
+    def tabulate(self, wanted: bool) -> None:
+        """Show the chosen module as a list of its nodes in G, or again as a card."""
+        if (chosen := self.selection) and chosen.module:
+            names = self._results.alignment.problem.g.names
+            listed = Listed(tuple(("g", i) for i in chosen.g), tuple(names[i] for i in chosen.g))
+            self.param.update(selection=replace(chosen, listed=listed if wanted else None), search="")
 
     def select_node(self, side: str, node: int) -> None:
         """Choose a node with its partner, or with its strongest cell if it has none."""
@@ -56,6 +76,8 @@ class Choice(Part):
         self.draw(None)
         if (chosen := self.selection) and chosen.follows:
             self.select_node(chosen.follows, getattr(chosen, chosen.follows)[0])
+        elif chosen and chosen.listed and not chosen.module:
+            self.select_list(chosen.listed)
         elif chosen and chosen.module and (alignment := self._results.alignment).confidence is not None:
             g = list(chosen.g)
             if (alignment.partner[g] != chosen.h).any() or guesses(alignment)[g].any():

@@ -7,6 +7,8 @@ from typing import Any
 
 import tame
 from tame_explorer._drawing.leads import Lead
+from tame_explorer._drawing.lookup import Listed
+from tame_explorer._drawing.words import counted
 from tame_explorer._engine import AUTO, REFINEMENTS, resolve
 from tame_explorer._jobs.history import Frame
 from tame_explorer._jobs.predictions import Node
@@ -161,13 +163,15 @@ class Selection:
     """A pair, a triangle or a module, which has a title: positions in G, and opposite each its position in H.
 
     A pair that `follows` its node of "g" or "h" moves to that node's partner when the alignment changes.
-    One of its predictions may be `drawn` on the map.
+    Of `listed` nodes, `g` and `h` have only the likely pairs, which may be none; a module is listed
+    when it is shown as a table. One of the choice's predictions may be `drawn` on the map.
     """
 
     g: tuple[int, ...]
     h: tuple[int, ...]
     follows: str = ""
     module: str = ""
+    listed: Listed | None = None
     drawn: Lead | None = None
 
     @property
@@ -177,21 +181,24 @@ class Selection:
 
     @property
     def is_group(self) -> bool:
-        return bool(self.module)
+        return bool(self.module or self.listed)
 
     @property
     def title(self) -> str:
         """Of a group."""
-        return self.module
+        return self.module or f"your {counted(len(self.nodes), 'node')}"
 
     @property
     def nodes(self) -> list[Node]:
+        if self.listed and not self.module:
+            return list(self.listed.nodes)
         return [*(("g", i) for i in self.g), *(("h", j) for j in self.h)]
 
     @property
     def aim(self) -> tuple[Any, ...]:
         """What the map goes to. It stays the same when a followed node gets another partner."""
-        return self.h if self.follows == "h" else self.g, self.module, self.drawn and self.drawn.key
+        nodes = self.listed.nodes if self.listed else self.h if self.follows == "h" else self.g
+        return nodes, self.module, self.drawn and self.drawn.key
 
 
 @dataclass(frozen=True)

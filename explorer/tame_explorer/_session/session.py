@@ -10,10 +10,9 @@ import param
 
 import tame
 from tame_explorer._drawing.leads import MISSING, Lead, Wording
-from tame_explorer._drawing.names import best_match
 from tame_explorer._drawing.ordering import Ordering, make_ordering
 from tame_explorer._drawing.titles import Titles
-from tame_explorer._engine import has_symbols, suggest
+from tame_explorer._engine import suggest
 from tame_explorer._jobs.budget import Budget, process_budget
 from tame_explorer._jobs.history import Frame
 from tame_explorer._jobs.worker import Task
@@ -25,6 +24,7 @@ from tame_explorer._session.choice import Choice
 from tame_explorer._session.comparing import Comparison
 from tame_explorer._session.controlling import Controller
 from tame_explorer._session.display import Display
+from tame_explorer._session.finding import Finder
 from tame_explorer._session.jobs import Jobs
 from tame_explorer._session.naming import Naming
 from tame_explorer._session.part import Part, together
@@ -83,6 +83,7 @@ class Session:
         self.predictor = Predictor(jobs, self.uploads, results)
         self.display = Display(self.worker, steering, results)
         self.choice = Choice(results)
+        self.finder = Finder(jobs, self.uploads, results, self.choice, self.display)
         self.atlas = Atlas(self.worker)
         self.camera = Camera()
         self._parts = {name: part for name, part in vars(self).items() if isinstance(part, Part)}
@@ -200,21 +201,10 @@ class Session:
             self.jobs.notice = Notice(words, "note")
         self.comparison.keep_result(self.results.handed, self.steps.summaries)
 
-    def find(self, name: str) -> bool:
-        """Choose the best-named node, zoom the matrix to it, and list it under Pairs."""
-        if not self.data or not (name := name.strip()):
-            return False
-        if not (found := best_match(self.problem, name)):
-            words = f"Neither network has a node whose name contains “{name}”."
-            if self.data.files and not (has_symbols(self.problem.g) and has_symbols(self.problem.h)):
-                words += " If the files have only ids, add aliases under “Your files…”."
-            self.jobs.notice = Notice(words, "warn")
-            return False
-        self.choice.select_node(*found)
-        self.choice.param.update(search=name, listing="all")
-        self.display.zoom_to(self.choice.selection.g[0], self.choice.selection.h[0])
-        self.jobs.notice = None
-        return True
+    def find(self, text: str, then: Then = None) -> None:
+        """Choose the node, the module or the list of nodes that `text` names, and `then` go on."""
+        if self.data and (text := text.strip()):
+            self.finder.find(text, then)
 
     def load(self, source: Callable[[Task], Data], then: Then = None, again: bool = False) -> None:
         """Switch to the data that `source` reads. If that fails, the present work stays as it is.

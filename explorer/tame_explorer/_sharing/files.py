@@ -8,7 +8,7 @@ import tame
 from tame_explorer._drawing import picture
 from tame_explorer._engine import exports, modules_frame
 from tame_explorer._jobs.findings import families_in, modules_of
-from tame_explorer._jobs.predictions import EDGES, KINDS, PARTNERS, TERMS, predict
+from tame_explorer._jobs.predictions import EDGES, KINDS, PARTNERS, TERMS, Ranked, predict
 from tame_explorer._maps.differences import edges_frame
 from tame_explorer._maps.layout import layout_of
 from tame_explorer._session.session import Session
@@ -26,6 +26,7 @@ FILES = {
         "Predicted partners (CSV)",
         "For the nodes that the similarity leaves without one.",
     ),
+    "nodes.csv": ("The chosen nodes (CSV)", "Each with its partner and its best predictions."),
     "families.csv": ("Families (CSV)", "Many to many: the solution's genes with their copies."),
     "modules.csv": ("Modules (CSV)", "Each conserved module, with its members and enriched terms."),
     "triangles.csv": ("Triangles (CSV)", "Each conserved triangle, with its names and any confidences."),
@@ -42,6 +43,7 @@ def offered(session: Session) -> list[str]:
     solved = bool(session.results.handed.solution)
     needs = dict.fromkeys(["families.csv", *PREDICTED.values()], solved)
     needs[PREDICTED[TERMS]] = solved and bool(session.uploads.terms)
+    needs["nodes.csv"] = bool(session.choice.selection)
     return [name for name in FILES if needs.get(name, True)]
 
 
@@ -78,16 +80,28 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
 
     found, terms = session.predictor.in_hand, session.uploads.terms
 
-    def predicted(kind: str) -> bytes:
+    chosen, partners, wording = session.choice.selection, session.results.partners, session.wording
+
+    def ranked(kind: str) -> Ranked:
         if not handed.solution:
             raise tame.InputError("Predictions come with a solution. Press Solve.")
-        return tables.predictions_csv(found.get(kind) or predict(kind, handed.solution, terms))
+        return found.get(kind) or predict(kind, handed.solution, terms)
+
+    def predicted(kind: str) -> bytes:
+        return tables.predictions_csv(ranked(kind))
+
+    def nodes() -> bytes:
+        if not chosen:
+            raise tame.InputError("Choose a module, or find some nodes, first.")
+        kinds = [kind for kind in KINDS if handed.solution and (terms or kind != TERMS)]
+        return tables.nodes_csv(chosen, partners, {kind: ranked(kind) for kind in kinds}, wording)
 
     writers: dict[str, Callable[[], bytes]] = {
         "report.html": partial(report.write, subject),
         "pairs.tsv": partial(exports.pairs_tsv, alignment),
         "pairs.csv": partial(exports.pairs_csv, alignment),
         **{file: partial(predicted, kind) for kind, file in PREDICTED.items()},
+        "nodes.csv": nodes,
         "families.csv": families,
         "modules.csv": lambda: exports.frame_csv(
             modules_frame(alignment, modules(), "annotations" in evidence)

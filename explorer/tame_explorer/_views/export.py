@@ -1,25 +1,20 @@
 """Downloads, the code that repeats the result, and the link that opens it."""
 
-from functools import partial
 from typing import Any
 
 from tame_explorer._drawing.partners import guesses
 from tame_explorer._engine import LIKELY, has_symbols
 from tame_explorer._session.session import Session
-from tame_explorer._sharing.files import FILES, exporter, offered
+from tame_explorer._sharing.files import FILES, offered
 from tame_explorer._sharing.snippet import snippet
 from tame_explorer._views.pairs.pairs import least_confidence
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.downloads import send
 from tame_explorer._views.widgets.markup import Markup, heading, hint, percent, tag
 
 _HANDED = (*RESULT, "results.min_confidence", "results.insisted", "steering.pinned", "place.answering")
-
-
-def _download(session: Session, html: Html, name: str) -> None:
-    if session.data:
-        session.worker.look(name, exporter(session, name), partial(html.download, name))
 
 
 def _contents(session: Session) -> str:
@@ -79,7 +74,7 @@ class PairsButton(View):
         """Where nodes have symbols, ids alone would tell their owner nothing."""
         problem = self.session.data and self.session.problem
         symbols = problem and (has_symbols(problem.g) or has_symbols(problem.h))
-        _download(self.session, self._html, "pairs.csv" if symbols else "pairs.tsv")
+        send(self.session, self._html, "pairs.csv" if symbols else "pairs.tsv")
 
     def _act(self, key: str) -> None:
         if key == "export":
@@ -89,7 +84,7 @@ class PairsButton(View):
 
 
 class Export(View):
-    watches = _HANDED
+    watches = (*_HANDED, "choice.selection", "uploads.biology")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
@@ -147,6 +142,6 @@ class Export(View):
             self._code.copy(self._copied)
             self.redraw()
         elif key in FILES:
-            _download(self.session, self._files, key)
+            send(self.session, self._files, key)
         else:
             _heed(self.session, key)

@@ -58,7 +58,7 @@ _PLACES: dict[str, Callable[[Session, str], Any]] = {
     "matrix": lambda s, tab: _stage(s, tab, Matrix(s, tab), Beside(s, tab), "clamp(215px, 23cqw, 440px)"),
     "map": lambda s, tab: controls.panes(
         controls.pane(Map(s, tab), style={"padding": "8px 8px 6px 12px"}),
-        controls.pane(BesideMap(s, tab), width="clamp(270px, 23cqw, 480px)"),
+        BesideMap(s, tab).__panel__(),
     ),
     "pairs": pairs_tab,
     "triangles": lambda s, tab: controls.panes(

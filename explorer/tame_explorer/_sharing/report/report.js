@@ -8,7 +8,15 @@ function draw() {
   const word = search.value.trim().toLowerCase();
   const named = (row, test) => row.slice(0, names).some((name, k) => k !== standing && test(name.toLowerCase()));
   const exact = (row) => named(row, (name) => name === word);
-  const hits = rows.filter((row) => named(row, (name) => name.includes(word)));
+  let hits = rows.filter((row) => named(row, (name) => name.includes(word))), missing = [];
+  if (!hits.length) {
+    // A list: each name must match whole, and is cut at its spaces only if it does not.
+    const known = new Set(rows.flatMap((row) => row.slice(0, names).map((name) => name.toLowerCase())));
+    const pieces = word.split(/[,;\t]/).map((piece) => piece.trim());
+    const wanted = new Set(pieces.flatMap((piece) => (known.has(piece) ? piece : piece.split(/\s+/))).filter(Boolean));
+    hits = rows.filter((row) => named(row, (name) => wanted.has(name)));
+    missing = [...wanted].filter((name) => !known.has(name));
+  }
   const found = word ? [...hits.filter(exact), ...hits.filter((row) => !exact(row))] : hits;
   table.tBodies[0].replaceChildren();
   for (const row of found.slice(0, shown)) {
@@ -19,6 +27,7 @@ function draw() {
     });
   }
   count.textContent = found.length ? `${Math.min(shown, found.length)} of ${found.length.toLocaleString("en")} pairs` : "No pair has that name.";
+  if (found.length && missing.length) count.textContent += `. In no pair: ${missing.join(", ")}`;
   more.hidden = found.length <= shown;
 }
 
@@ -35,5 +44,11 @@ function draw() {
   };
 });
 search.oninput = () => ((shown = page), draw());
+// A box of one line would drop the line breaks of a pasted column.
+search.onpaste = (event) => {
+  event.preventDefault();
+  search.setRangeText(event.clipboardData.getData("text").trim().replace(/[\r\n]+/g, ", "), search.selectionStart, search.selectionEnd, "end");
+  search.oninput();
+};
 more.onclick = () => ((shown += 10 * page), draw());
 draw();

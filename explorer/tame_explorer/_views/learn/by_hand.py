@@ -55,6 +55,7 @@ def arithmetic(session: Session) -> Markup | None:
     if not (
         session.data.example == "toy"
         and session.choice.selection
+        and session.choice.selection.g
         and session.results.previous_frame
         and plain
     ):

@@ -111,7 +111,9 @@ class Learn(View):
     @property
     def _chosen(self) -> tuple[int, int] | None:
         chosen = self.session.choice.selection
-        return (chosen.g[0], chosen.h[0]) if chosen and self.session.data.example == "toy" else None
+        return (
+            (chosen.g[0], chosen.h[0]) if chosen and chosen.g and self.session.data.example == "toy" else None
+        )
 
     def _act(self, key: str) -> None:
         kind, *numbers = key.split()

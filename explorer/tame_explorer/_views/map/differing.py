@@ -10,10 +10,10 @@ from tame_explorer._engine import Module
 from tame_explorer._jobs.findings import Evidence, modules_of
 from tame_explorer._maps import differences
 from tame_explorer._session.session import Session
-from tame_explorer._sharing.files import exporter
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.downloads import send
 from tame_explorer._views.widgets.markup import Markup, button, empty, hint, join, table, tag
 
 MOST_MODULES, MOST_PAIRS = 5, 10
@@ -40,7 +40,7 @@ class Differing(View):
     def _act(self, key: str) -> None:
         session, (verb, _, rest) = self.session, key.partition(" ")
         if key == _FILE:
-            session.worker.look(_FILE, exporter(session, _FILE), partial(self._html.download, _FILE))
+            send(session, self._html, _FILE)
         elif verb == "module" and int(rest) < len(self._modules):
             module = self._modules[int(rest)]
             session.choice.select_module(module, module_title(module, session.problem))

@@ -23,7 +23,7 @@ class Beside(Parts):
         session, chosen = self.session, self.session.choice.selection
         solved = bool(session.results.solution)
         stepped = len(session.steps.frames) > 1 and not session.place.answering
-        explained = bool(chosen) and not (solved or chosen.module)
+        explained = bool(chosen) and not (solved or chosen.is_group)
         return {
             Explanation: explained,
             Card: bool(chosen) and not explained,

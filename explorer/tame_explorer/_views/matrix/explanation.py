@@ -24,6 +24,7 @@ class Explanation(View):
 
     def refresh(self) -> None:
         session, chosen = self.session, self.session.choice.selection
+        chosen = None if chosen and chosen.listed else chosen
         top = chosen and head(
             "Why this value?", session.problem, session.results.partners, chosen, session.titles, self.tab
         )
@@ -32,7 +33,7 @@ class Explanation(View):
 
 
 def _render(
-    top: Markup, previous: Frame | None, frame: Frame, selection: Selection | None, titles: Titles
+    top: Markup | None, previous: Frame | None, frame: Frame, selection: Selection | None, titles: Titles
 ) -> Markup:
     if not selection:
         return empty("No cell is chosen", "Click a cell of the matrix to see why it has its value.")

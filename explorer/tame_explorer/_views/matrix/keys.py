@@ -23,7 +23,7 @@ def press(session: Session, key: str) -> None:
     )
     left, right, top, bottom = session.display.window or (0, n_columns, 0, n_rows)
     row, column = int(top), int(left)
-    if chosen:
+    if chosen and chosen.g:
         down, across = _MOVES.get(key, (0, 0))
         row, column = ordering.row_of[chosen.g[0]] + down, ordering.column_of[chosen.h[0]] + across
     row, column = (int(min(max(at, 0), n - 1)) for at, n in ((row, n_rows), (column, n_columns)))

@@ -15,9 +15,9 @@ from tame_explorer._drawing.picture import Picture, Window, draw
 from tame_explorer._drawing.raster import is_small
 from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import LIKELY, Array, has_symbols
+from tame_explorer._maps.blocks import block_names
 from tame_explorer._session.records import SOLVED, Data, Selection
 from tame_explorer._session.session import Session
-from tame_explorer._views.matrix.blocks import block_names
 from tame_explorer._views.matrix.canvas import Canvas
 from tame_explorer._views.matrix.keys import press
 from tame_explorer._views.matrix.toolbar import Toolbar
@@ -122,7 +122,7 @@ class Matrix(View):
             (canvas.truth, truth if session.display.show_truth and truth is not None else _NO_PAIRS),
             (canvas.known, session.problem.known),
             (canvas.forbidden, session.problem.forbidden),
-            (canvas.chosen, np.column_stack([chosen.g, chosen.h]) if chosen else _NO_PAIRS),
+            (canvas.chosen, np.column_stack([chosen.g, chosen.h]) if chosen and chosen.g else _NO_PAIRS),
         ):
             if len(pairs) or len(source.data["x"]):
                 source.data = picture.centres(pairs)

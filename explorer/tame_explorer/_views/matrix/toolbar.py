@@ -10,16 +10,16 @@ from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import View
 
 
-def finder(session: Session, then_tab: str = "") -> Any:
-    """A box that chooses a node by its name."""
+def finder(session: Session, leads_on: bool = False) -> Any:
+    """A box that chooses by name. If it `leads_on`, a node opens under Pairs, and several on the map."""
 
-    def find(name: str) -> None:
-        controls.put(box, value="")  # so that the same name can be entered again
-        if session.find(name) and then_tab:
-            session.place.tab = then_tab
+    def lead_on() -> None:
+        session.place.tab = "map" if session.choice.selection.is_group else "pairs"
 
-    box = controls.text("Find a node", placeholder="in either network", css_classes=["inline"], width=250)
-    return controls.on_input(box, find)
+    find = partial(session.find, then=lead_on if leads_on else None)
+    return controls.search(
+        "Find a node", find, placeholder="or a module, or paste a list", css_classes=["inline"], width=270
+    )
 
 
 class Toolbar(View):
@@ -27,7 +27,7 @@ class Toolbar(View):
         super().__init__(session, tab)
         handle, options = controls.folded("Order, colours and marks", partial(_Options, session, tab))
         self.layout = controls.column(
-            controls.row(finder(session, "pairs"), handle, wrap=12, gap=16), options, gap=4
+            controls.row(finder(session, leads_on=True), handle, wrap=12, gap=16), options, gap=4
         )
 
 

@@ -7,6 +7,8 @@ import tame
 from tame_explorer._session.pins import Pair, Pins
 from tame_explorer._session.session import Session
 from tame_explorer._views.widgets import style
+from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.downloads import send
 from tame_explorer._views.widgets.markup import Markup, tag
 
 CSS = style.read(Path(__file__).with_name("pairs.css"))
@@ -41,10 +43,11 @@ def to_list(words: str, listing: str) -> Markup:
     return tag("button.link.words", words, data_key=f"list {listing}")
 
 
-def act(session: Session, key: str) -> None:
+def act(session: Session, key: str, html: Html | None = None) -> None:
     """Keys: ``pin i:j`` (or forbid, or answer), ``rival k``, ``g i``, ``h j``, ``list name`` or a word.
 
-    ``draw`` is followed by a lead's key. Any other is a selection's.
+    ``draw`` is followed by a lead's key, and ``file`` by a download's name, which `html` saves.
+    Any other is a selection's.
     """
     verb, _, rest = key.partition(" ")
     if not session.data or session.jobs.activity == "load":
@@ -62,23 +65,31 @@ def act(session: Session, key: str) -> None:
         session.choice.select_node(verb, int(rest))
     elif verb == "list":
         session.choice.param.update(listing=rest, search="")
+        if (chosen := session.choice.selection) and chosen.listed:
+            session.choice.selection = None
         session.place.tab = "pairs"
-    elif verb == "row" and (chosen := session.choice.selection):
+    elif verb == "row" and (chosen := session.choice.selection) and chosen.g:
         side = chosen.follows or "g"
         name = getattr(session.problem, side).names[getattr(chosen, side)[0]]
         session.choice.param.update(listing="all", search=name)
         session.place.tab = "pairs"
-    elif verb == "cell" and (chosen := session.choice.selection):
+    elif verb == "cell" and (chosen := session.choice.selection) and chosen.g:
         session.display.zoom_to(chosen.g[0], chosen.h[0])
         session.place.tab = "matrix"
     elif verb == "draw":
         session.choice.draw(session.lead(rest))
         session.place.tab = "map"
+    elif verb == "file" and html:
+        send(session, html, rest)
+    elif verb in ("table", "card"):
+        session.choice.tabulate(verb == "table")
+    elif verb == "back" and session.choice.last_list:
+        session.choice.select_list(session.choice.last_list)
     elif verb == "solve":
         session.solve()
     elif verb == "solution":
         session.choose_path(answering=True)
-    elif verb in ("map", "compare", "biology"):
+    elif verb in ("map", "pairs", "compare", "biology"):
         session.place.tab = verb
     elif verb == "close":
         session.choice.selection = None

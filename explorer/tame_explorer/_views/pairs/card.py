@@ -21,10 +21,12 @@ from tame_explorer._views.pairs.evidence import advice_of, alternatives, ranked,
 from tame_explorer._views.pairs.family import family_of, has_families
 from tame_explorer._views.pairs.module import module_card
 from tame_explorer._views.predictions.leads import for_card
+from tame_explorer._views.predictions.listing import list_head
 from tame_explorer._views.widgets.base import OUTLOOK, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import (
     Markup,
+    counted,
     empty,
     heading,
     hint,
@@ -43,7 +45,10 @@ class Card(View):
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        self.layout = self._html = Html(on_key=lambda key: actions.act(session, key), css=actions.CSS)
+        self.layout = self._html = Html(on_key=self._act, css=actions.CSS)
+
+    def _act(self, key: str) -> None:
+        actions.act(self.session, key, self._html)
 
     def refresh(self) -> None:
         session, chosen = self.session, self.session.choice.selection
@@ -51,12 +56,14 @@ class Card(View):
         solution = None if session.jobs.activity == "solve" else session.results.solution
         what = session.results.partners, session.results.frame, solution, session.uploads.evidence
         outlook = session.predictor.outlook() if chosen else Outlook()
-        title = chosen and heading(chosen.module or _title(session.alignment, chosen))
-        self.fill_for_choice(
-            self._html,
-            partial(_render, session.problem, chosen, *what, outlook, session.titles, self.tab),
-            title,
-        )
+        title = chosen and heading(chosen.title if chosen.is_group else _title(session.alignment, chosen))
+        render = partial(_render, session.problem, chosen, *what, outlook, session.titles, self.tab)
+        back = None
+        if (listed := session.choice.last_list) and chosen and not chosen.listed:
+            back = tag(
+                "button.link.words", f"Back to your {counted(len(listed.nodes), 'node')}", data_key="back"
+            )
+        self.fill_for_choice(self._html, lambda: join([back, render()]), title)
 
 
 def _title(alignment: tame.Alignment, chosen: Selection) -> str:
@@ -88,6 +95,10 @@ def _render(
         return empty(
             "No pair is chosen", "Click a row for its evidence, and for the node's other candidates."
         )
+    if chosen.listed:
+        places = [name for name in ("map", "pairs") if name != tab]
+        links = (tag("button.link", name.capitalize(), data_key=name) for name in places)
+        return join([list_head(chosen), hint("Show in", *links)])
     leads = for_card(outlook, partners, chosen, titles)
     if chosen.module:
         return module_card(partners, chosen, solution, evidence, titles, tab, leads)

@@ -24,6 +24,7 @@ def module_card(
     evidence: Evidence,
     titles: Titles,
     tab: str,
+    leads: Markup,
 ) -> Markup:
     alignment = partners.alignment
     problem, g, h = alignment.problem, list(chosen.g), list(chosen.h)
@@ -41,11 +42,12 @@ def module_card(
     facts = _facts(partners, g, h, titles)
     if solution and has_families(solution):
         facts["Copies"] = copies_of(solution, g, h, titles)
+    to_map = tag("button.link.words", "Show on the map", data_key="map") if tab != "map" else None
     return join(
         [
             tag("div.spread.head", heading(chosen.module), tag("button.link", "Close", data_key="close")),
             tag("dl.facts", *(join([tag("dt", name), tag("dd", words)]) for name, words in facts.items())),
-            tag("p", tag("button.link.words", "Show on the map", data_key="map")) if tab != "map" else None,
+            tag("p.spread", tag("button.link.words", "Show as a table", data_key="table"), to_map),
             tag("p", listed([_pair(problem, *pair) for pair in zip(g, h, strict=True)])),
             leads,
             join([heading("Enriched terms"), tag("ul.notes", *terms)]) if terms else None,

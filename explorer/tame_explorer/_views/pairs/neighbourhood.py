@@ -7,16 +7,18 @@ from tame_explorer._drawing.partners import PLACED_AT, Partners
 from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import shared_terms
 from tame_explorer._jobs.findings import Evidence
-from tame_explorer._maps import nearby, svg
+from tame_explorer._maps import svg
+from tame_explorer._session.focus import close_up
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, counted, empty, heading, hint, join, tag
+from tame_explorer._views.widgets.markup import Markup, empty, heading, hint, join, tag
 
 NARROW, WIDE = (340, 290), (520, 340)
 MOST_TERMS = 12
+MOST_DRAWN = 24  # of a module's pairs or a list's nodes, so that each has room for its name
 
 
 class Neighbourhood(View):
@@ -41,19 +43,15 @@ class Neighbourhood(View):
 
 
 def _drawing(partners: Partners, chosen: Selection, titles: Titles, size: tuple[int, int]) -> Markup:
-    scene, left_out = nearby.alone(partners, chosen.g, chosen.h, size)
-    kind = "more pair" if chosen.module else "more neighbour"
-    notes = [f"Left out: {counted(left_out, kind)}. "] if left_out else []
-    if (partners.alignment.partner[list(chosen.g)] != chosen.h).any():
-        notes.append("The alignment in view does not match these nodes; they are drawn as if it did.")
+    scene, note = close_up(partners, chosen, size, MOST_DRAWN)
     picture = tag("div", svg.draw(scene, "In both networks"), style=f"max-width: {size[0] / 11}em")
-    return join([tag("div", heading("In both networks"), picture), svg.key(scene, titles), hint(*notes)])
+    return join([tag("div", heading("In both networks"), picture), svg.key(scene, titles), hint(note)])
 
 
 def _render(partners: Partners, chosen: Selection | None, titles: Titles, evidence: Evidence) -> Markup:
     if not chosen:
         return empty("Nothing is chosen", "Click a row or a module, to draw it in both networks.")
-    terms = () if chosen.module else _shared_terms(partners, chosen, evidence)
+    terms = () if chosen.is_group else _shared_terms(partners, chosen, evidence)
     onward = tag("p", tag("button.link", "Show on the map", data_key="map"))
     return join([_drawing(partners, chosen, titles, WIDE), onward, *terms])
 

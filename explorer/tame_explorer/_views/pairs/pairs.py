@@ -21,6 +21,7 @@ from tame_explorer._views.pairs.card import Card, cell
 from tame_explorer._views.pairs.evidence import Sheet, advice_of, weigh
 from tame_explorer._views.pairs.neighbourhood import Neighbourhood
 from tame_explorer._views.pairs.standing import partner_cell
+from tame_explorer._views.predictions.listing import Listing
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
@@ -143,24 +144,29 @@ class PairsTable(View):
         self._chosen: Selection | None = None
         self._follows = False  # whether the page is that of the chosen node
         self._made_from: tuple[int, ...] = ()
-        self._search = controls.text("Search pairs", "A symbol, id or alias, in either network.")
-        self._search.param.watch(self._typed, "value_input")
+        self._search = controls.search(
+            "Search pairs", session.find, "A name or a module; or paste a list.", on_type=self._typed
+        )
+        self._listing = Listing(session, tab)
         listing = controls.select("Show", {key: words[0] for key, words in _LISTS.items()}, "Which pairs.")
         self._least = least_confidence(session, "Limits downloads too.")
         self._table = Html(on_key=self._act, css=actions.CSS)
         tools = controls.row(
             self._search,
-            controls.bound(listing, session.choice, "listing"),
+            controls.bound(listing, session.choice, "listing", lambda name: self._ask(listing=name)),
             self._least,
             wrap=10,
         )
-        self.layout = controls.column(tools, self._table)
+        self.layout = controls.column(tools, self._listing, self._table)
 
     def refresh(self) -> None:
         session, annotations = self.session, self.session.uploads.evidence.get("annotations")
         self._least.visible = session.alignment.confidence is not None
-        if (self._search.value_input or "") != session.choice.search:
-            controls.put(self._search, value=session.choice.search, value_input=session.choice.search)
+        self._search.write(session.choice.search)
+        is_listed = bool(session.choice.selection and session.choice.selection.listed)
+        self._listing.layout.visible, self._table.visible = is_listed, not is_listed
+        if is_listed:
+            return
         listing = session.choice.listing if session.choice.listing in _LISTS else "all"
         source = _Source(
             listing,
@@ -194,9 +200,15 @@ class PairsTable(View):
             chosen,
         )
 
-    def _typed(self, event: Any) -> None:
-        if "put" not in self._search.tags:
-            self.session.choice.search = event.new or ""
+    def _typed(self, text: str) -> None:
+        self._ask(search=text)
+
+    def _ask(self, **query: str) -> None:
+        """Whoever searches the pairs, or picks some, wants them back in place of a list of nodes."""
+        choice = self.session.choice
+        choice.param.update(
+            query, selection=None if choice.selection and choice.selection.listed else choice.selection
+        )
 
     def _act(self, key: str) -> None:
         verb, _, rest = key.partition(" ")
@@ -242,8 +254,8 @@ def _render(
     _, about, if_empty = _LISTS[source.listing]
     hidden = f"The least confidence hides {unsure:,}." if unsure else ""
     if not len(sheet):
-        searched = "No node in this list has such a name." if query.search.strip() else if_empty
-        return empty("Nothing to list", hidden or searched)
+        searched = "No node in this list has such a name. For a module or several names, press Enter."
+        return empty("Nothing to list", hidden or (searched if query.search.strip() else if_empty))
     if followed and len(found_at := np.flatnonzero(sheet.g == followed.g[0])):
         page = int(found_at[0]) // PAGE
     page = min(page, (len(sheet) - 1) // PAGE)

@@ -47,7 +47,10 @@ def caution(outlook: Outlook, kind: str, nodes: Sequence[Node], titles: Titles) 
     sides = sorted(set(failed.network) & ({"g"} if kind == PARTNERS else {side for side, _ in nodes}))
     where = " and ".join(map(titles.at, sides))
     return (
-        tag("p.callout.warn.hint", f"In {where}, the check found these no better than a baseline.")
+        tag(
+            "p.callout.warn.hint",
+            f"In {where}, the check found the {NOUNS[kind]}s no better than a baseline.",
+        )
         if sides
         else None
     )

@@ -10,7 +10,7 @@ import tame
 from tame_explorer._drawing.partners import Partners
 from tame_explorer._drawing.titles import Titles
 from tame_explorer._drawing.words import conserved
-from tame_explorer._engine import Array
+from tame_explorer._engine import Array, shorten
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs.card import cell
@@ -56,11 +56,12 @@ class Triangles(View):
         self._kind = controls.select(
             "List", _kinds(Titles()), "Gained and lost look back one step or refinement."
         )
-        self._search = controls.text("Search", "Parts of names, in either network.")
-        self._module: frozenset[int] | None = None  # the last one chosen, whose triangles stay listed
+        self._search = controls.search(
+            "Search", self._entered, "Parts of names; or paste a list.", on_type=self.redraw
+        )
+        self._group: Selection | None = None  # the last module or list chosen, whose triangles stay listed
         self._data = session.data
         self._kind.param.watch(self.redraw, "value")
-        self._search.param.watch(self.redraw, "value_input")
         self._table = Html(on_key=self._act)
         self._found: Callable[..., Rows] | None = None
         self.layout = controls.column(controls.row(self._kind, self._search), self._table)
@@ -68,10 +69,10 @@ class Triangles(View):
     def refresh(self) -> None:
         session = self.session
         controls.put(self._kind, options=controls.options(_kinds(session.titles)))
-        if (chosen := session.choice.selection) and chosen.module:
-            self._module = frozenset(chosen.g)
+        if (chosen := session.choice.selection) and chosen.is_group:
+            self._group = chosen
         elif not chosen or len(chosen.g) < 3 or self._data is not session.data:
-            self._module = None
+            self._group = None
         self._data = session.data
         before = session.results.before
         against = (
@@ -79,8 +80,8 @@ class Triangles(View):
             if session.results.top
             else f"step {session.steps.index - 1}"
         )
-        kind, text = self._kind.value, self._search.value_input or ""
-        query = (session.alignment, before, kind, text, self._module, session.results.min_confidence)
+        kind, text = self._kind.value, self._search.text
+        query = (session.alignment, before, kind, text, self._group, session.results.min_confidence)
         if query != self._query:
             self._page, self._query = 0, query
             self._found = lru_cache(1)(lambda: _find(*query))
@@ -96,9 +97,17 @@ class Triangles(View):
             self._found,
             self._page,
             session.choice.selection,
-            self._module is not None,
+            self._group,
             note,
         )
+
+    def _entered(self, text: str) -> None:
+        def found() -> None:
+            if self.session.choice.selection.is_group:
+                self._search.write("")
+                self.redraw()
+
+        self.session.find(text, found)
 
     def _act(self, key: str) -> None:
         if key.startswith("page "):
@@ -115,12 +124,15 @@ def _find(
     before: tame.Alignment | None,
     kind: str,
     text: str,
-    module: frozenset[int] | None,
+    group: Selection | None,
     least: float,
 ) -> Rows:
     rows = _rows(alignment, before, kind).naming(alignment.problem, text)
-    if module is not None:
-        rows = rows[np.isin(rows.g, list(module)).all(axis=1)]
+    if group and group.module:
+        rows = rows[np.isin(rows.g, group.g).all(axis=1)]
+    elif group:
+        of_g, of_h = ([node for own, node in group.nodes if own == side] for side in "gh")
+        rows = rows[(np.isin(rows.g, of_g) | np.isin(rows.h, of_h)).any(axis=1)]
     if (of_pairs := _owner(alignment, before, kind).confidence) is None:
         return rows
     confidence = of_pairs[rows.g].min(axis=1)
@@ -143,14 +155,19 @@ def _render(
     found: Callable[[], Rows],
     page: int,
     chosen: Selection | None,
-    in_module: bool,
+    group: Selection | None,
     note: str,
 ) -> Markup:
     rows, alignment, problem = found(), partners.alignment, partners.alignment.problem
-    module = hint("Only the chosen module is listed.", tag("button.link", "List all", data_key="all"))
+    only = None
+    if group:
+        words = "Only the chosen module is" if group.module else f"Only triangles at {group.title} are"
+        only = hint(f"{words} listed.", tag("button.link", "List all", data_key="all"))
+        if group.listed and (missing := group.listed.missing):
+            only = join([only, hint(f"Not found ({len(missing):,}): {shorten(', '.join(missing))}")])
     if not len(rows):
         advice = "Press Step or Solve, clear the search, or choose another list."
-        return join([empty("Nothing to list", advice), module if in_module else None])
+        return join([empty("Nothing to list", advice), only])
     shown = rows[page * PAGE : (page + 1) * PAGE]
 
     def names(network: tame.Network, nodes: Array) -> str:
@@ -170,4 +187,4 @@ def _render(
     ]
     lead = _lead(alignment) if kind == "conserved" else None
     body = table(header, lines, keys, chosen.key if chosen else "")
-    return join([lead, pager(page, PAGE, len(rows), note), body, module if in_module else None])
+    return join([lead, only, pager(page, PAGE, len(rows), note), body])

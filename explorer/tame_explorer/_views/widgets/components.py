@@ -1,4 +1,4 @@
-"""The browser components that Panel lacks: clickable HTML, a named slider, and an upload with limits.
+"""The components that Panel lacks: clickable HTML, a named slider, a search, and an upload with limits.
 
 They speak to the browser through parameters, since the events that Panel sends do not get through
 jupyter_bokeh, which VS Code uses.
@@ -79,6 +79,34 @@ class Slider(Lean, JSComponent):
     disabled = param.Boolean(False)
 
     _esm = Path(__file__).with_name("slider.js")
+
+
+class Search(Lean, JSComponent):
+    """Calls `on_enter` after Enter, or with a pasted list. With `on_type`, it filters as one types."""
+
+    label = param.String()
+    placeholder = param.String()
+    filters = param.Boolean(False)
+    shown = param.Dict({}, doc="The text that the server last put in the box, with a new number each time.")
+
+    _esm = Path(__file__).with_name("search.js")
+
+    def __init__(
+        self, on_enter: Callable[[str], Any], on_type: Callable[[str], Any] | None = None, **params: Any
+    ) -> None:
+        super().__init__(filters=bool(on_type), **params)
+        self._on_enter, self._on_type, self.text = on_enter, on_type, ""
+
+    def write(self, text: str) -> None:
+        if text != self.text:
+            self.text, self.shown = text, {"text": text, "number": next(_numbers)}
+
+    def _handle_msg(self, data: Any) -> None:
+        if "entered" in data:
+            self._on_enter(str(data["entered"]))
+        elif self._on_type:
+            self.text = str(data["typed"])
+            self._on_type(self.text)
 
 
 class Upload(Lean, JSComponent):

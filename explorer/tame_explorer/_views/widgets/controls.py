@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 
 from tame_explorer._session.part import Part
-from tame_explorer._views.widgets.components import Html, Slider
+from tame_explorer._views.widgets.components import Html, Search, Slider
 from tame_explorer._views.widgets.markup import tag
 from tame_explorer._views.widgets.style import CONTROL, fixed_width, scaled
 from tame_explorer._workarounds.lean import Button, Lean, lean
@@ -59,6 +59,10 @@ def ticks(action: Callable[[list[str]], Any], **params: Any) -> Any:
 
 def text(label: str, help: str = "", **params: Any) -> Any:
     return _widget(pn.widgets.TextInput, label, help, **params)
+
+
+def search(label: str, on_enter: Callable[[str], Any], help: str = "", **params: Any) -> Search:
+    return _widget(Search, label, help, on_enter=on_enter, **params)
 
 
 def decimal(label: str, help: str = "", **params: Any) -> Any:
@@ -140,7 +144,7 @@ def pane(*parts: Any, width: str = "", gap: int = 12, **params: Any) -> Any:
     Where panes are stacked, it is as high as its contents.
     """
     style = {
-        "flex": f"var(--narrow-flex, {f'0 0 {width}' if width else '1 1 0'})",
+        "flex": _flex(width),
         "overflow": "var(--narrow-overflow, hidden auto)",
         "padding": "12px 16px",
         "scrollbar-width": "thin",
@@ -150,6 +154,14 @@ def pane(*parts: Any, width: str = "", gap: int = 12, **params: Any) -> Any:
     return column(
         *parts, gap=gap, style=style | params.pop("style", {}), sizing_mode="stretch_both", **params
     )
+
+
+def _flex(width: str) -> str:
+    return f"var(--narrow-flex, {f'0 0 {width}' if width else '1 1 0'})"
+
+
+def set_width(pane: Any, width: str) -> None:
+    pane.styles = pane.styles | {"flex": scaled(_flex(width))}
 
 
 def filling(*parts: Any, across: bool = False, style: dict[str, str] | None = None, **params: Any) -> Any:

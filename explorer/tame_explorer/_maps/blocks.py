@@ -19,7 +19,7 @@ COMPACT = 0.06  # of the picture; half of a module's pairs must lie so near its 
 def block_names(
     picture: Picture, size: tuple[int, int], alignment: tame.Alignment, evidence: Evidence
 ) -> dict[str, Any]:
-    """The columns of `Canvas.blocks`."""
+    """The "x", "y" and "text" of each name, in cells."""
     down, across, ordering = picture.down, picture.across, picture.ordering
     wide = size[0] / (across.stop - across.start)  # a cell, in pixels
     high = size[1] / (down.stop - down.start)
