@@ -8,7 +8,7 @@ import numpy as np
 
 import tame
 from tame_explorer._drawing.titles import Titles
-from tame_explorer._drawing.words import counted
+from tame_explorer._drawing.words import counted, score_text
 from tame_explorer._engine import LIKELY, Array
 from tame_explorer._jobs.predictions import EDGES, PARTNERS, TERMS, Node, Ranked
 
@@ -37,6 +37,15 @@ class Lead(NamedTuple):
     evidence: str
     score: float | None = None
     through: tuple[Node, ...] = ()
+
+    def network(self, titles: Titles) -> str:
+        """The one that it is about. Partners are about both."""
+        return "" if self.kind == PARTNERS else titles.at(self.ends[0][0])
+
+    def heading(self, titles: Titles) -> str:
+        where = f" in {network}" if (network := self.network(titles)) else ""
+        score = "" if self.score is None else f" (score {score_text(self.score)})"
+        return f"{NOUNS[self.kind].capitalize()}{where}: {self.title}{score}"
 
 
 @dataclass(frozen=True)

@@ -99,30 +99,18 @@ def thumbnail(frame: Frame, style: Style, zoom: int = 1) -> str:
     return "data:image/jpeg;base64," + base64.b64encode(data).decode()
 
 
+def caption(picture: Picture) -> str:
+    summary, what = picture.frame.summary, "Change at step" if picture.previous else "Step"
+    what = "The solution" if summary.index < 0 else f"{what} {summary.index}"
+    return f"{what}: {conserved(summary.scores, 'triangles')}"
+
+
 def _captioned(picture: Picture, width: int, height: int) -> Image.Image:
-    summary, size = picture.frame.summary, max(14, width // 48)
+    size = max(14, width // 48)
     sheet = Image.new("RGB", (width, height + 2 * size), "white")
     sheet.paste(picture.image(width, height), (0, 2 * size))
-    what = "Change at step" if picture.previous else "Step"
-    what = "The solution" if summary.index < 0 else f"{what} {summary.index}"
-    caption = f"{what}: {conserved(summary.scores, 'triangles')}"
-    ImageDraw.Draw(sheet).text((0, size // 2), caption, "black", ImageFont.load_default(size))
+    ImageDraw.Draw(sheet).text((0, size // 2), caption(picture), "black", ImageFont.load_default(size))
     return sheet
-
-
-def matrix_png(frame: Frame, style: Style, window: Window | None, previous: Frame | None) -> bytes:
-    """The matrix as it is zoomed, with its colour bar."""
-    picture = draw(frame, style, (1600, 1200), window, previous)
-    body = _captioned(picture, 1600, 1200)
-    sheet = Image.new("RGB", (body.width + 260, body.height + 50), "white")
-    sheet.paste(body, (20, 10))
-    top, left = body.height - 1190, body.width + 50
-    pen, font, palette = ImageDraw.Draw(sheet), ImageFont.load_default(26), picture.scale.palette
-    for y in range(1200):
-        pen.line([(left, top + y), (left + 36, top + y)], palette[(1199 - y) * len(palette) // 1200])
-    for place, label in picture.scale.ticks().items():
-        pen.text((left + 48, top + 1200 * (1 - place)), label, "black", font, anchor="lm")
-    return _encode(sheet, "PNG")
 
 
 def film_png(frames: Sequence[Frame], style: Style) -> bytes:

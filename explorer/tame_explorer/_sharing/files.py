@@ -12,7 +12,7 @@ from tame_explorer._jobs.predictions import EDGES, KINDS, PARTNERS, TERMS, Ranke
 from tame_explorer._maps.differences import edges_frame
 from tame_explorer._maps.layout import layout_of
 from tame_explorer._session.session import Session
-from tame_explorer._sharing import project, report, tables
+from tame_explorer._sharing import figures, project, report, tables
 
 PIXELS = 80  # for each unit of the layout: room for a node of Cytoscape's default size
 PREDICTED = {kind: f"predicted-{kind}.csv" for kind in KINDS}
@@ -26,13 +26,11 @@ FILES = {
         "Predicted partners (CSV)",
         "For the nodes that the similarity leaves without one.",
     ),
-    "nodes.csv": ("The chosen nodes (CSV)", "Each with its partner and its best predictions."),
     "families.csv": ("Families (CSV)", "Many to many: the solution's genes with their copies."),
     "modules.csv": ("Modules (CSV)", "Each conserved module, with its members and enriched terms."),
     "triangles.csv": ("Triangles (CSV)", "Each conserved triangle, with its names and any confidences."),
     "differences.csv": ("Differences (CSV)", "The edges that only one network has, between sure pairs."),
     "conserved.graphml": ("Conserved network (GraphML)", "For Cytoscape, with each pair's module and place."),
-    "matrix.png": ("Matrix picture (PNG)", "As it is ordered, coloured and zoomed now."),
     "film.png": ("Film strip (PNG)", "Every step on one sheet."),
     "film.gif": ("Film (GIF)", "The steps as an animation, for slides."),
     "project.tame": ("Save the project", "Inputs, settings and alignments. Open it under “Your files”."),
@@ -43,14 +41,12 @@ def offered(session: Session) -> list[str]:
     solved = bool(session.results.handed.solution)
     needs = dict.fromkeys(["families.csv", *PREDICTED.values()], solved)
     needs[PREDICTED[TERMS]] = solved and bool(session.uploads.terms)
-    needs["nodes.csv"] = bool(session.choice.selection)
     return [name for name in FILES if needs.get(name, True)]
 
 
 def exporter(session: Session, name: str) -> Callable[[], bytes]:
     """Takes what the file needs from the session now; the function that it returns may run on any thread."""
     style, alignment = session.display.style, session.results.exported
-    previous = session.results.previous_frame if session.display.change else None
     handed, evidence, least = session.results.handed, session.uploads.evidence, session.results.min_confidence
     modules = partial(modules_of, handed.alignment, evidence, least)
     stale = (
@@ -109,9 +105,7 @@ def exporter(session: Session, name: str) -> Callable[[], bytes]:
         "triangles.csv": partial(exports.triangles_csv, alignment),
         "differences.csv": lambda: exports.frame_csv(edges_frame(handed.alignment)),
         "conserved.graphml": lambda: exports.conserved_graphml(alignment, attributes()),
-        "matrix.png": partial(
-            picture.matrix_png, session.results.frame, style, session.display.window, previous
-        ),
+        **figures.writers(session),
         "film.png": partial(picture.film_png, session.steps.frames, style),
         "film.gif": partial(picture.film_gif, session.steps.frames, style),
         "project.tame": partial(project.write, project.Project.of(session)),

@@ -5,13 +5,14 @@ from typing import Any
 from tame_explorer._drawing.partners import guesses
 from tame_explorer._engine import LIKELY, has_symbols
 from tame_explorer._session.session import Session
+from tame_explorer._sharing.figures import FIGURES
 from tame_explorer._sharing.files import FILES, offered
 from tame_explorer._sharing.snippet import snippet
 from tame_explorer._views.pairs.pairs import least_confidence
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.downloads import send
+from tame_explorer._views.widgets.downloads import formats, send
 from tame_explorer._views.widgets.markup import Markup, heading, hint, percent, tag
 
 _HANDED = (*RESULT, "results.min_confidence", "results.insisted", "steering.pinned", "place.answering")
@@ -53,6 +54,19 @@ def _heed(session: Session, key: str) -> None:
         session.choose_path(answering=True)
     elif key in ("likely", "all"):
         session.results.min_confidence = LIKELY if key == "likely" else 0.0
+
+
+def _in_view(session: Session) -> Markup:
+    rows = (
+        tag(
+            "p.spread",
+            tag("span", tag("b", title), " ", tag("span.hint", about)),
+            tag("span.buttons", *formats(name, "button")),
+        )
+        for name, (title, about) in FIGURES.items()
+        if name != "nodes" or session.choice.selection
+    )
+    return tag("div", heading("What is in view, as a figure or a table"), *rows, style="margin-bottom: 1.4em")
 
 
 class PairsButton(View):
@@ -118,6 +132,7 @@ class Export(View):
         code = self._snippet()
         link = "The page's address holds the example and the way to this result. Copy it to share this view."
         self._code.write(
+            _in_view(session),
             tag(
                 "p.spread",
                 tag("b", "The same in Python"),
@@ -141,7 +156,7 @@ class Export(View):
             self._copied = self._snippet()
             self._code.copy(self._copied)
             self.redraw()
-        elif key in FILES:
-            send(self.session, self._files, key)
+        elif key in FILES or key.startswith("file "):
+            send(self.session, self._files, key.removeprefix("file "))
         else:
             _heed(self.session, key)

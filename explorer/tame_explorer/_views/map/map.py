@@ -20,10 +20,10 @@ from tame_explorer._views.map import words
 from tame_explorer._views.map.viewport import Viewport
 from tame_explorer._views.matrix.toolbar import finder
 from tame_explorer._views.predictions.leads import drawn_lead
-from tame_explorer._views.widgets import controls
+from tame_explorer._views.widgets import controls, downloads
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, button, tag
+from tame_explorer._views.widgets.markup import Markup, button, join, tag
 
 _ARROWS = {"ArrowLeft": -1, "ArrowRight": 1, "ArrowUp": -1j, "ArrowDown": 1j}
 _ZOOMS = {"+": 2.0, "-": 0.5}
@@ -131,9 +131,9 @@ class Map(View):
             "height": window.size[1],
         }
         if session.atlas.progress is None:
-            caption = tag("div.hint", words.caption(scene, session.titles))
+            caption = tag("div.spread.hint", words.caption(scene, session.titles), downloads.links("map"))
             if (chosen := session.choice.selection) and chosen.drawn:
-                caption = drawn_lead(chosen.drawn, session.titles)
+                caption = join([drawn_lead(chosen.drawn, session.titles), caption])
             self._key.write(
                 tag("div", drawn[1], caption, data_mapped=scene.layout.alignment.scores.triangles)
             )
@@ -205,6 +205,8 @@ class Map(View):
             session.atlas.stop()
         elif key == "again":
             session.atlas.forget()
+        elif verb == "file":
+            downloads.send(session, self._key, rest)
         elif key == "undraw":
             session.choice.draw(None)
         elif key == "Escape":

@@ -21,7 +21,7 @@ from tame_explorer._session.session import Session
 from tame_explorer._views.matrix.canvas import Canvas
 from tame_explorer._views.matrix.keys import press
 from tame_explorer._views.matrix.toolbar import Toolbar
-from tame_explorer._views.widgets import controls
+from tame_explorer._views.widgets import controls, downloads
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import tag
@@ -136,6 +136,7 @@ class Matrix(View):
             if session.display.order in FOLLOWING
             else None,
             tag("button.link", "Zoom out", data_key="whole") if session.display.window else None,
+            *downloads.formats("matrix"),
         ]
         step = picture.frame.summary.index
         self._caption.write(
@@ -166,7 +167,9 @@ class Matrix(View):
             show({"x": [], "y": [], "text": []})
 
     def _act(self, key: str) -> None:
-        if key == "sort":
+        if key.startswith("file "):
+            downloads.send(self.session, self._caption, key.removeprefix("file "))
+        elif key == "sort":
             self.session.display.reorder(self.session.display.order)
         elif key == "faint":
             self.session.display.colour = "log"

@@ -12,6 +12,7 @@ from tame_explorer._jobs.findings import Evidence, modules_of
 from tame_explorer._maps.differences import companions
 from tame_explorer._session.records import Selection
 from tame_explorer._views.pairs.family import copies_of, has_families, node_link
+from tame_explorer._views.widgets import downloads
 from tame_explorer._views.widgets.markup import Markup, counted, heading, join, listed, percent, tag
 
 MOST_TERMS = 5
@@ -42,12 +43,17 @@ def module_card(
     facts = _facts(partners, g, h, titles)
     if solution and has_families(solution):
         facts["Copies"] = copies_of(solution, g, h, titles)
-    to_map = tag("button.link.words", "Show on the map", data_key="map") if tab != "map" else None
+    to_map = tag("p", tag("button.link.words", "Show on the map", data_key="map")) if tab != "map" else None
     return join(
         [
             tag("div.spread.head", heading(chosen.module), tag("button.link", "Close", data_key="close")),
             tag("dl.facts", *(join([tag("dt", name), tag("dd", words)]) for name, words in facts.items())),
-            tag("p.spread", tag("button.link.words", "Show as a table", data_key="table"), to_map),
+            tag(
+                "p.spread",
+                tag("button.link.words", "Show as a table", data_key="table"),
+                downloads.links("nodes"),
+            ),
+            to_map,
             tag("p", listed([_pair(problem, *pair) for pair in zip(g, h, strict=True)])),
             leads,
             join([heading("Enriched terms"), tag("ul.notes", *terms)]) if terms else None,

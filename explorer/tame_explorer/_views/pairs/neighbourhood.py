@@ -12,6 +12,7 @@ from tame_explorer._session.focus import close_up
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
+from tame_explorer._views.widgets import downloads
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, empty, heading, hint, join, tag
@@ -28,7 +29,7 @@ class Neighbourhood(View):
         """`quiet` is for a place under the pair's card, which has the terms and says what to click."""
         super().__init__(session, tab)
         self._quiet = quiet
-        self.layout = self._html = Html(on_key=partial(actions.act, session), css=svg.CSS)
+        self.layout = self._html = Html(on_key=lambda key: actions.act(session, key, self._html), css=svg.CSS)
 
     def refresh(self) -> None:
         session, chosen = self.session, self.session.choice.selection
@@ -45,7 +46,13 @@ class Neighbourhood(View):
 def _drawing(partners: Partners, chosen: Selection, titles: Titles, size: tuple[int, int]) -> Markup:
     scene, note = close_up(partners, chosen, size, MOST_DRAWN)
     picture = tag("div", svg.draw(scene, "In both networks"), style=f"max-width: {size[0] / 11}em")
-    return join([tag("div", heading("In both networks"), picture), svg.key(scene, titles), hint(note)])
+    return join(
+        [
+            tag("div", tag("div.spread", heading("In both networks"), downloads.links("nodes", "")), picture),
+            svg.key(scene, titles),
+            hint(note),
+        ]
+    )
 
 
 def _render(partners: Partners, chosen: Selection | None, titles: Titles, evidence: Evidence) -> Markup:

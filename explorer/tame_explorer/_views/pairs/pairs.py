@@ -16,6 +16,7 @@ from tame_explorer._session.changes import moves
 from tame_explorer._session.pins import Pins, as_rows
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
+from tame_explorer._sharing import tables
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.pairs.card import Card, cell
 from tame_explorer._views.pairs.evidence import Sheet, advice_of, weigh
@@ -25,9 +26,10 @@ from tame_explorer._views.predictions.listing import Listing
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, empty, hint, join, pager, table, tag
+from tame_explorer._views.widgets.markup import DOWNLOAD, Markup, empty, hint, join, pager, table, tag
 
 PAGE = 18
+_FILE = "listed-pairs.csv"
 # Each list's name, a line about it, and what to say when it is empty.
 _LISTS = {
     "all": ("All pairs", "", "No node has a partner yet. Press Step or Solve."),
@@ -217,6 +219,9 @@ class PairsTable(View):
         elif verb == "sort":
             self._sort, _, way = rest.partition(" ")
             self._falling = way == "down"
+        elif verb == "download":
+            write = partial(_csv, self.session.alignment, self._found)
+            self.session.worker.look(_FILE, write, partial(self._table.download, _FILE))
         else:
             return actions.act(self.session, key)
         return self.redraw()
@@ -239,6 +244,12 @@ def _find(source: _Source, whole: Callable[[], Sheet], query: _Query) -> tuple[S
     if source.listing in ("all", "moved") and "confidence" in sheet.columns:
         unsure = sheet.columns["confidence"] < query.least
     return sheet[~unsure], query, int(unsure.sum())
+
+
+def _csv(alignment: tame.Alignment, found: Callable[[], tuple[Sheet, _Query, int]]) -> bytes:
+    sheet = found()[0]
+    columns = {"standing": tables.standings(alignment, sheet.g, sheet.h)} | sheet.columns
+    return tables.pairs_csv(alignment.problem, sheet.g, sheet.h, columns)
 
 
 def _render(
@@ -277,7 +288,11 @@ def _render(
         header.insert(2, "Before")
     body = table([*header, tag("span.unseen", "Steer")], rows, keys, marked)
     return join(
-        [hint(about) if about else None, pager(page, PAGE, len(sheet), hidden), tag("div.scroll", body)]
+        [
+            hint(about) if about else None,
+            pager(page, PAGE, len(sheet), join([hidden, DOWNLOAD])),
+            tag("div.scroll", body),
+        ]
     )
 
 

@@ -23,17 +23,9 @@ def entry(lead: Lead, title: str, chosen: Selection | None, where: str = "") -> 
     return tag("div.lead.drawn" if is_drawn else "div.lead", *parts, data_key=f"draw {lead.key}")
 
 
-def network_of(lead: Lead, titles: Titles) -> str:
-    return "" if lead.kind == PARTNERS else titles.at(lead.ends[0][0])
-
-
 def drawn_lead(lead: Lead, titles: Titles) -> Markup:
     """For under the map."""
-    where = f" in {network}" if (network := network_of(lead, titles)) else ""
-    score = "" if lead.score is None else f", score {score_text(lead.score)}"
-    words = tag(
-        "span", f"{NOUNS[lead.kind].capitalize()}{where}: ", tag("b", lead.title), f"{score}. {lead.evidence}"
-    )
+    words = tag("span", tag("b", lead.heading(titles), ". "), lead.evidence)
     return tag(
         "p.callout.spread", words, tag("button.link", "Hide", data_key="undraw"), style="margin: 0.3em 0 0"
     )
@@ -71,7 +63,7 @@ def for_card(outlook: Outlook, partners: Partners, chosen: Selection, titles: Ti
         entries = [
             entry(lead, lead.brief[lead.ends.index(nodes[0])], chosen)
             if is_plain
-            else entry(lead, lead.title, chosen, network_of(lead, titles))
+            else entry(lead, lead.title, chosen, lead.network(titles))
             for lead in leads
         ]
         rest = (

@@ -15,6 +15,7 @@ from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.predictions.leads import SCORES, caution
+from tame_explorer._views.widgets import downloads
 from tame_explorer._views.widgets.base import OUTLOOK, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import (
@@ -64,7 +65,7 @@ class Listing(View):
 def list_head(chosen: Selection, *links: Markup | None) -> Markup:
     title = chosen.module or chosen.title.capitalize()
     close = tag("button.link", "Close", data_key="close")
-    return tag("div.spread.head", heading(title), tag("span.whole", *links, close))
+    return tag("div.spread.head", heading(title), tag("span", *links, close, style="text-align: right"))
 
 
 def _render(
@@ -98,7 +99,7 @@ def _render(
     links = [
         tag("button.link", "Its card", data_key="card") if chosen.module else None,
         tag("button.link", "Show on the map", data_key="map") if tab != "map" else None,
-        tag("button.link", "Download (CSV)", data_key="file nodes.csv"),
+        downloads.links("nodes", " Download"),
     ]
     about = f"{SCORES} Click a prediction to draw it, or a node for all of its own."
     return join(

@@ -13,10 +13,20 @@ from tame_explorer._sharing.files import PREDICTED
 from tame_explorer._sharing.tables import predictions_csv
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.predictions.check import check_of
-from tame_explorer._views.predictions.leads import SCORES, entry, network_of
+from tame_explorer._views.predictions.leads import SCORES, entry
 from tame_explorer._views.widgets.base import OUTLOOK, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, button, empty, heading, hint, join, pager, tag
+from tame_explorer._views.widgets.markup import (
+    DOWNLOAD,
+    Markup,
+    button,
+    empty,
+    heading,
+    hint,
+    join,
+    pager,
+    tag,
+)
 
 PAGE = 8  # which leaves room for the check on a small screen
 # Each kind's button, and what its list is.
@@ -127,9 +137,8 @@ def _render(
         return join([*top, empty("Nothing to list", "No such prediction was found."), check])
     page = min(query.page, (len(rows) - 1) // PAGE)
     leads = [wording.predicted(table, row) for row in rows[page * PAGE : (page + 1) * PAGE]]
-    entries = (entry(lead, lead.title, chosen, network_of(lead, titles)) for lead in leads)
-    download = tag("button.link", "Download them (CSV)", data_key="download")
-    return join([*top, tag("div.leads", *entries), pager(page, PAGE, len(rows), download), check])
+    entries = (entry(lead, lead.title, chosen, lead.network(titles)) for lead in leads)
+    return join([*top, tag("div.leads", *entries), pager(page, PAGE, len(rows), DOWNLOAD), check])
 
 
 class Foretaste(View):

@@ -1,7 +1,7 @@
 """A searchable, paged table of triangles."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,15 +13,17 @@ from tame_explorer._drawing.words import conserved
 from tame_explorer._engine import Array, shorten
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
+from tame_explorer._sharing import tables
 from tame_explorer._views.pairs.card import cell
 from tame_explorer._views.pairs.standing import corners_cell
 from tame_explorer._views.triangles.tables import Rows, triangle_rows
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, empty, hint, join, pager, table, tag
+from tame_explorer._views.widgets.markup import DOWNLOAD, Markup, empty, hint, join, pager, table, tag
 
 PAGE = 18
+_FILE = "listed-triangles.csv"
 
 
 def _kinds(titles: Titles) -> dict[str, str]:
@@ -113,6 +115,9 @@ class Triangles(View):
         if key.startswith("page "):
             self._page = int(key[5:])
             self.redraw()
+        elif key == "download" and self._found:
+            write = partial(_csv, _owner(*self._query[:3]), self._found)
+            self.session.worker.look(_FILE, write, partial(self._table.download, _FILE))
         elif key == "all":
             self.session.choice.selection = None
         else:
@@ -138,6 +143,12 @@ def _find(
     confidence = of_pairs[rows.g].min(axis=1)
     surest_first = np.argsort(-confidence, kind="stable")
     return rows[surest_first[confidence[surest_first] >= least]]
+
+
+def _csv(alignment: tame.Alignment, found: Callable[[], Rows]) -> bytes:
+    rows, confidence = found(), alignment.confidence
+    columns = {} if confidence is None else {"least_confidence": confidence[rows.g].min(axis=1)}
+    return tables.pairs_csv(alignment.problem, rows.g, rows.h, columns)
 
 
 def _lead(alignment: tame.Alignment) -> Markup | None:
@@ -187,4 +198,4 @@ def _render(
     ]
     lead = _lead(alignment) if kind == "conserved" else None
     body = table(header, lines, keys, chosen.key if chosen else "")
-    return join([lead, only, pager(page, PAGE, len(rows), note), body])
+    return join([lead, only, pager(page, PAGE, len(rows), join([note, DOWNLOAD])), body])

@@ -50,8 +50,9 @@ class Html(Lean, JSComponent):
         if (markup := str(join(content))) != self.markup:
             self.markup = markup
 
-    def download(self, name: str, data: bytes) -> None:
-        self._ask(name=name, base64=base64.b64encode(data).decode())
+    def download(self, name: str, data: bytes, paint: bool = False) -> None:
+        """With `paint`, the data is SVG, and the browser saves it as a PNG."""
+        self._ask(name=name, paint=paint, base64=base64.b64encode(data).decode())
 
     def reveal(self) -> None:
         """Scroll its top into view."""

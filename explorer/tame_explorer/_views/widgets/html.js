@@ -7,6 +7,18 @@ matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
   for (const view of Bokeh.index.all_views()) view.request_repaint?.();
 });
 
+// Enough pixels for a figure as wide as a printed page, at 300 to the inch.
+const PRINT_WIDTH = 2400;
+
+async function painted(svg) {
+  const image = Object.assign(new Image(), { src: `data:image/svg+xml;base64,${svg}` });
+  await image.decode();
+  const zoom = Math.max(2, Math.ceil(PRINT_WIDTH / image.width));
+  const canvas = Object.assign(document.createElement("canvas"), { width: zoom * image.width, height: zoom * image.height });
+  canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+  return new Promise((done) => canvas.toBlob(done));
+}
+
 export function render({ model }) {
   const root = document.createElement("div");
   root.className = "root";
@@ -79,7 +91,7 @@ export function render({ model }) {
     model.send_msg({ done });
   });
 
-  function run({ name, base64, copy, reveal }) {
+  async function run({ name, base64, paint, copy, reveal }) {
     if (reveal) return setTimeout(() => root.firstElementChild?.scrollIntoView({ block: "nearest" }), 50);
     if (copy !== undefined) {
       // The clipboard API exists only on https and localhost; a class often has neither.
@@ -93,7 +105,7 @@ export function render({ model }) {
     const text = atob(base64);
     const bytes = new Uint8Array(text.length);
     for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
-    const href = URL.createObjectURL(new Blob([bytes]));
+    const href = URL.createObjectURL(paint ? await painted(base64) : new Blob([bytes]));
     // VS Code saves a file only for a click that it can see in the document.
     const link = document.body.appendChild(Object.assign(document.createElement("a"), { href, download: name }));
     link.click();

@@ -7,6 +7,7 @@ from tame_explorer._drawing.words import counted, percent
 from tame_explorer._markup import Markup, join, tag
 
 __all__ = [
+    "DOWNLOAD",
     "Markup",
     "button",
     "counted",
@@ -22,6 +23,8 @@ __all__ = [
     "table",
     "tag",
 ]
+
+DOWNLOAD = tag("button.link", "Download these rows", data_key="download", title="All pages, as CSV")
 
 
 def hint(*text: Any) -> Markup:
