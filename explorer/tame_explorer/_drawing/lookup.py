@@ -65,11 +65,15 @@ def look_up(problem: tame.Problem, text: str, home: str = "") -> Listed:
 
 def _names(problem: tame.Problem, text: str) -> Iterator[str]:
     """A cell is cut at its commas, and then at its spaces, only where it names no node whole."""
+    is_column = has_separators(text)
     for cell in _CELLS.split(text):
         for piece in [cell] if _hits(problem, cell.strip(_QUOTES)) else _PIECES.split(cell):
             if piece := piece.strip(_QUOTES):
                 words = [piece] if _hits(problem, piece) else list(_runs(problem, piece.split()))
-                is_one_name = has_separators(text) and not any(_hits(problem, word) for word in words)
+                # In a column, "not a gene" is one unknown name, although NOT is an alias of ALG3.
+                is_one_name = is_column and 2 * sum(bool(_hits(problem, word)) for word in words) <= len(
+                    words
+                )
                 yield from [piece] if is_one_name else words
 
 
@@ -107,8 +111,12 @@ def _hit(network: tame.Network, name: str) -> _Hit | None:
 
 
 def module_named(modules: Sequence[Module], problem: tame.Problem, text: str, in_part: bool) -> Module | None:
-    """The strongest whose title is `text`; or else, if a part will do, whose title holds it."""
+    """The strongest whose title is `text`; or else, if a part will do, whose title or terms hold it."""
     titles, text = [module_title(module, problem).casefold() for module in modules], text.casefold()
     places = [k for k, title in enumerate(titles) if title == text]
-    places += [k for k, title in enumerate(titles) if in_part and text in title]
+    if in_part:
+        places += [k for k, title in enumerate(titles) if text in title]
+        places += [
+            k for k, each in enumerate(modules) if any(text in term.name.casefold() for term in each.terms)
+        ]
     return modules[places[0]] if places else None

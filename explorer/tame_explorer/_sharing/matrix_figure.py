@@ -142,8 +142,9 @@ def _bar(picture: Picture, x: int, height: int) -> list[Markup]:
 def _note(picture: Picture) -> str:
     down, across, ordering = picture.down, picture.across, picture.ordering
     note = (
-        f"Rows {down.start + 1:,} to {down.stop:,} of {len(ordering.rows):,}, and columns {across.start + 1:,} "
-        f"to {across.stop:,} of {len(ordering.columns):,}; sorted {ORDERS[ordering.name].lower()}."
+        f"Rows {down.start + 1:,} to {down.stop:,} of {len(ordering.rows):,}, and columns "
+        f"{across.start + 1:,} to {across.stop:,} of {len(ordering.columns):,}; "
+        f"sorted {ORDERS[ordering.name].lower()}."
     )
     return note + f" A dot is the largest of {down.size} × {across.size} cells." * (
         down.size * across.size > 1
