@@ -10,7 +10,7 @@ import numpy as np
 import tame
 from tame_explorer._engine import SURE, Array
 from tame_explorer._maps import shading
-from tame_explorer._maps.labels import Board, Label, shortened
+from tame_explorer._maps.labels import CELL, LINE, Board, Label, shortened
 from tame_explorer._maps.layout import BOTH, ONLY_G, ONLY_H, Layout
 
 MOST_LINES = 3500  # edges that are drawn one by one; a browser slows down beyond that
@@ -23,6 +23,7 @@ UNSEEN = 0.2  # an edge that has faded so far adds no ink that could be seen
 NAMED = 9  # pixels between the nearest nodes, from which they have names
 ALL_NAMED = 1.8  # the same in em, below which only the FEW_NAMES best connected have one
 FEW_NAMES = 40
+STACKED = 3  # lines of names around marked nodes that lie in a clump
 CLOSEST = 60  # pixels again, when the map goes to a chosen pair
 STRAY = 1.8  # radii of a module, beyond which a member is no part of its region
 SCATTERED = 3  # times the root of its size: a module of a wider radius has no region of its own
@@ -153,6 +154,8 @@ class Scene:
         every = Lines(*self.layout.edges)
         touching = np.isin(every.ends, self.chosen)
         wanted = touching.any(axis=1) if len(self.chosen) <= 2 and not self.band else touching.all(axis=1)
+        if self.band and self.marked is not None:  # only those that close a triangle with it
+            wanted &= np.isin(every.ends, self.marked).any(axis=1)
         found = every.where(wanted & (every.kinds & self.shown > 0))
         lengths = self._lengths(found)
         later = (found.kinds != BOTH) & (len(self.chosen) <= 2)  # a hub's conserved edges come first
@@ -217,7 +220,7 @@ class Scene:
         """The strongest modules in the window, each title once, with a centre and a radius in pixels."""
         found: dict[str, tuple[Region, complex, float]] = {}
         most = np.prod(self.window.size) / self.window.font**2 / REGION_ROOM
-        for region in self.regions if len(self.chosen) <= 3 else ():
+        for region in self.regions if len(self.chosen) <= 3 and not self.band else ():
             places = self.layout.of_g[region.g]
             if len(found) < most and region.title not in found and self._is_seen[places].any():
                 pixels = self.pixels[core(self.layout, places, CLUMP)]
@@ -263,7 +266,10 @@ class Scene:
             if len(board.labels) < MOST_NAMES:
                 name = shortened(self.layout.name(place, self.shown))
                 label = Label(name, self.pixels[place], 0.92 * self.window.font, kind, self.layout.key(place))
-                board.write(label, self.radii[place] + 3, must)
+                lines = STACKED if kind == "chosen" and self.marked is not None else 1
+                for gap in self.radii[place] + 3 + (LINE * label.size + 2 * CELL) * np.arange(lines):
+                    if board.write(label, gap, must):
+                        break
 
     def _weigh(self, board: Board, lines: Lines) -> None:
         """Write the weights on a few edges."""

@@ -186,6 +186,8 @@ def legend(scene: Scene, titles: Titles) -> list[tuple[str, Markup]]:
     ]
     if scene.band:
         found.insert(0, (scene.band, tag("path.band", d="M5 6h12")))
+    elif scene.marked is not None:
+        found.insert(0, ("listed node", tag("path.ring", d=_circles(np.array([11 + 6j]), np.array([4.5])))))
     if len(scene.triangles):
         found.append(("conserved triangle", tag("path.triangle.sample", d="M3 11L11 1L19 11Z")))
     dot, is_graded = (

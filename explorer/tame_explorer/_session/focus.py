@@ -12,7 +12,7 @@ from tame_explorer._engine import Array, Module
 from tame_explorer._jobs.predictions import TERMS
 from tame_explorer._maps import nearby
 from tame_explorer._maps.layout import BOTH, ONLY_G, ONLY_H, Layout
-from tame_explorer._maps.scene import Scene, Window
+from tame_explorer._maps.scene import ALL_NAMED, Scene, Window
 from tame_explorer._session.records import Selection
 
 SHOWN = {"both": BOTH, "g": ONLY_G, "h": ONLY_H}
@@ -45,7 +45,9 @@ class Focus(NamedTuple):
         if self.marked is None:
             return nearby.window_on(self.layout, self.places, size, font)
         inner = round(ROOM * size[0]), round(ROOM * size[1])
-        near = nearby.window_around(self.layout, self.marked, inner, font)
+        near = nearby.window_around(self.layout, self.places, inner, font)
+        if near.scale < ALL_NAMED * font:  # the supporting nodes are too far off
+            near = nearby.window_around(self.layout, self.marked, inner, font)
         whole = Window.around(self.layout.bounds, size, font)
         return near._replace(size=size) if near.scale > whole.scale else whole
 

@@ -45,6 +45,7 @@ class Map(View):
         super().__init__(session, tab)
         self._camera = Camera()  # the session's follows it. A notebook may show maps of several sizes.
         self._restored = False  # whether the vantage came from a reload or a link, and awaits its layout
+        self._is_fitted = False  # whether the vantage is the one that was fitted to the choice
         self._moves = 0
         self._scene: Scene | None = None  # what is on the screen, which is what a click means
         self._modules: tuple[Any, Sequence[Module]] = None, ()  # with the alignment that they are of
@@ -102,12 +103,14 @@ class Map(View):
         elif chosen and earlier != self._went_to and not in_sight:
             window = focus.window(camera.size, camera.font)
             self._move(Vantage(window.centre, window.scale, aim))
+            self._is_fitted = True
         else:
+            self._is_fitted &= earlier == self._went_to
             self._look(camera.vantage and camera.vantage._replace(aim=aim))
 
     def _move(self, vantage: Vantage | None) -> None:
         """The server's own move, which the browser must follow."""
-        self._moves, self._asked = self._moves + 1, ()
+        self._moves, self._asked, self._is_fitted = self._moves + 1, (), False
         self._look(vantage)
 
     def _look(self, vantage: Vantage | None) -> None:
@@ -144,11 +147,14 @@ class Map(View):
                 min(max(int(pixels), 50), most) for pixels, most in zip(message["size"], LARGEST, strict=True)
             )
             font = min(max(0.92 * float(message["font"]), 8), 40)
+            if self._is_fitted and width != self._camera.size[0]:  # as when a table opens beside it
+                self._went_to = ()
             for camera in self._camera, self.session.camera:
                 camera.param.update(size=(width, height), font=font)
             if not self._camera.vantage:
                 self._moves, self._asked = self._moves + 1, ()
         if "view" in message and message["moves"] == self._moves:
+            self._is_fitted = False
             self._look(Vantage.at(*map(float, message["view"])))
         if "size" in message or "view" in message:
             self.redraw()

@@ -136,7 +136,7 @@ class Matrix(View):
             if session.display.order in FOLLOWING
             else None,
             tag("button.link", "Zoom out", data_key="whole") if session.display.window else None,
-            *downloads.formats("matrix"),
+            downloads.links("matrix", " Download"),
         ]
         step = picture.frame.summary.index
         self._caption.write(

@@ -18,7 +18,11 @@ def finder(session: Session, leads_on: bool = False) -> Any:
 
     find = partial(session.find, then=lead_on if leads_on else None)
     return controls.search(
-        "Find a node", find, placeholder="or a module, or paste a list", css_classes=["inline"], width=270
+        "Find a node",
+        find,
+        placeholder="or a module, or paste a list",
+        css_classes=["inline"],
+        styles={"flex": "0 1 20.5em"},
     )
 
 

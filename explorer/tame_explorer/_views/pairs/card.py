@@ -95,9 +95,10 @@ def _render(
         return empty(
             "No pair is chosen", "Click a row for its evidence, and for the node's other candidates."
         )
+    if chosen.listed and tab == "pairs":  # where its table stands beside this
+        return Markup()
     if chosen.listed:
-        places = [name for name in ("map", "pairs") if name != tab]
-        links = (tag("button.link", name.capitalize(), data_key=name) for name in places)
+        links = (tag("button.link", name.capitalize(), data_key=name) for name in ("map", "pairs"))
         return join([list_head(chosen), hint("Show in", *links)])
     leads = for_card(outlook, partners, chosen, titles)
     if chosen.module:

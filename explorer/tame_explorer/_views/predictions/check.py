@@ -26,7 +26,7 @@ def check_of(session: Session, outlook: Outlook, kind: str) -> Markup:
 def _offer(session: Session) -> Markup:
     if session.jobs.activity == "check":
         return hint("The check is running. Its progress and Stop are in the header.")
-    about = "Not checked yet. The check hides some of what is known, and counts how much is predicted again."
+    about = "It hides some of what is known, and counts how much comes back."
     if takes := in_words(session.predictor.check_seconds):
         about += f" It takes {takes}."
     run = button("Check the predictions", "check", session.jobs.is_free)

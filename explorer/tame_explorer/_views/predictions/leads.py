@@ -27,7 +27,7 @@ def drawn_lead(lead: Lead, titles: Titles) -> Markup:
     """For under the map."""
     words = tag("span", tag("b", lead.heading(titles), ". "), lead.evidence)
     return tag(
-        "p.callout.spread", words, tag("button.link", "Hide", data_key="undraw"), style="margin: 0.3em 0 0"
+        "p.callout.spread", words, tag("button.link", "Hide", data_key="undraw"), style="margin: 0.3em 0"
     )
 
 

@@ -33,10 +33,10 @@ PAGE = 8  # which leaves room for the check on a small screen
 _KINDS = {
     EDGES: (
         "Edges to test",
-        "Edges that a network lacks, but that its triangles or the other network suggest.",
+        "Edges that a network seems to lack.",
     ),
-    TERMS: ("What nodes might do", "Terms that a node lacks, but that its neighbours or counterparts have."),
-    PARTNERS: ("Missed partners", "Partners for the nodes of {g} that the similarity leaves without one."),
+    TERMS: ("What nodes might do", "Terms that a node seems to lack."),
+    PARTNERS: ("Missed partners", "For nodes of {g} that the similarity misses."),
 }
 
 
@@ -163,14 +163,13 @@ def _foretaste(outlook: Outlook, wording: Wording) -> Markup | None:
     if not outlook.solution:
         return None
     tables = [table for kind in _KINDS if (table := outlook.tables.get(kind)) and len(table.frame)]
-    firsts = (
-        tag(
-            "div",
-            tag("span.hint", f"{_KINDS[lead.kind][0]}: "),
-            tag("button.link.words", lead.title, data_key=f"draw {lead.key}", title=lead.evidence),
-            tag("span.hint", ", …"),
-        )
-        for lead in (wording.predicted(table, 0) for table in tables)
+    facts = []
+    for lead in (wording.predicted(table, 0) for table in tables):
+        link = tag("button.link.words", lead.title, data_key=f"draw {lead.key}", title=lead.evidence)
+        where = tag("span.hint", f" in {network}") if (network := lead.network(wording.titles)) else None
+        facts += [tag("dt", lead.kind.removesuffix("s").capitalize()), tag("dd", link, where)]
+    top = tag(
+        "div.spread", heading("Top predictions"), tag("button.link", "See them all", data_key="biology")
     )
-    top = tag("div.spread", heading("Predictions"), tag("button.link", "See them all", data_key="biology"))
-    return tag("section", top, *firsts, hint(outlook.waiting) if outlook.waiting else None)
+    waiting = hint(outlook.waiting) if outlook.waiting else None
+    return tag("section.foretaste", top, tag("dl.facts", *facts) if facts else None, waiting)
