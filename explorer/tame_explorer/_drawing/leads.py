@@ -118,7 +118,7 @@ class Wording:
         who = f"{self._name(source)} in {self.titles.at(source[0])}"
         voters = {"neighbour": f"its neighbour {self._name(source)}", "counterpart": f"its counterpart {who}"}
         voter = voters.get(cells["source"], f"{who}, which is near it but not linked to it")
-        evidence = f"{cells['term']}. " * (words != cells["term"]) + f"Mostly from {voter}."
+        evidence = f"{cells['term']}. " * (words != cells["term"]) + f"The strongest source is {voter}."
         return Lead(TERMS, key, (node, source), f"{self._name(node)}: {words}", (words, words), evidence)
 
     def _partner(self, key: str, cells: dict[str, Any], g: Node, h: Node) -> Lead:

@@ -18,6 +18,7 @@ class Choice(Part):
     selection = param.Parameter(doc="The Selection, or None.")
     search = param.String(doc="What the table of pairs is searched for.")
     listing = param.String("all", doc="Which pairs it lists.")
+    drawn_in = param.Parameter(doc="The Alignment that the drawn prediction is true of.")
     last_list = param.Parameter(doc="The nodes that were last Listed, to which a card leads back.")
 
     def __init__(self, results: Results) -> None:
@@ -69,11 +70,14 @@ class Choice(Part):
         if lead and not self.selection:
             self.select_node(*lead.ends[0])
         if self.selection:
-            self.selection = replace(self.selection, drawn=lead)
+            self.param.update(selection=replace(self.selection, drawn=lead), drawn_in=self._results.alignment)
 
     def follow(self) -> None:
         """Move a chosen node to its partner in the alignment now in view. Drop a module that it doubts."""
-        self.draw(None)
+        if self.selection and self.selection.drawn:
+            if self.drawn_in is self._results.alignment:
+                return
+            self.draw(None)
         if (chosen := self.selection) and chosen.follows:
             self.select_node(chosen.follows, getattr(chosen, chosen.follows)[0])
         elif chosen and chosen.listed and not chosen.module:

@@ -17,6 +17,7 @@ export function render({ model }) {
     event.preventDefault();
     const whole = input.value.slice(0, input.selectionStart) + text + input.value.slice(input.selectionEnd);
     input.value = "";
+    if (model.filters) model.send_msg({ typed: "" });
     enter(whole);
   }
   input.addEventListener("paste", (event) => take(event, event.clipboardData.getData("text")));
