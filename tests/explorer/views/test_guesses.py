@@ -17,6 +17,7 @@ import tame
 from tame_explorer import Explorer, plots
 from tame_explorer._drawing.partners import Partners
 from tame_explorer._drawing.picture import draw
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._drawing.words import percent
 from tame_explorer._jobs.findings import modules_of
 from tame_explorer._maps.layout import layout_of
@@ -153,8 +154,10 @@ def test_the_map_names_a_guess_as_one(solution):
     layout, g = layout_of(solution.alignment, False), solution.alignment.problem.g.index
     partners = Partners(solution.alignment, solution.x)
     assert [layout.name(g[name]) for name in ("half", "vague")] == ["half · HALF", "vague (at VAGUE)"]
-    assert about_place(layout, g["vague"], partners).startswith("vague: no likely partner\nMerely placed at")
-    assert about_place(layout, g["lost"], partners).startswith(
+    assert about_place(layout, g["vague"], partners, Titles()).startswith(
+        "vague: no likely partner\nMerely placed at"
+    )
+    assert about_place(layout, g["lost"], partners, Titles()).startswith(
         "lost: gave up LOST (90%)\nMerely placed at FAR"
     )
     dots = {
