@@ -111,11 +111,11 @@ def _hit(network: tame.Network, name: str) -> _Hit | None:
 
 
 def module_named(modules: Sequence[Module], problem: tame.Problem, text: str, in_part: bool) -> Module | None:
-    """The strongest whose title is `text`; or else, if a part will do, whose title or terms hold it."""
+    """The strongest whose title is `text`; or, if a part will do, whose title or terms have its words."""
     titles, text = [module_title(module, problem).casefold() for module in modules], text.casefold()
     places = [k for k, title in enumerate(titles) if title == text]
     if in_part:
-        places += [k for k, title in enumerate(titles) if text in title]
+        places += [k for k, title in enumerate(titles) if all(word in title for word in text.split())]
         places += [
             k for k, each in enumerate(modules) if any(text in term.name.casefold() for term in each.terms)
         ]

@@ -97,7 +97,9 @@ class Reading(View):
             ]
 
     def _label(self, slot: str) -> str:
-        return self.session.uploads.label(slot, self.session.titles)
+        """With no uploads, the reports are those of the loaded networks."""
+        uploads, titles = self.session.uploads, self.session.titles
+        return uploads.label(slot, titles) if uploads.files else SLOTS[slot].label.format(**titles._asdict())
 
     def _has(self, slot: str) -> bool:
         session = self.session
