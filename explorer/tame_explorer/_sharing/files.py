@@ -18,6 +18,7 @@ PIXELS = 80  # for each unit of the layout: room for a node of Cytoscape's defau
 PREDICTED = {kind: f"predicted-{kind}.csv" for kind in KINDS}
 FILES = {
     "report.html": ("Report (HTML)", "One file for someone without Python: scores, modules and pairs."),
+    "project.tame": ("Save the project", "Inputs, settings and alignments. Open it under “Your files”."),
     "pairs.tsv": ("Pairs (TSV)", "Two columns of ids and no header, and then any confidence."),
     "pairs.csv": ("Pairs with scores (CSV)", "With any gene symbols. Safe to open in a spreadsheet."),
     PREDICTED[EDGES]: ("Predicted edges (CSV)", "The edges to test, best first, with their evidence."),
@@ -33,7 +34,6 @@ FILES = {
     "conserved.graphml": ("Conserved network (GraphML)", "For Cytoscape, with each pair's module and place."),
     "film.png": ("Film strip (PNG)", "Every step on one sheet."),
     "film.gif": ("Film (GIF)", "The steps as an animation, for slides."),
-    "project.tame": ("Save the project", "Inputs, settings and alignments. Open it under “Your files”."),
 }
 
 

@@ -26,6 +26,7 @@ from tame_explorer._views.predictions.listing import Listing
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.downloads import save
 from tame_explorer._views.widgets.markup import DOWNLOAD, Markup, empty, hint, join, pager, table, tag
 
 PAGE = 18
@@ -221,7 +222,7 @@ class PairsTable(View):
             self._falling = way == "down"
         elif verb == "download":
             write = partial(_csv, self.session.alignment, self._found)
-            self.session.worker.look(_FILE, write, partial(self._table.download, _FILE))
+            save(self.session, self._table, _FILE, write)
         else:
             return actions.act(self.session, key)
         return self.redraw()

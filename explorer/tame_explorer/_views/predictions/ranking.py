@@ -16,6 +16,7 @@ from tame_explorer._views.predictions.check import check_of
 from tame_explorer._views.predictions.leads import SCORES, entry
 from tame_explorer._views.widgets.base import OUTLOOK, View
 from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.downloads import save
 from tame_explorer._views.widgets.markup import (
     DOWNLOAD,
     Markup,
@@ -77,10 +78,8 @@ class Ranking(View):
         elif verb == "page":
             self._query = replace(query, page=max(int(rest), 0))
         elif verb == "download" and (table := session.predictor.outlook().tables.get(query.kind)):
-            name, rows = PREDICTED[query.kind], query.rows(table, chosen)
-            session.worker.look(
-                name, partial(predictions_csv, table, rows), partial(self._html.download, name)
-            )
+            write = partial(predictions_csv, table, query.rows(table, chosen))
+            save(session, self._html, PREDICTED[query.kind], write)
         elif verb in ("check", "stop", "forget"):
             getattr(session.predictor, verb)()
         else:

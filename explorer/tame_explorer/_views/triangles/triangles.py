@@ -20,6 +20,7 @@ from tame_explorer._views.triangles.tables import Rows, triangle_rows
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
+from tame_explorer._views.widgets.downloads import save
 from tame_explorer._views.widgets.markup import DOWNLOAD, Markup, empty, hint, join, pager, table, tag
 
 PAGE = 18
@@ -117,7 +118,7 @@ class Triangles(View):
             self.redraw()
         elif key == "download" and self._found:
             write = partial(_csv, _owner(*self._query[:3]), self._found)
-            self.session.worker.look(_FILE, write, partial(self._table.download, _FILE))
+            save(self.session, self._table, _FILE, write)
         elif key == "all":
             self.session.choice.selection = None
         else:
