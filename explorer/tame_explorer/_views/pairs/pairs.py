@@ -1,7 +1,6 @@
 """The pairs, as a table to sort, search and steer from."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
@@ -9,17 +8,15 @@ import numpy as np
 
 import tame
 from tame_explorer._drawing.names import closeness
-from tame_explorer._drawing.partners import PLACED_AT, Partners, guesses
+from tame_explorer._drawing.partners import PLACED_AT, guesses
 from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import Array
-from tame_explorer._session.changes import moves
-from tame_explorer._session.pins import Pins, as_rows
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
-from tame_explorer._sharing import tables
 from tame_explorer._views.pairs import actions
 from tame_explorer._views.pairs.card import Card, cell
-from tame_explorer._views.pairs.evidence import Sheet, advice_of, weigh
+from tame_explorer._views.pairs.evidence import Sheet
+from tame_explorer._views.pairs.lists import LISTS, MOVED, Query, Source, find_rows, rows_csv
 from tame_explorer._views.pairs.neighbourhood import Neighbourhood
 from tame_explorer._views.pairs.standing import partner_cell
 from tame_explorer._views.predictions.listing import Listing
@@ -31,37 +28,6 @@ from tame_explorer._views.widgets.markup import DOWNLOAD, Markup, empty, hint, j
 
 PAGE = 18
 _FILE = "listed-pairs.csv"
-# Each list's name, a line about it, and what to say when it is empty.
-_LISTS = {
-    "all": ("All pairs", "", "No node has a partner yet. Press Step or Solve."),
-    "moved": (
-        "Pairs that moved",
-        "Partners that the last step, solve or refinement changed. A solution's mere guesses are left out. "
-        "For a rival, those that differ from the result's.",
-        "The last step, solve or refinement changed no partner.",
-    ),
-    "guessed": (
-        "Guesses that changed",
-        "These were guesses before the last solve, and still are. Their chances hardly changed.",
-        "No guess has changed since the solution before this one.",
-    ),
-    "pins": (
-        "Pinned and forbidden",
-        "Press a button again to release it.",
-        "Press Pin or Forbid on any pair.",
-    ),
-    "questions": (
-        "Worth checking",
-        "An answer on these would settle the most. Pin or forbid them, then press Solve.",
-        "This list needs a solution in view that is unsure of some pairs.",
-    ),
-    "doubts": (
-        "Doubted known pairs",
-        "The solution keeps these, but its other pairs speak strongly against them.",
-        "No solution in view speaks against a known pair.",
-    ),
-}
-_MOVED = ("moved", "guessed")
 _COLUMNS = {
     "g": ("In {g}", "The node of {g}"),
     "h": ("In {h}", "Its partner in {h}"),
@@ -73,49 +39,6 @@ _COLUMNS = {
     "terms": ("Terms", "Annotations that both nodes have"),
     "correct": ("Correct", "Whether the truth has the pair"),
 }
-
-
-@dataclass(frozen=True)
-class _Source:
-    """All that a list is made from."""
-
-    listing: str
-    partners: Partners
-    before: tame.Alignment | None
-    pins: Pins
-    solution: Any
-    annotations: Any
-
-    @property
-    def alignment(self) -> tame.Alignment:
-        return self.partners.alignment
-
-    def sheet(self) -> Sheet:
-        g, h = self._nodes()
-        return weigh(self.alignment, g, h, self.partners.x, self.annotations)
-
-    def _nodes(self) -> Array:
-        partner, (n, m) = self.alignment.partner, self.alignment.problem.shape
-        if self.listing == "pins":
-            return np.vstack([as_rows(self.pins.known), as_rows(self.pins.forbidden)]).T
-        if self.listing in _MOVED:
-            before = self.alignment if self.before is None else self.before
-            solution = self.solution if self.solution and self.solution.alignment is self.alignment else None
-            moved = moves(before, self.alignment, solution)[_MOVED.index(self.listing)]
-            return np.array([moved, partner[moved]])
-        if self.listing == "all":
-            single = np.setdiff1d(np.arange(m), partner)
-            return np.hstack([[np.arange(n), partner], [np.full(len(single), -1), single]])
-        pairs = getattr(advice_of(self.solution), self.listing) if self.solution else []
-        return np.array(list(pairs), int).reshape(-1, 2).T
-
-
-@dataclass(frozen=True)
-class _Query:
-    search: str
-    least: float
-    sort: str
-    falling: bool
 
 
 def least_confidence(session: Session, help: str) -> Any:
@@ -151,7 +74,7 @@ class PairsTable(View):
             "Search pairs", session.find, "A name or a module; or paste a list.", on_type=self._typed
         )
         self._listing = Listing(session, tab)
-        listing = controls.select("Show", {key: words[0] for key, words in _LISTS.items()}, "Which pairs.")
+        listing = controls.select("Show", {key: words[0] for key, words in LISTS.items()}, "Which pairs.")
         self._least = least_confidence(session, "Limits downloads too.")
         self._table = Html(on_key=self._act, css=actions.CSS)
         tools = controls.row(
@@ -170,8 +93,8 @@ class PairsTable(View):
         self._listing.layout.visible, self._table.visible = is_listed, not is_listed
         if is_listed:
             return
-        listing = session.choice.listing if session.choice.listing in _LISTS else "all"
-        source = _Source(
+        listing = session.choice.listing if session.choice.listing in LISTS else "all"
+        source = Source(
             listing,
             session.results.partners,
             session.results.before,
@@ -184,10 +107,10 @@ class PairsTable(View):
         made_from = hash(listing), hash(pins), *map(id, parts)
         if made_from != self._made_from:
             self._made_from, self._sheet = made_from, cache(source.sheet)
-        query = _Query(session.choice.search, session.results.min_confidence, self._sort, self._falling)
+        query = Query(session.choice.search, session.results.min_confidence, self._sort, self._falling)
         if (made_from, query) != self._asked:
             self._page, self._asked, self._follows = 0, (made_from, query), False
-            self._found = cache(partial(_find, source, self._sheet, query))
+            self._found = cache(partial(find_rows, source, self._sheet, query))
         if (chosen := session.choice.selection) and chosen is not self._chosen:
             self._chosen, self._follows = chosen, True
         followed = self._chosen if self._follows else None
@@ -221,41 +144,16 @@ class PairsTable(View):
             self._sort, _, way = rest.partition(" ")
             self._falling = way == "down"
         elif verb == "download":
-            write = partial(_csv, self.session.alignment, self._found)
+            write = partial(rows_csv, self.session.alignment, self._found)
             save(self.session, self._table, _FILE, write)
         else:
             return actions.act(self.session, key)
         return self.redraw()
 
 
-def _find(source: _Source, whole: Callable[[], Sheet], query: _Query) -> tuple[Sheet, _Query, int]:
-    """The rows in order, the query with the order that was used, and how many rows are too unsure."""
-    sheet, problem = whole(), source.alignment.problem
-    if query.sort not in ("g", "h", *sheet.columns):
-        sheet = sheet if source.listing == "questions" else sheet.sorted(problem, "triangles", True)
-        first = "confidence" if "confidence" in sheet.columns else "triangles"
-        query = _Query(query.search, query.least, "" if source.listing == "questions" else first, True)
-    if query.sort:
-        sheet = sheet.sorted(problem, query.sort, query.falling)
-    if query.search.strip():
-        sheet = sheet.naming(problem, query.search)
-    elif source.listing == "all":
-        sheet = sheet[(sheet.g >= 0) & (sheet.h >= 0)]
-    unsure = np.zeros(len(sheet), bool)
-    if source.listing in ("all", "moved") and "confidence" in sheet.columns:
-        unsure = sheet.columns["confidence"] < query.least
-    return sheet[~unsure], query, int(unsure.sum())
-
-
-def _csv(alignment: tame.Alignment, found: Callable[[], tuple[Sheet, _Query, int]]) -> bytes:
-    sheet = found()[0]
-    columns = {"standing": tables.standings(alignment, sheet.g, sheet.h)} | sheet.columns
-    return tables.pairs_csv(alignment.problem, sheet.g, sheet.h, columns)
-
-
 def _render(
-    source: _Source,
-    found: Callable[[], tuple[Sheet, _Query, int]],
+    source: Source,
+    found: Callable[[], tuple[Sheet, Query, int]],
     steered: tame.Problem,
     titles: Titles,
     page: int,
@@ -263,7 +161,7 @@ def _render(
     chosen: Selection | None,
 ) -> Markup:
     (sheet, query, unsure), problem = found(), source.alignment.problem
-    _, about, if_empty = _LISTS[source.listing]
+    _, about, if_empty = LISTS[source.listing]
     hidden = f"The least confidence hides {unsure:,}." if unsure else ""
     if not len(sheet):
         searched = "No node in this list has such a name. For a module or several names, press Enter."
@@ -279,13 +177,13 @@ def _render(
         values = [cell(key, values[k]) for key, values in shown.columns.items()]
         buttons = actions.steering(steered, (i, j)) if min(i, j) >= 0 else ""
         rows.append([*_nodes(source, i, j, about_h[k]), *values, buttons])
-        if source.listing in _MOVED and source.before is not None:
+        if source.listing in MOVED and source.before is not None:
             rows[-1].insert(2, _earlier(source.before, i))
         is_own = i < 0 or source.alignment.partner[i] == j
         keys.append(f"{i}:{j}" if not is_own else f"h {j}" if about_h[k] else f"g {i}")
         if chosen and _is_row(chosen, i, j):
             marked = keys[-1]
-    if source.listing in _MOVED:
+    if source.listing in MOVED:
         header.insert(2, "Before")
     body = table([*header, tag("span.unseen", "Steer")], rows, keys, marked)
     return join(
@@ -305,7 +203,7 @@ def _is_about_h(problem: tame.Problem, shown: Sheet, search: str) -> Array:
     return (shown.g < 0) | ((shown.h >= 0) & (in_h < in_g))
 
 
-def _nodes(source: _Source, i: int, j: int, about_h: bool) -> list[Any]:
+def _nodes(source: Source, i: int, j: int, about_h: bool) -> list[Any]:
     problem = source.alignment.problem
     in_g, in_h = _node(problem.g, i), _node(problem.h, j)
     if source.listing == "pins":  # which are the user's word, and not the alignment's
@@ -327,7 +225,7 @@ def _is_row(chosen: Selection, i: int, j: int) -> bool:
     return chosen.follows == side and getattr(chosen, side)[0] == node
 
 
-def _heading(key: str, query: _Query, titles: Titles) -> Markup:
+def _heading(key: str, query: Query, titles: Titles) -> Markup:
     title, about = (words.format(**titles._asdict()) for words in _COLUMNS[key])
     here = key == query.sort
     falling = not query.falling if here else key not in ("g", "h", "rank")
