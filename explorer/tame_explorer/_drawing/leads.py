@@ -81,7 +81,7 @@ class Wording:
             evidence += (
                 f" It would complete {triangles}, with {_some(list(map(self._name, through)), len(through))}."
             )
-        a, b = ends[side]
+        a, b = ends[side][:: -1 if self._is_reversed(*ends[other]) else 1]
         key, brief = f"{MISSING} {side} {i} {k}", (self._name(b), self._name(a))
         return Lead(
             MISSING, key, (a, b), self._link(a, b), brief, evidence, None, tuple(through[:MOST_DRAWN])
@@ -123,7 +123,7 @@ class Wording:
 
     def _partner(self, key: str, cells: dict[str, Any], g: Node, h: Node) -> Lead:
         count, names = cells["conserved_edges"], (self._name(h), self._name(g))
-        evidence = "Only a weak similarity speaks for it."
+        evidence = "No conserved edge speaks for it."
         if count:
             evidence = (
                 f"{names[0]} is linked to the counterparts of {counted(count, 'neighbour')} of {names[1]}: "
@@ -143,11 +143,13 @@ class Wording:
         return self._network(node[0]).names[node[1]]
 
     def _link(self, a: Node, b: Node) -> str:
-        network = self._network(a[0])
-        if not network.directed:
+        if not self._network(a[0]).directed:
             return f"{self._name(a)} – {self._name(b)}"
-        is_reversed = network.arcs[b[1], a[1]] and not network.arcs[a[1], b[1]]
-        return f"{self._name(a)} {'←' if is_reversed else '→'} {self._name(b)}"
+        return f"{self._name(a)} {'←' if self._is_reversed(a, b) else '→'} {self._name(b)}"
+
+    def _is_reversed(self, a: Node, b: Node) -> bool:
+        arcs = self._network(a[0]).arcs
+        return bool(arcs[b[1], a[1]] and not arcs[a[1], b[1]])
 
     def _neighbours(self, node: Node) -> Array:
         adjacency = self._network(node[0]).adjacency

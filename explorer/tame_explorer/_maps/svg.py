@@ -158,7 +158,14 @@ def _choice(scene: Scene) -> Iterator[Markup]:
             opacity=0.25,
         )
     if scene.band and scene.marked is not None:
-        yield tag("path.band", d=_outline(scene.pixels[scene.marked][None]))
+        ends, is_loop = (
+            scene.pixels[scene.marked],
+            scene.marked[0] == scene.marked[1],
+        )  # partners share a place
+        yield tag(
+            "path.band",
+            d=_circles(ends[:1], scene.radii[scene.marked[:1]] + 9) if is_loop else _outline(ends[None]),
+        )
     yield from _lines(scene, scene.own, stand_out=True)
     if len(chosen) == 2 and scene.marked is None:  # a cell of X whose nodes lie apart
         yield tag("path.tie", d=_outline(scene.pixels[chosen][None]))

@@ -76,7 +76,7 @@ class Learn(View):
             tag("h2", lesson.title, None if lesson.in_paper else origin(False)),
             tag("div.prose", *(tag("p", paragraph) for paragraph in lesson.text)),
             self._about_own_data(),
-            hint(f"Here G is {session.titles.g}, and H is {session.titles.h}.")
+            hint(f"In the data that is loaded, G is {session.titles.g} and H is {session.titles.h}.")
             if session.titles != Titles()
             else None,
             by_hand.networks(_toy(), self._chosen) if self._by_hand else None,

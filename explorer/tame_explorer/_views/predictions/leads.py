@@ -9,7 +9,7 @@ from tame_explorer._drawing.words import score_text
 from tame_explorer._jobs.predictions import EDGES, PARTNERS, TERMS, Node
 from tame_explorer._session.predicting import Outlook
 from tame_explorer._session.records import Selection
-from tame_explorer._views.widgets.markup import Markup, heading, hint, join, tag
+from tame_explorer._views.widgets.markup import Markup, counted, heading, hint, join, tag
 
 FIRST, MOST = 3, 20  # of one kind in a card: at once, and when it is unfolded
 SCORES = "A score from 0 to 1 only ranks predictions: it is no probability."
@@ -58,7 +58,7 @@ def for_card(outlook: Outlook, partners: Partners, chosen: Selection, titles: Ti
         seeks = standing.likely < 0
         paired = [standing.partner if side == "h" else chosen.g[0]] * standing.is_answer
 
-    def section(kind: str, leads: list[Lead], count: int, first: int = FIRST) -> Markup:
+    def section(kind: str, leads: list[Lead], about: Markup | None) -> Markup:
         is_plain = not chosen.module and kind != MISSING  # all are of one node, so they need not name it
         entries = [
             entry(lead, lead.brief[lead.ends.index(nodes[0])], chosen)
@@ -66,35 +66,21 @@ def for_card(outlook: Outlook, partners: Partners, chosen: Selection, titles: Ti
             else entry(lead, lead.title, chosen, lead.network(titles))
             for lead in leads
         ]
-        rest = (
-            f"{len(leads) - first} more"
-            if first
-            else f"List {'them' if count <= MOST else f'the first {MOST}'}"
-        )
-        folded = tag(
-            "details", tag("summary", rest, tag("span.unseen", f" ({NOUNS[kind]}s)")), *entries[first:]
-        )
-        title = f"{NOUNS[kind].capitalize()}s" + (
-            f" in {titles.at(side)}" if is_plain and kind == EDGES else ""
-        )
-        parts = heading(title), caution(outlook, kind, nodes, titles), *entries[:first]
-        about = (
-            hint(f"{count:,} between likely pairs, which only the other network has.")
-            if kind == MISSING
-            else None
-        )
-        return tag("section.leads", *parts, about, folded if entries[first:] else None)
+        title = f"{NOUNS[kind].capitalize()}s" + f" in {titles.at(side)}" * (is_plain and kind == EDGES)
+        rest = entries[FIRST:]
+        folded = tag("details", tag("summary", counted(len(rest), f"more {NOUNS[kind]}")), *rest)
+        return tag("section.leads", heading(title), about, *entries[:FIRST], folded if rest else None)
 
-    parts: list[Markup | None] = []
+    parts = []
     for kind in [PARTNERS] * seeks + [EDGES, TERMS]:
         if (table := outlook.tables.get(kind)) and len(rows := table.rows(nodes)):
-            parts.append(section(kind, [wording.predicted(table, row) for row in rows[:MOST]], len(rows)))
+            leads = [wording.predicted(table, row) for row in rows[:MOST]]
+            parts.append(section(kind, leads, caution(outlook, kind, nodes, titles)))
     parts.append(_note(outlook, bool(parts)))
     if paired and (missing := missing_edges(partners.alignment, paired)):
-        first = 0 if outlook.solution else FIRST  # with predictions, the best of these are among them
-        parts.append(
-            section(MISSING, [wording.missing(*each) for each in missing[:MOST]], len(missing), first)
-        )
+        pairs = "likely pairs" if partners.are_graded else "pairs"
+        about = hint(f"{counted(len(missing), 'edge')} between {pairs} that only one network has.")
+        parts.append(section(MISSING, [wording.missing(*each) for each in missing[:MOST]], about))
     return join(parts)
 
 

@@ -123,6 +123,9 @@ def _render(
     sides = _switch("side", {"": "Both", **titles._asdict()}, query.side) if query.kind != PARTNERS else None
     about = hint(_KINDS[query.kind][1].format(g=titles.g), f" {SCORES} Click one to draw it.")
     top = [heading("Predictions"), tag("div.spread.switches", kinds, sides), about]
+    if outlook.solution and (outlook.solution.stopped or outlook.solution.failed):
+        why = "was stopped early" if outlook.solution.stopped else "found no alignment to trust"
+        top.append(tag("p.callout.warn", f"Solve {why}, so check these before you use them."))
     if query.kind not in outlook.kinds:
         advice = "Choose a file of annotations under “Evidence”. One network's is enough."
         return join([*top, empty("Terms are predicted from annotations", advice)])
