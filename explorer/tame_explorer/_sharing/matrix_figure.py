@@ -25,7 +25,7 @@ MOST_NAMED = 80  # rows or columns
 NAMED_CELL = 13  # pixels for a row or a column that has a name
 WRITTEN_CELL = 44  # pixels from which a cell has its value written in it
 FINE = 3  # pixels of the embedded image for each of the figure's, so that no viewer blurs the cells
-BAR, BAR_ROOM, AXIS_ROOM = 14, 96, 26  # pixels: the colour bar, with its words; and an axis's title
+BAR, BAR_ROOM, AXIS_ROOM = 14, 96, 34  # pixels: the colour bar, with its words; and an axis's title
 # Each mark's outline, in a box from -1 to 1; and its look.
 MARKS = {
     "true pair": ("M-1 -1H1V1H-1Z", {"fill": "none", "stroke": "#9aa8b6"}),
@@ -66,7 +66,10 @@ def write(
     for k, name in enumerate(rows):
         parts.append(_text(name, -5, (k + 0.5) * high, "end"))
     for k, name in enumerate(columns):
-        parts.append(_text(name, (k + 0.5) * wide, height + 5, "end", upright=True))
+        if below - AXIS_ROOM < wide:  # the longest name fits across its column
+            parts.append(_text(name, (k + 0.5) * wide, height + FONT))
+        else:
+            parts.append(_text(name, (k + 0.5) * wide, height + 5, "end", upright=True))
     parts.append(_text(f"Nodes of {titles.g}", FONT - left, height / 2, upright=True, font_weight="bold"))
     parts.append(_text(f"Nodes of {titles.h}", width / 2, height + below - FONT, font_weight="bold"))
     legend, radius = [], float(np.clip(0.35 * min(wide, high), 2, 8))

@@ -43,7 +43,14 @@ def pairs_csv(problem: tame.Problem, g: Array, h: Array, columns: Mapping[str, A
             named |= {
                 name + ending: [words[k] if k >= 0 else None for k in line] for name, line in lines.items()
             }
-    return _csv(named | {name: np.asarray(values).tolist() for name, values in columns.items()})
+    return _csv(
+        named | {name: list(map(_whole, np.asarray(values).tolist())) for name, values in columns.items()}
+    )
+
+
+def _whole(value: Any) -> Any:
+    """Counts come as floats where some are missing."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def standings(alignment: tame.Alignment, g: Array, h: Array) -> Array:

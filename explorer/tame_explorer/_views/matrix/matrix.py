@@ -142,10 +142,10 @@ class Matrix(View):
         self._caption.write(
             tag(
                 "div.spread.hint",
-                tag("span", _caption(picture, session)),
-                tag("span", *links, style="white-space: nowrap"),
+                tag("span", _caption(picture, session), style="flex: 1 1 20em"),
+                tag("span", *links),
                 data_drawn="solution" if step == SOLVED else step,
-                style="min-height: 18px",
+                style="min-height: 18px; flex-wrap: wrap; row-gap: 0",
             )
         )
         pn.io.push_notebook(self._plot)
