@@ -12,7 +12,7 @@ from tame_explorer._session.records import Data
 from tame_explorer._sharing import link
 from tame_explorer._sharing.files import exporter
 from tame_explorer._sharing.snippet import snippet
-from tame_explorer._views.pairs.actions import act
+from tame_explorer._views.actions import act
 from tame_explorer._views.side.status import Status
 from tame_explorer._views.solve.rivals import rivals_table
 from tame_explorer._views.widgets.components import Html

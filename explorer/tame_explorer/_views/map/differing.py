@@ -10,7 +10,7 @@ from tame_explorer._engine import Module
 from tame_explorer._jobs.findings import Evidence, modules_of
 from tame_explorer._maps import differences
 from tame_explorer._session.session import Session
-from tame_explorer._views.pairs import actions
+from tame_explorer._views import actions
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.downloads import send

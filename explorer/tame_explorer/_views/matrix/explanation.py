@@ -8,7 +8,7 @@ from tame_explorer._engine import explain
 from tame_explorer._jobs.history import Frame
 from tame_explorer._session.records import SOLVED, Selection
 from tame_explorer._session.session import Session
-from tame_explorer._views.pairs import actions
+from tame_explorer._views import actions
 from tame_explorer._views.pairs.card import head
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html

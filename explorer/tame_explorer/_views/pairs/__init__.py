@@ -1,1 +1,1 @@
-"""The Pairs tab: the table, the evidence for one pair, and the buttons that pin and forbid."""
+"""The Pairs tab: the table, and the cards with the evidence for one pair or module."""

@@ -16,7 +16,7 @@ from tame_explorer._session.pins import Pins
 from tame_explorer._session.predicting import Outlook
 from tame_explorer._session.records import SOLVED, Selection
 from tame_explorer._session.session import Session
-from tame_explorer._views.pairs import actions
+from tame_explorer._views import actions
 from tame_explorer._views.pairs.evidence import advice_of, alternatives, ranked, weigh
 from tame_explorer._views.pairs.family import family_of, has_families
 from tame_explorer._views.pairs.module import module_card

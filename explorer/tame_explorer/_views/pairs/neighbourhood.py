@@ -11,7 +11,7 @@ from tame_explorer._maps import svg
 from tame_explorer._session.focus import close_up
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
-from tame_explorer._views.pairs import actions
+from tame_explorer._views import actions
 from tame_explorer._views.widgets import downloads
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html

@@ -13,7 +13,7 @@ from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import Array
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
-from tame_explorer._views.pairs import actions
+from tame_explorer._views import actions
 from tame_explorer._views.pairs.card import Card, cell
 from tame_explorer._views.pairs.evidence import Sheet
 from tame_explorer._views.pairs.lists import LISTS, MOVED, Query, Source, find_rows, rows_csv

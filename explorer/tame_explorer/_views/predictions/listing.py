@@ -13,7 +13,7 @@ from tame_explorer._jobs.predictions import EDGES, PARTNERS, TERMS
 from tame_explorer._session.predicting import Outlook
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
-from tame_explorer._views.pairs import actions
+from tame_explorer._views import actions
 from tame_explorer._views.predictions.leads import SCORES, caution
 from tame_explorer._views.widgets import downloads
 from tame_explorer._views.widgets.base import OUTLOOK, View

@@ -11,7 +11,7 @@ from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
 from tame_explorer._sharing.files import PREDICTED
 from tame_explorer._sharing.tables import predictions_csv
-from tame_explorer._views.pairs import actions
+from tame_explorer._views import actions
 from tame_explorer._views.predictions.check import check_of
 from tame_explorer._views.predictions.leads import SCORES, entry
 from tame_explorer._views.widgets.base import OUTLOOK, View

@@ -3,7 +3,7 @@
 import tame
 from tame_explorer._session.changes import moves
 from tame_explorer._session.session import Session
-from tame_explorer._views.pairs.actions import to_list
+from tame_explorer._views.actions import to_list
 from tame_explorer._views.widgets.markup import Markup, counted, tag
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import tame
 from tame_explorer._engine import grades_of, shorten
 from tame_explorer._session.session import Session
-from tame_explorer._views.pairs import actions
+from tame_explorer._views import actions
 from tame_explorer._views.side.pins import pins_line
 from tame_explorer._views.solve.rivals import rival_line
 from tame_explorer._views.widgets import controls

@@ -11,7 +11,7 @@ from tame_explorer._engine import measure
 from tame_explorer._session.estimates import in_words, seconds
 from tame_explorer._session.records import FRONTIER, Outcome
 from tame_explorer._session.session import Session
-from tame_explorer._views.pairs import actions
+from tame_explorer._views import actions
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import Markup, hint, join, number, table, tag

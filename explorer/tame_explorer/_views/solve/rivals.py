@@ -2,7 +2,7 @@
 
 from tame_explorer._engine import choices_of
 from tame_explorer._session.records import Outcome
-from tame_explorer._views.pairs import actions
+from tame_explorer._views import actions
 from tame_explorer._views.widgets.markup import Markup, counted, hint, join, tag
 
 _HEADINGS = ("View", "Edges", "Triangles")

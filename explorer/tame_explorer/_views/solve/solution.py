@@ -8,7 +8,7 @@ import tame
 from tame_explorer._engine import SURE, biology_warning, correct, measure
 from tame_explorer._session.records import Outcome
 from tame_explorer._session.session import Session
-from tame_explorer._views.pairs import actions
+from tame_explorer._views import actions
 from tame_explorer._views.pairs.evidence import advice_of
 from tame_explorer._views.predictions.ranking import Foretaste
 from tame_explorer._views.solve.frontier import Frontier

@@ -1,4 +1,4 @@
-"""The buttons that steer, wherever a pair is shown, and what their keys do."""
+"""What the keys of cards and lists do, wherever they are shown; and the buttons that steer."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,7 +11,7 @@ from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.downloads import send
 from tame_explorer._views.widgets.markup import Markup, tag
 
-CSS = style.read(Path(__file__).with_name("pairs.css"))
+CSS = style.read(Path(__file__).with_name("actions.css"))
 
 
 def steering(problem: tame.Problem, pair: Pair) -> Markup:
