@@ -1,6 +1,6 @@
 """Where the map looks. It is kept here so that a reload, a link and a download can have the same view."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import param
 
@@ -12,11 +12,8 @@ SCALES = 1e-3, 1e3  # pixels for each unit of the layout
 
 
 class Vantage(NamedTuple):
-    """`aim` says what was chosen meanwhile. The map leaves a vantage for any other choice."""
-
     centre: complex
     scale: float
-    aim: Any = None
 
     @classmethod
     def at(cls, x: float, y: float, scale: float) -> "Vantage":
@@ -25,6 +22,7 @@ class Vantage(NamedTuple):
 
 class Camera(Part):
     vantage = param.Parameter(doc="The Vantage, or None for the whole map.")
+    aim = param.Parameter(doc="The `Selection.aim` that it was taken for. The map leaves it for any other.")
     size = param.Parameter((760, 560), doc="Of the map on the screen, in pixels.")
     font = param.Number(12.0, doc="In pixels.")
 

@@ -325,7 +325,7 @@ class Session:
             self.predictor.forget()
             self.predictor.clear()
             self.atlas.forget()
-            self.camera.clear("vantage")
+            self.camera.clear("vantage", "aim")
             self.refiner.clear("start")
             self.solver.clear("frontier")
             self.comparison.param.update(runs=(first,), sweep=None)

@@ -41,7 +41,7 @@ def writers(session: Session) -> dict[str, Callable[[], bytes]]:
 
     def scene() -> Scene:
         focus = Focus.of(layout_of(result.alignment, result.holds_still), chosen)
-        is_aimed = not chosen or (camera.vantage and camera.vantage.aim == chosen.aim)
+        is_aimed = not chosen or camera.aim == chosen.aim
         window = camera.window(focus.layout) if is_aimed else focus.window(camera.size, camera.font)
         return focus.scene(window, shown, modules_of(result.alignment, evidence, least))
 

@@ -62,7 +62,8 @@ class Map(View):
         session, atlas = self.session, self.session.atlas
         top, layout = session.results.top, atlas.layout
         atlas.want(session.alignment, not top or top.holds_still)
-        if session.camera.vantage != self._camera.vantage:
+        if (session.camera.vantage, session.camera.aim) != (self._camera.vantage, self._camera.aim):
+            self._camera.aim = session.camera.aim
             self._move(session.camera.vantage)
             self._restored = True
         self._tools.write(_tools(atlas.shown, session.titles))
@@ -92,21 +93,19 @@ class Map(View):
         aim, camera = chosen and chosen.aim, self._camera
         earlier, self._went_to = self._went_to, (ground, aim)
         in_sight, self._in_sight = self._in_sight, False
-        restored, self._restored = (
-            self._restored,
-            self._restored and layout.alignment is not self.session.alignment,
-        )
-        if restored and (not chosen or (camera.vantage and camera.vantage.aim == aim)):
+        stays = self._restored and (not chosen or camera.aim == aim)
+        self._restored = stays and layout.alignment is not self.session.alignment
+        camera.aim = self.session.camera.aim = aim
+        if stays:
             return
         if earlier[:1] != (ground,) and not chosen:
             self._move(None)
         elif chosen and earlier != self._went_to and not in_sight:
             window = focus.window(camera.size, camera.font)
-            self._move(Vantage(window.centre, window.scale, aim))
+            self._move(Vantage(window.centre, window.scale))
             self._is_fitted = True
         else:
             self._is_fitted &= earlier == self._went_to
-            self._look(camera.vantage and camera.vantage._replace(aim=aim))
 
     def _move(self, vantage: Vantage | None) -> None:
         """The server's own move, which the browser must follow."""
