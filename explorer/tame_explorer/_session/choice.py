@@ -47,11 +47,16 @@ class Choice(Part):
         self.param.update(selection=chosen, last_list=listed, search="")
 
     def tabulate(self, wanted: bool) -> None:
-        """Show the chosen module as a list of its nodes in G, or again as a card."""
-        if (chosen := self.selection) and chosen.module:
-            names = self._results.alignment.problem.g.names
-            listed = Listed(tuple(("g", i) for i in chosen.g), tuple(names[i] for i in chosen.g))
+        """Show what is chosen as a list of its nodes in one network; or a module again as a card."""
+        if not (chosen := self.selection):
+            return
+        side = chosen.follows or "g"
+        nodes, names = getattr(chosen, side), getattr(self._results.alignment.problem, side).names
+        listed = Listed(tuple((side, k) for k in nodes), tuple(names[k] for k in nodes))
+        if chosen.module:
             self.param.update(selection=replace(chosen, listed=listed if wanted else None), search="")
+        elif wanted and not chosen.listed:
+            self.select_list(listed)
 
     def select_node(self, side: str, node: int) -> None:
         """Choose a node with its partner, or with its strongest cell if it has none."""

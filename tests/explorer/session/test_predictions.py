@@ -233,6 +233,28 @@ def test_figures_and_tables_have_what_is_in_view(solved):
     assert cells.probability[cells.h == "h2"].max() == pytest.approx(solved.results.solution.x[2, 2])
 
 
+def test_the_whole_map_with_a_choice_is_downloaded_and_restored_whole(solved, open_session):
+    view = VIEWS["map"](solved)
+    find(solved, "g0")
+    markup(view)
+    assert len(table(solved, "map.csv")) < N
+    view._press("0")
+    assert len(table(solved, "map.csv")) == N
+    other = open_session("toy")
+    other.restore(solved.snapshot())
+    markup(again := VIEWS["map"](other))
+    assert len(again._scene.places) == N and len(again._scene.chosen) == 1
+
+
+def test_the_ranking_can_be_narrowed_to_the_chosen_node(solved):
+    ranking = Ranking(solved)
+    find(solved, "g50")
+    assert "g0 – g1" in text(ranking) and "List only those of g50" in text(ranking)
+    press(ranking, "table")
+    titles = re.findall(r'class="what">(.*?)<', markup(ranking))
+    assert titles and all("g50" in title.split() for title in titles)
+
+
 def test_no_view_and_no_report_says_g_or_h(solved):
     annotate(solved)
     find(solved, "g0")

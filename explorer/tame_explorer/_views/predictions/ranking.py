@@ -110,6 +110,15 @@ def _switch(verb: str, choices: dict[str, str], current: str) -> Markup:
     return tag("div.lessons.tools.networks", *buttons)
 
 
+def _narrower(chosen: Selection | None, wording: Wording) -> Markup | None:
+    """A pair or a triangle does not narrow the list by itself, since each click on the list chooses one."""
+    if not chosen or chosen.is_group:
+        return None
+    side = chosen.follows or "g"
+    names = ", ".join(getattr(wording.alignment.problem, side).names[k] for k in getattr(chosen, side))
+    return tag("button.link.words", f"List only those of {names}", data_key="table")
+
+
 def _render(
     query: _Query,
     outlook: Outlook,
@@ -122,7 +131,11 @@ def _render(
     kinds = _switch("kind", {kind: words[0] for kind, words in _KINDS.items()}, query.kind)
     sides = _switch("side", {"": "Both", **titles._asdict()}, query.side) if query.kind != PARTNERS else None
     about = hint(_KINDS[query.kind][1].format(g=titles.g), f" {SCORES} Click one to draw it.")
-    top = [heading("Predictions"), tag("div.spread.switches", kinds, sides), about]
+    top = [
+        tag("div.spread", heading("Predictions"), _narrower(chosen, wording)),
+        tag("div.spread.switches", kinds, sides),
+        about,
+    ]
     if outlook.solution and (outlook.solution.stopped or outlook.solution.failed):
         why = "was stopped early" if outlook.solution.stopped else "found no alignment to trust"
         top.append(tag("p.callout.warn", f"Solve {why}, so check these before you use them."))
@@ -133,7 +146,7 @@ def _render(
         press = button("Predict again", "forget") if is_halted else button("Stop predicting", "stop")
         return join([*top, tag("p.callout.spread", outlook.waiting, press, role="status")])
     if chosen and chosen.is_group:
-        words = f"Only those of “{chosen.title}” are listed."
+        words = f"Only those of {chosen.title} are listed."
         top.append(tag("p.callout", words, tag("button.link", "List all", data_key="close")))
     if not len(rows := query.rows(table, chosen)):
         return join([*top, empty("Nothing to list", "No such prediction was found."), check])
