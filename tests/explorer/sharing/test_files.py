@@ -158,6 +158,9 @@ def test_the_report_stands_alone(species, visit):
     expect(names.first).to_have_text("ACT7")
     reader.enter("Search by name or id", "script")
     expect(names).to_have_text([ODD])
+    reader.enter("Search by name or id", "act7, h12 nobody")
+    expect(names).to_have_count(2)
+    reader.sees("In no pair: nobody")
     assert complaints == []
 
 
