@@ -9,22 +9,27 @@ from typing import Any
 import param
 
 import tame
-from tame_explorer._drawing.names import best_match
+from tame_explorer._drawing.leads import MISSING, Lead, Wording
 from tame_explorer._drawing.ordering import Ordering, make_ordering
-from tame_explorer._engine import has_symbols, suggest
+from tame_explorer._drawing.titles import Titles
+from tame_explorer._engine import suggest
 from tame_explorer._jobs.budget import Budget, process_budget
 from tame_explorer._jobs.history import Frame
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session import inputs
 from tame_explorer._session.atlas import Atlas
+from tame_explorer._session.camera import Camera
 from tame_explorer._session.carrying import carried, solves_alike
 from tame_explorer._session.choice import Choice
 from tame_explorer._session.comparing import Comparison
 from tame_explorer._session.controlling import Controller
 from tame_explorer._session.display import Display
+from tame_explorer._session.finding import Finder
 from tame_explorer._session.jobs import Jobs
+from tame_explorer._session.naming import Naming
 from tame_explorer._session.part import Part, together
 from tame_explorer._session.pins import Pair, Pins
+from tame_explorer._session.predicting import Predictor
 from tame_explorer._session.records import (
     FRONTIER,
     SOLVE,
@@ -46,6 +51,8 @@ Then = Callable[[], Any] | None
 Snapshot = dict[str, dict[str, Any]]
 # The parameters that together say which alignment is in view.
 RESULT = ("steering.data", "steps.frames", "steps.index", "steps.in_view", "results.stack")
+# And those that say what `Predictor.outlook` gives.
+OUTLOOK = (*RESULT, "predictor", "uploads.biology", "jobs.activity")
 
 
 class Place(Part):
@@ -64,6 +71,7 @@ class Session:
         self.jobs = jobs = Jobs(budget or process_budget())
         self.worker = jobs.worker
         self.place = Place()
+        self.naming = Naming()
         self.steering = steering = Steering()
         self.uploads = Uploads(jobs, steering)
         self.steps = Steps(jobs, steering)
@@ -72,9 +80,12 @@ class Session:
         self.solver = Solver(jobs, steering, results)
         self.comparison = Comparison(jobs)
         self.controller = Controller(jobs, steering)
+        self.predictor = Predictor(jobs, self.uploads, results)
         self.display = Display(self.worker, steering, results)
         self.choice = Choice(results)
+        self.finder = Finder(jobs, self.uploads, results, self.choice, self.display)
         self.atlas = Atlas(self.worker)
+        self.camera = Camera()
         self._parts = {name: part for name, part in vars(self).items() if isinstance(part, Part)}
         self.watch(lambda *_: self.choice.follow(), RESULT)
         self.watch(self._follow_path, ["results.stack", "steps.in_view"])
@@ -100,6 +111,24 @@ class Session:
     @property
     def alignment(self) -> tame.Alignment:
         return self.results.alignment
+
+    @property
+    def titles(self) -> Titles:
+        return Titles.of(self.problem, self.naming.given)
+
+    @property
+    def wording(self) -> Wording:
+        return Wording(self.alignment, self.titles)
+
+    def lead(self, key: str) -> Lead | None:
+        """By its `Lead.key`; None if that is outdated."""
+        kind, *words = key.split()
+        if kind == MISSING:
+            side, nodes, partner = words[0], list(map(int, words[1:])), self.alignment.partner
+            are_paired = max(nodes) < len(partner) and partner[nodes].min() >= 0
+            return self.wording.missing(side, *nodes) if are_paired else None
+        table, row = self.predictor.outlook().tables.get(kind), int(words[0])
+        return self.wording.predicted(table, row) if table and row < len(table.frame) else None
 
     def choose_path(self, answering: bool) -> None:
         """Each path brings its own result into view: the latest solution; or the present step, as refined."""
@@ -172,21 +201,10 @@ class Session:
             self.jobs.notice = Notice(words, "note")
         self.comparison.keep_result(self.results.handed, self.steps.summaries)
 
-    def find(self, name: str) -> bool:
-        """Choose the best-named node, zoom the matrix to it, and list it under Pairs."""
-        if not self.data or not (name := name.strip()):
-            return False
-        if not (found := best_match(self.problem, name)):
-            words = f"Neither network has a node whose name contains “{name}”."
-            if self.data.files and not (has_symbols(self.problem.g) and has_symbols(self.problem.h)):
-                words += " If the files have only ids, add aliases under “Your files…”."
-            self.jobs.notice = Notice(words, "warn")
-            return False
-        self.choice.select_node(*found)
-        self.choice.param.update(search=name, listing="all")
-        self.display.zoom_to(self.choice.selection.g[0], self.choice.selection.h[0])
-        self.jobs.notice = None
-        return True
+    def find(self, text: str, then: Then = None) -> None:
+        """Choose the node, the module or the list of nodes that `text` names, and `then` go on."""
+        if self.data and (text := text.strip()):
+            self.finder.find(text, then)
 
     def load(self, source: Callable[[Task], Data], then: Then = None, again: bool = False) -> None:
         """Switch to the data that `source` reads. If that fails, the present work stays as it is.
@@ -256,6 +274,7 @@ class Session:
                 self._parts[name].param.update(values)
             self.steps.playing, self.jobs.notice = False, None
             self.atlas.forget()
+            self.predictor.forget()
 
     def close(self) -> None:
         """Stop all work, and give back memory and temporary files."""
@@ -271,6 +290,7 @@ class Session:
                     part.clear()
             self.jobs.stop()
             self.atlas.forget()
+            self.predictor.forget()
 
     def _on_the_data_meant(self, action: Callable[[], Any]) -> None:
         """Whoever has uploaded networks, or ticked their weights, means Step or Solve to use them."""
@@ -302,7 +322,10 @@ class Session:
             self.results.stack = (kept,) if kept else ()
             self.choice.clear()
             self.controller.clear()
+            self.predictor.forget()
+            self.predictor.clear()
             self.atlas.forget()
+            self.camera.clear("vantage", "aim")
             self.refiner.clear("start")
             self.solver.clear("frontier")
             self.comparison.param.update(runs=(first,), sweep=None)
@@ -314,6 +337,7 @@ class Session:
             else:
                 self.solver.clear("alpha")
                 self.uploads.clear("biology")
+                self.naming.clear()
 
     def _way_back(self, earlier: Snapshot, again: bool) -> Notice:
         if self.results.last_solved:
@@ -333,7 +357,9 @@ class Session:
         def show() -> None:
             self.uploads.slot, self.place.tab = slot, "data"
 
-        return Notice(f"{inputs.SLOTS[slot].label}: {text}{more}", "warn", "See what was read", show)
+        return Notice(
+            f"{self.uploads.label(slot, self.titles)}: {text}{more}", "warn", "See what was read", show
+        )
 
     def _follow_path(self, *_: Any) -> None:
         """A result that comes into view opens its own path."""

@@ -6,10 +6,13 @@ from typing import Any
 
 import param
 
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._jobs.findings import Evidence
+from tame_explorer._jobs.predictions import Terms
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session.inputs import (
     BIOLOGY_SLOTS,
+    SLOTS,
     Entry,
     Received,
     read_waiting,
@@ -60,6 +63,15 @@ class Uploads(Part):
         return found
 
     @property
+    def terms(self) -> Terms | None:
+        """For predictions, one network's annotations are enough. They wait until every file has been read."""
+        entries = [self.biology.get(slot) for slot in ("annotations_g", "annotations_h", "ontology")]
+        of_g, of_h, ontology = (entry.value if entry else None for entry in entries)
+        if (of_g is None and of_h is None) or any(entry and entry.waits for entry in entries):
+            return None
+        return Terms((of_g, of_h), ontology)
+
+    @property
     def obstacle(self) -> Notice | None:
         """Why the files, once read, cannot become a problem."""
         if self.faulty:
@@ -73,6 +85,15 @@ class Uploads(Part):
 
     def entry(self, slot: str) -> Entry | None:
         return (self.files | self.biology).get(slot)
+
+    def label(self, slot: str, loaded: Titles) -> str:
+        """The biology is for the `loaded` networks, and any other file for the uploaded ones."""
+        titles = loaded
+        if slot not in BIOLOGY_SLOTS and (self.unloaded or not self._steering.data.files):
+            titles = Titles.of_files(
+                [self.files[side].received.name if side in self.files else "" for side in "gh"]
+            )
+        return SLOTS[slot].label.format(**titles._asdict())
 
     def receive(self, slot: str, received: Received) -> None:
         self.slot = slot

@@ -7,22 +7,24 @@ from typing import Any
 import numpy as np
 
 from tame_explorer._drawing.names import module_title
-from tame_explorer._engine import Array, Module
+from tame_explorer._drawing.titles import Titles
+from tame_explorer._engine import Module
 from tame_explorer._jobs.findings import modules_of
-from tame_explorer._maps import nearby, svg
-from tame_explorer._maps.layout import BOTH, ONLY_G, ONLY_H, Layout
-from tame_explorer._maps.scene import Scene, Window
+from tame_explorer._maps import svg
+from tame_explorer._maps.scene import Scene
+from tame_explorer._session.camera import Camera, Vantage
+from tame_explorer._session.focus import SHOWN, Focus
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
 from tame_explorer._views.map import words
 from tame_explorer._views.map.viewport import Viewport
 from tame_explorer._views.matrix.toolbar import finder
-from tame_explorer._views.widgets import controls
+from tame_explorer._views.predictions.leads import drawn_lead
+from tame_explorer._views.widgets import controls, downloads
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, button, tag
+from tame_explorer._views.widgets.markup import Markup, button, join, tag
 
-_SHOWN = {"both": (BOTH, "Both"), "g": (ONLY_G, "G alone"), "h": (ONLY_H, "H alone")}
 _ARROWS = {"ArrowLeft": -1, "ArrowRight": 1, "ArrowUp": -1j, "ArrowDown": 1j}
 _ZOOMS = {"+": 2.0, "-": 0.5}
 LARGEST = 2560, 1600  # pixels
@@ -30,12 +32,20 @@ NEAR = 9  # pixels from a dot, within which the pointer means it
 
 
 class Map(View):
-    watches = (*RESULT, "atlas", "choice.selection", "uploads.biology", "results.min_confidence")
+    watches = (
+        *RESULT,
+        "atlas",
+        "camera.vantage",
+        "choice.selection",
+        "uploads.biology",
+        "results.min_confidence",
+    )
 
     def __init__(self, session: Session, tab: str = "", tools: bool = True) -> None:
         super().__init__(session, tab)
-        self._size, self._font = (760, 560), 12.0
-        self._view: tuple[complex, float] | None = None  # the centre and the scale, or None for the whole
+        self._camera = Camera()  # the session's follows it. A notebook may show maps of several sizes.
+        self._restored = False  # whether the vantage came from a reload or a link, and awaits its layout
+        self._is_fitted = False  # whether the vantage is the one that was fitted to the choice
         self._moves = 0
         self._scene: Scene | None = None  # what is on the screen, which is what a click means
         self._modules: tuple[Any, Sequence[Module]] = None, ()  # with the alignment that they are of
@@ -52,48 +62,59 @@ class Map(View):
         session, atlas = self.session, self.session.atlas
         top, layout = session.results.top, atlas.layout
         atlas.want(session.alignment, not top or top.holds_still)
-        self._tools.write(_tools(atlas.shown))
+        if (session.camera.vantage, session.camera.aim) != (self._camera.vantage, self._camera.aim):
+            self._camera.aim = session.camera.aim
+            self._move(session.camera.vantage)
+            self._restored = True
+        self._tools.write(_tools(atlas.shown, session.titles))
         if not layout or atlas.progress is not None:
             self._key.write(_waiting(atlas.progress, atlas.stopped))
         if not layout:
             self._scene, self._viewport.picture, self._asked = None, {}, ()
             return
         chosen, (alignment, modules) = session.choice.selection, self._modules
-        places = nearby.chosen_places(layout, chosen.g, chosen.h) if chosen else np.zeros(0, int)
-        if chosen and chosen.follows == "h":
-            places = places[::-1]
-        self._go_to(layout, chosen, places)
+        focus = Focus.of(layout, chosen)
+        self._go_to(focus, chosen)
         modules = modules if alignment is layout.alignment else ()
-        wanted = layout, self._window(layout), atlas.shown, chosen, id(modules)
+        wanted = layout, self._camera.window(layout), atlas.shown, chosen, id(modules), session.titles
         if wanted != self._asked:
             self._asked = wanted
-            regions = nearby.regions(modules, session.problem)
-            scene = Scene(layout, wanted[1], _SHOWN[atlas.shown][0], places, regions)
-            session.worker.look(self, partial(_draw, scene), partial(self._show, scene, self._moves))
+            scene = focus.scene(wanted[1], atlas.shown, modules)
+            session.worker.look(
+                self, partial(_draw, scene, session.titles), partial(self._show, scene, self._moves)
+            )
         find = partial(modules_of, layout.alignment, session.uploads.evidence, session.results.min_confidence)
         session.worker.look((self, "modules"), find, partial(self._found, layout.alignment))
 
-    def _window(self, layout: Layout) -> Window:
-        whole = Window.around(layout.bounds, self._size, self._font)
-        return Window(*self._view, self._size, self._font) if self._view else whole
-
-    def _go_to(self, layout: Layout, chosen: Selection | None, places: Array) -> None:
+    def _go_to(self, focus: Focus, chosen: Selection | None) -> None:
         """To a new choice. In a layout that has moved G's nodes, to the choice or else to the whole."""
+        layout = focus.layout
         ground = layout.at[: min(3, self.session.problem.shape[0])].tolist()
-        earlier, self._went_to = (
-            self._went_to,
-            (ground, chosen and (chosen.h if chosen.follows == "h" else chosen.g, chosen.module)),
-        )
+        aim, camera = chosen and chosen.aim, self._camera
+        earlier, self._went_to = self._went_to, (ground, aim)
         in_sight, self._in_sight = self._in_sight, False
+        stays = self._restored and (not chosen or camera.aim == aim)
+        self._restored = stays and layout.alignment is not self.session.alignment
+        camera.aim = self.session.camera.aim = aim
+        if stays:
+            return
         if earlier[:1] != (ground,) and not chosen:
             self._move(None)
         elif chosen and earlier != self._went_to and not in_sight:
-            window = nearby.window_on(layout, places, self._size, self._font)
-            self._move((window.centre, window.scale))
+            window = focus.window(camera.size, camera.font)
+            self._move(Vantage(window.centre, window.scale))
+            self._is_fitted = True
+        else:
+            self._is_fitted &= earlier == self._went_to
 
-    def _move(self, view: tuple[complex, float] | None) -> None:
-        self._view, self._moves = view, self._moves + 1
-        self._asked = ()
+    def _move(self, vantage: Vantage | None) -> None:
+        """The server's own move, which the browser must follow."""
+        self._moves, self._asked, self._is_fitted = self._moves + 1, (), False
+        self._look(vantage)
+
+    def _look(self, vantage: Vantage | None) -> None:
+        self._camera.vantage = vantage
+        self.session.camera.vantage = vantage
 
     def _found(self, alignment: Any, modules: Sequence[Module]) -> None:
         if modules is not self._modules[1]:
@@ -112,7 +133,9 @@ class Map(View):
             "height": window.size[1],
         }
         if session.atlas.progress is None:
-            caption = tag("div.hint", words.caption(scene))
+            caption = tag("div.spread.hint", words.caption(scene, session.titles), downloads.links("map"))
+            if (chosen := session.choice.selection) and chosen.drawn:
+                caption = join([drawn_lead(chosen.drawn, session.titles), caption])
             self._key.write(
                 tag("div", drawn[1], caption, data_mapped=scene.layout.alignment.scores.triangles)
             )
@@ -122,12 +145,16 @@ class Map(View):
             width, height = (
                 min(max(int(pixels), 50), most) for pixels, most in zip(message["size"], LARGEST, strict=True)
             )
-            self._size, self._font = (width, height), min(max(0.92 * float(message["font"]), 8), 40)
-            if not self._view:
-                self._move(None)
+            font = min(max(0.92 * float(message["font"]), 8), 40)
+            if self._is_fitted and width != self._camera.size[0]:  # as when a table opens beside it
+                self._went_to = ()
+            for camera in self._camera, self.session.camera:
+                camera.param.update(size=(width, height), font=font)
+            if not self._camera.vantage:
+                self._moves, self._asked = self._moves + 1, ()
         if "view" in message and message["moves"] == self._moves:
-            x, y, scale = map(float, message["view"])
-            self._view = complex(x, y), min(max(scale, 1e-3), 1e3)
+            self._is_fitted = False
+            self._look(Vantage.at(*map(float, message["view"])))
         if "size" in message or "view" in message:
             self.redraw()
         elif "point" in message:
@@ -142,7 +169,7 @@ class Map(View):
         scene, place = self._scene, self._place_at(point)
         if not scene or place is None or scene.layout.alignment is not self.session.alignment:
             return ""
-        return words.about_place(scene.layout, place, self.session.results.partners)
+        return words.about_place(scene.layout, place, self.session.results.partners, self.session.titles)
 
     def _place_at(self, point: list[float] | None) -> int | None:
         scene = self._scene
@@ -177,12 +204,16 @@ class Map(View):
 
     def _press(self, key: str) -> None:
         session, scene, (verb, _, rest) = self.session, self._scene, key.partition(" ")
-        if verb == "show" and rest in _SHOWN:
+        if verb == "show" and rest in SHOWN:
             session.atlas.shown = rest
         elif key == "stop":
             session.atlas.stop()
         elif key == "again":
             session.atlas.forget()
+        elif verb == "file":
+            downloads.send(session, self._key, rest)
+        elif key == "undraw":
+            session.choice.draw(None)
         elif key == "Escape":
             session.choice.selection = None
         elif scene and verb in ("g", "h"):
@@ -191,8 +222,8 @@ class Map(View):
             module = self._modules[1][int(rest)]
             session.choice.select_module(module, module_title(module, session.problem))
         elif scene and (key in _ZOOMS or key == "0"):
-            window = self._window(scene.layout)
-            self._move((window.centre, window.scale * _ZOOMS[key]) if key in _ZOOMS else None)
+            window = self._camera.window(scene.layout)
+            self._move(Vantage(window.centre, window.scale * _ZOOMS[key]) if key in _ZOOMS else None)
             self.redraw()
         elif scene and (key in _ARROWS or key == "Enter"):
             self._choose(scene, _next_place(scene, _ARROWS.get(key, 0)))
@@ -210,20 +241,21 @@ def _next_place(scene: Scene, way: complex) -> int:
     return int(costs.argmin() if np.isfinite(costs.min()) else scene.chosen[0])
 
 
-def _draw(scene: Scene) -> tuple[Markup, Markup]:
-    return svg.draw(scene, "Both networks"), svg.key(scene)
+def _draw(scene: Scene, titles: Titles) -> tuple[Markup, Markup]:
+    return svg.draw(scene, "Both networks"), svg.key(scene, titles)
 
 
-def _tools(shown: str) -> Markup:
+def _tools(shown: str, titles: Titles) -> Markup:
+    choices = {"both": "Both", "g": f"{titles.g} alone", "h": f"{titles.h} alone"}
     networks = (
         tag("button", title, data_key=f"show {name}", aria_current="true" if name == shown else None)
-        for name, (_, title) in _SHOWN.items()
+        for name, title in choices.items()
     )
     zooms = (
         tag("button", sign, data_key=key, aria_label=name, title=name)
         for sign, key, name in (("+", "+", "Zoom in"), ("−", "-", "Zoom out"), ("Whole", "0", "Whole map"))
     )
-    return tag("div.spread", tag("div.lessons.tools", *networks), tag("div.lessons.tools", *zooms))
+    return tag("div.spread", tag("div.lessons.tools.networks", *networks), tag("div.lessons.tools", *zooms))
 
 
 def _waiting(progress: float | None, stopped: bool) -> Markup:

@@ -13,14 +13,15 @@ from tame_explorer._drawing.ordering import FOLLOWING
 from tame_explorer._drawing.partners import guesses
 from tame_explorer._drawing.picture import Picture, Window, draw
 from tame_explorer._drawing.raster import is_small
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._engine import LIKELY, Array, has_symbols
+from tame_explorer._maps.blocks import block_names
 from tame_explorer._session.records import SOLVED, Data, Selection
 from tame_explorer._session.session import Session
-from tame_explorer._views.matrix.blocks import block_names
 from tame_explorer._views.matrix.canvas import Canvas
 from tame_explorer._views.matrix.keys import press
 from tame_explorer._views.matrix.toolbar import Toolbar
-from tame_explorer._views.widgets import controls
+from tame_explorer._views.widgets import controls, downloads
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import tag
@@ -39,6 +40,7 @@ class Matrix(View):
         self._size = (720, 480)
         self._data: Data | None = None
         self._has_symbols = False
+        self._titles: Titles | None = None
         self._window: Window | None = None
         canvas.viewport.on_change("tags", self._moved)
         canvas.pointer.on_change("tags", self._pointed)
@@ -59,8 +61,11 @@ class Matrix(View):
         session, problem = self.session, self.session.problem
         if self._data is not session.data:
             self._data, self._window, self._has_symbols = session.data, None, has_symbols(problem.g)
-            self._canvas.frame_matrix(problem.shape, (problem.g.name, problem.h.name))
+            self._canvas.frame_matrix(problem.shape)
             self._canvas.zoom(self._whole)
+        if self._titles != session.titles:
+            self._titles = session.titles
+            self._canvas.name_axes(session.titles)
         if self._window != session.display.window:
             self._window = session.display.window
             self._canvas.zoom(session.display.window or self._whole)
@@ -117,7 +122,7 @@ class Matrix(View):
             (canvas.truth, truth if session.display.show_truth and truth is not None else _NO_PAIRS),
             (canvas.known, session.problem.known),
             (canvas.forbidden, session.problem.forbidden),
-            (canvas.chosen, np.column_stack([chosen.g, chosen.h]) if chosen else _NO_PAIRS),
+            (canvas.chosen, np.column_stack([chosen.g, chosen.h]) if chosen and chosen.g else _NO_PAIRS),
         ):
             if len(pairs) or len(source.data["x"]):
                 source.data = picture.centres(pairs)
@@ -131,15 +136,16 @@ class Matrix(View):
             if session.display.order in FOLLOWING
             else None,
             tag("button.link", "Zoom out", data_key="whole") if session.display.window else None,
+            downloads.links("matrix", " Download"),
         ]
         step = picture.frame.summary.index
         self._caption.write(
             tag(
                 "div.spread.hint",
-                tag("span", _caption(picture, session)),
-                tag("span", *links, style="white-space: nowrap"),
+                tag("span", _caption(picture, session), style="flex: 1 1 20em"),
+                tag("span", *links),
                 data_drawn="solution" if step == SOLVED else step,
-                style="min-height: 18px",
+                style="min-height: 18px; flex-wrap: wrap; row-gap: 0",
             )
         )
         pn.io.push_notebook(self._plot)
@@ -161,7 +167,9 @@ class Matrix(View):
             show({"x": [], "y": [], "text": []})
 
     def _act(self, key: str) -> None:
-        if key == "sort":
+        if key.startswith("file "):
+            downloads.send(self.session, self._caption, key.removeprefix("file "))
+        elif key == "sort":
             self.session.display.reorder(self.session.display.order)
         elif key == "faint":
             self.session.display.colour = "log"
@@ -201,6 +209,8 @@ class Matrix(View):
         self._canvas.hovered.data = {
             "height": [problem.shape[0]],
             "width": [problem.shape[1]],
+            "in_g": [self.session.titles.g],
+            "in_h": [self.session.titles.h],
             "g": [with_label(problem.g, i)],
             "h": [with_label(problem.h, j)],
             "value": [f"change = {value:+.4g}" if picture.previous else f"X = {value:.4g}"],

@@ -9,19 +9,24 @@ import numpy as np
 import tame
 from tame_explorer._drawing.names import with_label
 from tame_explorer._drawing.partners import NO_LIKELY_PARTNER, PLACED_AT, Partners, Standing, guesses
-from tame_explorer._engine import shared_terms
+from tame_explorer._drawing.titles import Titles
+from tame_explorer._engine import SURE, shared_terms
 from tame_explorer._jobs.history import Frame
 from tame_explorer._session.pins import Pins
+from tame_explorer._session.predicting import Outlook
 from tame_explorer._session.records import SOLVED, Selection
 from tame_explorer._session.session import Session
-from tame_explorer._views.pairs import actions
+from tame_explorer._views import actions
 from tame_explorer._views.pairs.evidence import advice_of, alternatives, ranked, weigh
 from tame_explorer._views.pairs.family import family_of, has_families
 from tame_explorer._views.pairs.module import module_card
-from tame_explorer._views.widgets.base import RESULT, View
+from tame_explorer._views.predictions.leads import for_card
+from tame_explorer._views.predictions.listing import list_head
+from tame_explorer._views.widgets.base import OUTLOOK, View
 from tame_explorer._views.widgets.components import Html
 from tame_explorer._views.widgets.markup import (
     Markup,
+    counted,
     empty,
     heading,
     hint,
@@ -36,19 +41,29 @@ MOST_TERMS = 4
 
 
 class Card(View):
-    watches = (*RESULT, "steering.pinned", "choice.selection", "uploads.biology")
+    watches = (*OUTLOOK, "steering.pinned", "choice.selection")
 
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        self.layout = self._html = Html(on_key=lambda key: actions.act(session, key), css=actions.CSS)
+        self.layout = self._html = Html(on_key=self._act, css=actions.CSS)
+
+    def _act(self, key: str) -> None:
+        actions.act(self.session, key, self._html)
 
     def refresh(self) -> None:
         session, chosen = self.session, self.session.choice.selection
         # A solution's families and doubts take seconds, which one that is about to be replaced is not worth.
         solution = None if session.jobs.activity == "solve" else session.results.solution
         what = session.results.partners, session.results.frame, solution, session.uploads.evidence
-        title = chosen and heading(chosen.module or _title(session.alignment, chosen))
-        self.fill_for_choice(self._html, partial(_render, session.problem, chosen, *what, self.tab), title)
+        outlook = session.predictor.outlook() if chosen else Outlook()
+        title = chosen and heading(chosen.title if chosen.is_group else _title(session.alignment, chosen))
+        render = partial(_render, session.problem, chosen, *what, outlook, session.titles, self.tab)
+        back = None
+        if (listed := session.choice.last_list) and chosen and not chosen.listed:
+            back = tag(
+                "button.link.words", f"Back to your {counted(len(listed.nodes), 'node')}", data_key="back"
+            )
+        self.fill_for_choice(self._html, lambda: join([back, render()]), title)
 
 
 def _title(alignment: tame.Alignment, chosen: Selection) -> str:
@@ -72,14 +87,22 @@ def _render(
     frame: Frame,
     solution: tame.Solution | None,
     evidence: dict[str, Any],
+    outlook: Outlook,
+    titles: Titles,
     tab: str,
 ) -> Markup:
     if not chosen:
         return empty(
             "No pair is chosen", "Click a row for its evidence, and for the node's other candidates."
         )
+    if chosen.listed and tab == "pairs":  # where its table stands beside this
+        return Markup()
+    if chosen.listed:
+        links = (tag("button.link", name.capitalize(), data_key=name) for name in ("map", "pairs"))
+        return join([list_head(chosen), hint("Show in", *links)])
+    leads = for_card(outlook, partners, chosen, titles)
     if chosen.module:
-        return module_card(partners, chosen, solution, evidence, tab)
+        return module_card(partners, chosen, solution, evidence, titles, tab, leads)
     i, j, side = chosen.g[0], chosen.h[0], chosen.follows or "g"
     alignment, x = partners.alignment, frame.x
     chances = x if frame.holds_probabilities else None
@@ -94,7 +117,7 @@ def _render(
     own = {key: values[others == other][0] for key, values in sheet.columns.items()}
     here, there = (problem.h, problem.g) if side == "h" else (problem.g, problem.h)
 
-    parts = [head(_title(alignment, chosen), problem, partners, chosen, tab)]
+    parts = [head(_title(alignment, chosen), problem, partners, chosen, titles, tab)]
     if instead is not None:
         better = f", and for {problem.h.names[instead]}" if instead >= 0 else ""
         parts.append(
@@ -120,14 +143,17 @@ def _render(
     keys = [f"{a}:{b}" for a, b in zip(g, h, strict=True)]
     of = "the solution" if frame.summary.index == SOLVED else f"X at step {frame.summary.index}"
     hits = ", then its best hits in the prior" * (problem.similarity is not None)
-    return join(
+    candidates = join(
         [
-            *parts,
             heading(f"Candidates for {here.names[node]}"),
             tag("div.scroll.tight", table([*header, tag("span.unseen", "Steer")], rows, keys, f"{i}:{j}")),
             hint(f"Ranked by {of}{hits}. Edges are those that the pair would conserve."),
         ]
     )
+    # The candidates come first only where the choice among them is open.
+    is_settled = partners.are_graded and partner == other and standing.chance >= SURE
+    is_guess = bool(outlook.tables) and partner == other and standing.likely < 0
+    return join([*parts, *((leads, candidates) if is_settled or is_guess else (candidates, leads))])
 
 
 def _candidate(there: tame.Network, node: int, standing: Standing) -> Markup:
@@ -137,7 +163,9 @@ def _candidate(there: tame.Network, node: int, standing: Standing) -> Markup:
     return tag("b" if node == standing.likely else "span", name, title=title)
 
 
-def head(title: str, problem: tame.Problem, partners: Partners, chosen: Selection, tab: str) -> Markup:
+def head(
+    title: str, problem: tame.Problem, partners: Partners, chosen: Selection, titles: Titles, tab: str
+) -> Markup:
     """Whether the chosen nodes are partners, with the buttons that steer and that lead on."""
     elsewhere = {"map": ("Map", "map"), "matrix": ("Matrix", "cell"), "pairs": ("Pairs", "row")}
     links = (
@@ -147,7 +175,7 @@ def head(title: str, problem: tame.Problem, partners: Partners, chosen: Selectio
     )
     buttons = actions.steering(problem, (chosen.g[0], chosen.h[0])), tag("span.hint", "Show in", *links)
     close = tag("button.link", "Close", data_key="close")
-    sentence = _sentence(partners, chosen.follows or "g", *_roles(chosen))
+    sentence = _sentence(partners, chosen.follows or "g", *_roles(chosen), titles)
     parts = tag("div.spread", heading(title), close), tag("p", *sentence), tag("p.spread", *buttons)
     return tag("div.head", *parts)
 
@@ -157,10 +185,10 @@ def _roles(chosen: Selection) -> tuple[int, int]:
     return (chosen.h[0], chosen.g[0]) if chosen.follows == "h" else (chosen.g[0], chosen.h[0])
 
 
-def _sentence(partners: Partners, side: str, node: int, other: int) -> list[Any]:
+def _sentence(partners: Partners, side: str, node: int, other: int, titles: Titles) -> list[Any]:
     """What is believed of the node comes first, and a mere placement after it."""
     standing, there = partners.of(side, node), partners.across(side)
-    here, home, away = (partners.across("g"), "H", "G") if side == "h" else (partners.across("h"), "G", "H")
+    here, home, away = getattr(partners.alignment.problem, side), titles.at(side), titles.across(side)
     subject = join([tag("b", with_label(here, node)), f" in {home} "])
     second = tag("b", with_label(there, other))
     if standing.is_answer and standing.partner == other:

@@ -8,8 +8,9 @@ import tame
 from tame_explorer._engine import SURE, biology_warning, correct, measure
 from tame_explorer._session.records import Outcome
 from tame_explorer._session.session import Session
-from tame_explorer._views.pairs import actions
+from tame_explorer._views import actions
 from tame_explorer._views.pairs.evidence import advice_of
+from tame_explorer._views.predictions.ranking import Foretaste
 from tame_explorer._views.solve.frontier import Frontier
 from tame_explorer._views.solve.rivals import rivals_table
 from tame_explorer._views.widgets import controls
@@ -139,12 +140,14 @@ class Notes(View):
     def refresh(self) -> None:
         if not (solution := self.session.results.solution) or self.session.jobs.activity == "solve":
             return self._html.write()
-        notes = tag("ul.notes.hint", *(tag("li", note) for note in solution.notes))
+        notes = tag(
+            "ul.notes.hint", *(tag("li", self.session.titles.reword(note)) for note in solution.notes)
+        )
         return self._html.write(tag("details", tag("summary", "What Solve did"), notes))
 
 
 class SolutionPanel(View):
     def __init__(self, session: Session, tab: str = "") -> None:
         super().__init__(session, tab)
-        parts = (part(session, tab) for part in (Verdict, Frontier, Notes))
+        parts = (part(session, tab) for part in (Verdict, Foretaste, Frontier, Notes))
         self.layout = controls.column(*parts, gap=6)

@@ -1,33 +1,40 @@
 """A searchable, paged table of triangles."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 import tame
 from tame_explorer._drawing.partners import Partners
+from tame_explorer._drawing.titles import Titles
 from tame_explorer._drawing.words import conserved
-from tame_explorer._engine import Array
+from tame_explorer._engine import Array, shorten
 from tame_explorer._session.records import Selection
 from tame_explorer._session.session import Session
+from tame_explorer._sharing import tables
 from tame_explorer._views.pairs.card import cell
 from tame_explorer._views.pairs.standing import corners_cell
 from tame_explorer._views.triangles.tables import Rows, triangle_rows
 from tame_explorer._views.widgets import controls
 from tame_explorer._views.widgets.base import RESULT, View
 from tame_explorer._views.widgets.components import Html
-from tame_explorer._views.widgets.markup import Markup, empty, hint, join, pager, table, tag
+from tame_explorer._views.widgets.downloads import save
+from tame_explorer._views.widgets.markup import DOWNLOAD, Markup, empty, hint, join, pager, table, tag
 
 PAGE = 18
-_KINDS = {
-    "conserved": "Conserved triangles",
-    "only_g": "Gapped: a triangle only in G",
-    "only_h": "Gapped: a triangle only in H",
-    "gained": "Triangles gained",
-    "lost": "Triangles lost",
-}
+_FILE = "listed-triangles.csv"
+
+
+def _kinds(titles: Titles) -> dict[str, str]:
+    return {
+        "conserved": "Conserved triangles",
+        "only_g": f"Gapped: a triangle only in {titles.g}",
+        "only_h": f"Gapped: a triangle only in {titles.h}",
+        "gained": "Triangles gained",
+        "lost": "Triangles lost",
+    }
 
 
 def _rows(alignment: tame.Alignment, before: tame.Alignment | None, kind: str) -> Rows:
@@ -49,22 +56,26 @@ class Triangles(View):
         super().__init__(session, tab)
         self._page = 0
         self._query: tuple[Any, ...] = ()
-        self._kind = controls.select("List", _KINDS, "Gained and lost look back one step or refinement.")
-        self._search = controls.text("Search", "Parts of names, in either network.")
-        self._module: frozenset[int] | None = None  # the last one chosen, whose triangles stay listed
+        self._kind = controls.select(
+            "List", _kinds(Titles()), "Gained and lost look back one step or refinement."
+        )
+        self._search = controls.search(
+            "Search", self._entered, "Parts of names; or paste a list.", on_type=self.redraw
+        )
+        self._group: Selection | None = None  # the last module or list chosen, whose triangles stay listed
         self._data = session.data
         self._kind.param.watch(self.redraw, "value")
-        self._search.param.watch(self.redraw, "value_input")
         self._table = Html(on_key=self._act)
         self._found: Callable[..., Rows] | None = None
         self.layout = controls.column(controls.row(self._kind, self._search), self._table)
 
     def refresh(self) -> None:
         session = self.session
-        if (chosen := session.choice.selection) and chosen.module:
-            self._module = frozenset(chosen.g)
+        controls.put(self._kind, options=controls.options(_kinds(session.titles)))
+        if (chosen := session.choice.selection) and chosen.is_group:
+            self._group = chosen
         elif not chosen or len(chosen.g) < 3 or self._data is not session.data:
-            self._module = None
+            self._group = None
         self._data = session.data
         before = session.results.before
         against = (
@@ -72,8 +83,8 @@ class Triangles(View):
             if session.results.top
             else f"step {session.steps.index - 1}"
         )
-        kind, text = self._kind.value, self._search.value_input or ""
-        query = (session.alignment, before, kind, text, self._module, session.results.min_confidence)
+        kind, text = self._kind.value, self._search.text
+        query = (session.alignment, before, kind, text, self._group, session.results.min_confidence)
         if query != self._query:
             self._page, self._query = 0, query
             self._found = lru_cache(1)(lambda: _find(*query))
@@ -84,18 +95,30 @@ class Triangles(View):
             self._table,
             _render,
             Partners(_owner(session.alignment, before, kind), session.results.partners.x),
+            session.titles,
             kind,
             self._found,
             self._page,
             session.choice.selection,
-            self._module is not None,
+            self._group,
             note,
         )
+
+    def _entered(self, text: str) -> None:
+        def found() -> None:
+            if self.session.choice.selection.is_group:
+                self._search.write("")
+                self.redraw()
+
+        self.session.find(text, found)
 
     def _act(self, key: str) -> None:
         if key.startswith("page "):
             self._page = int(key[5:])
             self.redraw()
+        elif key == "download" and self._found:
+            write = partial(_csv, _owner(*self._query[:3]), self._found)
+            save(self.session, self._table, _FILE, write)
         elif key == "all":
             self.session.choice.selection = None
         else:
@@ -107,17 +130,26 @@ def _find(
     before: tame.Alignment | None,
     kind: str,
     text: str,
-    module: frozenset[int] | None,
+    group: Selection | None,
     least: float,
 ) -> Rows:
     rows = _rows(alignment, before, kind).naming(alignment.problem, text)
-    if module is not None:
-        rows = rows[np.isin(rows.g, list(module)).all(axis=1)]
+    if group and group.module:
+        rows = rows[np.isin(rows.g, group.g).all(axis=1)]
+    elif group:
+        of_g, of_h = ([node for own, node in group.nodes if own == side] for side in "gh")
+        rows = rows[(np.isin(rows.g, of_g) | np.isin(rows.h, of_h)).any(axis=1)]
     if (of_pairs := _owner(alignment, before, kind).confidence) is None:
         return rows
     confidence = of_pairs[rows.g].min(axis=1)
     surest_first = np.argsort(-confidence, kind="stable")
     return rows[surest_first[confidence[surest_first] >= least]]
+
+
+def _csv(alignment: tame.Alignment, found: Callable[[], Rows]) -> bytes:
+    rows, confidence = found(), alignment.confidence
+    columns = {} if confidence is None else {"least_confidence": confidence[rows.g].min(axis=1)}
+    return tables.pairs_csv(alignment.problem, rows.g, rows.h, columns)
 
 
 def _lead(alignment: tame.Alignment) -> Markup | None:
@@ -130,24 +162,30 @@ def _lead(alignment: tame.Alignment) -> Markup | None:
 
 def _render(
     partners: Partners,
+    titles: Titles,
     kind: str,
     found: Callable[[], Rows],
     page: int,
     chosen: Selection | None,
-    in_module: bool,
+    group: Selection | None,
     note: str,
 ) -> Markup:
     rows, alignment, problem = found(), partners.alignment, partners.alignment.problem
-    module = hint("Only the chosen module is listed.", tag("button.link", "List all", data_key="all"))
+    only = None
+    if group:
+        words = "Only the chosen module is" if group.module else f"Only triangles at {group.title} are"
+        only = hint(f"{words} listed.", tag("button.link", "List all", data_key="all"))
+        if group.listed and (missing := group.listed.missing):
+            only = join([only, hint(f"Not found ({len(missing):,}): {shorten(', '.join(missing))}")])
     if not len(rows):
         advice = "Press Step or Solve, clear the search, or choose another list."
-        return join([empty("Nothing to list", advice), module if in_module else None])
+        return join([empty("Nothing to list", advice), only])
     shown = rows[page * PAGE : (page + 1) * PAGE]
 
     def names(network: tame.Network, nodes: Array) -> str:
         return " · ".join(network.names[node] for node in nodes)
 
-    header: list[Any] = ["In G", "In H"]
+    header: list[Any] = [f"In {title}" for title in titles]
     lines: list[list[Any]] = [
         [names(problem.g, g), corners_cell(partners, g, names(problem.h, h))]
         for g, h in zip(shown.g, shown.h, strict=True)
@@ -161,4 +199,4 @@ def _render(
     ]
     lead = _lead(alignment) if kind == "conserved" else None
     body = table(header, lines, keys, chosen.key if chosen else "")
-    return join([lead, pager(page, PAGE, len(rows), note), body, module if in_module else None])
+    return join([lead, only, pager(page, PAGE, len(rows), join([note, DOWNLOAD])), body])
