@@ -26,11 +26,13 @@ from tame._runs.advice import suggest
 from tame._runs.baselines import baselines, biology_warning
 from tame._runs.sweep import ALPHAS, BETAS
 from tame._runs.warmup import warm_up
+from tame._sequences.search import search, search_memory, search_method, search_report
 from tame._solver.dial import ALPHA
 from tame._solver.solution import choices_of, grades_of
 from tame.io._announce import unannounced
 from tame.io._fetch import DATASETS, credit
 from tame.io._pairs import Pairs
+from tame.io._sequences import Sequences, read_sequences
 from tame.io._text.options import OVERRIDES, Override, check_overrides
 from tame.io._write import check_writable
 from tame.kernels.jit import Array, frozen, kernel

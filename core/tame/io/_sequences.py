@@ -22,7 +22,7 @@ from tame.kernels.jit import Array
 COMMON, AGREEING = 0.1, 0.95
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sequences:
     """`residues[k]` is a protein of node `nodes[k]`, which may have several: its isoforms."""
 

@@ -17,7 +17,7 @@ import tame
 from tame_explorer._engine import cpus, free_memory
 from tame_explorer._jobs.shelf import Shelf
 
-Lane = Literal["step", "read", "fetch", "refine", "sweep", "solve", "layout", "predict"]
+Lane = Literal["step", "read", "fetch", "refine", "sweep", "solve", "layout", "predict", "search"]
 
 # Work that needs less memory than this is small, and never queues behind large work.
 SMALL = 64 * 2**20

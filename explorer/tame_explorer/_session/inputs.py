@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import tame
 from tame import io
-from tame_explorer._engine import DATASETS, EXAMPLES, UNNAMED, credit, limits
+from tame_explorer._engine import DATASETS, EXAMPLES, UNNAMED, credit, limits, read_sequences
 from tame_explorer._jobs.budget import Pool, size_text
+from tame_explorer._jobs.searching import MOST_RESIDUES, searched
 from tame_explorer._jobs.worker import Task
 from tame_explorer._session.records import Data, Outcome, Run
 
@@ -38,6 +39,15 @@ SLOTS = {
     ),
     "aliases_h": Slot("Aliases of {h}", "aliases", "h", "The same, for the second network."),
     "similarity": Slot("Prior", "similarity", "gh", "Optional: BLAST's scores, or orthologues."),
+    "sequences_g": Slot(
+        "Sequences of {g}", "sequences", "g", "Its proteins in FASTA, to be searched for you."
+    ),
+    "sequences_h": Slot(
+        "Sequences of {h}",
+        "sequences",
+        "h",
+        f"The same. Up to {MOST_RESIDUES // 10**6} million residues each.",
+    ),
     "truth": Slot("Truth", "pairs", "gh", "Optional: true pairs, or two group tables at once."),
     "known": Slot("Known pairs", "pairs", "gh", "Every alignment keeps them, and they guide the rest."),
     "forbidden": Slot("Forbidden pairs", "pairs", "gh", "No alignment may have them."),
@@ -80,7 +90,7 @@ class Received:
                 "or give its path to `tame explore`."
             )
         charge(self, share, size, name)
-        self.name, self.size = name, size
+        self.name, self.size, self.share = name, size, share
         self.files: list[io.Upload] = []
 
     @classmethod
@@ -165,11 +175,13 @@ def _fetch(name: str, task: Task) -> dict[str, Any]:
 
 
 def _read_entry(slot: str, entry: Entry, networks: Sequence[tame.Network], task: Task) -> Entry:
+    kind = SLOTS[slot].kind
+    reader: Any = read_sequences if kind == "sequences" else getattr(io, f"read_{kind}")
     try:
         with entry.received.turn(task):
-            read = getattr(io, f"read_{SLOTS[slot].kind}")(
-                entry.received.source, *networks, **entry.overrides, **task.hooks
-            )
+            read = reader(entry.received.source, *networks, **entry.overrides, **task.hooks)
+        if kind == "sequences":  # they may have been packed
+            charge(read, entry.received.share, sum(map(len, read.residues)), entry.received.name)
     except (tame.InputError, tame.TooLarge) as error:
         return replace(entry, error=str(error))
     return replace(entry, value=read)
@@ -233,6 +245,8 @@ def from_files(files: dict[str, Entry], share: Pool, switches: Mapping[str, bool
     }
     if "features_g" in files:
         parts["features"] = files["features_g"].value, files["features_h"].value
+    if "sequences_g" in files:
+        parts["similarity"] = searched(files["sequences_g"].value, files["sequences_h"].value, task)
     problem = charged(tame.Problem(_network_in(files, "g"), _network_in(files, "h"), **parts), share)
     return Data(
         problem, "your files", _code(files), files=files, read_again=partial(from_files, files, share)
@@ -241,7 +255,7 @@ def from_files(files: dict[str, Entry], share: Pool, switches: Mapping[str, bool
 
 def _code(files: Mapping[str, Entry]) -> str:
     lines, arguments = [], ["g", "h"]
-    for slot in (slot for slot in PROBLEM_SLOTS if slot in files):
+    for slot in (slot for slot in PROBLEM_SLOTS if slot in files and SLOTS[slot].kind != "sequences"):
         _, kind, networks, _ = SLOTS[slot]
         call = files[slot].code(f"read_{kind}", *networks)
         lines.append(f"{networks} = {call}.network" if kind == "aliases" else f"{slot} = {call}")
@@ -249,6 +263,8 @@ def _code(files: Mapping[str, Entry]) -> str:
             arguments.append(f"{slot}={slot}")
     if "features_g" in files:
         arguments.append("features=(features_g, features_h)")
+    if "sequences_g" in files:
+        arguments.append(f"sequences={tuple(files[f'sequences_{side}'].received.name for side in 'gh')!r}")
     return "\n".join([*lines, f"problem = tame.Problem({', '.join(arguments)})"])
 
 

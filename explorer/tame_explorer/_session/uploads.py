@@ -79,8 +79,14 @@ class Uploads(Part):
             return Notice(f"{error}\nReplace or remove that file, or change how it is read.")
         if self.lacks_network:
             return Notice("Choose a file for each of the two networks first.", "warn")
-        if ("features_g" in self.files) != ("features_h" in self.files):
-            return Notice("Features need a file for each network. Add the other, or remove this one.", "warn")
+        for kind in "features", "sequences":
+            if (f"{kind}_g" in self.files) != (f"{kind}_h" in self.files):
+                words = (
+                    f"{kind.capitalize()} need a file for each network. Add the other, or remove this one."
+                )
+                return Notice(words, "warn")
+        if {"similarity", "sequences_g"} <= set(self.files):
+            return Notice("The sequences take the place of the prior. Remove one or the other.", "warn")
         return None
 
     def entry(self, slot: str) -> Entry | None:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 import tame
-from tame_explorer._engine import Array, Pairs, has_symbols, listing
+from tame_explorer._engine import Array, Pairs, has_symbols, listing, search_method, search_report
 
 DOCUMENT = "project.json"
 
@@ -39,6 +39,7 @@ class Writer:
             "g": self._network(problem.g),
             "h": self._network(problem.h),
             "similarity": self.matrix(problem.similarity, "<f8"),
+            "search": search_method(problem.reports),
             "truth": self.member(problem.truth, "<i4"),
             "features": problem.features and [self.member(side, "<f4") for side in problem.features],
         }
@@ -109,6 +110,8 @@ class Reader:
             given["features"] = tuple(self.array(name, "<f4").reshape(net.n_nodes, -1) for name, net in sides)
         problem = tame.Problem(g, h, **given)
         problem.reports.clear()  # they would describe these arrays, and not the user's files
+        if method := saved.get("search"):
+            problem.reports["similarity"] = search_report(str(method))
         return problem
 
     def _network(self, saved: dict[str, Any]) -> tame.Network:

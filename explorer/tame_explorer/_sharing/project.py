@@ -4,7 +4,7 @@ A step's X is not saved. Opening takes the steps again, which gives the same X, 
 alignments back. Version 2 added pins, features, weights, directions, names, aliases and solutions.
 Version 3 added a solution's rivals, loops, negative weights, and what a network's file had that was not used,
 and "auto" as a value of beta. Which rival is in view is optional: without it, the solution's own pairs are.
-So are the names that the user gave the networks.
+So are the names that the user gave the networks, and how a search made the similarity.
 """
 
 import io

@@ -14,7 +14,16 @@ from tame_explorer._drawing.ordering import make_ordering
 from tame_explorer._drawing.partners import PLACED_AT, Partners
 from tame_explorer._drawing.picture import Style, draw
 from tame_explorer._drawing.titles import Titles
-from tame_explorer._engine import BASELINES, TITLES, Module, baselines, biology_warning, cell, meanings
+from tame_explorer._engine import (
+    BASELINES,
+    TITLES,
+    Module,
+    baselines,
+    biology_warning,
+    cell,
+    meanings,
+    search_method,
+)
 from tame_explorer._jobs.findings import Evidence, modules_of, scores_of
 from tame_explorer._jobs.history import Frame
 from tame_explorer._maps import svg
@@ -102,6 +111,7 @@ def write(subject: Subject) -> bytes:
         map=_map(result, modules, subject.titles),
         pairs=_pairs(Partners(alignment, subject.frame and subject.frame.x), modules, subject.titles),
         first_pairs=FIRST_PAIRS,
+        search=search_method(problem.reports),
         notes=result.solution.notes if result.solution else (),
         sources=[*evidence.get("annotations", ()), *(evidence[k] for k in evidence if k != "annotations")],
         code=snippet(subject.data, result, subject.min_confidence),

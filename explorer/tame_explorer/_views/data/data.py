@@ -105,10 +105,12 @@ class DataSheet(View):
             "Replaces the present problem.",
             primary=True,
         )
-        more = tuple(slot for slot in inputs.PROBLEM_SLOTS if slot not in MAIN_SLOTS)
+        sequences = "sequences_g", "sequences_h"
+        more = tuple(slot for slot in inputs.PROBLEM_SLOTS if slot not in MAIN_SLOTS + sequences)
         self.layout = controls.panes(
             controls.pane(
                 Slots(session, MAIN_SLOTS, tab),
+                controls.fold("Sequences, in place of a prior", partial(Slots, session, sequences, tab)),
                 controls.fold("Aliases, known pairs and features", partial(Slots, session, more, tab)),
                 load,
                 project,

@@ -109,7 +109,9 @@ class Reading(View):
 
     def _describe(self, slot: str, entry: Entry | None) -> Markup:
         if not entry:
-            report = None if self.session.uploads.files else self.session.data.problem.reports.get(slot)
+            uploads = self.session.uploads
+            is_of_loaded = not uploads.files or (slot == "similarity" and not uploads.unloaded)  # by a search
+            report = self.session.data.problem.reports.get(slot) if is_of_loaded else None
             if report and self.session.data.example not in inputs.EXAMPLES:
                 return _report(_without_folders(report))
             if words := _loaded(self.session.data.problem, slot):
