@@ -6,6 +6,7 @@ import os
 import re
 import secrets
 from collections.abc import Hashable, Iterable, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from tame._base.errors import InputError
@@ -41,9 +42,14 @@ def table_csv(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
 def _csv_cell(value: object) -> object:
     if value is None or isinstance(value, int | float):
         return value
+    return _as_text(str(value))
+
+
+@lru_cache(maxsize=100_000)  # a long table repeats the same few names
+def _as_text(text: str) -> str:
     # A spreadsheet that splits on semicolons or tabs would start a cell after one. A # would
     # make the row a comment when it is read back.
-    return re.sub(r"(^|[;\t\r\n])(?=[ \"]*[=+\-@])|^(?=[\t\r#])", lambda match: match[0] + "'", str(value))
+    return re.sub(r"(^|[;\t\r\n])(?=[ \"]*[=+\-@])|^(?=[\t\r#])", lambda match: match[0] + "'", text)
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
