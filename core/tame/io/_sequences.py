@@ -53,8 +53,11 @@ def read_sequences(
     report.counts |= {"rows_joined": len(joined), "nodes": len(distinct(nodes[joined]))}
     leave_out(report, NOT_IN_NETWORK[1], len(records) - len(joined))
     _say_who_has_none(report, network, np.setdiff1d(np.arange(network.n_nodes), nodes))
-    shown = ((network.labels[nodes[k]], records[k].header[:60], records[k].residues[:20]) for k in joined)
-    set_preview(report, ["node", "header", "sequence"], shown)
+    shown = (
+        (network.labels[nodes[k]], first_word(records[k].header), records[k].residues[:8] + "…")
+        for k in joined
+    )
+    set_preview(report, ["node", "id", "sequence"], shown)
     return Sequences(network.n_nodes, nodes[joined], [records[k].residues for k in joined], document.finish())
 
 
