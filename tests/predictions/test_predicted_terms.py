@@ -80,3 +80,11 @@ def test_a_term_that_most_nodes_have_is_left_out_unless_nothing_is_narrower(solu
 def test_annotations_that_cannot_serve_are_refused(solution, given, message):
     with pytest.raises(tame.InputError, match=message):
         tame.predict_terms(solution, given)
+
+
+def test_a_neighbour_that_shares_a_nodes_terms_counts_more_than_one_that_does_not():
+    star = [("hub", "like"), ("hub", "unlike"), *((f"x{k}", f"y{k}") for k in range(20))]
+    solution = tame.solve(tame.Problem(star, [("a", "b")]), effort=0.1)
+    own = {"hub": ["old"], "like": ["old", "from like"], "unlike": ["other", "from unlike"]}
+    scores = tame.predict_terms(solution, (own, None)).query("node == 'hub'").set_index("term").score
+    assert scores["from like"] > 3 * scores.get("from unlike", 0)

@@ -15,6 +15,7 @@ from tame._predictions.matrices import (
     from_cells,
     largest,
     largest_products,
+    row_products,
     scaled,
     unit_rows,
 )
@@ -28,6 +29,7 @@ OWN_TERMS = 4.0  # a node's own annotation, in what it passes on to its neighbou
 NEIGHBOURS = 4.0  # times a neighbour's weight, which is seldom over 0.3
 ALIKE_TERMS, MOST_ALIKE = 0.3, 20  # times the cosine of two nodes' terms, for so many nodes
 ABSTAINING = 1.0  # a vote for no term, so that little evidence gives a low score
+STRANGER, AGREED = 0.2, 0.5  # a vote's worth with no term in common; and the cosine from which it is whole
 TIE_POWER = 1.5
 STEPS = 2  # along the target's edges; a third adds nothing
 VOTERS, STRONGEST_TIES = 40, 50  # for each node; the others' votes are too small to matter
@@ -117,15 +119,30 @@ def voters(transfer: Transfer, terms: Vocabulary, work: Work) -> Matrix:
         stretch = work.between((step - 1) / STEPS, step / STEPS)
         heard = largest_products(near, votes, VOTERS, stretch, without=oneself)
         votes = _shares((across if step == STEPS else given) + NEIGHBOURS * heard)
-    return votes
+    return _by_agreement(votes, ballots(transfer, terms), terms.annotated[transfer.side], quietly)
+
+
+def _by_agreement(votes: Matrix, held: Matrix, annotated: Array, work: Work) -> Matrix:
+    """Where a node has terms of its own, the voters that share them count most.
+
+    Yeast's ORC1 is pulled down with a hundred ribosomal proteins, which say little of what it does.
+    """
+    nodes, who, weights = cells_of(votes)
+    agreement = np.minimum(STRANGER + row_products(_profiles(held), nodes, who, work) / AGREED, 1)
+    return from_cells(nodes, who, weights * np.where(annotated[nodes], agreement, 1), votes.shape)
 
 
 def _annotated_alike(held: Matrix, work: Work) -> Matrix:
-    """Cosines by the rarer terms. Two species' curators often choose sibling terms for the same thing."""
+    """Each node's most alike. Two species' curators often choose sibling terms for the same thing."""
+    rows, itself = _profiles(held), sparse.eye_array(held.shape[0], format="csr")
+    return largest_products(rows, rows.T, MOST_ALIKE, work, without=itself)
+
+
+def _profiles(held: Matrix) -> Matrix:
+    """Rows whose dot products are cosines by the rarer terms."""
     holders = held.sum(axis=0)
     rarity = np.log((held.shape[0] + 1) / (holders + 1)) * (holders <= BROAD_COUNT)
-    rows, itself = unit_rows(scaled(held, columns=rarity), 1.0), sparse.eye_array(held.shape[0], format="csr")
-    return largest_products(rows, rows.T, MOST_ALIKE, work, without=itself)
+    return unit_rows(scaled(held, columns=rarity), 1.0)
 
 
 def _shares(votes: Matrix) -> Matrix:
