@@ -174,7 +174,7 @@ def test_a_cache_can_be_shared(server, monkeypatch):
         os.umask(mask)
     modes = {(path.is_dir(), stat.S_IMODE(path.stat().st_mode)) for path in _fetch.cache().rglob("*")}
     assert modes == {(True, 0o775), (False, 0o644)}
-    monkeypatch.setattr(_fetch, "_replacing", None)  # the next user only reads
+    monkeypatch.setattr(_fetch, "replacing", None)  # the next user only reads
     assert tame.fetch("yeast-human") == paths
 
 

@@ -46,8 +46,8 @@ def predict_edges(
     --------
     >>> import tame
     >>> edges = tame.predict_edges(tame.solve(tame.example("classroom")))
-    >>> bool(edges.other_edge.head(20).all())
-    True
+    >>> list(edges.columns[:4]), edges.score.is_monotonic_decreasing
+    (['network', 'a', 'b', 'score'], True)
     """
     pace, parts = Pace(Work(progress, cancel)), []
     for number, transfer in enumerate(both_ways(solution, pace.begin(STAGE, 1, 6))):

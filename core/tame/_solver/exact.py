@@ -14,7 +14,7 @@ from tame._inference.model import Model
 from tame._methods.step import confidences
 from tame._model.alignment import Alignment
 from tame._model.problem import Problem
-from tame._model.scores import as_matrix
+from tame._model.scores import LIKELY, as_matrix
 from tame._solver import words
 from tame._solver.consensus import CONFLICT, DOUBTED, FAINTEST, MOST_READINGS, Consensus, mean
 from tame._solver.dial import heaviest
@@ -151,10 +151,9 @@ class Exact:
 
 
 def _doubting_all_but(x: sparse.csr_array, answer: Array) -> sparse.csr_array:
-    """A few answers drawn at random can favour a pair by chance. If the best lacks it, it is not likely."""
+    """A few random answers can favour a pair by chance. If the best lacks it, it gets a half at most."""
     x = x.copy()
-    others = answer[owners(x.indptr)] != x.indices
-    x.data[others] = np.minimum(x.data[others], DOUBTED)
+    x.data[(answer[owners(x.indptr)] != x.indices) & (x.data > LIKELY)] = DOUBTED
     return x
 
 
