@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from tame.kernels.jit import inlined_helper
+from tame.kernels.jit import summing_helper
 
 f32: Any = np.float32  # a plain constant would turn all that it touches into float64
 DEEPEST = -60.0  # a logarithm whose exponential is nothing beside 1, and still far from subnormal
 
 
-@inlined_helper
+@summing_helper
 def log(x: Any) -> Any:
     """To within 0.001, and exact at 1: the exponent, and a cubic."""
     bits = np.float32(x).view(np.int32)
@@ -22,7 +22,7 @@ def log(x: Any) -> Any:
     return f32(np.int32(np.int32(bits >> 23) - np.int32(127))) * f32(0.6931472) + series
 
 
-@inlined_helper
+@summing_helper
 def exp(x: Any) -> Any:
     """Of a number that is not positive, to within 0.02% of itself: a power of two, and a cubic."""
     biased = max(f32(x), f32(DEEPEST)) * f32(1.442695) + f32(127)
@@ -32,7 +32,7 @@ def exp(x: Any) -> Any:
     return np.int32(whole << 23).view(np.float32) * series
 
 
-@inlined_helper
+@summing_helper
 def log_add(x: Any, y: Any) -> Any:
     """The logarithm of the sum of their exponentials."""
     return max(x, y) + log(f32(1) + exp(-abs(x - y)))

@@ -61,11 +61,11 @@ def helper(function: F, **options: Any) -> F:
 
 
 def summing_helper(function: F) -> F:
-    return helper(function, fastmath=_REGROUPED)
+    """A helper whose sums may be regrouped. It is always inlined.
 
-
-def inlined_helper(function: F) -> F:
-    """A summing helper for an inner loop, where passing its tuples would cost more than its work."""
+    Otherwise a process that has just compiled it would call its own copy, and one that loads the kernel from
+    the cache another, with other groups. A first run would then give other pairs than a second.
+    """
     return helper(function, fastmath=_REGROUPED, forceinline=True)
 
 

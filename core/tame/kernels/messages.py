@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tame.kernels.approximate import f32, log
-from tame.kernels.jit import Array, index, inlined_helper, summing_helper, summing_kernel
+from tame.kernels.jit import Array, index, summing_helper, summing_kernel
 
 FAINT = 0.004  # a fainter belief sends no message: the time goes by how many do
 SEARCH_STEPS = 24  # about what one binary search costs, in arcs walked
@@ -51,7 +51,7 @@ BY_G, BY_H, CONSERVED, MESSAGE, ECHO, SHARES, TOTALS, LOGS = SUMS = range(8)
 SEEN, HEARD, FOUND, CENTRES, SENDERS, REACHED = MARKS = range(6)
 
 
-@inlined_helper
+@summing_helper
 def _senders(g: Arcs, h: Arcs, m: Messages, box: Inbox, i: int, p: int) -> tuple[int, Any, Any]:
     """List the candidates of the neighbour at i's arc p that send a message, with their SHARES of it.
 
@@ -70,7 +70,7 @@ def _senders(g: Arcs, h: Arcs, m: Messages, box: Inbox, i: int, p: int) -> tuple
     return count, placed, miss
 
 
-@inlined_helper
+@summing_helper
 def _send(h: Arcs, factor: Array, lift: Array, b: int, share: Any, onto: Array) -> None:
     for e in range(np.uintp(h.ptr[b]), np.uintp(h.ptr[b + 1])):
         onto[np.uint32(h.ends[e])] += share * lift[h.kind[e]] * factor[e]

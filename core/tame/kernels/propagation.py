@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tame.kernels.approximate import DEEPEST, exp, f32, log, log_add
-from tame.kernels.jit import Array, Rows, index, inlined_helper, summing_helper, summing_kernel
+from tame.kernels.jit import Array, Rows, index, summing_helper, summing_kernel
 from tame.kernels.messages import BY_G, BY_H, CONSERVED, FOUND, SEEN, Arcs, Inbox, Messages, gather, listen
 from tame.kernels.simd import larger
 
@@ -108,7 +108,7 @@ class Row(NamedTuple):
     degree: float
 
 
-@inlined_helper
+@summing_helper
 def _terms(mix: Mixture, i: int, sort: int) -> Any:
     """A row of `Mixture.terms`, and the power. Where look-alikes do not apply, they are never expected."""
     if not mix.applies[i]:
@@ -117,7 +117,7 @@ def _terms(mix: Mixture, i: int, sort: int) -> Any:
     return terms[0], terms[1], terms[2], terms[3], terms[4], f32(mix.power)
 
 
-@inlined_helper
+@summing_helper
 def _evidence(terms: Any, c: Counts) -> tuple[Any, Any]:
     """A partner's log-ratio against strangers and look-alikes; and the look-alikes' log-share of those."""
     log_odds, log_strangers, by_conserved, by_degree_g, by_degree_h, power = terms
@@ -127,19 +127,19 @@ def _evidence(terms: Any, c: Counts) -> tuple[Any, Any]:
     return power * (c.missed + c.gain) - either - log_strangers, alike - either
 
 
-@inlined_helper
+@summing_helper
 def _or_rewired(mix: Mixture, i: int, evidence: Any) -> Any:
     if not (mix.rewired and mix.applies[i]):
         return evidence
     return log_add(log(mix.rewired), log(1 - mix.rewired) + evidence)
 
 
-@inlined_helper
+@summing_helper
 def _counts(cells: Array, row: Row, e: int) -> Counts:
     return Counts(cells[MISSED, e], cells[GAIN, e], cells[SHARED, e], row.degree, cells[DEGREE_H, e])
 
 
-@inlined_helper
+@summing_helper
 def _place(odds: Odds, row: Row, e: int) -> int:
     """Of a candidate among the similarity's scores, or -1."""
     if e >= row.n_extra:
