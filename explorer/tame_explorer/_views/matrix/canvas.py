@@ -29,7 +29,10 @@ _THROTTLED = """
 outbox._latest = (() => {{ {report} }})();
 outbox._timer ??= setTimeout(() => {{ outbox._timer = null; outbox.tags = outbox._latest }}, {wait});
 """
-_VIEWPORT = """const shape = [y.bounds?.[1], x.bounds?.[1]].map((size) => size ?? 0);
+# A plot that is not laid out yet has no size, and reports when it gets one.
+_VIEWPORT = """
+if (["width", "height"].some((k) => plot.property(`inner_${k}`).is_unset)) return outbox.tags;
+const shape = [y.bounds?.[1], x.bounds?.[1]].map((size) => size ?? 0);
 return [x.start, x.end, y.end, y.start, plot.inner_width, plot.inner_height, ...shape]"""
 _POINTER = "return [cb_obj.x, cb_obj.y]"
 
