@@ -188,8 +188,7 @@ def _terms(
 def vote_of_hits(transfer: Transfer, known: voting.Vocabulary, work: Work) -> Matrix:
     """Each node's hits vote for their terms, by how near their scores are to the best."""
     hits = scaled(share_of_best(transfer.similarity), columns=known.annotated[transfer.source_side])
-    shares = scaled(hits, 1 / (hits.sum(axis=1) + voting.ABSTAINING))
-    return largest_products(shares, known.held[transfer.source_side], voting.CANDIDATES, work)
+    return largest_products(voting.shares(hits), known.held[transfer.source_side], voting.CANDIDATES, work)
 
 
 def _among_the_best(scores: Matrix, count: int, wanted: Array, random: np.random.Generator) -> Array:

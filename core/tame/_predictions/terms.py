@@ -108,17 +108,17 @@ def voters(transfer: Transfer, terms: Vocabulary, work: Work) -> Matrix:
     )
     alike = ALIKE_TERMS * _annotated_alike(terms.held[transfer.source_side], quietly)
     circle = sparse.eye_array(transfer.source.n_nodes) + source_near + alike
-    speaking = _shares(scaled(circle, columns=terms.annotated[transfer.source_side]))
+    speaking = shares(scaled(circle, columns=terms.annotated[transfer.source_side]))
     carried = largest_products(transfer.counterparts, speaking, VOTERS, quietly)
     own = sparse.diags_array(OWN_TERMS * terms.annotated[transfer.side], format="csr")
     across = sparse.hstack([sparse.csr_array(own.shape), carried], "csr")
     given = sparse.hstack([own, carried], "csr")
 
-    votes, oneself = _shares(given), sparse.eye_array(*given.shape, format="csr")
+    votes, oneself = shares(given), sparse.eye_array(*given.shape, format="csr")
     for step in range(1, STEPS + 1):
         stretch = work.between((step - 1) / STEPS, step / STEPS)
         heard = largest_products(near, votes, VOTERS, stretch, without=oneself)
-        votes = _shares((across if step == STEPS else given) + NEIGHBOURS * heard)
+        votes = shares((across if step == STEPS else given) + NEIGHBOURS * heard)
     return _by_agreement(votes, ballots(transfer, terms), terms.annotated[transfer.side], quietly)
 
 
@@ -145,7 +145,8 @@ def _profiles(held: Matrix) -> Matrix:
     return unit_rows(scaled(held, columns=rarity), 1.0)
 
 
-def _shares(votes: Matrix) -> Matrix:
+def shares(votes: Matrix) -> Matrix:
+    """Of each row's total, with the vote that abstains."""
     return scaled(votes, 1 / (votes.sum(axis=1) + ABSTAINING))
 
 
