@@ -71,7 +71,12 @@ def conserved_graphml(alignment: Alignment, more: Mapping[int, Mapping[str, Any]
     return stream.getvalue()
 
 
+def xml_text(text: str) -> str:
+    """With a mark in place of each character that XML cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
+
+
 def _xml_value(value: Any) -> Any:
     if isinstance(value, str):
-        return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", value)
+        return xml_text(value)
     return value.item() if hasattr(value, "item") else value

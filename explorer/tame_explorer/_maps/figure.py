@@ -10,6 +10,7 @@ from copy import copy
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from tame_explorer._engine import exports
 from tame_explorer._maps import svg
 from tame_explorer._maps.labels import width_of
 from tame_explorer._markup import Markup, tag
@@ -20,7 +21,6 @@ MARGIN, LINE, TYPE, TITLE = 14, 19, 12, 15  # pixels: around the figure; of a li
 SAMPLE = 26  # pixels for a sample in the legend, with the space after it
 LETTER = 0.54  # em: the mean width, by which sentences are broken into lines
 NARROWEST = 420  # pixels, so that the words of a phone's figure have room
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _RULE = re.compile(r"^(\.map .*?) \{(.*?)\}", re.MULTILINE)
 _LIGHT = re.compile(r"--(\w+): light-dark\((#\w+)")
 
@@ -50,9 +50,7 @@ def write(
         y += LINE
     whole = {"width": width + 2 * MARGIN, "height": y + MARGIN // 2}
     paper = tag("rect", fill=COLOURS["paper"], **whole)
-    root = ElementTree.fromstring(
-        _NOT_XML.sub("\ufffd", tag("svg", tag("title", title), paper, *parts, **whole))
-    )
+    root = ElementTree.fromstring(exports.xml_text(tag("svg", tag("title", title), paper, *parts, **whole)))
     root.attrib |= {
         "xmlns": "http://www.w3.org/2000/svg",
         "xmlns:xlink": "http://www.w3.org/1999/xlink",
