@@ -14,7 +14,7 @@ from tame import io
 from tame._base.errors import InputError
 from tame._base.work import Work
 from tame._cli import flags
-from tame._cli.inputs import check_output, read, searched, with_aliases
+from tame._cli.inputs import check_one_prior, check_output, read, searched, with_aliases
 from tame._cli.terminal import note, printable, progress_bar, show, show_json, table, wrapped
 from tame._families.find import families_among
 from tame._families.inputs import problems_among
@@ -50,8 +50,7 @@ def run(args: Namespace) -> int:
             raise InputError(
                 f"--{flag} takes a file for each of the {len(args.files)} networks, not {len(files)}."
             )
-    if args.sequences and args.similarity:
-        raise InputError("give either --similarity, or the --sequences from which to make one.")
+    check_one_prior(args)
     sources = [_numbered(word) for word in args.similarity]
     args.similarity = [file for _, file in sources]
     check_output(args)

@@ -95,8 +95,7 @@ def load_problem(args: Namespace, files: list[str]) -> tame.Problem:
         raise InputError(f"give either two networks, G and H, or --example NAME.{hint}")
     if truth and len(truth) > 2:
         raise InputError("--truth takes one list of pairs, or two tables of node and group.")
-    if args.sequences and args.similarity:
-        raise InputError("give either --similarity, or the --sequences from which to make one.")
+    check_one_prior(args)
     sources = {role: getattr(args, role) for role in ("similarity", "truth", "known", "forbidden")}
     if args.example in DATASETS:
         with progress_bar() as progress:
@@ -132,6 +131,11 @@ def load_problem(args: Namespace, files: list[str]) -> tame.Problem:
         )
         problem.similarity, problem.reports["similarity"] = found.matrix, found.report
     return problem
+
+
+def check_one_prior(args: Namespace) -> None:
+    if args.sequences and args.similarity:
+        raise InputError("give either --similarity, or the --sequences from which to make one.")
 
 
 def with_aliases(args: Namespace, networks: list[tame.Network]) -> list[tame.Network]:
@@ -174,6 +178,7 @@ def load_biology(args: Namespace, problem: tame.Problem) -> dict[str, Any]:
 def comparable(problem: tame.Problem, evidence: dict[str, Any]) -> dict[str, Any]:
     """What can judge an alignment. The terms of one network alone serve only to predict."""
     if None in evidence.get("annotations", ()):
+        read_terms(problem, evidence["annotations"], evidence.get("ontology"))  # a mistake costs no solve
         evidence = {"expression": evidence.get("expression")}
     return read_biology(problem, **evidence)
 
@@ -195,8 +200,6 @@ def load_evidence(args: Namespace, problem: tame.Problem) -> dict[str, Any]:
         )
     if args.ontology is not None:
         found["ontology"] = read(args, "ontology", io.read_ontology, args.ontology)
-    if "annotations" in found:
-        read_terms(problem, found["annotations"], found.get("ontology"))
     return found
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from tame._base.errors import NoSignal
 from tame._base.report import shorten
 from tame._base.work import Progress, Work
-from tame._cli.terminal import note, printable, progress_bar, scores_table, table, wrapped
+from tame._cli.terminal import note, printable, progress_bar, records, scores_table, table, wrapped
 from tame._measures.biology import measure
 from tame._measures.modules import Module, find_modules, modules_frame
 from tame._model.alignment import Alignment
@@ -83,7 +83,7 @@ def _modules(alignment: Alignment, biology: Mapping[str, Any], path: str | None)
         note(f"Wrote {len(found):,} modules to {printable(path)}.")
     elif len(found) > SHOWN_MODULES:
         text += f"\n  ... of {len(found):,}. To keep them all, add --modules modules.csv."
-    return frame.astype(object).where(frame.notna(), None).to_dict("records"), text
+    return records(frame), text
 
 
 def _modules_table(alignment: Alignment, found: Sequence[Module]) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import tame
 from tame._base.report import shorten
 from tame._cli.inputs import make_folder
-from tame._cli.terminal import note, printable, progress_bar, table, wrapped
+from tame._cli.terminal import note, printable, progress_bar, records, table, wrapped
 from tame._model.exports import frame_csv
 from tame._model.problem import Problem
 from tame.io._write import write_atomically
@@ -54,7 +54,7 @@ def run(
     except KeyboardInterrupt:
         note("Stopped. The tables that were written are whole, but they have not been checked.")
         return result, "\n\n".join(texts), True
-    result["check"] = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    result["check"] = records(frame)
     return result, "\n\n".join([*texts, _checked(problem, frame)]), False
 
 

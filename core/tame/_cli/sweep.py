@@ -13,6 +13,7 @@ from tame._cli.terminal import (
     STEP_SCORES,
     note,
     progress_bar,
+    records,
     show,
     show_json,
     sizes_table,
@@ -59,7 +60,7 @@ def run(args: Namespace) -> int:
             )
         for warning in warned:
             note(f"warning: {warning.message}")
-        rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
+        rows = records(frame)
     except KeyboardInterrupt:
         if not rows:
             raise

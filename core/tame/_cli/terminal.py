@@ -42,6 +42,11 @@ def show_json(value: Mapping[str, Any]) -> None:
     )
 
 
+def records(frame: Any) -> list[dict[str, Any]]:
+    """A DataFrame's rows for JSON, which has null and no NaN."""
+    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+
+
 def table(rows: Iterable[Sequence[object]], alignment: str) -> str:
     """Aligned columns. `alignment` has a < or a > for each, and its last serves for any others."""
     cells = [[printable(cell(value)) for value in row] for row in rows]
